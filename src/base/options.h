@@ -1,0 +1,46 @@
+/* Every option and block size, as plain fields. options.c holds the one table of keys, ranges and defaults. */
+#ifndef RM_OPTIONS_H
+#define RM_OPTIONS_H
+
+#include <stdint.h>
+
+enum { RM_MERGE_AUTO, RM_MERGE_GIVENS, RM_MERGE_HOUSEHOLDER };
+enum { RM_ISA_AUTO, RM_ISA_GENERIC, RM_ISA_AVX2, RM_ISA_AVX512 };
+enum { RM_ORDERING_AUTO, RM_ORDERING_AMD, RM_ORDERING_ND, RM_ORDERING_NATURAL, RM_ORDERING_GIVEN };
+enum { RM_ROW_ORDER_AUTO, RM_ROW_ORDER_INPUT, RM_ROW_ORDER_LABEL, RM_ROW_ORDER_COUNT, RM_ROW_ORDER_WEIGHT };
+enum { RM_BIND_NONE, RM_BIND_CLOSE, RM_BIND_SPREAD };
+enum { RM_DENSE_AUTO = -1, RM_DENSE_NONE = -2 };
+
+typedef struct {
+    int64_t threads; /* 0: the topology's default */
+    int64_t bind;
+    int64_t reproducible;
+    int64_t merge;
+    int64_t isa;
+    int64_t ordering;
+    int64_t row_order;
+    int64_t dense_rows; /* rows with more entries are dense, or RM_DENSE_* */
+    int64_t refine;
+    int64_t keep_q;
+    int64_t memory_limit; /* bytes; 0: none */
+    int64_t trace;
+    double tolerance;          /* relative rank threshold; negative: the default */
+    double absolute_tolerance; /* a pivot this small, in the caller's units, counts as zero */
+
+    /* Block sizes. 0 leaves the choice to the code that uses the size. */
+    int64_t panel_columns;   /* reflectors applied together */
+    int64_t tile_columns;    /* columns in one tile task */
+    int64_t tile_flops;      /* a merge of more flops is split into tile tasks */
+    int64_t task_flops;      /* the least work that is worth a task of its own */
+    int64_t task_threads;    /* cut the tree into tasks as for this many threads */
+    int64_t amalgamation;    /* fronts of up to this many pivots join their parent freely; 1: none */
+    int64_t dissection_leaf; /* nested dissection stops at this many nodes */
+    int64_t basis_entries;   /* the largest null basis kept; beyond it a second factorization is used */
+
+    int64_t disturb; /* nonzero: seed of random pauses before tasks, to test reproducibility */
+} rm_options;
+
+/* Fills in the defaults. */
+void rm_options_init(rm_options *options);
+
+#endif
