@@ -1,0 +1,82 @@
+# One non-recursive build. Each folder lists its own files in a fragment, included below.
+
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/src \
+  -I$(top_srcdir)/kernels -I$(top_srcdir)/tests $(DEPENDENCY_CPPFLAGS) $(CHECK_CFLAGS)
+# Without contraction, a fused multiply-add appears only where the source asks for one, so
+# compensated sums stay exact under every compiler.
+AM_CFLAGS = -std=c11 -ffp-contract=off -fno-math-errno -fno-semantic-interposition \
+  $(OPENMP_CFLAGS) $(WARNING_CFLAGS)
+
+include_HEADERS = include/rowmerge.h
+pkgconfig_DATA = rowmerge.pc
+
+# The core holds all the code. Tests link it to reach internal functions; the installed
+# library wraps it and exports the public ones alone.
+noinst_LTLIBRARIES = librowmerge_core.la
+librowmerge_core_la_SOURCES =
+librowmerge_core_la_LIBADD = $(DEPENDENCY_LIBS) -lm
+
+lib_LTLIBRARIES = librowmerge.la
+librowmerge_la_SOURCES =
+librowmerge_la_LIBADD = librowmerge_core.la
+librowmerge_la_LDFLAGS = -version-info $(LIBRARY_VERSION) -no-undefined \
+  -export-symbols-regex '^rowmerge_'
+
+# What a test program links unless it says otherwise.
+LDADD = tests/support/libsupport.la librowmerge_core.la $(CHECK_LIBS)
+
+TEST_EXTENSIONS = .sh .py
+SH_LOG_COMPILER = bash
+AM_TESTS_ENVIRONMENT = export ROWMERGE='$(abs_top_builddir)/rowmerge' \
+  top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)';
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+check_PROGRAMS =
+check_LTLIBRARIES =
+EXTRA_PROGRAMS =
+noinst_HEADERS =
+dist_man_MANS =
+TESTS =
+CLEANFILES =
+EXTRA_DIST = LICENSE
+
+include kernels/local.mk
+include src/base/local.mk
+include src/base/blas.mk
+include src/problem/local.mk
+include src/analyze/local.mk
+include src/factor/local.mk
+include src/factor/merge.mk
+include src/solve/local.mk
+include src/statistics/local.mk
+include src/io/local.mk
+include src/io/checkpoint.mk
+include src/api/local.mk
+include src/api/matrix.mk
+include src/cli/local.mk
+include src/bindings/local.mk
+include docs/man/local.mk
+include docs/examples/local.mk
+include perf/local.mk
+include perf/kernels.mk
+include tests/support/local.mk
+include tests/kernels/local.mk
+include tests/base/local.mk
+include tests/base/blas.mk
+include tests/problem/local.mk
+include tests/analyze/local.mk
+include tests/factor/local.mk
+include tests/factor/merge.mk
+include tests/solve/local.mk
+include tests/statistics/local.mk
+include tests/io/local.mk
+include tests/io/checkpoint.mk
+include tests/api/local.mk
+include tests/api/matrix.mk
+include tests/cli/local.mk
+include tests/fuzz/local.mk
+include tests/bindings/local.mk
+include tests/install/local.mk

@@ -1,0 +1,61 @@
+AC_PREREQ([2.69])
+AC_INIT([rowmerge], [1.0.0])
+AC_CONFIG_SRCDIR([src/analyze/plan.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+# libtool's current:revision:age. A release that adds functions raises current and age and
+# zeroes revision; any other release raises revision. Functions are never removed.
+AC_SUBST([LIBRARY_VERSION], [0:0:0])
+
+: "${CFLAGS=-O2 -g}"
+AC_PROG_CC
+AM_PROG_AR
+LT_INIT
+PKG_PROG_PKG_CONFIG
+PKG_INSTALLDIR
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+WARNING_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla"
+AS_IF([test "$enable_werror" = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])
+AC_SUBST([WARNING_CFLAGS])
+
+AC_OPENMP
+AS_IF([test "$ac_cv_prog_c_openmp" = unsupported || test "$enable_openmp" = no],
+  [AC_MSG_ERROR([OpenMP is required. Use gcc, or clang with libomp (on Debian: libomp-dev).])])
+
+ROWMERGE_DEPENDENCY([blis], [blis.h], [bli_dgemm_ex], [-lblis], [libblis-openmp-dev], [blis])
+ROWMERGE_DEPENDENCY([hwloc], [hwloc.h], [hwloc_topology_init], [-lhwloc], [libhwloc-dev])
+ROWMERGE_DEPENDENCY([zlib], [zlib.h], [inflate], [-lz], [zlib1g-dev])
+ROWMERGE_DEPENDENCY([suitesparse], [camd.h], [camd_l2], [-lcamd -lamd -lsuitesparseconfig],
+  [libsuitesparse-dev], [suitesparse])
+AC_SUBST([DEPENDENCY_CPPFLAGS])
+AC_SUBST([DEPENDENCY_LIBS])
+
+ROWMERGE_INSTRUCTION_SET([AVX2], [-mavx2 -mfma],
+  [__m256d x = _mm256_setzero_pd(); x = _mm256_fmadd_pd(x, x, x);])
+ROWMERGE_INSTRUCTION_SET([AVX512], [-mavx512f -mfma],
+  [__m512d x = _mm512_setzero_pd(); x = _mm512_fmadd_pd(x, x, x);])
+
+PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes],
+  [have_check="no (make check needs Check; on Debian: apt-get install check)"])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+AC_CONFIG_FILES([Makefile rowmerge.pc])
+AC_OUTPUT
+
+cat <<SUMMARY
+
+rowmerge $PACKAGE_VERSION
+  prefix            $prefix
+  compiler          $CC $CFLAGS $OPENMP_CFLAGS
+  libraries         shared: $enable_shared, static: $enable_static
+  kernels           generic: yes, AVX2: $have_AVX2, AVX-512: $have_AVX512
+  BLIS              $blis_origin
+  hwloc             $hwloc_origin
+  zlib              $zlib_origin
+  AMD and CAMD      $suitesparse_origin
+  tests             $have_check
+SUMMARY
