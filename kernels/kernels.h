@@ -32,6 +32,8 @@ typedef struct rm_kernels {
     double (*probe_step)(int32_t n, const double *row, const double *z, double *probe, int64_t stride);
 } rm_kernels;
 
+extern const rm_kernels rm_kernels_generic, rm_kernels_avx2, rm_kernels_avx512;
+
 /* The table for an RM_ISA_* choice, or NULL when this processor or build lacks it. */
 const rm_kernels *rm_kernels_select(int isa);
 

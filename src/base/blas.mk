@@ -1,0 +1,1 @@
+librowmerge_core_la_SOURCES += src/base/blas.c src/base/blas.h

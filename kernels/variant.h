@@ -1,0 +1,14 @@
+/* The kernels of the variant being compiled. kernels.h says what each one does. */
+#ifndef RM_VARIANT_H
+#define RM_VARIANT_H
+
+#include "kernels.h"
+#include "vector.h"
+
+void VARIANT(rotate)(int64_t n, double c, double s, double *x, double *y);
+void VARIANT(add_multiple)(int64_t n, double a, const double *x, double *y);
+double VARIANT(probe_step)(int32_t n, const double *row, const double *z, double *probe, int64_t stride);
+void VARIANT(solve_backward)(int32_t pivots, int32_t width, const double *r, int32_t sides, double *x);
+void VARIANT(solve_forward)(int32_t pivots, int32_t width, const double *r, int32_t sides, double *x);
+
+#endif

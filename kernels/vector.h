@@ -1,0 +1,192 @@
+/* The vector vocabulary. Every kernel source is compiled once per variant, which one of these macros picks:
+ *
+ *     RM_VARIANT_AVX512   8 lanes, 32 registers
+ *     RM_VARIANT_AVX2     4 lanes, 16 registers
+ *     RM_VARIANT_WIDE     the AVX-512 shapes on the baseline instruction set, so any machine can test them
+ *     none                2 lanes, 16 registers, any processor */
+#ifndef RM_VECTOR_H
+#define RM_VECTOR_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#if defined(RM_VARIANT_AVX512)
+#include <immintrin.h>
+#define VARIANT(name) rm_##name##_avx512
+#define VARIANT_NAME "avx512"
+#define LANES 8
+#define REGISTERS 32
+#elif defined(RM_VARIANT_AVX2)
+#include <immintrin.h>
+#define VARIANT(name) rm_##name##_avx2
+#define VARIANT_NAME "avx2"
+#define LANES 4
+#define REGISTERS 16
+#elif defined(RM_VARIANT_WIDE)
+#define VARIANT(name) rm_##name##_wide
+#define VARIANT_NAME "wide"
+#define LANES 8
+#define REGISTERS 32
+#else
+#define VARIANT(name) rm_##name##_generic
+#define VARIANT_NAME "generic"
+#define LANES 2
+#define REGISTERS 16
+#endif
+
+/* A register tile is a local array whose extents are constant once the function is inlined and unrolled. */
+#define INLINE static inline __attribute__((always_inline))
+#if defined(__clang__)
+#define UNROLL _Pragma("clang loop unroll(full)")
+#else
+#define UNROLL _Pragma("GCC unroll 32")
+#endif
+
+typedef double vector __attribute__((vector_size(8 * LANES)));
+typedef int64_t lane_mask __attribute__((vector_size(8 * LANES)));
+typedef double unaligned_vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+
+INLINE vector load(const double *x)
+{
+    return *(const unaligned_vector *)x;
+}
+
+INLINE void store(double *x, vector v)
+{
+    *(unaligned_vector *)x = v;
+}
+
+INLINE vector zeros(void)
+{
+    return (vector){0};
+}
+
+INLINE vector splat(double a)
+{
+    return a - zeros();
+}
+
+/* c + a b */
+INLINE vector add_product(vector c, vector a, vector b)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_fmadd_pd(a, b, c);
+#elif defined(RM_VARIANT_AVX2)
+    return _mm256_fmadd_pd(a, b, c);
+#else
+    return c + a * b;
+#endif
+}
+
+/* c - a b */
+INLINE vector subtract_product(vector c, vector a, vector b)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_fnmadd_pd(a, b, c);
+#elif defined(RM_VARIANT_AVX2)
+    return _mm256_fnmadd_pd(a, b, c);
+#else
+    return c - a * b;
+#endif
+}
+
+/* c + a b, rounded as one lane of add_product. */
+INLINE double scalar_add_product(double c, double a, double b)
+{
+#if defined(RM_VARIANT_AVX512) || defined(RM_VARIANT_AVX2)
+    return __builtin_fma(a, b, c);
+#else
+    return c + a * b;
+#endif
+}
+
+/* The lanes below `count`, which may be any number. */
+INLINE lane_mask first_lanes(int64_t count)
+{
+#if LANES == 8
+    return (lane_mask){0, 1, 2, 3, 4, 5, 6, 7} < count;
+#elif LANES == 4
+    return (lane_mask){0, 1, 2, 3} < count;
+#else
+    return (lane_mask){0, 1} < count;
+#endif
+}
+
+/* a where the mask is set, b elsewhere. */
+INLINE vector choose(lane_mask mask, vector a, vector b)
+{
+#if defined(RM_VARIANT_AVX2)
+    return _mm256_blendv_pd(b, a, (vector)mask);
+#else
+    return (vector)(((lane_mask)a & mask) | ((lane_mask)b & ~mask));
+#endif
+}
+
+/* The first 0 <= count <= LANES entries, and zeros. Nothing beyond them is touched. */
+INLINE vector load_first(const double *x, int count)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), x);
+#elif defined(RM_VARIANT_AVX2)
+    return _mm256_maskload_pd(x, (__m256i)first_lanes(count));
+#else
+    vector v = zeros();
+    for (int i = 0; i < count; i++)
+        v[i] = x[i];
+    return v;
+#endif
+}
+
+INLINE void store_first(double *x, int count, vector v)
+{
+#if defined(RM_VARIANT_AVX512)
+    _mm512_mask_storeu_pd(x, (__mmask8)((1U << count) - 1), v);
+#else
+    /* AVX2's masked store is slower than this on AMD's processors. */
+    UNROLL
+    for (int i = 0; i < LANES; i++)
+        if (i < count)
+            x[i] = v[i];
+#endif
+}
+
+INLINE vector magnitude(vector v)
+{
+    return (vector)((lane_mask)v & INT64_MAX);
+}
+
+INLINE vector larger(vector a, vector b)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_max_pd(a, b);
+#elif defined(RM_VARIANT_AVX2)
+    return _mm256_max_pd(a, b);
+#else
+    return choose(a > b, a, b);
+#endif
+}
+
+INLINE double sum_of_lanes(vector v)
+{
+#if LANES == 8
+    v += __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3);
+    v += __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5);
+#elif LANES == 4
+    v += __builtin_shufflevector(v, v, 2, 3, 0, 1);
+#endif
+    return v[0] + v[1];
+}
+
+INLINE double largest_lane(vector v)
+{
+#if LANES == 8
+    v = larger(v, __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3));
+    v = larger(v, __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5));
+#elif LANES == 4
+    v = larger(v, __builtin_shufflevector(v, v, 2, 3, 0, 1));
+#endif
+    return v[0] > v[1] ? v[0] : v[1];
+}
+
+#endif
