@@ -12,26 +12,40 @@
 #include "base/options.h"
 #include "rowmerge.h"
 
+typedef struct {
+    rowmerge_allocate_function allocate;
+    rowmerge_release_function release;
+    void *data;
+} rm_allocator;
+
 typedef struct rm_context {
     rm_options options;
     const struct rm_kernels *kernels; /* chosen from options.isa */
     int threads;                      /* the most threads a stage may ask for; at least 1 */
+    bool small;                       /* too little work for threads, so the default count is 1 */
     struct rm_trace *trace;           /* NULL when nothing is recorded */
     struct rm_memory *memory;
     struct rm_messages *messages;
-    struct rm_progress *progress;
+    struct rm_progress *progress; /* NULL when nothing is reported */
     struct rm_topology *topology;
 } rm_context;
 
 /* Default options and the system's allocator, configured. */
 int rm_context_init(rm_context *context);
+/* The same with the caller's allocator, or the system's when `allocator` is NULL, and with `small` set. */
+int rm_context_init_small(rm_context *context, const rm_allocator *allocator);
 /* Brings kernels, threads and trace in line with the options. */
 int rm_context_configure(rm_context *context);
 void rm_context_release(rm_context *context);
+/* The thread count that the options, the machine and the calling thread's OpenMP settings allow. */
+int rm_context_threads(const rm_context *context);
 
 /* Leaves a message and returns `status`. */
 int rm_fail(const rm_context *context, int status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* What each block counts beyond its own bytes, towards the peak and the limit. */
+enum { RM_BLOCK_OVERHEAD = 128 };
 
 /* count * size bytes aligned to 64, or NULL with a message for ROWMERGE_OUT_OF_MEMORY. Zero bytes succeed. */
 void *rm_allocate(const rm_context *context, int64_t count, size_t size);

@@ -1,7 +1,10 @@
-/* Every option and block size, as plain fields. options.c holds the one table of keys, ranges and defaults. */
+/* Every option and block size, as plain fields. options.c holds the one table of keys, ranges and defaults.
+ */
 #ifndef RM_OPTIONS_H
 #define RM_OPTIONS_H
 
+#include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum { RM_MERGE_AUTO, RM_MERGE_GIVENS, RM_MERGE_HOUSEHOLDER };
@@ -24,6 +27,7 @@ typedef struct {
     int64_t keep_q;
     int64_t memory_limit; /* bytes; 0: none */
     int64_t trace;
+    int64_t index_base;        /* of the caller's indices, and so of those in messages */
     double tolerance;          /* relative rank threshold; negative: the default */
     double absolute_tolerance; /* a pivot this small, in the caller's units, counts as zero */
 
@@ -40,7 +44,36 @@ typedef struct {
     int64_t disturb; /* nonzero: seed of random pauses before tasks, to test reproducibility */
 } rm_options;
 
+/* The first step whose result depends on an option. */
+enum { RM_AFFECTS_ANALYSIS, RM_AFFECTS_FACTOR, RM_AFFECTS_SOLUTION, RM_AFFECTS_RUN /* and is not saved */ };
+
+/* A row of the table. */
+typedef struct {
+    const char *key;
+    size_t offset;
+    int affects;
+    bool real;
+    double initial, least, most;
+    const char *const *words; /* NULL, or NULL-ended names of the values from `least` on */
+    bool words_only;          /* numbers are not accepted */
+} rm_option;
+
 /* Fills in the defaults. */
 void rm_options_init(rm_options *options);
+
+/* NULL past the last option, or for an unknown key. */
+const rm_option *rm_option_at(int64_t index);
+const rm_option *rm_option_find(const char *key);
+
+/* Values pass as doubles, which hold every legal integer exactly. */
+double rm_option_get(const rm_options *options, const rm_option *option);
+/* False, with nothing changed, when the value is illegal. */
+bool rm_option_set(rm_options *options, const rm_option *option, double value);
+/* The value that a word or number stands for, in any locale, or NaN. Integers may end in K, M, G or T. */
+double rm_option_parse(const rm_option *option, const char *text);
+/* The name of a value, or NULL when it has none. */
+const char *rm_option_word(const rm_option *option, double value);
+/* Writes the legal values, for a message. */
+void rm_option_describe(const rm_option *option, char *text, size_t size);
 
 #endif

@@ -19,4 +19,27 @@ typedef struct {
  * only under options.trace. Returns RM_NO_EVENT when `trace` is NULL or memory is short. */
 int32_t rm_trace_add(struct rm_trace *trace, const rm_event *event, const int32_t *after, int32_t count);
 
+typedef struct {
+    rm_event event;
+    int32_t thread;
+    int32_t after_count;
+    int64_t first_after; /* where its list starts in the summary's `after` */
+} rm_trace_record;
+
+typedef struct {
+    bool complete; /* memory never ran short */
+    int32_t count;
+    double work, critical_path;    /* seconds */
+    double origin;                 /* rm_now() at the restart */
+    const rm_trace_record *record; /* [count], or NULL when the events were not kept */
+    const int32_t *after;
+} rm_trace_summary;
+
+struct rm_trace *rm_trace_create(const rm_context *context);
+void rm_trace_free(const rm_context *context, struct rm_trace *trace);
+/* Forgets all events, and follows the context's options from here on. Not while events are being added. */
+void rm_trace_restart(const rm_context *context, struct rm_trace *trace);
+/* Valid until the next event or restart. */
+rm_trace_summary rm_trace_summarize(const struct rm_trace *trace);
+
 #endif

@@ -1,0 +1,83 @@
+#include "base/context.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "base/memory.h"
+#include "base/messages.h"
+#include "base/progress.h"
+#include "base/topology.h"
+#include "base/trace.h"
+#include "kernels.h"
+
+int rm_context_init_small(rm_context *context, const rm_allocator *allocator)
+{
+    *context = (rm_context){.threads = 1, .small = true, .kernels = rm_kernels_select(RM_ISA_AUTO)};
+    rm_options_init(&context->options);
+    context->memory = rm_memory_create(allocator);
+    context->messages = context->memory ? rm_messages_create(context) : NULL;
+    context->progress = context->messages ? rm_progress_create(context) : NULL;
+    context->topology = context->progress ? rm_topology_create(context) : NULL;
+    context->trace = context->topology ? rm_trace_create(context) : NULL;
+    if (context->trace)
+        return 0;
+    rm_context_release(context);
+    return ROWMERGE_OUT_OF_MEMORY;
+}
+
+int rm_context_init(rm_context *context)
+{
+    const int status = rm_context_init_small(context, NULL);
+    context->small = false;
+    return status ? status : rm_context_configure(context);
+}
+
+static int smaller(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+int rm_context_threads(const rm_context *context)
+{
+    if (omp_get_active_level() >= omp_get_max_active_levels())
+        return 1;
+    const int limit = omp_get_thread_limit();
+    if (context->options.threads > 0)
+        return smaller((int)context->options.threads, limit);
+    const int wanted = smaller(omp_get_max_threads(), limit);
+    if (context->small || wanted == 1)
+        return 1;
+    const char *setting = getenv("OMP_NUM_THREADS");
+    return setting && *setting ? wanted : smaller(wanted, rm_topology_cores(context));
+}
+
+int rm_context_configure(rm_context *context)
+{
+    const struct rm_kernels *kernels = rm_kernels_select((int)context->options.isa);
+    if (!kernels)
+        return rm_fail(context, ROWMERGE_BAD_INPUT, "this processor or build lacks the instruction set %s",
+                       rm_option_word(rm_option_find("isa"), (double)context->options.isa));
+    context->kernels = kernels;
+    context->threads = rm_context_threads(context);
+    if (context->trace)
+        rm_trace_restart(context, context->trace);
+    return 0;
+}
+
+void rm_context_release(rm_context *context)
+{
+    rm_trace_free(context, context->trace);
+    rm_topology_free(context, context->topology);
+    rm_progress_free(context, context->progress);
+    rm_messages_free(context, context->messages);
+    rm_memory_free(context->memory);
+    *context = (rm_context){0};
+}
+
+double rm_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
