@@ -36,7 +36,7 @@ AC_SUBST([DEPENDENCY_LIBS])
 
 ROWMERGE_INSTRUCTION_SET([AVX2], [-mavx2 -mfma],
   [__m256d x = _mm256_setzero_pd(); x = _mm256_fmadd_pd(x, x, x);])
-ROWMERGE_INSTRUCTION_SET([AVX512], [-mavx512f -mfma],
+ROWMERGE_INSTRUCTION_SET([AVX512], [-mavx512f -mavx512dq -mavx512vl -mfma],
   [__m512d x = _mm512_setzero_pd(); x = _mm512_fmadd_pd(x, x, x);])
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes],

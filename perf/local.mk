@@ -1,0 +1,13 @@
+# Built on request, by ./run bench.
+EXTRA_PROGRAMS += perf/peer perf/update
+CLEANFILES += perf/peer perf/update
+
+perf_peer_SOURCES = perf/peer.c perf/packed.c perf/packed.h
+# Naming OpenBLAS puts it ahead of the system's libblas.so.3, whichever library that is.
+perf_peer_LDADD = -lspqr -lcholmod -lopenblas -ldl
+
+perf_update_SOURCES = perf/update.c perf/packed.c perf/packed.h
+perf_update_LDADD = librowmerge.la -lm
+
+EXTRA_DIST += perf/bench.py perf/benchmark.py perf/machine.py perf/markdown.py perf/measure.py \
+  perf/networks.py perf/options.py perf/parts.py perf/peers.py perf/problems.py

@@ -1,0 +1,36 @@
+"""One run of the benchmark: its settings, and the measurements that its parts share."""
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from measure import Run, fastest, run_rowmerge
+from networks import Recipe
+from peers import Peers, cpu_has
+from problems import generated
+
+
+class Benchmark:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.build: Path = options.build
+        self.cache: Path = options.cache
+        self.families: list[str] = options.families
+        self.scale: float = options.scale
+        self.seed: int = options.seed
+        self.repeats: int = options.repeats
+        self.threads: int = options.threads
+        self.small_problems: list[Path] = options.problems
+        self.peers = Peers(self.build, self.threads, self.repeats)
+        self.avx2_peers = Peers(self.build, self.threads, self.repeats, True) if cpu_has("avx512f") else self.peers
+        self.runs: dict[tuple[object, ...], Run] = {}
+
+    def problem(self, recipe: Recipe | str) -> Path:
+        """The problem of a recipe or a family, under this run's scale and seed."""
+        recipe = Recipe(recipe) if isinstance(recipe, str) else recipe
+        return generated(self.cache, replace(recipe, scale=recipe.scale * self.scale, seed=self.seed))
+
+    def solve(self, recipe: Recipe | str, *flags: str, threads: int = 0) -> Run:
+        """The fastest of the repeats, measured once for all the parts."""
+        problem, flags = self.problem(recipe), ("--threads", str(threads or self.threads), *flags)
+        if (problem, flags) not in self.runs:
+            self.runs[problem, flags] = fastest(run_rowmerge(self.build, problem, flags) for _ in range(self.repeats))
+        return self.runs[problem, flags]

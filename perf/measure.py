@@ -1,0 +1,67 @@
+"""One solver on one problem, in a process of its own."""
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from networks import Array
+from problems import read_vector
+
+STAGES = ("analyze", "factor", "solve")
+
+
+class SolverFailed(Exception):
+    """A solver ended with an error."""
+
+
+@dataclass(frozen=True)
+class Run:
+    report: dict[str, Any]
+    peak_megabytes: float  # resident, of the whole process
+    x: Array
+
+    def seconds(self, stage: str) -> float:
+        return float(self.report["seconds"][stage])
+
+    @property
+    def total(self) -> float:
+        """Seconds from the matrix in memory to x."""
+        return sum(self.seconds(stage) for stage in STAGES)
+
+
+def fastest(runs: Iterable[Run]) -> Run:
+    return min(runs, key=lambda run: run.total)
+
+
+def execute(command: Sequence[object], environment: dict[str, str] | None = None) -> tuple[str, float]:
+    """The command's output and its peak resident megabytes.
+
+    A child inherits its parent's peak, so the figure is taken by GNU time, which is small.
+    """
+    words = [str(word) for word in command]
+    if sys.stderr.isatty():
+        print(f"\r\033[K{' '.join(Path(word).name for word in words)[:78]}\r", end="", file=sys.stderr)
+    done = subprocess.run(["time", "-f", "%M", *words], env=environment, capture_output=True, text=True)
+    if sys.stderr.isatty():
+        print("\033[K", end="", file=sys.stderr, flush=True)
+    *messages, kibibytes = done.stderr.splitlines()
+    if done.returncode:
+        raise SolverFailed("\n".join([" ".join(words), *messages]))
+    return done.stdout, int(kibibytes) * 1024 / 1e6
+
+
+def run_rowmerge(build: Path, problem: Path, flags: Sequence[object], outputs: Sequence[str] = ()) -> Run:
+    """`outputs` names further file options, whose files are written and thrown away."""
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        command = [build / "rowmerge", "solve", problem / "A.mtx", problem / "b.mtx", *flags]
+        if (problem / "C.mtx").exists():
+            command += ["-C", problem / "C.mtx", "-d", problem / "d.mtx"]
+        for output in ("output", "report", *outputs):
+            command += [f"--{output}", scratch / output]
+        _, peak = execute(command)
+        return Run(json.loads((scratch / "report").read_text()), peak, read_vector(scratch / "output"))

@@ -1,0 +1,20 @@
+/* The benchmark's problem file, which needs no parser: m, n, nnz, A's column starts and row indices as 64-bit
+ * integers, then A's values and b as doubles. */
+#ifndef ROWMERGE_PERF_PACKED_H
+#define ROWMERGE_PERF_PACKED_H
+
+#include <stdint.h>
+
+typedef struct {
+    int64_t m, n, entries;
+    int64_t *start, *row;
+    double *value, *b;
+} packed_problem;
+
+packed_problem packed_read(const char *path);
+void packed_free(packed_problem *problem);
+
+/* Ends the program with the message unless the condition holds. */
+void require(int holds, const char *message);
+
+#endif

@@ -1,0 +1,89 @@
+"""SuiteSparseQR, and CHOLMOD on the normal equations, each at its best settings on OpenBLAS."""
+import json
+import math
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from measure import Run, SolverFailed, execute, fastest
+from problems import PACKED
+
+QR, CHOLESKY = "SuiteSparseQR", "CHOLMOD"
+
+# Methods and orderings as peer.c names them, the likeliest winner first.
+CANDIDATES = {
+    QR: [("qr", ordering) for ordering in ("amd", "default", "metis", "colamd")],
+    CHOLESKY: [(method, ordering) for ordering in ("amd", "metis")
+               for method in ("cholesky", "cholesky-formed")],
+}
+
+# OpenBLAS's names for the kernels that use each instruction set, the widest set first.
+KERNELS = {"avx512f": ("SkylakeX", "Cooperlake", "SapphireRapids"), "avx2": ("Haswell", "Zen")}
+
+
+@dataclass(frozen=True)
+class Result:
+    run: Run
+    settings: str
+
+
+def cpu_has(flag: str) -> bool:
+    return flag in Path("/proc/cpuinfo").read_text().split()
+
+
+class Peers:
+    """Runs the peers with the widest kernels that the CPU has, or with AVX2 at most."""
+
+    def __init__(self, build: Path, threads: int, repeats: int, hold_to_avx2: bool = False) -> None:
+        self.program = build / "perf" / "peer"
+        self.threads = threads
+        self.repeats = repeats
+        self.results: dict[tuple[str, Path], Result] = {}
+        self.environment = {name: value for name, value in os.environ.items()
+                            if not name.startswith(("OPENBLAS_", "OMP_", "GOMP_"))}
+        wanted = next((names for flag, names in KERNELS.items()
+                       if cpu_has(flag) and (flag == "avx2" or not hold_to_avx2)), None)
+        if wanted and self.versions()["kernels"] not in wanted:
+            self.environment["OPENBLAS_CORETYPE"] = wanted[0]
+
+    def versions(self) -> dict[str, str]:
+        return dict(json.loads(execute([self.program], self.environment)[0]))
+
+    def run(self, problem: Path, choice: tuple[str, str], threads: int, cpu_limit: float = math.inf) -> Run:
+        # CHOLMOD asks OpenMP for four threads whatever OMP_NUM_THREADS says.
+        limits = {"OPENBLAS_NUM_THREADS": str(threads), "OMP_THREAD_LIMIT": str(threads)}
+        launcher = ["prlimit", "--core=0", f"--cpu={math.ceil(cpu_limit)}"] if cpu_limit < math.inf else []
+        with tempfile.NamedTemporaryFile() as x:
+            text, peak = execute([*launcher, self.program, *choice, problem / PACKED, x.name],
+                                 self.environment | limits)
+            return Run(json.loads(text), peak, np.fromfile(x.name))
+
+    def best_choice(self, peer: str, problem: Path) -> tuple[str, str]:
+        """The method and ordering of least CPU time on one thread, searched once and kept with the problem."""
+        record = problem / f"best-{peer}-{self.versions()['kernels']}.json"
+        if not record.exists():
+            first, *others = CANDIDATES[peer]
+            seconds = {first: self.run(problem, first, 1).report["cpu_seconds"]}
+            for choice in others:
+                try:
+                    seconds[choice] = self.run(problem, choice, 1, min(seconds.values()) + 1).report["cpu_seconds"]
+                except SolverFailed:
+                    continue  # stopped once it could no longer win
+            record.write_text(json.dumps(min(seconds, key=seconds.__getitem__)))
+        method, ordering = json.loads(record.read_text())
+        return method, ordering
+
+    def best(self, peer: str, problem: Path) -> Result:
+        """The fastest of `repeats` runs at the best ordering and the better of one thread and all."""
+        if (peer, problem) not in self.results:
+            choice = self.best_choice(peer, problem)
+            trials = {threads: self.run(problem, choice, threads) for threads in sorted({1, self.threads})}
+            threads = min(trials, key=lambda count: trials[count].total)
+            runs = [trials[threads]] + [self.run(problem, choice, threads) for _ in range(self.repeats - 1)]
+            formed = ", AᵀA formed" if choice[0] == "cholesky-formed" else ""
+            settings = f"{choice[1]}{formed}, {threads} thread{'s' * (threads > 1)}"
+            self.results[peer, problem] = Result(fastest(runs), settings)
+        return self.results[peer, problem]
