@@ -10,11 +10,46 @@ static inline int64_t rm_packed_offset(int64_t i, int64_t width)
     return i * width - i * (i - 1) / 2;
 }
 
-enum { RM_PROBES = 4 };
+enum { RM_PROBES = 4, RM_MOST_LANES = 8, RM_STRIP_VECTORS = 3 };
+
+/* The rows of a merge, and which of them meet in each column. Column j reduces rows top[j] .. end[j] - 1
+ * into row top[j], and has no pivot when top[j + 1] == top[j]. Both arrays go on to a whole number of
+ * vectors, and `top` one entry further.
+ *
+ * A block is the transformation that reduces one vector's worth of columns. Its layout belongs to its
+ * method; it is aligned to a vector and has room for (its rows + lanes) * lanes * method->planes doubles. */
+typedef struct {
+    double *const *row;
+    const int32_t *top, *end;
+} rm_band;
+
+/* Some vectors of each row: row[i] + offset onwards. */
+typedef struct {
+    double *const *row;
+    int64_t offset;
+    int32_t columns; /* a whole number of vectors */
+} rm_strip;
+
+typedef struct {
+    int32_t planes;
+    /* Reduces the vector that starts at `column` and fills in its block. */
+    void (*reduce)(const rm_band *band, int32_t column, double *block);
+    /* Applies that block. A column's bits do not depend on where the strip begins or ends. */
+    void (*apply)(const rm_band *band, int32_t column, const double *block, const rm_strip *strip);
+} rm_method;
 
 typedef struct rm_kernels {
     const char *name;
     int32_t lanes; /* doubles in a vector */
+
+    /* Block: `lanes` vectors, of which the k-th has gamma_k in lane k, then one vector per row with u_k in
+     * lane k. Column k's reflector is I + gamma_k u_k u_k^T. */
+    rm_method householder;
+    /* Block: for each row a vector of cosines and one of sines. Lane k rotates the block's row k with it. */
+    rm_method givens;
+
+    /* Copies rows first .. last - 1 of a strip of at most RM_STRIP_VECTORS vectors. */
+    void (*copy_strip)(int32_t first, int32_t last, const rm_strip *from, const rm_strip *to);
 
     /* (x, y) = (c x + s y, c y - s x), unaligned. */
     void (*rotate)(int64_t n, double c, double s, double *x, double *y);
@@ -30,6 +65,9 @@ typedef struct rm_kernels {
     /* One step of a forward solve on RM_PROBES vectors, `stride` apart, unaligned:
      * probe[p * stride + j] -= z[p] row[j] for j < n. Returns the largest |row[j]|. */
     double (*probe_step)(int32_t n, const double *row, const double *z, double *probe, int64_t stride);
+
+    /* Multiplies and adds in registers, for measuring the peak, and returns the flops done. */
+    double (*spin)(int64_t rounds);
 } rm_kernels;
 
 extern const rm_kernels rm_kernels_generic, rm_kernels_avx2, rm_kernels_avx512;

@@ -50,3 +50,24 @@ double VARIANT(probe_step)(int32_t n, const double *row, const double *z, double
     }
     return largest_lane(largest);
 }
+
+INLINE void copy_rows(int vectors, int64_t first, int64_t last, rm_strip from, rm_strip to)
+{
+    for (int64_t i = first; i < last; i++) {
+        const double *source = from.row[i] + from.offset;
+        double *target = to.row[i] + to.offset;
+        UNROLL
+        for (int v = 0; v < vectors; v++)
+            store(target + v * LANES, load(source + v * LANES));
+    }
+}
+
+void VARIANT(copy_strip)(int32_t first, int32_t last, const rm_strip *from, const rm_strip *to)
+{
+    if (from->columns == 3 * LANES)
+        copy_rows(3, first, last, *from, *to);
+    else if (from->columns == 2 * LANES)
+        copy_rows(2, first, last, *from, *to);
+    else
+        copy_rows(1, first, last, *from, *to);
+}

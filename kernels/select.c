@@ -5,7 +5,7 @@
 
 static const rm_kernels *avx2(void)
 {
-#ifdef RM_WITH_AVX2
+#ifdef HAVE_AVX2
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return &rm_kernels_avx2;
 #endif
@@ -14,7 +14,7 @@ static const rm_kernels *avx2(void)
 
 static const rm_kernels *avx512(void)
 {
-#ifdef RM_WITH_AVX512
+#ifdef HAVE_AVX512
     if (avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512vl"))
         return &rm_kernels_avx512;

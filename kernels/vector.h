@@ -167,6 +167,38 @@ INLINE vector larger(vector a, vector b)
 #endif
 }
 
+/* a with the sign of b, for a >= 0. */
+INLINE vector with_sign(vector a, vector b)
+{
+    return (vector)((lane_mask)a | ((lane_mask)b & INT64_MIN));
+}
+
+INLINE vector square_root(vector v)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_sqrt_pd(v);
+#elif defined(RM_VARIANT_AVX2)
+    return _mm256_sqrt_pd(v);
+#else
+    for (int i = 0; i < LANES; i++)
+        v[i] = sqrt(v[i]);
+    return v;
+#endif
+}
+
+/* Lane k in every lane. */
+INLINE vector splat_lane(vector v, int k)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_permutexvar_pd(_mm512_set1_epi64(k), v);
+#elif defined(RM_VARIANT_AVX2)
+    __m256i halves = _mm256_set1_epi64x(0x100000000 + k * 0x200000002);
+    return (vector)_mm256_permutevar8x32_ps((__m256)v, halves);
+#else
+    return splat(v[k]);
+#endif
+}
+
 INLINE double sum_of_lanes(vector v)
 {
 #if LANES == 8

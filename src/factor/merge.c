@@ -1,88 +1,109 @@
 #include "factor/merge.h"
 
-#include <math.h>
+#include <string.h>
 
-#include "base/trace.h"
-#include "kernels.h"
+#include "factor/merge_state.h"
+
+/* A merge of fewer flops has its active rows in the second-level cache, and is over in the time it takes
+ * to wake another thread a few times. */
+#define LARGE_FLOPS 8e6
 
 bool rm_merge_is_tiled(const rm_context *context, double flops)
 {
-    return flops > (context->options.tile_flops ? (double)context->options.tile_flops : 4e6);
+    int64_t limit = context->options.tile_flops;
+    return flops > (limit > 0 ? (double)limit : LARGE_FLOPS);
 }
 
-static double count(const rm_staircase *stack, int64_t *rotations)
+static bool is_large(const rm_context *context, double flops)
 {
-    double flops = 0;
-    *rotations = 0;
-    for (int32_t j = 0, top = 0, end = 0; j < stack->columns; j++) {
-        while (end < stack->rows && stack->lead[end] <= j)
-            end++;
-        if (top == end)
-            continue;
-        top++;
-        *rotations += end - top;
-        flops += 4.0 * (end - top) * (stack->width - j);
-    }
-    return flops;
+    return flops > LARGE_FLOPS || rm_merge_is_tiled(context, flops);
 }
 
 double rm_merge_flops(const rm_staircase *stack)
 {
-    int64_t rotations;
-    return count(stack, &rotations);
+    rm_walk walk = {0};
+    int64_t flops = 0;
+    for (int32_t j = 0; j < stack->columns; j++)
+        flops += rm_flops_per_column(rm_walk_on(&walk, stack, j)) * (stack->width - j);
+    return (double)flops;
+}
+
+/* The doubles that hold a band's two arrays. */
+static int64_t band_size(int64_t width)
+{
+    return rm_round_up(width, RM_MOST_LANES) + RM_MOST_LANES;
 }
 
 int64_t rm_merge_scratch(const rm_context *context, int32_t rows, int32_t width)
 {
-    (void)context;
-    return (int64_t)rows + width;
+    double most_flops = 2.0 * rows * width * (width + 1.0);
+    if (is_large(context, most_flops))
+        return band_size(width) + rm_merge_tiles_scratch(context, rows, width);
+    return band_size(width) + rm_block_size(context, rows);
 }
 
-int64_t rm_merge_record_size(const rm_context *context, const rm_staircase *stack)
+/* Finds the rows that meet in each column, gives the finished rows their leads, and counts the flops. */
+static double find_band(rm_merge_state *merge, rm_staircase *stack, int32_t *top)
 {
-    (void)context;
-    int64_t rotations;
-    count(stack, &rotations);
-    return 1 + 4 * rotations;
+    int32_t *end = top + merge->columns + 1, *lead = stack->lead;
+    int32_t rows = stack->rows, columns = stack->columns, padded = merge->columns;
+    int64_t flops = 0, width = stack->width;
+    memset(end, 0, (size_t)padded * sizeof *end);
+    for (int32_t i = 0; i < rows; i++)
+        end[lead[i]] = i + 1;
+    int32_t finished = 0, entered = 0;
+    for (int32_t j = 0; j < columns; j++) {
+        entered = end[j] > entered ? end[j] : entered;
+        top[j] = finished;
+        end[j] = entered;
+        flops += rm_flops_per_column(entered - finished) * (width - j);
+        if (finished < entered)
+            lead[finished++] = j;
+    }
+    for (int32_t j = columns; j < padded; j++) {
+        top[j] = finished;
+        end[j] = entered;
+    }
+    top[padded] = finished;
+    merge->band = (rm_band){stack->row, top, end};
+    return (double)flops;
+}
+
+void rm_merge_reduce_block(rm_merge_state *merge, int32_t column, int32_t limit, double *block)
+{
+    if (rm_is_reduced(merge, column))
+        return;
+    merge->method->reduce(&merge->band, column, block);
+    rm_strip rest = {merge->band.row, column + merge->lanes, limit - column - merge->lanes};
+    if (rest.columns > 0)
+        merge->method->apply(&merge->band, column, block, &rest);
+    if (merge->record)
+        rm_merge_record_block(merge, column, block);
 }
 
 int32_t rm_merge(const rm_context *context, rm_staircase *stack, rm_merge_job *job)
 {
-    int64_t rotations;
-    rm_event event = {"merge",  job->front, stack->rows, stack->columns, count(stack, &rotations),
-                      rm_now(), 0};
-    double *record = job->record;
-    if (record)
-        *record++ = (double)rotations;
-    int32_t top = 0;
-    for (int32_t j = 0, end = 0; j < stack->columns; j++) {
-        while (end < stack->rows && stack->lead[end] <= j)
-            end++;
-        if (top == end)
-            continue;
-        for (int32_t i = top + 1; i < end; i++) {
-            double *x = stack->row[top] + j, *y = stack->row[i] + j;
-            double r = hypot(*x, *y), c = r > 0 ? *x / r : 1, s = r > 0 ? *y / r : 0;
-            context->kernels->rotate(stack->width - j, c, s, x, y);
-            if (record) {
-                *record++ = top;
-                *record++ = i;
-                *record++ = c;
-                *record++ = s;
-            }
-        }
-        stack->lead[top++] = j;
-    }
-    job->flops = event.flops;
-    event.end = rm_now();
-    if (rm_merge_is_tiled(context, event.flops))
-        job->event = rm_trace_add(context->trace, &event, &job->event, 1);
-    return top;
-}
+    int32_t lanes = context->kernels->lanes;
+    rm_merge_state merge = {
+        .context = context,
+        .method = rm_merge_method(context),
+        .lanes = lanes,
+        .columns = (int32_t)rm_round_up(stack->columns, lanes),
+        .width = (int32_t)rm_round_up(stack->width, lanes),
+        .record = job->record,
+    };
+    double *scratch = job->scratch + band_size(stack->width);
+    job->flops = find_band(&merge, stack, (int32_t *)job->scratch);
+    if (merge.record)
+        rm_merge_record_start(&merge);
 
-void rm_merge_replay(const double *record, double *values, int32_t sides)
-{
-    for (int64_t left = (int64_t)*record++; left > 0; left--, record += 4)
-        rm_kernels_generic.rotate(sides, record[2], record[3], values + (int64_t)record[0] * sides,
-                                  values + (int64_t)record[1] * sides);
+    if (is_large(context, job->flops))
+        rm_merge_tiles(&merge, stack, job, rm_merge_is_tiled(context, job->flops), scratch);
+    else
+        for (int32_t column = 0; column < merge.columns; column += lanes)
+            rm_merge_reduce_block(&merge, column, merge.width, scratch);
+
+    if (merge.record)
+        rm_merge_record_finish(&merge);
+    return merge.band.top[merge.columns];
 }

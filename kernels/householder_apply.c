@@ -1,0 +1,121 @@
+/* Applies a block of reflectors to a strip C in two passes over its rows, with LANES by RM_STRIP_VECTORS
+ * vectors in registers throughout:
+ *
+ *     W = U^T C,     y_k = gamma_k (w_k + sum over j < k of (u_k . u_j) y_j),     C += U Y.
+ *
+ * This is the compact WY form with its triangle solved rather than inverted. U is a piece of the staircase:
+ *
+ *     u . . .      the head: a triangle when every column has a pivot
+ *     u u . .
+ *     u u u .
+ *     u u u u      the body
+ *     u u u u
+ *     . u u u
+ *     . . u u      the tail: rows that begin in the right half
+ *     . . . u
+ */
+#include "variant.h"
+
+typedef vector tile[LANES][RM_STRIP_VECTORS];
+
+/* A loop of its own for the tail pays only when half a block is much. */
+enum { TAIL_LANE = LANES == 8 ? LANES / 2 : 0 };
+
+INLINE void gather_row(tile w, int vectors, const double *u, int from, int to, const double *row)
+{
+    vector c[RM_STRIP_VECTORS];
+    UNROLL
+    for (int v = 0; v < vectors; v++)
+        c[v] = load(row + v * LANES);
+    UNROLL
+    for (int k = from; k < to; k++) {
+        vector factor = splat(u[k]);
+        UNROLL
+        for (int v = 0; v < vectors; v++)
+            w[k][v] = add_product(w[k][v], factor, c[v]);
+    }
+}
+
+INLINE void update_row(tile y, int vectors, const double *u, int from, int to, double *row)
+{
+    vector c[RM_STRIP_VECTORS];
+    UNROLL
+    for (int v = 0; v < vectors; v++)
+        c[v] = load(row + v * LANES);
+    UNROLL
+    for (int k = from; k < to; k++) {
+        vector factor = splat(u[k]);
+        UNROLL
+        for (int v = 0; v < vectors; v++)
+            c[v] = add_product(c[v], factor, y[k][v]);
+    }
+    UNROLL
+    for (int v = 0; v < vectors; v++)
+        store(row + v * LANES, c[v]);
+}
+
+INLINE void solve_couplings(tile w, int vectors, const double *couplings)
+{
+    UNROLL
+    for (int k = 0; k < LANES; k++) {
+        UNROLL
+        for (int v = 0; v < vectors; v++)
+            w[k][v] *= couplings[k * LANES + k];
+        UNROLL
+        for (int j = 0; j < k; j++) {
+            UNROLL
+            for (int v = 0; v < vectors; v++)
+                w[k][v] = add_product(w[k][v], splat(couplings[k * LANES + j]), w[j][v]);
+        }
+    }
+}
+
+typedef struct {
+    double *const *row;
+    int64_t body, tail, end; /* where the parts of U begin and end */
+} parts;
+
+INLINE void reflect_strip(int vectors, parts p, const double *block, int64_t offset)
+{
+    const double *u = block + LANES * LANES;
+    tile w = {{{0}}};
+    if (p.body > 0) {
+        UNROLL
+        for (int i = 0; i < LANES; i++)
+            gather_row(w, vectors, u + i * LANES, 0, i + 1, p.row[i] + offset);
+    }
+    for (int64_t i = p.body; i < p.tail; i++)
+        gather_row(w, vectors, u + i * LANES, 0, LANES, p.row[i] + offset);
+    for (int64_t i = p.tail; TAIL_LANE > 0 && i < p.end; i++)
+        gather_row(w, vectors, u + i * LANES, TAIL_LANE, LANES, p.row[i] + offset);
+
+    solve_couplings(w, vectors, block);
+
+    if (p.body > 0) {
+        UNROLL
+        for (int i = 0; i < LANES; i++)
+            update_row(w, vectors, u + i * LANES, 0, i + 1, p.row[i] + offset);
+    }
+    for (int64_t i = p.body; i < p.tail; i++)
+        update_row(w, vectors, u + i * LANES, 0, LANES, p.row[i] + offset);
+    for (int64_t i = p.tail; TAIL_LANE > 0 && i < p.end; i++)
+        update_row(w, vectors, u + i * LANES, TAIL_LANE, LANES, p.row[i] + offset);
+}
+
+void VARIANT(householder_apply)(const rm_band *band, int32_t column, const double *block,
+                                const rm_strip *strip)
+{
+    const int32_t *top = band->top + column, *end = band->end + column;
+    parts p = {strip->row + top[0], top[LANES] - top[0] == LANES ? LANES : 0, 0, end[LANES - 1] - top[0]};
+    p.tail = end[(TAIL_LANE + LANES - 1) % LANES] - top[0];
+    p.tail = p.tail > p.body ? p.tail : p.body;
+
+    int64_t offset = strip->offset;
+    int32_t left = strip->columns / LANES;
+    for (; left == 3 || left > 4; left -= 3, offset += 3 * LANES)
+        reflect_strip(3, p, block, offset);
+    for (; left >= 2; left -= 2, offset += 2 * LANES)
+        reflect_strip(2, p, block, offset);
+    if (left > 0)
+        reflect_strip(1, p, block, offset);
+}

@@ -1,0 +1,190 @@
+/* Hands out the steps of a large merge, leftmost first, so that the next panel never waits behind far tiles.
+ *
+ * OpenMP's own dependencies would not do: libgomp ignores priorities, runs a task inside its creator once
+ * the queue is long, and does not wake a waiting parent for new work. So the merge's own thread takes steps
+ * until none is left, and whenever more are ready than it can take, it creates helper tasks. A helper takes
+ * steps while any is ready and then ends, which frees its thread for other fronts. */
+#include <omp.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+#include "base/parallel.h"
+#include "factor/merge_tiles.h"
+
+enum { OWNER = 0 };
+
+typedef struct {
+    rm_tiling *tiling;
+    int32_t workers;
+    atomic_int_fast64_t steps_done;
+
+    omp_lock_t lock; /* guards the rest */
+    int32_t panels_done;
+    int32_t *received;     /* per tile: the number of panels applied to it */
+    int32_t *busy;         /* per tile */
+    int32_t *idle, idlers; /* the workers that no task stands for */
+} schedule;
+
+/* A panel is written as an update by no panels. */
+static bool is_panel(const rm_update *step)
+{
+    return step->first_panel == step->last_panel;
+}
+
+/* Where a tile's next update ends. Tiles that will soon be reduced take each panel as it comes. */
+static int32_t update_end(const schedule *s, int32_t tile)
+{
+    int32_t group = s->tiling->sizes.group, next = s->received[tile];
+    int32_t group_end = (next / group + 1) * group;
+    if (group_end > s->tiling->panels)
+        group_end = s->tiling->panels;
+    return tile >= group_end + group / 2 && next < group_end ? group_end : next + 1;
+}
+
+static bool can_update(const schedule *s, int32_t tile)
+{
+    return !s->busy[tile] && s->received[tile] < s->panels_done && update_end(s, tile) <= s->panels_done;
+}
+
+static bool can_reduce(const schedule *s)
+{
+    int32_t panel = s->panels_done, group = s->tiling->sizes.group;
+    if (panel == s->tiling->panels || s->busy[panel] || s->received[panel] < panel)
+        return false;
+    if (panel % group != 0)
+        return true;
+    /* A new group takes the place of an old one, which every tile must have received. */
+    int64_t needed = panel - (int64_t)(RM_GROUPS_KEPT - 1) * group;
+    for (int32_t tile = panel; tile < s->tiling->sizes.tiles; tile++)
+        if (s->received[tile] < needed)
+            return false;
+    return true;
+}
+
+static bool is_finished(const schedule *s)
+{
+    if (s->panels_done < s->tiling->panels)
+        return false;
+    for (int32_t tile = s->panels_done; tile < s->tiling->sizes.tiles; tile++)
+        if (s->received[tile] < s->panels_done)
+            return false;
+    return true;
+}
+
+/* Claims the most urgent step, and returns how many tiles are ready besides, or -1 if there is no step.
+ * Neighbours share cache lines, so a worker takes a run of them when there are plenty. */
+static int32_t claim(schedule *s, rm_update *step)
+{
+    int32_t tiles = s->tiling->sizes.tiles, first = tiles, ready = 0;
+    for (int32_t tile = tiles - 1; tile >= s->panels_done; tile--)
+        if (can_update(s, tile)) {
+            first = tile;
+            ready++;
+        }
+    if (can_reduce(s)) {
+        *step = (rm_update){s->panels_done, s->panels_done + 1, 0, 0};
+        s->busy[s->panels_done] = true;
+        return ready;
+    }
+    if (ready == 0)
+        return -1;
+    *step = (rm_update){first, first, s->received[first], update_end(s, first)};
+    int32_t limit = first + 1 + ready / (2 * s->workers - 1);
+    for (int32_t tile = first; tile < limit && tile < tiles; tile++) {
+        if (s->busy[tile] || s->received[tile] != step->first_panel ||
+            update_end(s, tile) != step->last_panel)
+            break;
+        s->busy[step->last_tile++] = true;
+        ready--;
+    }
+    return ready;
+}
+
+static void complete(schedule *s, const rm_update *step)
+{
+    if (is_panel(step))
+        s->panels_done++;
+    else
+        for (int32_t tile = step->first_tile; tile < step->last_tile; tile++) {
+            s->received[tile] = step->last_panel;
+            s->busy[tile] = false;
+        }
+    atomic_fetch_add(&s->steps_done, 1);
+}
+
+static void help(schedule *s, int32_t worker);
+
+/* Called with the lock, which it gives up: the runtime may run the new task on the spot. */
+static void call_helpers(schedule *s, int32_t wanted)
+{
+    for (; wanted > 0 && s->idlers > 0; wanted--) {
+        int32_t worker = s->idle[--s->idlers];
+        omp_unset_lock(&s->lock);
+#pragma omp task default(none) firstprivate(s, worker)
+        help(s, worker);
+        omp_set_lock(&s->lock);
+    }
+    omp_unset_lock(&s->lock);
+}
+
+/* Takes steps while any is ready. Called with the lock, and returns with it. */
+static void take_steps(schedule *s, int32_t worker)
+{
+    rm_update step;
+    for (int32_t others = claim(s, &step); others >= 0; others = claim(s, &step)) {
+        call_helpers(s, others);
+        rm_parallel_disturb(s->tiling->merge->context);
+        if (is_panel(&step))
+            rm_tiling_reduce(s->tiling, step.first_tile);
+        else
+            rm_tiling_update(s->tiling, &step, worker);
+        omp_set_lock(&s->lock);
+        complete(s, &step);
+    }
+}
+
+static void help(schedule *s, int32_t worker)
+{
+    omp_set_lock(&s->lock);
+    take_steps(s, worker);
+    s->idle[s->idlers++] = worker;
+    omp_unset_lock(&s->lock);
+}
+
+/* When nothing is ready, some step is running on another thread, so the wait is short. */
+static void own(schedule *s)
+{
+    omp_set_lock(&s->lock);
+    for (take_steps(s, OWNER); !is_finished(s); take_steps(s, OWNER)) {
+        int64_t seen = atomic_load(&s->steps_done);
+        omp_unset_lock(&s->lock);
+        while (atomic_load(&s->steps_done) == seen)
+            sched_yield();
+        omp_set_lock(&s->lock);
+    }
+    omp_unset_lock(&s->lock);
+}
+
+void rm_tiling_run(rm_tiling *tiling, bool tasks)
+{
+    int32_t tiles = tiling->sizes.tiles, team = tasks ? omp_get_num_threads() : 1;
+    schedule s = {
+        .tiling = tiling,
+        .workers = team < tiling->sizes.workers ? team : tiling->sizes.workers,
+        .received = tiling->schedule_space,
+        .busy = tiling->schedule_space + tiles,
+        .idle = tiling->schedule_space + 2 * (int64_t)tiles,
+    };
+    for (int32_t tile = 0; tile < tiles; tile++)
+        s.received[tile] = s.busy[tile] = 0;
+    for (int32_t worker = s.workers - 1; worker > OWNER; worker--)
+        s.idle[s.idlers++] = worker;
+    omp_init_lock(&s.lock);
+    if (s.workers > 1) {
+#pragma omp taskgroup
+        own(&s);
+    } else {
+        own(&s);
+    }
+    omp_destroy_lock(&s.lock);
+}
