@@ -29,7 +29,10 @@ LDADD = tests/support/libsupport.la librowmerge_core.la $(CHECK_LIBS)
 
 TEST_EXTENSIONS = .sh .py
 SH_LOG_COMPILER = bash
+PY_LOG_COMPILER = $(PYTHON) -B
 AM_TESTS_ENVIRONMENT = export ROWMERGE='$(abs_top_builddir)/rowmerge' \
+  ROWMERGE_LIBRARY='$(abs_top_builddir)/.libs/librowmerge.so' \
+  PYTHONPATH='$(abs_top_srcdir)/src/bindings/python'"$${PYTHONPATH:+:$$PYTHONPATH}" \
   top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)';
 
 bin_PROGRAMS =
@@ -41,7 +44,7 @@ noinst_HEADERS =
 dist_man_MANS =
 TESTS =
 CLEANFILES =
-EXTRA_DIST = LICENSE
+EXTRA_DIST = LICENSE run setup.cfg .clang-format .clang-tidy
 
 include kernels/local.mk
 include src/base/local.mk
@@ -80,3 +83,8 @@ include tests/cli/local.mk
 include tests/fuzz/local.mk
 include tests/bindings/local.mk
 include tests/install/local.mk
+
+# The manual's pages and pictures.
+dist-hook:
+	cd $(srcdir) && find docs -maxdepth 2 \( -name '*.md' -o -name '*.svg' -o -name '*.png' \) | \
+	  tar -cf - -T - | tar -xf - -C '$(abs_top_builddir)/$(distdir)'

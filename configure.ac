@@ -1,6 +1,6 @@
 AC_PREREQ([2.69])
 AC_INIT([rowmerge], [1.0.0])
-AC_CONFIG_SRCDIR([src/analyze/plan.h])
+AC_CONFIG_SRCDIR([include/rowmerge.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
@@ -13,7 +13,10 @@ AC_SUBST([LIBRARY_VERSION], [0:0:0])
 : "${CFLAGS=-O2 -g}"
 AC_PROG_CC
 AM_PROG_AR
+ROWMERGE_FORTRAN
 LT_INIT
+ROWMERGE_PYTHON
+AM_CONDITIONAL([WITH_SHARED_LIBRARY], [test "$enable_shared" = yes])
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
 
@@ -43,7 +46,15 @@ PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes],
   [have_check="no (make check needs Check; on Debian: apt-get install check)"])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
-AC_CONFIG_FILES([Makefile rowmerge.pc])
+# With no shared library, every user needs the dependencies. Outside /usr, a run path spares
+# users LD_LIBRARY_PATH and ldconfig.
+PC_LIBS_PRIVATE="$DEPENDENCY_LIBS $OPENMP_CFLAGS -lm"
+AS_IF([test "$enable_shared" = no], [PC_LIBS=$PC_LIBS_PRIVATE PC_LIBS_PRIVATE=],
+  [test "$prefix" != /usr], [PC_LIBS='-Wl,-rpath,${libdir}'])
+AC_SUBST([PC_LIBS])
+AC_SUBST([PC_LIBS_PRIVATE])
+
+AC_CONFIG_FILES([Makefile rowmerge.pc src/bindings/fortran/rowmerge-fortran.pc])
 AC_OUTPUT
 
 cat <<SUMMARY
@@ -57,5 +68,7 @@ rowmerge $PACKAGE_VERSION
   hwloc             $hwloc_origin
   zlib              $zlib_origin
   AMD and CAMD      $suitesparse_origin
+  Fortran module    $fortran_summary
+  Python package    $python_summary
   tests             $have_check
 SUMMARY

@@ -1,0 +1,36 @@
+EXTRA_DIST += src/bindings/fortran/direct.inc src/bindings/fortran/wrapped.inc
+
+if WITH_FORTRAN
+AM_FCFLAGS = $(WARNING_FCFLAGS)
+lib_LTLIBRARIES += librowmerge_fortran.la
+librowmerge_fortran_la_SOURCES = src/bindings/fortran/rowmerge.f90
+librowmerge_fortran_la_LIBADD = librowmerge.la
+librowmerge_fortran_la_LDFLAGS = -version-info $(LIBRARY_VERSION) -no-undefined
+pkgconfig_DATA += src/bindings/fortran/rowmerge-fortran.pc
+
+# A folder of its own, since pkg-config drops -I/usr/include and compilers seek no module there.
+nodist_pkginclude_HEADERS = rowmerge.mod
+CLEANFILES += rowmerge.mod
+rowmerge.mod: src/bindings/fortran/rowmerge.lo
+	@test -f $@ || { rm -f $<; $(MAKE) $(AM_MAKEFLAGS) $<; }
+src/bindings/fortran/rowmerge.lo: src/bindings/fortran/direct.inc src/bindings/fortran/wrapped.inc
+endif
+
+if WITH_PYTHON
+pkgpython_PYTHON = \
+  src/bindings/python/rowmerge/__init__.py \
+  src/bindings/python/rowmerge/_arrays.py \
+  src/bindings/python/rowmerge/_driver.py \
+  src/bindings/python/rowmerge/_errors.py \
+  src/bindings/python/rowmerge/_handle.py \
+  src/bindings/python/rowmerge/_library.py \
+  src/bindings/python/rowmerge/_problem.py \
+  src/bindings/python/rowmerge/_rows.py
+dist_pkgpython_DATA = src/bindings/python/rowmerge/py.typed
+
+# Tells the package where its own library is, under any prefix.
+nodist_pkgpython_DATA = libdir.txt
+CLEANFILES += libdir.txt
+libdir.txt: Makefile
+	$(AM_V_GEN)echo '$(libdir)' >$@
+endif

@@ -1,0 +1,49 @@
+# Each binding is built when its tools are found. --enable-NAME makes their absence an error.
+
+# _ROWMERGE_BINDING(NAME, CONDITIONAL): acts on rowmerge_obstacle, and sets NAME_summary.
+AC_DEFUN([_ROWMERGE_BINDING], [
+  AS_IF([test "$enable_$1" = no], [$1_summary=no],
+    [test -z "$rowmerge_obstacle"], [$1_summary=yes],
+    [test "$enable_$1" = yes], [AC_MSG_ERROR([--enable-$1 was given, but $rowmerge_obstacle.])],
+    [$1_summary="no ($rowmerge_obstacle)"])
+  AM_CONDITIONAL([$2], [test "$$1_summary" = yes])
+])
+
+# ROWMERGE_FORTRAN: call it before LT_INIT, so that libtool learns the compiler.
+AC_DEFUN([ROWMERGE_FORTRAN], [
+  AC_REQUIRE([AC_PROG_FC])
+  AC_ARG_ENABLE([fortran], [AS_HELP_STRING([--disable-fortran], [leave out the Fortran module])])
+  rowmerge_obstacle="there is no Fortran compiler that takes optional arguments with bind(c)"
+  AS_IF([test "$enable_fortran" != no && test -n "$FC"], [
+    AC_LANG_PUSH([Fortran])
+    AC_COMPILE_IFELSE([[
+      subroutine probe(x) bind(c)
+      use iso_c_binding
+      real(c_double), optional :: x
+      end subroutine]], [rowmerge_obstacle=])
+    AC_LANG_POP([Fortran])])
+  AS_IF([test "$ac_cv_fc_compiler_gnu" = yes], [
+    WARNING_FCFLAGS="-std=f2018 -Wall -Wextra"
+    AS_IF([test "$enable_werror" = yes], [WARNING_FCFLAGS="$WARNING_FCFLAGS -Werror"])])
+  AC_SUBST([WARNING_FCFLAGS])
+  _ROWMERGE_BINDING([fortran], [WITH_FORTRAN])
+])
+
+# ROWMERGE_PYTHON: call it after LT_INIT, since the package loads the shared library.
+AC_DEFUN([ROWMERGE_PYTHON], [
+  AC_ARG_ENABLE([python], [AS_HELP_STRING([--disable-python], [leave out the Python package])])
+  AS_IF([test "$enable_python" = no], [PYTHON=:], [test -z "$PYTHON"], [
+    AC_MSG_CHECKING([for a python3 that has SciPy])
+    AC_PATH_PROGS_FEATURE_CHECK([PYTHON], [python3],
+      [AS_IF(["$ac_path_PYTHON" -c 'import scipy.sparse' 2>/dev/null],
+        [ac_cv_path_PYTHON=$ac_path_PYTHON ac_path_PYTHON_found=:])],
+      [ac_cv_path_PYTHON=:])
+    PYTHON=$ac_cv_path_PYTHON
+    AC_MSG_RESULT([$PYTHON])])
+  AM_PATH_PYTHON([], [], [:])
+  AS_IF([test "$enable_shared" = no], [rowmerge_obstacle="the package needs the shared library"],
+    [test "$PYTHON" != : && $PYTHON -c 'import sys, scipy.sparse; sys.exit(sys.hexversion < 0x30a0000)' 2>/dev/null],
+      [rowmerge_obstacle=],
+    [rowmerge_obstacle="there is no Python 3.10 or later with SciPy; set PYTHON"])
+  _ROWMERGE_BINDING([python], [WITH_PYTHON])
+])

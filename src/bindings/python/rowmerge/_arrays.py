@@ -1,0 +1,85 @@
+"""Turns the caller's arrays into what the library takes.
+
+The library checks values, but only this module can check lengths and types.
+"""
+import operator
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import InputError
+
+Reals = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Matrix = Any  # a SciPy sparse matrix or array, or whatever NumPy takes as two-dimensional
+
+
+def integer(name: str, value: int) -> int:
+    """ctypes would wrap a larger number around in silence."""
+    if not -2**63 <= operator.index(value) < 2**63:
+        raise InputError(f"{name} does not fit in 64 bits")
+    return int(value)
+
+
+def converted(name: str, values: Any, dtype: type, shape: tuple[int, ...] | None) -> NDArray[Any]:
+    """`shape` None stands for a vector of any length. A vector serves for a single column, and the reverse."""
+    array = np.asarray(values.toarray() if sp.issparse(values) else values)
+    kinds, wanted = ("biuf", "real numbers") if dtype is np.float64 else ("biu", "integers")
+    if array.size and array.dtype.kind not in kinds:
+        raise InputError(f"{name} must hold {wanted}, not {array.dtype}")
+    shape = (array.size,) if shape is None else shape
+    single_column = [shape[:1], (shape[0], 1)] if shape[1:] in ((), (1,)) else []
+    if array.shape not in [shape, *single_column]:
+        raise InputError(f"{name} has the shape {array.shape}, not {shape}")
+    return np.asfortranarray(array.reshape(shape), dtype)
+
+
+def reals(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Reals:
+    return converted(name, values, np.float64, shape)
+
+
+def optional_reals(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Reals | None:
+    return None if values is None else reals(name, values, shape)
+
+
+def integers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Integers:
+    return converted(name, values, np.int64, shape)
+
+
+def indices(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Integers:
+    """A mask would be read as the indices 0 and 1."""
+    if np.asarray(values).dtype == bool:
+        raise InputError(f"{name} must hold indices, not a mask; see numpy.flatnonzero")
+    return integers(name, values, shape)
+
+
+def sparse(name: str, matrix: Matrix, rows: int | None = None, columns: int | None = None) -> Any:
+    """The matrix in the format csr, csc or coo, after a check of the sizes that are given."""
+    if not sp.issparse(matrix):
+        if np.ndim(matrix) != 2:
+            raise InputError(f"{name} must have two dimensions, not {np.ndim(matrix)}")
+        matrix = sp.coo_matrix(reals(name, matrix, np.shape(matrix)))
+    for size, wanted, what in zip(matrix.shape, (rows, columns), ("rows", "columns")):
+        if wanted not in (None, size):
+            raise InputError(f"{name} has {size} {what}, not {wanted}")
+    return matrix if matrix.format in ("csr", "csc") else matrix.tocoo()
+
+
+def compressed(name: str, matrix: Any) -> tuple[Integers, Integers, Reals]:
+    """The starts, indices and values of a csr or csc matrix."""
+    start = integers(name, matrix.indptr, (matrix.shape[matrix.format == "csc"] + 1,))
+    count = (int(start.max()),)
+    return start, integers(name, matrix.indices[:count[0]], count), reals(name, matrix.data[:count[0]], count)
+
+
+def triplets(name: str, row: ArrayLike, column: ArrayLike, value: ArrayLike) -> tuple[int, Integers, Integers, Reals]:
+    values = reals(name, value)
+    return len(values), indices(name, row, values.shape), indices(name, column, values.shape), values
+
+
+def entries(name: str, matrix: Any) -> tuple[int, Integers, Integers, Reals]:
+    coordinates = matrix.tocoo()
+    return triplets(name, coordinates.row, coordinates.col, coordinates.data)

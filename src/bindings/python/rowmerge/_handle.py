@@ -1,0 +1,121 @@
+"""The life of a problem's handle: calls, options, figures and progress."""
+import ctypes
+import itertools
+import math
+import numbers
+import os
+import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ._arrays import integer
+from ._errors import InputError, OutOfSequence, error_for
+from ._library import MESSAGE_SIZE, ProgressFunction, library, text
+
+Option = str | int | float | os.PathLike[str]
+Figure = int | float | str | None
+Self = TypeVar("Self", bound="Handle")
+
+
+def c_string(value: str | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(value)
+    if b"\0" in encoded:
+        raise InputError(f"{value!r} holds a null character")
+    return encoded
+
+
+class Handle:
+    def __init__(self, columns: int, sides: int | None = None, **options: Option) -> None:
+        """Without `sides` there is one right-hand side, and b, x and residuals are vectors."""
+        self._vectors = sides is None
+        self._pointer = ctypes.c_void_p()
+        self._progress: Any = None
+        self._raised_in_callback: list[BaseException] = []
+        status = library.rowmerge_create(integer("columns", columns), integer("sides", 1 if sides is None else sides),
+                                         ctypes.byref(self._pointer))
+        if status:
+            raise error_for(status, f"cannot create a problem of {columns} unknowns and {sides or 1} right-hand "
+                            f"sides: {text(library.rowmerge_status_text(status))}")
+        self._destroy = weakref.finalize(self, library.rowmerge_destroy, self._pointer)
+        self.set_options(**options)
+
+    def close(self) -> None:
+        """Frees the memory now, and not only when the problem is collected."""
+        self._destroy()
+
+    def __enter__(self: Self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> Any:
+        raise TypeError("a problem cannot be copied or pickled; use save and load")
+
+    def _open_pointer(self) -> ctypes.c_void_p:
+        if not self._destroy.alive:
+            raise OutOfSequence("the problem is closed")
+        return self._pointer
+
+    def _call(self, name: str, *arguments: object) -> None:
+        status = getattr(library, f"rowmerge_{name}")(self._open_pointer(), *arguments)
+        if self._raised_in_callback:
+            raise self._raised_in_callback.pop()
+        if status:
+            raise error_for(status, text(library.rowmerge_message(self._pointer)))
+
+    def _count(self, key: str) -> int:
+        value = ctypes.c_int64()
+        self._call("get_integer", c_string(key), ctypes.byref(value))
+        return value.value
+
+    def _shape(self, length: int) -> tuple[int, ...]:
+        """The shape of an array with a column for each right-hand side."""
+        sides = self._count("sides")
+        return (length,) if self._vectors and sides == 1 else (length, sides)
+
+    def set_options(self, **options: Option) -> None:
+        """Sets options by their keys in the C interface: threads=4, ordering="nd", refine=True."""
+        for key, value in options.items():
+            if key == "index_base":
+                raise InputError("index_base is always 0 in Python")
+            if isinstance(value, (str, os.PathLike)):
+                self._call("set_text", c_string(key), c_string(value))
+            elif isinstance(value, numbers.Integral):
+                self._call("set_integer", c_string(key), integer(key, int(value)))
+            else:
+                self._call("set_real", c_string(key), float(value))
+
+    def figure(self, key: str) -> Figure:
+        """A figure such as "rank" or "sigma0", or None while it does not exist; or "option.NAME"."""
+        whole, real, words = ctypes.c_int64(), ctypes.c_double(), ctypes.create_string_buffer(MESSAGE_SIZE)
+        if library.rowmerge_get_integer(self._open_pointer(), c_string(key), ctypes.byref(whole)) == 0:
+            return None if whole.value == -1 and not key.startswith("option.") else whole.value
+        if library.rowmerge_get_real(self._pointer, c_string(key), ctypes.byref(real)) == 0:
+            return None if math.isnan(real.value) else real.value
+        self._call("get_text", c_string(key), words, MESSAGE_SIZE)
+        return text(words.value) or None
+
+    def figures(self) -> dict[str, Figure]:
+        """Every figure by its key."""
+        keys = map(text, itertools.takewhile(bool, map(library.rowmerge_figure_key, itertools.count())))
+        return {key: self.figure(key) for key in keys}
+
+    def warnings(self) -> list[str]:
+        """The doubts about the current factor and solution."""
+        return [text(library.rowmerge_warning(self._pointer, index)) for index in range(self._count("warnings"))]
+
+    def set_progress(self, callback: Callable[[str, float], bool | None] | None) -> None:
+        """`callback(stage, fraction)` cancels the running call by returning True, or by raising."""
+        raised = self._raised_in_callback  # not `self`, which the callback would keep alive
+
+        def relay(data: object, stage: bytes, fraction: float) -> int:
+            try:
+                return int(bool(raised or (callback and callback(text(stage), fraction))))
+            except BaseException as exception:  # it cannot cross the C frames, so _call raises it
+                raised.append(exception)
+                return 1
+
+        function = ProgressFunction(relay) if callback else ProgressFunction(0)
+        self._call("set_progress", function, None)
+        self._progress = function

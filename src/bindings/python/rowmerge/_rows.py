@@ -1,0 +1,103 @@
+"""Giving a problem its rows, and changing them."""
+from collections.abc import Iterable
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import (Matrix, Reals, compressed, entries, indices, integer, integers, optional_reals, reals, sparse,
+                      triplets)
+from ._handle import Handle
+
+DENSE = 2
+
+
+class Kind(IntEnum):
+    """Equations and constraints are numbered apart, each from 0 in the order given."""
+
+    EQUATION = 0
+    CONSTRAINT = 1
+
+
+class Rows(Handle):
+    def _rows(self, kind: Kind) -> int:
+        return self._count("constraints" if Kind(kind) is Kind.CONSTRAINT else "rows")
+
+    def _rhs_and_weights(self, rows: int, rhs: ArrayLike | None,
+                         weights: ArrayLike | None) -> tuple[Reals | None, Reals | None]:
+        return (optional_reals("the right-hand side", rhs, self._shape(rows)),
+                optional_reals("weights", weights, (rows,)))
+
+    def add_rows(self, matrix: Matrix, rhs: ArrayLike | None = None, weights: ArrayLike | None = None, *,
+                 kind: Kind = Kind.EQUATION, dense: bool = False) -> None:
+        """Appends rows. `rhs` defaults to zeros and `weights` to ones; `dense` keeps the rows out of R."""
+        matrix = sparse("the matrix", matrix, columns=self._count("columns"))
+        head = (Kind(kind) + DENSE * bool(dense), matrix.shape[0])
+        tail = self._rhs_and_weights(matrix.shape[0], rhs, weights)
+        if matrix.format == "coo":
+            self._call("add_triplets", *head, *entries("the matrix", matrix), *tail)
+        else:
+            self._call(f"add_{matrix.format}", *head, *compressed("the matrix", matrix), *tail)
+
+    def add_row(self, columns: ArrayLike, values: ArrayLike, rhs: ArrayLike | None = None, weight: float = 1.0, *,
+                kind: Kind = Kind.EQUATION, dense: bool = False, label: int = 0) -> None:
+        """Appends one row. `rhs` is a number, or one for each right-hand side."""
+        where = indices("columns", columns)
+        sides = None if rhs is None else reals("rhs", np.atleast_1d(rhs), (self._count("sides"),))
+        self._call("add_row", Kind(kind) + DENSE * bool(dense), len(where), where,
+                   reals("values", values, where.shape), sides, weight, integer("label", label))
+
+    def add_stream(self, rows: int, pieces: Iterable[tuple[ArrayLike, ArrayLike, ArrayLike]],
+                   rhs: ArrayLike | None = None, weights: ArrayLike | None = None, *,
+                   kind: Kind = Kind.EQUATION, dense: bool = False) -> None:
+        """Appends `rows` rows from pieces (row, column, value). With the option spool they wait on disk."""
+        tail = self._rhs_and_weights(rows, rhs, weights)
+        self._call("stream_begin", Kind(kind) + DENSE * bool(dense), integer("rows", rows))
+        for piece in pieces:
+            self._call("stream_triplets", *triplets("a piece", *piece))
+        self._call("stream_end", *tail)
+
+    def set_values(self, matrix: Matrix, kind: Kind = Kind.EQUATION) -> None:
+        """New values within the pattern given before. The analysis stays valid."""
+        matrix = sparse("the matrix", matrix, self._rows(kind), self._count("columns"))
+        if matrix.format == "csr":
+            self._call("set_values_csr", kind, *compressed("the matrix", matrix))
+        else:
+            self._call("set_values_triplets", kind, *entries("the matrix", matrix))
+
+    def set_weights(self, weights: ArrayLike | None, kind: Kind = Kind.EQUATION) -> None:
+        """The analysis stays valid."""
+        self._call("set_weights", kind, optional_reals("weights", weights, (self._rows(kind),)))
+
+    def set_rhs(self, rhs: ArrayLike | None, kind: Kind = Kind.EQUATION) -> None:
+        """The factor stays valid."""
+        self._call("set_rhs", kind, optional_reals("the right-hand side", rhs, self._shape(self._rows(kind))))
+
+    def set_labels(self, labels: ArrayLike, kind: Kind = Kind.EQUATION) -> None:
+        """For the row order "label"."""
+        self._call("set_labels", kind, integers("labels", labels, (self._rows(kind),)))
+
+    def set_covariance(self, covariance: Matrix | None) -> None:
+        """The block-diagonal covariance of b, or None to remove it."""
+        m = self._count("rows")
+        given = (0, None, None, None) if covariance is None else entries("covariance",
+                                                                         sparse("covariance", covariance, m, m))
+        self._call("set_covariance", *given)
+
+    def set_covariance_block(self, first: int, covariance: Matrix) -> None:
+        """The covariance of consecutive equations, from `first` on."""
+        size = sparse("covariance", covariance).shape[0]
+        self._call("set_covariance_block", integer("first", first), size, reals("covariance", covariance, (size, size)))
+
+    def set_datum(self, marked: ArrayLike | None) -> None:
+        """A truth value for each unknown: the norm is first minimised over those marked."""
+        self._call("set_datum", None if marked is None else integers("datum", marked, (self._count("columns"),)))
+
+    def set_column_order(self, order: ArrayLike) -> None:
+        """order[k] is the unknown to eliminate k-th."""
+        self._call("set_column_order", indices("order", order, (self._count("columns"),)))
+
+    def withdraw_rows(self, rows: ArrayLike, kind: Kind = Kind.EQUATION) -> None:
+        """Gives the rows the weight zero. They keep their numbers and residuals."""
+        which = indices("rows", rows)
+        self._call("withdraw_rows", Kind(kind), len(which), which)

@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# Run by `make installcheck`: builds the first examples against the installed files with pkg-config alone.
+set -euo pipefail
+examples=${top_srcdir:?}/docs/examples
+export PKG_CONFIG_PATH=${pkgconfigdir:?}
+unset LD_LIBRARY_PATH ROWMERGE_LIBRARY
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+fail() {
+    echo "FAIL: $*" >&2
+    exit 1
+}
+
+# answers NAME COMMAND...
+answers() {
+    local output
+    output=$("${@:2}")
+    [[ $output == '10.10 12.20' ]] || fail "$1 printed '$output'"
+    echo "PASS: $1"
+}
+
+# builds NAME COMPILER-LINE PKG-CONFIG-ARGUMENT...
+builds() {
+    local command
+    read -ra command <<<"$2 $(pkg-config --cflags --libs "${@:3}")"
+    "${command[@]}" -o program
+    answers "$1" ./program
+}
+
+uses_shared_library() {
+    [[ $(readelf -d program) == *librowmerge.so.* ]]
+}
+
+cp "$examples/first.c" "$examples/first_fortran.f90" .
+cp first.c first.cpp
+c="${CC:?} -std=c99 -pedantic-errors first.c"
+cxx="${CXX:-c++} -std=c++11 -pedantic-errors first.cpp"
+
+builds 'C' "$c" rowmerge
+[[ ! -e ${libdir:?}/librowmerge.so ]] || uses_shared_library || fail 'the shared library was not used'
+builds 'C++' "$cxx" rowmerge
+
+if [[ -e $libdir/librowmerge.a ]]; then
+    # The linker takes the first folder that has the library, in whichever form.
+    mkdir static
+    cp "$libdir/librowmerge.a" static
+    builds 'C, static' "$c -Lstatic" --static rowmerge
+    ! uses_shared_library || fail 'the static library was not used'
+    builds 'C++, static' "$cxx -Lstatic" --static rowmerge
+fi
+
+if [[ -n ${FC:-} ]]; then
+    builds 'Fortran' "$FC first_fortran.f90" rowmerge-fortran
+fi
+
+if [[ -n ${PYTHON:-} ]]; then
+    PYTHONPATH=${pythondir:?} answers 'Python' "$PYTHON" -B "$examples/first_python.py"
+fi
+
+ROWMERGE=${bindir:?}/rowmerge bash "$examples/levelling.sh" >x.mtx 2>summary.txt
+grep -qx '4 1' x.mtx || fail 'the command gave no solution'
+echo 'PASS: the command'
