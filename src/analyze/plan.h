@@ -5,7 +5,10 @@
  * pivots for R and hands the rest to its parent.
  *
  * A front may have no pivots. It then merges rows of like pattern on their own few columns before they are
- * widened to the parent's, which is Liu's saving; it also bounds the height of a stack. */
+ * widened to the parent's, which is Liu's saving; it also bounds the height of a stack.
+ *
+ * A row, or a front, may hang below the front whose pivot is its first column: a narrow front that has all
+ * its columns disposes of it more cheaply. */
 #ifndef RM_PLAN_H
 #define RM_PLAN_H
 
@@ -32,7 +35,7 @@ typedef struct {
     int64_t *stacked; /* entries on and above the staircase, right-hand sides not counted */
     double *flops;    /* of the merge, by reflectors */
 
-    int64_t nnz_r;
+    int64_t nnz_r; /* a full row for every pivot */
     double total_flops;
     int ordering; /* the RM_ORDERING_* that was used, never AUTO */
 } rm_plan;
@@ -41,5 +44,13 @@ typedef struct {
  * Rows of weight zero and stored zeros count as pattern, so that values and weights may change later. */
 int rm_analyze(const rm_context *context, const rm_rows *rows, const int32_t *given, rm_plan **plan);
 void rm_plan_free(const rm_context *context, rm_plan *plan);
+
+/* Checks a plan from outside against `rows`, in linear time: all but the shape, nnz_r and total_flops. The
+ * arrays may hold anything, but must have their stated lengths, with column_start[fronts] entries in `column`
+ * and row_start[fronts] in `row`. Returns ROWMERGE_BAD_INPUT, naming the fault, if the plan is not valid. */
+int rm_plan_validate(const rm_context *context, const rm_rows *rows, const rm_plan *plan);
+
+/* Computes the shape of a valid plan, nnz_r and total_flops. Allocates those shape arrays that are NULL. */
+int rm_plan_measure(const rm_context *context, const rm_rows *rows, rm_plan *plan);
 
 #endif

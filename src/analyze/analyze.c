@@ -1,0 +1,171 @@
+/* The analysis, step by step. docs/analysis.md gives the reasons. */
+#include "analyze/dense.h"
+#include "analyze/draft.h"
+#include "analyze/ordering.h"
+#include "analyze/scratch.h"
+
+/* A smaller graph stays in the cache under any numbering. */
+enum { RENUMBERED_NODES = 10000 };
+
+/* All that follows from one choice of dense rows, up to the elimination tree. */
+typedef struct {
+    int32_t dense_limit;
+    int ordering;
+    rm_pattern pattern;
+    rm_graph graph;
+    rm_tree tree;
+} elimination;
+
+static void release_elimination(const rm_context *context, elimination *e)
+{
+    rm_free(context, e->pattern.model);
+    rm_free(context, e->pattern.node);
+    rm_graph_release(context, &e->graph);
+    rm_tree_release(context, &e->tree);
+    *e = (elimination){0};
+}
+
+static void rename_nodes(rm_pattern *pattern, const int32_t *name)
+{
+    for (int32_t j = 0; j < pattern->rows->columns; j++)
+        pattern->node[j] = name[pattern->node[j]];
+}
+
+static int renumber_for_locality(const rm_context *context, elimination *e)
+{
+    if (e->graph.nodes < RENUMBERED_NODES)
+        return 0;
+    const rm_span all = {e->tree.order, e->tree.rank, 0, e->graph.nodes};
+    rm_graph scattered = e->graph;
+    rm_graph_breadth_first(&scattered, all.order, all.place);
+    rename_nodes(&e->pattern, all.place);
+    const int status = rm_graph_extract(context, &scattered, all, &e->graph);
+    rm_graph_release(context, &scattered);
+    return status;
+}
+
+static int eliminate_in_given_order(const rm_context *context, const int32_t *given, elimination *e)
+{
+    const int32_t n = e->pattern.nodes = e->pattern.rows->columns;
+    for (int32_t k = 0; k < n; k++)
+        e->pattern.node[given ? given[k] : k] = k;
+    e->ordering = given ? RM_ORDERING_GIVEN : RM_ORDERING_NATURAL;
+    int status;
+    if ((status = rm_graph_of_pattern(context, &e->pattern, &e->graph)) ||
+        (status = rm_tree_allocate(context, n, &e->tree)))
+        return status;
+    for (int32_t k = 0; k < n; k++)
+        e->tree.order[k] = e->tree.rank[k] = k;
+    return rm_tree_build(context, &e->graph, &e->tree);
+}
+
+static int eliminate_with_low_fill(const rm_context *context, elimination *e)
+{
+    int status;
+    if ((status = rm_find_nodes(context, &e->pattern)) || (status = rm_progress_advance(context, 0)) ||
+        (status = rm_graph_of_pattern(context, &e->pattern, &e->graph)) ||
+        (status = rm_tree_allocate(context, e->graph.nodes, &e->tree)) ||
+        (status = renumber_for_locality(context, e)) || (status = rm_progress_advance(context, 0)))
+        return status;
+    return rm_order(context, &e->graph, &e->tree, &e->ordering);
+}
+
+static int eliminate(const rm_context *context, const rm_rows *rows, const int32_t *given, elimination *e)
+{
+    e->pattern.rows = rows;
+    if (!(e->pattern.model = rm_allocate(context, rows->count, sizeof *e->pattern.model)) ||
+        !(e->pattern.node = rm_allocate(context, rows->columns, sizeof *e->pattern.node)))
+        return ROWMERGE_OUT_OF_MEMORY;
+    int status = rm_find_models(context, &e->pattern, e->dense_limit);
+    if (status)
+        return status;
+    const int64_t ordering = context->options.ordering;
+    if (ordering == RM_ORDERING_NATURAL || ordering == RM_ORDERING_GIVEN)
+        status = eliminate_in_given_order(context, ordering == RM_ORDERING_GIVEN ? given : NULL, e);
+    else
+        status = eliminate_with_low_fill(context, e);
+    if (!status)
+        rename_nodes(&e->pattern, e->tree.rank);
+    return status;
+}
+
+/* Eliminates once more without the rows that may be to blame for the fill, and keeps the cheaper. */
+static int try_more_dense_rows(const rm_context *context, const int32_t *given, elimination *e)
+{
+    const rm_rows *rows = e->pattern.rows;
+    elimination other = {0};
+    int status = rm_dense_proposal(context, rows, &e->tree, e->dense_limit, &other.dense_limit);
+    if (status || other.dense_limit == e->dense_limit)
+        return status;
+    status = eliminate(context, rows, given, &other);
+    if (!status && rm_dense_total_cost(rows, &other.tree, other.dense_limit) <
+                       rm_dense_total_cost(rows, &e->tree, e->dense_limit)) {
+        const elimination dearer = *e;
+        *e = other;
+        other = dearer;
+    }
+    release_elimination(context, &other);
+    return status;
+}
+
+static int list_dense_rows(const rm_context *context, const rm_rows *rows, int32_t limit, rm_plan *plan)
+{
+    for (int32_t i = 0; i < rows->count; i++)
+        plan->dense_count += rm_is_dense(rows, i, limit);
+    if (!(plan->dense_row = rm_allocate(context, plan->dense_count, sizeof *plan->dense_row)))
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t i = 0, count = 0; count < plan->dense_count; i++)
+        if (rm_is_dense(rows, i, limit))
+            plan->dense_row[count++] = i;
+    return 0;
+}
+
+static int make_fronts(const rm_context *context, elimination *e, rm_plan *plan)
+{
+    rm_draft draft = {.pattern = &e->pattern, .weight = e->tree.weight};
+    int status = rm_draft_fronts(context, &e->graph, &e->tree, &draft);
+    rm_graph_release(context, &e->graph);
+    if (!status && !(status = rm_progress_advance(context, 0.15)) &&
+        !(status = rm_draft_sort_rows(context, &draft)) && !(status = rm_progress_advance(context, 0.1)))
+        status = rm_draft_finish(context, &draft, plan);
+    rm_draft_release(context, &draft);
+    return status;
+}
+
+int rm_analyze(const rm_context *context, const rm_rows *rows, const int32_t *given, rm_plan **plan)
+{
+    if (!(*plan = rm_allocate_zeroed(context, 1, sizeof **plan)))
+        return ROWMERGE_OUT_OF_MEMORY;
+    elimination e = {0};
+    int status;
+    if ((status = rm_dense_limit(context, rows, &e.dense_limit)) ||
+        (status = eliminate(context, rows, given, &e)) || (status = rm_progress_advance(context, 0.65)) ||
+        (status = try_more_dense_rows(context, given, &e)) ||
+        (status = list_dense_rows(context, rows, e.dense_limit, *plan)))
+        goto done;
+    (*plan)->ordering = e.ordering;
+    status = make_fronts(context, &e, *plan);
+done:
+    release_elimination(context, &e);
+    if (status || (status = rm_plan_measure(context, rows, *plan)) ||
+        (status = rm_progress_advance(context, 0.1))) {
+        rm_plan_free(context, *plan);
+        *plan = NULL;
+    }
+    return status;
+}
+
+void rm_plan_free(const rm_context *context, rm_plan *plan)
+{
+    if (!plan)
+        return;
+    void *blocks[] = {plan->order,        plan->position,
+                      plan->parent,       plan->first_pivot,
+                      plan->column_start, plan->column,
+                      plan->row_start,    plan->row,
+                      plan->dense_row,    plan->height,
+                      plan->merged,       plan->stacked,
+                      plan->flops,        plan};
+    for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++)
+        rm_free(context, blocks[k]);
+}

@@ -1,0 +1,23 @@
+/* Which rows are kept out of R. Apart from those the caller marked, they are the rows beyond some length. */
+#ifndef RM_DENSE_H
+#define RM_DENSE_H
+
+#include "analyze/tree.h"
+
+/* The length beyond which a row is dense, as far as the options and the lengths alone decide. */
+int rm_dense_limit(const rm_context *context, const rm_rows *rows, int32_t *limit);
+
+/* A lower limit that might pay, given the tree that `limit` led to; or `limit` itself. */
+int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_tree *tree, int32_t limit,
+                      int32_t *proposal);
+
+/* The flops, or their equivalent, of solving with this tree and this limit. */
+double rm_dense_total_cost(const rm_rows *rows, const rm_tree *tree, int32_t limit);
+
+static inline bool rm_is_dense(const rm_rows *rows, int32_t i, int32_t limit)
+{
+    const int32_t length = rm_row_length(rows, i);
+    return length > 0 && (length > limit || rows->flags[i] & RM_ROW_DENSE);
+}
+
+#endif

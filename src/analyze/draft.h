@@ -1,0 +1,44 @@
+/* The fronts while they are being shaped. A draft speaks of nodes, by their rank in the elimination tree,
+ * and its fronts are in no particular order; rm_draft_finish turns it into a plan. */
+#ifndef RM_DRAFT_H
+#define RM_DRAFT_H
+
+#include "analyze/plan.h"
+#include "analyze/tree.h"
+
+typedef struct {
+    int64_t start;         /* of its nodes in the draft's list */
+    int32_t nodes;         /* ascending, so pivots first */
+    int32_t width, pivots; /* in columns */
+    int32_t parent;
+    int32_t handed; /* about how many rows go to the parent */
+} rm_front;
+
+typedef struct {
+    const rm_pattern *pattern;
+    const int32_t *weight; /* per node */
+
+    int32_t fronts;
+    rm_front *front;
+    int64_t listed;
+    int32_t *node;     /* the fronts' nodes */
+    int32_t *pivot_in; /* per node: the front that eliminates it */
+
+    /* Until the rows are sorted, `home` is per row, and `row` is NULL. Then home[k] is the front of row[k],
+     * and `row` has the order in which rows of one front are merged. */
+    int32_t rows;
+    int32_t *home, *row;
+} rm_draft;
+
+/* Makes the fronts that have pivots, and gives each row to the front of its first node. */
+int rm_draft_fronts(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft);
+
+/* Sorts the rows, by front and then as options.row_order says. */
+int rm_draft_sort_rows(const rm_context *context, rm_draft *draft);
+
+/* Fills in the plan, all but its dense rows, shape and ordering. */
+int rm_draft_finish(const rm_context *context, const rm_draft *draft, rm_plan *plan);
+
+void rm_draft_release(const rm_context *context, rm_draft *draft);
+
+#endif

@@ -1,0 +1,39 @@
+/* The graph of AᵀA on nodes: two nodes are adjacent if some sparse row has both. */
+#ifndef RM_GRAPH_H
+#define RM_GRAPH_H
+
+#include "analyze/pattern.h"
+
+typedef struct {
+    int32_t nodes;
+    int64_t *start;    /* nodes + 1 offsets into `adjacent` */
+    int32_t *adjacent; /* each edge from both ends, in no order; no loops */
+    int32_t *weight;   /* columns per node */
+    int32_t *strength; /* parallel to `adjacent`: the edges that each stands for; NULL when all are 1 */
+} rm_graph;
+
+/* Every function that makes a graph leaves it fit for rm_graph_release, even on failure. */
+int rm_graph_allocate(const rm_context *context, int32_t nodes, int64_t entries, rm_graph *graph);
+void rm_graph_release(const rm_context *context, rm_graph *graph);
+
+/* The same graph whether the rows are in memory or spooled. */
+int rm_graph_of_pattern(const rm_context *context, const rm_pattern *pattern, rm_graph *graph);
+
+/* A run of places in an order of the nodes, where order[place[v]] == v. */
+typedef struct {
+    int32_t *order, *place;
+    int32_t first, count;
+} rm_span;
+
+/* The subgraph on the nodes of a span, numbered by their places in it. */
+int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_span span, rm_graph *part);
+
+/* Orders the nodes breadth first, one connected part after another, so that neighbours lie close. */
+void rm_graph_breadth_first(const rm_graph *graph, int32_t *order, int32_t *place);
+
+static inline int32_t rm_degree(const rm_graph *graph, int32_t v)
+{
+    return (int32_t)(graph->start[v + 1] - graph->start[v]);
+}
+
+#endif
