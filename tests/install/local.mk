@@ -5,14 +5,14 @@ TESTS += tests/install/test_exports.sh
 endif
 
 if WITH_FORTRAN
-INSTALLED_FC = $(FC)
+FC_TO_CHECK = $(FC)
 endif
 if WITH_PYTHON
-INSTALLED_PYTHON = $(PYTHON)
+PYTHON_TO_CHECK = $(PYTHON)
 endif
 
 installcheck-local:
 	top_srcdir='$(abs_top_srcdir)' bindir='$(bindir)' libdir='$(libdir)' \
 	  pkgconfigdir='$(pkgconfigdir)' pythondir='$(pythondir)' \
-	  CC='$(CC)' FC='$(INSTALLED_FC)' PYTHON='$(INSTALLED_PYTHON)' \
+	  CC='$(CC)' FC='$(FC_TO_CHECK)' PYTHON='$(PYTHON_TO_CHECK)' \
 	  bash $(srcdir)/tests/install/check_installed.sh
