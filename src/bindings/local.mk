@@ -1,4 +1,6 @@
-EXTRA_DIST += src/bindings/fortran/direct.inc src/bindings/fortran/wrapped.inc
+FORTRAN_INCLUDED = src/bindings/fortran/direct.inc src/bindings/fortran/wrapped.inc \
+  src/bindings/fortran/matrix.inc src/bindings/fortran/matrix_interfaces.inc
+EXTRA_DIST += $(FORTRAN_INCLUDED)
 
 if WITH_FORTRAN
 AM_FCFLAGS = $(WARNING_FCFLAGS)
@@ -13,7 +15,7 @@ nodist_pkginclude_HEADERS = rowmerge.mod
 CLEANFILES += rowmerge.mod
 rowmerge.mod: src/bindings/fortran/rowmerge.lo
 	@test -f $@ || { rm -f $<; $(MAKE) $(AM_MAKEFLAGS) $<; }
-src/bindings/fortran/rowmerge.lo: src/bindings/fortran/direct.inc src/bindings/fortran/wrapped.inc
+src/bindings/fortran/rowmerge.lo: $(FORTRAN_INCLUDED)
 endif
 
 if WITH_PYTHON
@@ -22,6 +24,7 @@ pkgpython_PYTHON = \
   src/bindings/python/rowmerge/_arrays.py \
   src/bindings/python/rowmerge/_driver.py \
   src/bindings/python/rowmerge/_errors.py \
+  src/bindings/python/rowmerge/_files.py \
   src/bindings/python/rowmerge/_handle.py \
   src/bindings/python/rowmerge/_library.py \
   src/bindings/python/rowmerge/_problem.py \

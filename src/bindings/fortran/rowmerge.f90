@@ -3,7 +3,7 @@
 !   - indices and offsets count from 1, and so do the warnings and the figures' keys;
 !   - an argument that may be NULL is optional;
 !   - text is a Fortran string, and trailing blanks in an argument do not count.
-! A problem is a type(c_ptr). Integers are of kind c_int64_t, except for statuses and kinds of row.
+! A problem or a matrix is a type(c_ptr). Integers are of kind c_int64_t, or c_int where C has int.
 module rowmerge
     use, intrinsic :: iso_c_binding
     implicit none
@@ -62,6 +62,7 @@ module rowmerge
 
     include "direct.inc"
     include "wrapped.inc"
+    include "matrix_interfaces.inc"
 
 contains
 
@@ -249,4 +250,6 @@ contains
         character(*), intent(in) :: path
         status = c_write_trace(problem, to_c(path))
     end function
+
+    include "matrix.inc"
 end module

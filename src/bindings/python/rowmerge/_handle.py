@@ -10,18 +10,11 @@ from typing import Any, TypeVar
 
 from ._arrays import integer
 from ._errors import InputError, OutOfSequence, error_for
-from ._library import MESSAGE_SIZE, ProgressFunction, library, text
+from ._library import MESSAGE_SIZE, ProgressFunction, c_string, library, text
 
 Option = str | int | float | os.PathLike[str]
 Figure = int | float | str | None
 Self = TypeVar("Self", bound="Handle")
-
-
-def c_string(value: str | os.PathLike[str]) -> bytes:
-    encoded = os.fsencode(value)
-    if b"\0" in encoded:
-        raise InputError(f"{value!r} holds a null character")
-    return encoded
 
 
 class Handle:

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ._errors import InputError
+
 SONAME = "librowmerge.so.0"
 MESSAGE_SIZE = 512
 
@@ -31,7 +33,7 @@ TYPES = {"p": c_void_p, "k": c_int, "i": c_int64, "d": c_double, "s": c_char_p, 
 
 # Functions that do not return a status: the result's letter, then the arguments'.
 OTHER_FUNCTIONS = {"version": "s", "status_text": "sk", "destroy": "-p", "message": "sp", "warning": "spi",
-                   "figure_key": "si"}
+                   "figure_key": "si", "matrix_destroy": "-p", "matrix_message": "sp", "matrix_remark": "sp"}
 
 STATUS_FUNCTIONS = {
     "create": "iip", "set_progress": "pfp",
@@ -49,6 +51,9 @@ STATUS_FUNCTIONS = {
     "variances": "pD", "cofactors": "piIID", "cofactor_block": "piID", "redundancy": "pD",
     "standardized_residuals": "pDI",
     "save": "ps", "load": "ps", "write_trace": "ps",
+    "matrix_create": "p", "matrix_set_text": "pss", "matrix_read": "psk", "matrix_size": "ppppp",
+    "matrix_get_csr": "pIID", "matrix_get_dense": "pD", "matrix_get_rhs": "pD", "add_matrix": "pkpDD",
+    "matrix_write": "pkk", "matrix_write_array": "pkkiiD",
 }
 
 
@@ -69,6 +74,13 @@ def load() -> ctypes.CDLL:
 
 
 library = load()
+
+
+def c_string(value: str | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(value)
+    if b"\0" in encoded:
+        raise InputError(f"{value!r} holds a null character")
+    return encoded
 
 
 def text(value: bytes) -> str:

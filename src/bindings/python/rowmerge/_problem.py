@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from ._arrays import Flags, Integers, Reals, indices, optional_reals
-from ._handle import c_string
+from ._library import c_string
 from ._rows import Kind, Rows
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import (Matrix, Reals, compressed, entries, indices, integer, integers, optional_reals, reals, sparse,
                       triplets)
+from ._files import MatrixFile
 from ._handle import Handle
 
 DENSE = 2
@@ -56,6 +57,12 @@ class Rows(Handle):
         for piece in pieces:
             self._call("stream_triplets", *triplets("a piece", *piece))
         self._call("stream_end", *tail)
+
+    def add_file(self, file: MatrixFile, rhs: ArrayLike | None = None, weights: ArrayLike | None = None, *,
+                 kind: Kind = Kind.EQUATION, dense: bool = False) -> None:
+        """Moves the file's rows in without a copy, and leaves it empty. `rhs` defaults to the file's own."""
+        tail = self._rhs_and_weights(file.shape[0], file.rhs() if rhs is None else rhs, weights)
+        self._call("add_matrix", Kind(kind) + DENSE * bool(dense), file._pointer, *tail)
 
     def set_values(self, matrix: Matrix, kind: Kind = Kind.EQUATION) -> None:
         """New values within the pattern given before. The analysis stays valid."""
