@@ -6,20 +6,6 @@ enum { HELD_PIVOTS = REGISTERS / 8 };
 
 typedef vector tile[HELD_PIVOTS][RM_STRIP_VECTORS];
 
-INLINE void load_row(vector *x, int vectors, const double *row)
-{
-    UNROLL
-    for (int v = 0; v < vectors; v++)
-        x[v] = load(row + v * LANES);
-}
-
-INLINE void store_row(const vector *x, int vectors, double *row)
-{
-    UNROLL
-    for (int v = 0; v < vectors; v++)
-        store(row + v * LANES, x[v]);
-}
-
 /* Rotates x with the first `pivots` rows of the tile. */
 INLINE void rotate_row(tile pivot, int pivots, int vectors, const double *rotation, vector *x)
 {
@@ -42,19 +28,19 @@ INLINE void rotate_rows(int pivots, int vectors, double *const *row, int64_t row
     tile pivot;
     UNROLL
     for (int i = 0; i < pivots; i++) {
-        load_row(pivot[i], vectors, row[i] + offset);
+        load_vectors(pivot[i], vectors, LANES, row[i] + offset);
         rotate_row(pivot, i, vectors, rotation + 2 * LANES * i, pivot[i]);
     }
     for (int64_t i = pivots; i < rows; i++) {
         vector x[RM_STRIP_VECTORS];
         double *entries = row[i] + offset;
-        load_row(x, vectors, entries);
+        load_vectors(x, vectors, LANES, entries);
         rotate_row(pivot, pivots, vectors, rotation + 2 * LANES * i, x);
-        store_row(x, vectors, entries);
+        store_vectors(x, vectors, LANES, entries);
     }
     UNROLL
     for (int i = 0; i < pivots; i++)
-        store_row(pivot[i], vectors, row[i] + offset);
+        store_vectors(pivot[i], vectors, LANES, row[i] + offset);
 }
 
 INLINE void rotate_strip(int vectors, const int32_t *top, const int32_t *end, const double *block,

@@ -24,9 +24,7 @@ enum { TAIL_LANE = LANES == 8 ? LANES / 2 : 0 };
 INLINE void gather_row(tile w, int vectors, const double *u, int from, int to, const double *row)
 {
     vector c[RM_STRIP_VECTORS];
-    UNROLL
-    for (int v = 0; v < vectors; v++)
-        c[v] = load(row + v * LANES);
+    load_vectors(c, vectors, LANES, row);
     UNROLL
     for (int k = from; k < to; k++) {
         vector factor = splat(u[k]);
@@ -39,9 +37,7 @@ INLINE void gather_row(tile w, int vectors, const double *u, int from, int to, c
 INLINE void update_row(tile y, int vectors, const double *u, int from, int to, double *row)
 {
     vector c[RM_STRIP_VECTORS];
-    UNROLL
-    for (int v = 0; v < vectors; v++)
-        c[v] = load(row + v * LANES);
+    load_vectors(c, vectors, LANES, row);
     UNROLL
     for (int k = from; k < to; k++) {
         vector factor = splat(u[k]);
@@ -49,9 +45,7 @@ INLINE void update_row(tile y, int vectors, const double *u, int from, int to, d
         for (int v = 0; v < vectors; v++)
             c[v] = add_product(c[v], factor, y[k][v]);
     }
-    UNROLL
-    for (int v = 0; v < vectors; v++)
-        store(row + v * LANES, c[v]);
+    store_vectors(c, vectors, LANES, row);
 }
 
 INLINE void solve_couplings(tile w, int vectors, const double *couplings)

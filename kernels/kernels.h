@@ -38,6 +38,36 @@ typedef struct {
     void (*apply)(const rm_band *band, int32_t column, const double *block, const rm_strip *strip);
 } rm_method;
 
+/* Entry (i, j) is values[i * row_step + j * column_step]. */
+typedef struct {
+    const double *values;
+    int64_t row_step, column_step;
+} rm_operand;
+
+/* C = alpha A B + beta C, with C row-major and m by n. With beta = 0, C is not read. */
+typedef struct {
+    int64_t m, n, k;
+    double alpha, beta;
+    rm_operand a, b;
+    double *c;
+    int64_t ldc;
+} rm_product;
+
+/* At most m rows from i, n columns from j and k terms from l. Terms after the first are added to C. */
+static inline rm_product rm_product_part(const rm_product *whole, int64_t i, int64_t m, int64_t j, int64_t n,
+                                         int64_t l, int64_t k)
+{
+    rm_product p = *whole;
+    p.m = m < p.m - i ? m : p.m - i;
+    p.n = n < p.n - j ? n : p.n - j;
+    p.k = k < p.k - l ? k : p.k - l;
+    p.beta = l > 0 ? 1 : p.beta;
+    p.a.values += i * p.a.row_step + l * p.a.column_step;
+    p.b.values += l * p.b.row_step + j * p.b.column_step;
+    p.c += i * p.ldc + j;
+    return p;
+}
+
 typedef struct rm_kernels {
     const char *name;
     int32_t lanes; /* doubles in a vector */
@@ -65,6 +95,9 @@ typedef struct rm_kernels {
     /* One step of a forward solve on RM_PROBES vectors, `stride` apart, unaligned:
      * probe[p * stride + j] -= z[p] row[j] for j < n. Returns the largest |row[j]|. */
     double (*probe_step)(int32_t n, const double *row, const double *z, double *probe, int64_t stride);
+
+    /* For sizes above zero; unaligned. */
+    void (*multiply)(const rm_product *product);
 
     /* Multiplies and adds in registers, for measuring the peak, and returns the flops done. */
     double (*spin)(int64_t rounds);

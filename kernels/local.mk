@@ -4,10 +4,12 @@ kernel_sources = \
   kernels/givens_reduce.c \
   kernels/householder_apply.c \
   kernels/householder_reduce.c \
+  kernels/multiply.c \
   kernels/range.h \
   kernels/rows.c \
   kernels/solve_backward.c \
   kernels/solve_forward.c \
+  kernels/solve_rows.h \
   kernels/spin.c \
   kernels/table.c \
   kernels/variant.h \

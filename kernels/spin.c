@@ -2,7 +2,7 @@
 
 double VARIANT(spin)(int64_t rounds)
 {
-    enum { CHAINS = REGISTERS - 2 };
+    enum { CHAINS = 12 };
     vector x[CHAINS], a = splat(0.5 + 0.25 / (double)rounds), b = splat(1);
     UNROLL
     for (int k = 0; k < CHAINS; k++)

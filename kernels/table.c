@@ -11,5 +11,6 @@ const rm_kernels VARIANT(kernels) = {
     .solve_backward = VARIANT(solve_backward),
     .solve_forward = VARIANT(solve_forward),
     .probe_step = VARIANT(probe_step),
+    .multiply = VARIANT(multiply),
     .spin = VARIANT(spin),
 };

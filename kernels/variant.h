@@ -17,6 +17,7 @@ double VARIANT(probe_step)(int32_t n, const double *row, const double *z, double
 void VARIANT(solve_backward)(int32_t pivots, int32_t width, const double *r, int32_t sides, double *x);
 void VARIANT(solve_forward)(int32_t pivots, int32_t width, const double *r, int32_t sides, double *x);
 
+void VARIANT(multiply)(const rm_product *p);
 double VARIANT(spin)(int64_t rounds);
 
 #endif

@@ -151,6 +151,24 @@ INLINE void store_first(double *x, int count, vector v)
 #endif
 }
 
+/* Vectors that follow each other in memory. Each has `count` entries, which is LANES unless there is one. */
+INLINE void load_vectors(vector *v, int vectors, int count, const double *x)
+{
+    UNROLL
+    for (int i = 0; i < vectors; i++)
+        v[i] = count == LANES ? load(x + i * LANES) : load_first(x, count);
+}
+
+INLINE void store_vectors(const vector *v, int vectors, int count, double *x)
+{
+    UNROLL
+    for (int i = 0; i < vectors; i++)
+        if (count == LANES)
+            store(x + i * LANES, v[i]);
+        else
+            store_first(x, count, v[i]);
+}
+
 INLINE vector magnitude(vector v)
 {
     return (vector)((lane_mask)v & INT64_MAX);

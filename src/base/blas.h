@@ -16,7 +16,10 @@ int rm_multiply_parallel(const rm_context *context, bool transpose_a, bool trans
                          int64_t k, double alpha, const double *a, int64_t lda, const double *b, int64_t ldb,
                          double beta, double *c, int64_t ldc);
 
-/* The name of the kernels BLIS runs on. */
+/* The memory that rm_multiply_parallel allocates: none unless the inner size is long, and at most 8 MB. */
+int64_t rm_multiply_parallel_bytes(int64_t m, int64_t n, int64_t k);
+
+/* The name of the kernels BLIS runs on. The first call starts BLIS, as the first large product does. */
 const char *rm_blas_architecture(void);
 
 #endif

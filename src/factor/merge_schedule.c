@@ -11,7 +11,7 @@
 #include "base/parallel.h"
 #include "factor/merge_tiles.h"
 
-enum { OWNER = 0 };
+enum { OWNER = 0, BUSY = INT32_MAX };
 
 typedef struct {
     rm_tiling *tiling;
@@ -21,7 +21,7 @@ typedef struct {
     omp_lock_t lock; /* guards the rest */
     int32_t panels_done;
     int32_t *received;     /* per tile: the number of panels applied to it */
-    int32_t *busy;         /* per tile */
+    int32_t *awaited;      /* per tile: where its next update ends, or BUSY */
     int32_t *idle, idlers; /* the workers that no task stands for */
 } schedule;
 
@@ -31,25 +31,36 @@ static bool is_panel(const rm_update *step)
     return step->first_panel == step->last_panel;
 }
 
-/* Where a tile's next update ends. Tiles that will soon be reduced take each panel as it comes. */
-static int32_t update_end(const schedule *s, int32_t tile)
+/* Where a tile's next update ends. It takes a whole group, a half, a quarter and so on: the most that it can
+ * work off before its own turn comes. */
+static int32_t update_end(const schedule *s, int32_t tile, int32_t next)
 {
-    int32_t group = s->tiling->sizes.group, next = s->received[tile];
-    int32_t group_end = (next / group + 1) * group;
-    if (group_end > s->tiling->panels)
-        group_end = s->tiling->panels;
-    return tile >= group_end + group / 2 && next < group_end ? group_end : next + 1;
+    int32_t group = s->tiling->sizes.group, start = next - next % group;
+    int32_t group_end = start + group < s->tiling->panels ? start + group : s->tiling->panels;
+    for (int32_t size = group; size > 1; size = (size + 1) / 2) {
+        int32_t end = next - (next - start) % size + size;
+        end = end < group_end ? end : group_end;
+        if (tile >= end + size / 2)
+            return end;
+    }
+    return next + 1;
+}
+
+static void set_received(schedule *s, int32_t tile, int32_t panels)
+{
+    s->received[tile] = panels;
+    s->awaited[tile] = panels < s->tiling->panels ? update_end(s, tile, panels) : panels + 1;
 }
 
 static bool can_update(const schedule *s, int32_t tile)
 {
-    return !s->busy[tile] && s->received[tile] < s->panels_done && update_end(s, tile) <= s->panels_done;
+    return s->awaited[tile] <= s->panels_done;
 }
 
 static bool can_reduce(const schedule *s)
 {
     int32_t panel = s->panels_done, group = s->tiling->sizes.group;
-    if (panel == s->tiling->panels || s->busy[panel] || s->received[panel] < panel)
+    if (panel == s->tiling->panels || s->awaited[panel] == BUSY || s->received[panel] < panel)
         return false;
     if (panel % group != 0)
         return true;
@@ -83,18 +94,17 @@ static int32_t claim(schedule *s, rm_update *step)
         }
     if (can_reduce(s)) {
         *step = (rm_update){s->panels_done, s->panels_done + 1, 0, 0};
-        s->busy[s->panels_done] = true;
+        s->awaited[s->panels_done] = BUSY;
         return ready;
     }
     if (ready == 0)
         return -1;
-    *step = (rm_update){first, first, s->received[first], update_end(s, first)};
+    *step = (rm_update){first, first, s->received[first], s->awaited[first]};
     int32_t limit = first + 1 + ready / (2 * s->workers - 1);
     for (int32_t tile = first; tile < limit && tile < tiles; tile++) {
-        if (s->busy[tile] || s->received[tile] != step->first_panel ||
-            update_end(s, tile) != step->last_panel)
+        if (s->received[tile] != step->first_panel || s->awaited[tile] != step->last_panel)
             break;
-        s->busy[step->last_tile++] = true;
+        s->awaited[step->last_tile++] = BUSY;
         ready--;
     }
     return ready;
@@ -106,8 +116,7 @@ static void complete(schedule *s, const rm_update *step)
         s->panels_done++;
     else
         for (int32_t tile = step->first_tile; tile < step->last_tile; tile++) {
-            s->received[tile] = step->last_panel;
-            s->busy[tile] = false;
+            set_received(s, tile, step->last_panel);
         }
     atomic_fetch_add(&s->steps_done, 1);
 }
@@ -172,11 +181,11 @@ void rm_tiling_run(rm_tiling *tiling, bool tasks)
         .tiling = tiling,
         .workers = team < tiling->sizes.workers ? team : tiling->sizes.workers,
         .received = tiling->schedule_space,
-        .busy = tiling->schedule_space + tiles,
+        .awaited = tiling->schedule_space + tiles,
         .idle = tiling->schedule_space + 2 * (int64_t)tiles,
     };
     for (int32_t tile = 0; tile < tiles; tile++)
-        s.received[tile] = s.busy[tile] = 0;
+        set_received(&s, tile, 0);
     for (int32_t worker = s.workers - 1; worker > OWNER; worker--)
         s.idle[s.idlers++] = worker;
     omp_init_lock(&s.lock);

@@ -10,7 +10,7 @@
 #include "kernels.h"
 
 /* The groups whose blocks are kept at once, which is how far the panels may run ahead. */
-enum { RM_GROUPS_KEPT = 3 };
+enum { RM_GROUPS_KEPT = 2 };
 
 typedef struct {
     const rm_context *context;

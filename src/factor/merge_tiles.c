@@ -3,9 +3,13 @@
 #include "base/trace.h"
 
 enum {
-    PANEL_COLUMNS = 48,
+    /* A group has this many columns for each GROUP_WIDTH of the front: more saves copying, but costs scratch.
+     */
+    GROUP_COLUMNS = 48,
+    GROUP_WIDTH = 640,
+    MOST_GROUP_COLUMNS = 192,
     /* From this depth on a strip is worth copying, so that its rows share pages and cache lines. */
-    COPY_DEPTH = 96,
+    COPY_DEPTH = 256,
 };
 
 static int64_t least(int64_t a, int64_t b)
@@ -23,7 +27,9 @@ static rm_tile_sizes choose_sizes(const rm_context *context, int32_t width)
     const rm_options *options = &context->options;
     int64_t lanes = context->kernels->lanes, all = width > 0 ? width : 1;
     int64_t tile = options->tile_columns > 0 ? options->tile_columns : RM_STRIP_VECTORS * lanes;
-    int64_t panel = options->panel_columns > 0 ? options->panel_columns : PANEL_COLUMNS;
+    int64_t panel = options->panel_columns > 0
+                        ? options->panel_columns
+                        : least(GROUP_COLUMNS * pieces(all, GROUP_WIDTH), MOST_GROUP_COLUMNS);
     tile = rm_round_up(least(tile, all), lanes);
     int64_t tiles = pieces(all, tile);
     /* The chain of panels cannot feed more threads than half the tiles. */

@@ -317,7 +317,6 @@ Suite *test_suite(void)
                           trace_is_a_complete_graph};
     for (size_t i = 0; i < sizeof all / sizeof all[0]; i++)
         tcase_add_loop_test(tests, all[i], 0, 2 * test_variant_count());
-    tcase_set_timeout(tests, 120);
     suite_add_tcase(suite, tests);
     return suite;
 }
