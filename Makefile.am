@@ -82,6 +82,7 @@ include tests/api/matrix.mk
 include tests/cli/local.mk
 include tests/fuzz/local.mk
 include tests/bindings/local.mk
+include tests/perf/local.mk
 include tests/install/local.mk
 
 # The manual's pages and pictures.

@@ -23,8 +23,7 @@ AC_DEFUN([ROWMERGE_FORTRAN], [
       end subroutine]], [rowmerge_obstacle=])
     AC_LANG_POP([Fortran])])
   AS_IF([test "$ac_cv_fc_compiler_gnu" = yes], [
-    # -Wsurprising objects to every private interface to a C function.
-    WARNING_FCFLAGS="-std=f2018 -Wall -Wextra -Wno-surprising"
+    WARNING_FCFLAGS="-std=f2018 -Wall -Wextra"
     AS_IF([test "$enable_werror" = yes], [WARNING_FCFLAGS="$WARNING_FCFLAGS -Werror"])])
   AC_SUBST([WARNING_FCFLAGS])
   _ROWMERGE_BINDING([fortran], [WITH_FORTRAN])

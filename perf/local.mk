@@ -10,4 +10,5 @@ perf_update_SOURCES = perf/update.c perf/packed.c perf/packed.h
 perf_update_LDADD = librowmerge.la -lm
 
 EXTRA_DIST += perf/bench.py perf/benchmark.py perf/machine.py perf/markdown.py perf/measure.py \
-  perf/networks.py perf/options.py perf/parts.py perf/peers.py perf/problems.py
+  perf/networks.py perf/options.py perf/parts.py perf/peers.py perf/plots.py \
+  perf/problems.py perf/replay.py perf/sweep.py perf/taskgraph.py

@@ -10,6 +10,7 @@ from typing import Any
 
 from networks import Array
 from problems import read_vector
+from taskgraph import Task, read_trace
 
 STAGES = ("analyze", "factor", "solve")
 
@@ -65,3 +66,12 @@ def run_rowmerge(build: Path, problem: Path, flags: Sequence[object], outputs: S
             command += [f"--{output}", scratch / output]
         _, peak = execute(command)
         return Run(json.loads((scratch / "report").read_text()), peak, read_vector(scratch / "output"))
+
+
+def run_traced(build: Path, problem: Path, flags: Sequence[object], repeats: int) -> tuple[Run, list[Task]]:
+    """The run with the fastest factorization, and its tasks."""
+    with tempfile.TemporaryDirectory() as name:
+        runs = {trace: run_rowmerge(build, problem, [*flags, "--trace", trace])
+                for trace in (Path(name, str(repeat)) for repeat in range(repeats))}
+        best = min(runs, key=lambda trace: runs[trace].seconds("factor"))
+        return runs[best], read_trace(best)

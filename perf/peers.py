@@ -34,6 +34,11 @@ def cpu_has(flag: str) -> bool:
     return flag in Path("/proc/cpuinfo").read_text().split()
 
 
+def forget_choices(cache: Path) -> None:
+    for record in cache.glob("*/best-*.json"):
+        record.unlink()
+
+
 class Peers:
     """Runs the peers with the widest kernels that the CPU has, or with AVX2 at most."""
 

@@ -1,5 +1,5 @@
 FORTRAN_INCLUDED = src/bindings/fortran/direct.inc src/bindings/fortran/wrapped.inc \
-  src/bindings/fortran/matrix.inc src/bindings/fortran/matrix_interfaces.inc
+  src/bindings/fortran/matrix.inc
 EXTRA_DIST += $(FORTRAN_INCLUDED)
 
 if WITH_FORTRAN
@@ -11,9 +11,9 @@ librowmerge_fortran_la_LDFLAGS = -version-info $(LIBRARY_VERSION) -no-undefined
 pkgconfig_DATA += src/bindings/fortran/rowmerge-fortran.pc
 
 # A folder of its own, since pkg-config drops -I/usr/include and compilers seek no module there.
-nodist_pkginclude_HEADERS = rowmerge.mod
-CLEANFILES += rowmerge.mod
-rowmerge.mod: src/bindings/fortran/rowmerge.lo
+nodist_pkginclude_HEADERS = rowmerge.mod rowmerge_wrapped.mod
+CLEANFILES += rowmerge.mod rowmerge_wrapped.mod
+rowmerge.mod rowmerge_wrapped.mod: src/bindings/fortran/rowmerge.lo
 	@test -f $@ || { rm -f $<; $(MAKE) $(AM_MAKEFLAGS) $<; }
 src/bindings/fortran/rowmerge.lo: $(FORTRAN_INCLUDED)
 endif

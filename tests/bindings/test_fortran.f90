@@ -139,7 +139,9 @@ contains
         call expect(rank == 1 .and. text == "natural" .and. len(text) == 7, "figures")
         call expect(len(rowmerge_warning(problem, 1_long)) > 0, "a warning about the empty column")
         call expect(len(rowmerge_warning(problem, 99_long)) == 0, "no warning past the last")
-        call expect(len(rowmerge_figure_key(1_long)) > 0 .and. len(rowmerge_version()) > 0, "constant text")
+        call expect(len(rowmerge_figure_key(1_long)) > 0, "the first figure")
+        call ok(rowmerge_get_text(problem, "version", text))
+        call expect(rowmerge_version() == text, "the version")
         call rowmerge_destroy(problem)
         call rowmerge_destroy(problem)
     end subroutine

@@ -249,4 +249,48 @@ interface
         real(c_double), intent(out) :: standardized(*)
         integer(c_int64_t), intent(out), optional :: uncontrolled(*)
     end function
+
+    integer(c_int) function rowmerge_matrix_create(matrix) bind(c)
+        import
+        type(c_ptr), intent(out) :: matrix
+    end function
+
+    integer(c_int) function rowmerge_matrix_size(matrix, rows, columns, entries, sides) bind(c)
+        import
+        type(c_ptr), value :: matrix
+        integer(c_int64_t), intent(out), optional :: rows, columns, entries, sides
+    end function
+
+    integer(c_int) function rowmerge_matrix_get_dense(matrix, values) bind(c)
+        import
+        type(c_ptr), value :: matrix
+        real(c_double), intent(out) :: values(*)
+    end function
+
+    integer(c_int) function rowmerge_matrix_get_rhs(matrix, rhs) bind(c)
+        import
+        type(c_ptr), value :: matrix
+        real(c_double), intent(out) :: rhs(*)
+    end function
+
+    integer(c_int) function rowmerge_add_matrix(problem, kind, matrix, rhs, weight) bind(c)
+        import
+        type(c_ptr), value :: problem, matrix
+        integer(c_int), value :: kind
+        real(c_double), intent(in), optional :: rhs(*), weight(*)
+    end function
+
+    integer(c_int) function rowmerge_matrix_write(matrix, descriptor, format) bind(c)
+        import
+        type(c_ptr), value :: matrix
+        integer(c_int), value :: descriptor, format
+    end function
+
+    integer(c_int) function rowmerge_matrix_write_array(matrix, descriptor, format, rows, columns, values) bind(c)
+        import
+        type(c_ptr), value :: matrix
+        integer(c_int), value :: descriptor, format
+        integer(c_int64_t), value :: rows, columns
+        real(c_double), intent(in) :: values(*)
+    end function
 end interface

@@ -1,3 +1,10 @@
+! Not for users: the C functions that the module rowmerge wraps.
+module rowmerge_wrapped
+    use, intrinsic :: iso_c_binding
+    implicit none
+    include "wrapped.inc"
+end module
+
 ! rowmerge for Fortran. Each function has the name, the arguments and the status of its counterpart in
 ! rowmerge.h, which documents it, with these differences:
 !   - indices and offsets count from 1, and so do the warnings and the figures' keys;
@@ -6,11 +13,14 @@
 ! A problem or a matrix is a type(c_ptr). Integers are of kind c_int64_t, or c_int where C has int.
 module rowmerge
     use, intrinsic :: iso_c_binding
+    use rowmerge_wrapped
     implicit none
 
     private :: c_create, c_create_with_allocator, c_destroy, c_set_progress, c_version, c_status_text, &
                c_message, c_warning, c_figure_key, c_set_text, c_set_integer, c_set_real, c_get_integer, &
-               c_get_real, c_get_text, c_save, c_load, c_write_trace, c_strlen, to_c, from_c, count_from_one
+               c_get_real, c_get_text, c_save, c_load, c_write_trace, c_matrix_destroy, c_matrix_message, &
+               c_matrix_remark, c_matrix_set_text, c_matrix_read, c_matrix_get_csr, c_strlen, to_c, from_c, &
+               count_from_one
 
     integer(c_int), parameter :: ROWMERGE_SUCCESS = 0
     integer(c_int), parameter :: ROWMERGE_BAD_INPUT = 1
@@ -61,8 +71,6 @@ module rowmerge
     end interface
 
     include "direct.inc"
-    include "wrapped.inc"
-    include "matrix_interfaces.inc"
 
 contains
 

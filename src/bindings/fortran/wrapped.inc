@@ -112,6 +112,41 @@ interface
         character(kind=c_char), intent(in) :: path(*)
     end function
 
+    subroutine c_matrix_destroy(matrix) bind(c, name="rowmerge_matrix_destroy")
+        import
+        type(c_ptr), value :: matrix
+    end subroutine
+
+    type(c_ptr) function c_matrix_message(matrix) bind(c, name="rowmerge_matrix_message")
+        import
+        type(c_ptr), value :: matrix
+    end function
+
+    type(c_ptr) function c_matrix_remark(matrix) bind(c, name="rowmerge_matrix_remark")
+        import
+        type(c_ptr), value :: matrix
+    end function
+
+    integer(c_int) function c_matrix_set_text(matrix, key, value) bind(c, name="rowmerge_matrix_set_text")
+        import
+        type(c_ptr), value :: matrix
+        character(kind=c_char), intent(in) :: key(*), value(*)
+    end function
+
+    integer(c_int) function c_matrix_read(matrix, path, expect) bind(c, name="rowmerge_matrix_read")
+        import
+        type(c_ptr), value :: matrix
+        character(kind=c_char), intent(in) :: path(*)
+        integer(c_int), value :: expect
+    end function
+
+    integer(c_int) function c_matrix_get_csr(matrix, start, column, value) bind(c, name="rowmerge_matrix_get_csr")
+        import
+        type(c_ptr), value :: matrix
+        integer(c_int64_t), intent(out) :: start(*), column(*)
+        real(c_double), intent(out) :: value(*)
+    end function
+
     integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
         import
         type(c_ptr), value :: text

@@ -1,0 +1,162 @@
+"""Replays the factorization's measured tasks on simulated cores.
+
+For each count of cores, the tree is cut into tasks as for that many threads and
+run on the real ones. Those tasks are then scheduled on the simulated cores.
+Prints Markdown tables, and draws simulated.png.
+"""
+import argparse
+import sys
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from machine import describe
+from markdown import figure, heading, percent, ratio, table
+from measure import STAGES, Run, SolverFailed, run_rowmerge, run_traced
+from networks import Recipe
+from options import common_parser, positive
+from plots import Curve, draw_scaling
+from problems import generated
+from taskgraph import Task, critical_path, simulate, span, work
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A factorization on the real threads, cut as for `cores`."""
+
+    cores: int
+    seconds: float
+    tasks: list[Task]
+
+    @property
+    def outside(self) -> float:
+        """The factorization's seconds before the first task and after the last, which count as serial."""
+        return max(self.seconds - span(self.tasks), 0.0)
+
+    def simulated(self, cores: int) -> float:
+        return self.outside + simulate(self.tasks, cores)
+
+
+@dataclass(frozen=True)
+class Study:
+    family: str
+    one_thread: dict[str, float]  # the least seconds of each stage
+    real_threads: dict[str, float]
+    recordings: list[Recording]  # the first is cut for the real threads
+
+
+def least_seconds(runs: list[Run]) -> dict[str, float]:
+    return {stage: min(run.seconds(stage) for run in runs) for stage in STAGES}
+
+
+def measure(options: argparse.Namespace, family: str) -> Study:
+    problem = generated(options.cache, Recipe(family, options.scale, options.seed))
+    one, real = (least_seconds([run_rowmerge(options.build, problem, ["--threads", threads])
+                                for _ in range(options.repeats)]) for threads in (1, options.threads))
+    recordings = []
+    for cores in (options.threads, *options.cores):
+        flags = ["--threads", options.threads, "--set", f"task_threads={cores}"]
+        run, tasks = run_traced(options.build, problem, flags, options.repeats)
+        recordings.append(Recording(cores, run.seconds("factor"), tasks))
+    return Study(family, one, real, recordings)
+
+
+def print_validation(studies: list[Study], threads: int) -> None:
+    def row(family: str, recording: Recording) -> list[object]:
+        simulated = recording.simulated(threads)
+        return [family, recording.cores, figure(recording.seconds), figure(simulated),
+                f"{100 * (simulated / recording.seconds - 1):+.1f}%"]
+
+    heading("The replay against the real run",
+            f"Each recording on {threads} simulated cores, beside the run on {threads} threads that it came from.")
+    table(["Family", "Cut for", "Measured s", "Simulated s", "Error"],
+          (row(study.family, recording) for study in studies for recording in study.recordings))
+
+
+def print_simulation(studies: list[Study]) -> None:
+    def row(study: Study, recording: Recording) -> list[object]:
+        cores, tasks, one_thread = recording.cores, recording.tasks, study.one_thread["factor"]
+        seconds = recording.simulated(cores)
+        return [study.family, cores, f"{len(tasks):,}", *(figure(1e3 * value) for value in (
+            work(tasks), work(critical_path(tasks)), recording.outside, seconds)), ratio(one_thread, seconds),
+            percent(one_thread / seconds / cores), percent(work(tasks) / simulate(tasks, cores) / cores)]
+
+    heading("The factorization on simulated cores",
+            "Simulated, not measured: tasks keep their measured times, so memory bandwidth, NUMA and contention "
+            "for the task queue are left out. Time outside the tasks counts as serial. Speed-up and efficiency are "
+            "over the measured time on one thread; the last column is for the tasks alone.")
+    table(["Family", "Cores", "Tasks", "Work ms", "Critical path ms", "Outside tasks ms", "Simulated ms", "Speed-up",
+           "Efficiency", "Cores busy"], (row(study, recording) for study in studies for recording in study.recordings))
+
+
+def print_critical_paths(studies: list[Study], cores: int) -> None:
+    def rows(study: Study) -> list[list[object]]:
+        recording = min(study.recordings, key=lambda recording: abs(recording.cores - cores))
+        path = critical_path(recording.tasks)
+        by_kind: dict[str, list[Task]] = defaultdict(list)
+        for task in path:
+            by_kind[task.kind].append(task)
+        return [[study.family, recording.cores, kind, len(tasks), figure(1e3 * work(tasks)),
+                 percent(work(tasks) / work(path))]
+                for kind, tasks in sorted(by_kind.items(), key=lambda item: -work(item[1])) if work(tasks) > 0]
+
+    heading("What the critical path is made of", "The longest chain of dependent tasks, by kind of task.")
+    table(["Family", "Cut for", "Kind", "Tasks", "ms", "Share"], (row for study in studies for row in rows(study)))
+
+
+def serial_share(one_thread: float, seconds: float, threads: int) -> float:
+    """The share s for which Amdahl's law, seconds = one_thread (s + (1 - s) / threads), holds."""
+    return min(max((threads * seconds / one_thread - 1) / (threads - 1), 0.0), 1.0)
+
+
+def print_serial_shares(studies: list[Study], threads: int) -> None:
+    def row(study: Study) -> list[object]:
+        shares = {stage: serial_share(study.one_thread[stage], study.real_threads[stage], threads) for stage in STAGES}
+        total = sum(study.one_thread.values())
+        return [study.family, figure(total), *map(percent, shares.values()),
+                percent(sum(shares[stage] * study.one_thread[stage] for stage in STAGES) / total)]
+
+    heading("The serial share of the whole solve", f"By Amdahl's law, from measured times on 1 and {threads} threads. "
+            "Every loss of efficiency counts as serial work.")
+    table(["Family", "One thread s", "Analyze", "Factor", "Solve", "Whole"], map(row, studies))
+
+
+def curves(study: Study) -> list[Curve]:
+    recordings = study.recordings
+    cores = [1, *(recording.cores for recording in recordings)]
+    whole = [study.one_thread["factor"] / recording.simulated(recording.cores) for recording in recordings]
+    tasks = [work(recording.tasks) / simulate(recording.tasks, recording.cores) for recording in recordings]
+    return [Curve(study.family, "whole factorization", cores, [1, *whole]),
+            Curve(study.family, "tasks alone", cores, [1, *tasks])]
+
+
+def main() -> None:
+    parser = common_parser("replay", __doc__, ["plane", "volume"])
+    parser.add_argument("--threads", type=positive, default=2, help="real threads, at least 2 (2)")
+    parser.add_argument("--cores", nargs="+", type=positive, default=[4, 8, 16, 32, 64, 128], metavar="N",
+                        help="simulated cores (4 to 128)")
+    parser.add_argument("--output", type=Path, help="the folder for the picture (build/sweep)")
+    options = parser.parse_args()
+    if options.threads < 2:
+        parser.error("one thread runs no tasks; --threads must be at least 2")
+    options.cores = sorted({cores for cores in options.cores if cores > options.threads})
+    output = options.output or options.build.parent / "sweep"
+    output.mkdir(parents=True, exist_ok=True)
+
+    heading("Replay", "\n".join(f"- {line}" for line in [
+        *describe(options.build), f"Scale {options.scale:g}, seed {options.seed}, the best of {options.repeats} runs"]))
+    studies = [measure(options, family) for family in options.families]
+    print_validation(studies, options.threads)
+    print_simulation(studies)
+    print_critical_paths(studies, 32)
+    print_serial_shares(studies, options.threads)
+    draw_scaling(output / "simulated.png", "The factorization, SIMULATED from its measured tasks", "simulated cores",
+                 [curve for study in studies for curve in curves(study)])
+    print(f"\nThe picture is in {output}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except SolverFailed as failure:
+        sys.exit(str(failure))
