@@ -124,9 +124,11 @@ static int make_fronts(const rm_context *context, elimination *e, rm_plan *plan)
 {
     rm_draft draft = {.pattern = &e->pattern, .weight = e->tree.weight};
     int status = rm_draft_fronts(context, &e->graph, &e->tree, &draft);
+    if (!status && context->options.row_order == RM_ROW_ORDER_AUTO)
+        status = rm_draft_sink(context, &e->graph, &e->tree, &draft);
     rm_graph_release(context, &e->graph);
     if (!status && !(status = rm_progress_advance(context, 0.15)) &&
-        !(status = rm_draft_sort_rows(context, &draft)) && !(status = rm_progress_advance(context, 0.1)))
+        !(status = rm_draft_sort_rows(context, &draft)) && !(status = rm_draft_premerge(context, &draft)))
         status = rm_draft_finish(context, &draft, plan);
     rm_draft_release(context, &draft);
     return status;

@@ -44,8 +44,7 @@ static int32_t update_width(const rm_tree *tree, int32_t k)
 
 static int32_t handed_rows(const rm_tree *tree, const growing *front, int32_t k)
 {
-    const int32_t spare = front[k].height - front[k].pivots, room = update_width(tree, k);
-    return spare < 0 ? 0 : spare < room ? spare : room;
+    return rm_handed_rows(front[k].height, front[k].pivots, front[k].pivots + update_width(tree, k));
 }
 
 /* Joining puts zeros into R and reduces the child's rows at the parent's width. It saves a front, and the

@@ -1,6 +1,8 @@
 librowmerge_core_la_SOURCES += \
   src/analyze/adjacency.c \
   src/analyze/analyze.c \
+  src/analyze/cluster.c \
+  src/analyze/cluster.h \
   src/analyze/cost.h \
   src/analyze/dense.c \
   src/analyze/dense.h \
@@ -9,6 +11,8 @@ librowmerge_core_la_SOURCES += \
   src/analyze/fronts.c \
   src/analyze/graph.c \
   src/analyze/graph.h \
+  src/analyze/group.c \
+  src/analyze/group.h \
   src/analyze/minimum_degree.c \
   src/analyze/models.c \
   src/analyze/nodes.c \
@@ -16,10 +20,12 @@ librowmerge_core_la_SOURCES += \
   src/analyze/ordering.h \
   src/analyze/pattern.h \
   src/analyze/plan.h \
+  src/analyze/premerge.c \
   src/analyze/row_order.c \
   src/analyze/scratch.c \
   src/analyze/scratch.h \
   src/analyze/shape.c \
+  src/analyze/sink.c \
   src/analyze/tree.c \
   src/analyze/tree.h \
   src/analyze/validate.c

@@ -30,6 +30,12 @@ static inline int32_t rm_chunk_start(int32_t count, int64_t chunk, int chunks)
     return (int32_t)(count * chunk / chunks);
 }
 
+/* Room for `count` indices in whole cache lines, so that workers share none. */
+static inline int64_t rm_padded(int64_t count)
+{
+    return (count + 15) / 16 * 16;
+}
+
 /* Scrambles the bits, for hashing and for seeded choices. */
 static inline uint64_t rm_scramble(uint64_t x)
 {
