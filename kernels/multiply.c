@@ -10,7 +10,9 @@ enum {
     TILE_COLUMNS = TILE_VECTORS * LANES,
     INNER_PIECE = 128, /* a tile's piece of B stays in the first-level cache */
     ROW_PIECE = 192,   /* and the piece of A in the second */
+    STREAMS = 8,       /* rows that the processor can fetch ahead at once */
     DOT_ROWS = 4,
+    DOT_PIECE = 2048,
 };
 
 static int64_t least(int64_t a, int64_t b)
@@ -85,10 +87,12 @@ static void multiply_transposed_strip(rm_product p)
 
 static void multiply_by_rows(const rm_product *whole)
 {
-    for (int64_t l = 0; l < whole->k; l += INNER_PIECE)
+    bool streams_b = whole->m <= 2 && whole->n > 2 * TILE_COLUMNS && whole->b.column_step == 1;
+    int64_t inner = streams_b ? STREAMS : INNER_PIECE;
+    for (int64_t l = 0; l < whole->k; l += inner)
         for (int64_t i = 0; i < whole->m; i += ROW_PIECE)
             for (int64_t j = 0; j < whole->n; j += TILE_COLUMNS) {
-                rm_product p = rm_product_part(whole, i, ROW_PIECE, j, TILE_COLUMNS, l, INNER_PIECE);
+                rm_product p = rm_product_part(whole, i, ROW_PIECE, j, TILE_COLUMNS, l, inner);
                 if (p.b.column_step == 1 || p.n == 1)
                     multiply_strip(&p);
                 else
@@ -139,7 +143,10 @@ void VARIANT(multiply)(const rm_product *p)
 {
     bool inner_is_contiguous = p->a.column_step == 1 && p->b.row_step == 1;
     if (inner_is_contiguous && least(p->m, p->n) < LANES + 2 && p->k >= 2 * LANES) {
-        multiply_by_dots(p);
+        for (int64_t l = 0; l < p->k; l += DOT_PIECE) {
+            rm_product part = rm_product_part(p, 0, p->m, 0, p->n, l, DOT_PIECE);
+            multiply_by_dots(&part);
+        }
     } else if (p->n == 1 && p->ldc == 1 && p->a.row_step == 1) {
         /* A column is better made as a row: C^T = B^T A^T. */
         rm_operand a = {p->b.values, 0, p->b.row_step}, b = {p->a.values, p->a.column_step, 1};

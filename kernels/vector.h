@@ -38,6 +38,8 @@
 /* A register tile is a local array whose extents are constant once the function is inlined and unrolled. */
 #define INLINE static inline __attribute__((always_inline))
 #if defined(__clang__)
+/* Clang reports each loop that it leaves rolled, as it does under a sanitizer; only speed is at stake. */
+#pragma clang diagnostic ignored "-Wpass-failed"
 #define UNROLL _Pragma("clang loop unroll(full)")
 #else
 #define UNROLL _Pragma("GCC unroll 32")
