@@ -3,9 +3,12 @@ librowmerge_core_la_SOURCES += \
   src/analyze/analyze.c \
   src/analyze/cluster.c \
   src/analyze/cluster.h \
+  src/analyze/coarsen.c \
+  src/analyze/core.c \
   src/analyze/cost.h \
   src/analyze/dense.c \
   src/analyze/dense.h \
+  src/analyze/dissection.c \
   src/analyze/draft.h \
   src/analyze/finish.c \
   src/analyze/fronts.c \
@@ -21,9 +24,12 @@ librowmerge_core_la_SOURCES += \
   src/analyze/pattern.h \
   src/analyze/plan.h \
   src/analyze/premerge.c \
+  src/analyze/refine.c \
   src/analyze/row_order.c \
   src/analyze/scratch.c \
   src/analyze/scratch.h \
+  src/analyze/separator.c \
+  src/analyze/separator.h \
   src/analyze/shape.c \
   src/analyze/sink.c \
   src/analyze/tree.c \

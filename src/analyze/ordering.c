@@ -1,10 +1,81 @@
+/* The choice between minimum degree and nested dissection. The likelier winner runs first, and the other only
+ * if the flops at stake are worth its time. */
 #include "analyze/ordering.h"
+
+#include <math.h>
+
+/* A smaller graph starts with minimum degree. */
+enum { DISSECTED_NODES = 20000 };
+
+/* Cholesky flops per entry of the graph beyond which a second ordering is worth trying. */
+#define SECOND_TRY_FLOPS 4000.0
+/* A mesh in three dimensions has separators of up to this times nodes^(2/3). A graph with larger ones has no
+ * geometry for dissection to find. */
+#define MESH_SEPARATOR 1.5
+
+static int order_by(const rm_context *context, const rm_graph *graph, int method, rm_tree *tree,
+                    bool *is_mesh)
+{
+    const rm_span all = {tree->order, tree->rank, 0, graph->nodes};
+    for (int32_t v = 0; v < graph->nodes; v++)
+        all.order[v] = all.place[v] = v;
+    int32_t separator = 0;
+    const int status = method == RM_ORDERING_ND ? rm_dissect(context, graph, all, &separator)
+                                                : rm_minimum_degree(context, graph, all);
+    const double side = cbrt(graph->nodes);
+    *is_mesh = method == RM_ORDERING_ND && separator <= MESH_SEPARATOR * side * side;
+    return status ? status : rm_tree_build(context, graph, tree);
+}
+
+static int order_core(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
+{
+    const bool automatic = context->options.ordering == RM_ORDERING_AUTO;
+    *ordering = !automatic                        ? (int)context->options.ordering
+                : graph->nodes >= DISSECTED_NODES ? RM_ORDERING_ND
+                                                  : RM_ORDERING_AMD;
+    bool is_mesh;
+    int status = order_by(context, graph, *ordering, tree, &is_mesh);
+    if (status || !automatic || is_mesh ||
+        tree->flops <= SECOND_TRY_FLOPS * (double)graph->start[graph->nodes] || graph->nodes < 100)
+        return status;
+    const int second = *ordering == RM_ORDERING_ND ? RM_ORDERING_AMD : RM_ORDERING_ND;
+    rm_tree other;
+    if (!(status = rm_tree_allocate(context, graph->nodes, &other)) &&
+        !(status = order_by(context, graph, second, &other, &is_mesh)) && other.flops < tree->flops) {
+        const rm_tree dearer = *tree;
+        *tree = other;
+        other = dearer;
+        *ordering = second;
+    }
+    rm_tree_release(context, &other);
+    return status;
+}
+
+/* Rearranges the span as the tree of its own graph says. */
+static void adopt_order(rm_span span, rm_tree *inner)
+{
+    for (int32_t k = 0; k < span.count; k++)
+        inner->rank[k] = span.order[span.first + inner->order[k]];
+    for (int32_t k = 0; k < span.count; k++) {
+        span.order[span.first + k] = inner->rank[k];
+        span.place[inner->rank[k]] = span.first + k;
+    }
+}
 
 int rm_order(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
 {
-    for (int32_t v = 0; v < graph->nodes; v++)
-        tree->order[v] = tree->rank[v] = v;
-    *ordering = RM_ORDERING_AMD;
-    const int status = rm_minimum_degree(context, graph, (rm_span){tree->order, tree->rank, 0, graph->nodes});
-    return status ? status : rm_tree_build(context, graph, tree);
+    rm_span span = {.order = tree->order, .place = tree->rank};
+    rm_graph core;
+    rm_tree inner = {0};
+    int status = rm_find_core(context, graph, &span, &core);
+    if (!status && span.count == graph->nodes) {
+        status = order_core(context, graph, tree, ordering);
+    } else if (!status && !(status = rm_tree_allocate(context, core.nodes, &inner)) &&
+               !(status = order_core(context, &core, &inner, ordering))) {
+        adopt_order(span, &inner);
+        status = rm_tree_build(context, graph, tree);
+    }
+    rm_tree_release(context, &inner);
+    rm_graph_release(context, &core);
+    return status;
 }

@@ -12,4 +12,12 @@ int rm_order(const rm_context *context, const rm_graph *graph, rm_tree *tree, in
  * eliminated later. Reads `place` of those neighbours, and writes only the span's own part of both arrays. */
 int rm_minimum_degree(const rm_context *context, const rm_graph *graph, rm_span span);
 
+/* Orders the whole graph by nested dissection; `all` comes as the identity. *first_separator receives the
+ * number of nodes in the topmost separator. */
+int rm_dissect(const rm_context *context, const rm_graph *graph, rm_span all, int32_t *first_separator);
+
+/* Fills in the arrays of `span` with an order that is settled but for the span itself, the core. Unless
+ * that is the whole graph, `core` receives its graph, numbered by the places in the span. */
+int rm_find_core(const rm_context *context, const rm_graph *graph, rm_span *span, rm_graph *core);
+
 #endif
