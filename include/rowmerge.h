@@ -117,7 +117,7 @@ ROWMERGE_API void rowmerge_destroy(rowmerge_problem *problem);
  * share a problem read it when all their calls have returned. */
 ROWMERGE_API const char *rowmerge_message(const rowmerge_problem *problem);
 
-/* A warning about the current factor and solution, or NULL past the last. Valid as the message is.
+/* A warning about the current solution, or NULL past the last. Valid as the message is.
  *   index  in: from 0, whatever the index base */
 ROWMERGE_API const char *rowmerge_warning(const rowmerge_problem *problem, int64_t index);
 
@@ -380,7 +380,78 @@ ROWMERGE_API int rowmerge_load(rowmerge_problem *problem, const char *path);
  *   path  in: the file's name */
 ROWMERGE_API int rowmerge_write_trace(const rowmerge_problem *problem, const char *path);
 
-/* ---- Matrix files ------------------------------------------------------------------------------------ */
+/* ---- Matrix files ------------------------------------------------------------------------------------
+ * Matrix Market, Harwell-Boeing, Rutherford-Boeing and tables of numbers, plain or gzipped, told apart by
+ * content and read alike in every locale. docs/formats.md gives the forms and the limits. A matrix serves one
+ * thread at a time, and may read any number of files in turn. Its indices count from 0. */
+
+typedef struct rowmerge_matrix rowmerge_matrix;
+
+/* What the caller knows about a table. It settles whether a line such as 1,5 holds one number or two. */
+#define ROWMERGE_EXPECT_ANY 0    /* nothing: such a table is refused */
+#define ROWMERGE_EXPECT_VECTOR 1 /* one number */
+#define ROWMERGE_EXPECT_MATRIX 2 /* two, with a remark */
+
+/* Formats for writing. In each, every finite number reads back to the same bits. */
+#define ROWMERGE_MATRIX_MARKET 0
+#define ROWMERGE_CSV 1
+
+/*   matrix  out: a matrix of no rows and no columns, or NULL after a failure */
+ROWMERGE_API int rowmerge_matrix_create(rowmerge_matrix **matrix);
+
+/* Frees the matrix. NULL is accepted. */
+ROWMERGE_API void rowmerge_matrix_destroy(rowmerge_matrix *matrix);
+
+/* The cause of the latest failure, with its file and line, or "". Valid until the next call on the matrix. */
+ROWMERGE_API const char *rowmerge_matrix_message(const rowmerge_matrix *matrix);
+
+/* What the latest read assumed or passed over, such as a header row, or "". Valid until the next read. */
+ROWMERGE_API const char *rowmerge_matrix_remark(const rowmerge_matrix *matrix);
+
+/* As rowmerge_set_text, for the options threads, bind and spool. With spool, the entries of a
+ * large file wait in that folder, and rowmerge_add_matrix hands them on without holding them in memory. */
+ROWMERGE_API int rowmerge_matrix_set_text(rowmerge_matrix *matrix, const char *key, const char *value);
+
+/* Replaces the matrix by a file's. After a positive status it has no rows and no columns.
+ *   path    in: the file's name, or "-" for standard input
+ *   expect  in: ROWMERGE_EXPECT_* */
+ROWMERGE_API int rowmerge_matrix_read(rowmerge_matrix *matrix, const char *path, int expect);
+
+/* Each output may be NULL.
+ *   entries  out: stored entries, both triangles counted; while they are spooled, duplicates count too
+ *   sides    out: the right-hand sides that the file held */
+ROWMERGE_API int rowmerge_matrix_size(const rowmerge_matrix *matrix, int64_t *rows, int64_t *columns,
+                                      int64_t *entries, int64_t *sides);
+
+/* The matrix by rows, with ascending columns and duplicates summed.
+ *   start          out [rows + 1]
+ *   column, value  out [entries] */
+ROWMERGE_API int rowmerge_matrix_get_csr(rowmerge_matrix *matrix, int64_t *start, int64_t *column,
+                                         double *value);
+
+/*   values  out [rows by columns] */
+ROWMERGE_API int rowmerge_matrix_get_dense(rowmerge_matrix *matrix, double *values);
+
+/* The right-hand sides that the file held.
+ *   rhs  out [rows by sides] */
+ROWMERGE_API int rowmerge_matrix_get_rhs(rowmerge_matrix *matrix, double *rhs);
+
+/* Moves the matrix's rows into a problem of as many columns, without a copy where it can, and leaves the
+ * matrix with no rows and no columns. It does so after a positive status too. The message is the
+ * problem's. kind, rhs and weight are as for rowmerge_add_csr. */
+ROWMERGE_API int rowmerge_add_matrix(rowmerge_problem *problem, int kind, rowmerge_matrix *matrix,
+                                     const double *rhs, const double *weight);
+
+/* Writes the matrix as Matrix Market coordinate real general, or as CSV with its zeros spelled out.
+ *   descriptor  in: a file descriptor open for writing, which stays open
+ *   format      in: ROWMERGE_MATRIX_MARKET or ROWMERGE_CSV */
+ROWMERGE_API int rowmerge_matrix_write(rowmerge_matrix *matrix, int descriptor, int format);
+
+/* Writes an array as Matrix Market array real general, or as CSV. `matrix` lends only its options and takes
+ * the message. descriptor and format are as above.
+ *   values  in [rows by columns] */
+ROWMERGE_API int rowmerge_matrix_write_array(rowmerge_matrix *matrix, int descriptor, int format,
+                                             int64_t rows, int64_t columns, const double *values);
 
 #ifdef __cplusplus
 }

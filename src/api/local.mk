@@ -1,0 +1,18 @@
+librowmerge_core_la_SOURCES += \
+  src/api/add.c \
+  src/api/arguments.c \
+  src/api/change.c \
+  src/api/chi_square.c \
+  src/api/chi_square.h \
+  src/api/figures.c \
+  src/api/figures.h \
+  src/api/get.c \
+  src/api/handle.c \
+  src/api/handle.h \
+  src/api/lstsq.c \
+  src/api/options.c \
+  src/api/results.c \
+  src/api/solve.c \
+  src/api/steps.c \
+  src/api/update.c \
+  src/api/warnings.c

@@ -221,6 +221,26 @@ void rm_free(const rm_context *context, void *block)
     pthread_mutex_unlock(&memory->lock);
 }
 
+bool rm_memory_move(const rm_context *from, const rm_context *to, void *const *blocks, int count)
+{
+    if (from->memory->allocator.allocate || to->memory->allocator.allocate)
+        return false;
+    int64_t bytes = 0;
+    for (int i = 0; i < count; i++)
+        bytes += (int64_t)header_of(blocks[i])->bytes + RM_BLOCK_OVERHEAD;
+    const int64_t limit = to->options.memory_limit;
+
+    pthread_mutex_lock(&to->memory->lock);
+    const bool allowed = limit == 0 || to->memory->use.current + bytes <= limit;
+    count_bytes(&to->memory->use, allowed ? bytes : 0);
+    pthread_mutex_unlock(&to->memory->lock);
+
+    pthread_mutex_lock(&from->memory->lock);
+    count_bytes(&from->memory->use, allowed ? -bytes : 0);
+    pthread_mutex_unlock(&from->memory->lock);
+    return allowed;
+}
+
 rm_memory_use rm_memory_usage(const rm_context *context)
 {
     pthread_mutex_lock(&context->memory->lock);

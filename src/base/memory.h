@@ -19,6 +19,10 @@ void rm_memory_begin_stage(const rm_context *context);
 /* Large blocks that were freed are kept for reuse until this is called. */
 void rm_memory_trim(const rm_context *context);
 
+/* Hands `count` blocks from one context to another without copying. False, with nothing changed, unless both
+ * use the system's allocator and the receiver's limit allows it. */
+bool rm_memory_move(const rm_context *from, const rm_context *to, void *const *blocks, int count);
+
 /* Makes room for `needed` elements in the array at *block, which has room for *capacity. It grows by half at
  * least, so that appending is cheap. Gives the array, or NULL with the old one still valid. */
 void *rm_grow(const rm_context *context, void *block, int64_t *capacity, int64_t needed, size_t size);

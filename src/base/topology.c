@@ -1,9 +1,11 @@
 #include "base/topology.h"
 
+#include <fcntl.h>
 #include <hwloc.h>
 #include <omp.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <unistd.h>
 
 struct rm_topology {
     pthread_mutex_t lock;
@@ -77,10 +79,24 @@ static int core_depth(hwloc_topology_t machine)
     return hwloc_get_type_or_below_depth(machine, HWLOC_OBJ_CORE);
 }
 
+/* Linux tells this in microseconds, where loading the topology takes milliseconds. */
+static bool has_one_thread_per_core(void)
+{
+    const int file = open("/sys/devices/system/cpu/smt/active", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    char active = '1';
+    const bool known = read(file, &active, 1) == 1;
+    close(file);
+    return known && active == '0';
+}
+
 int rm_topology_cores(const rm_context *context)
 {
-    hwloc_topology_t machine = machine_of(context);
     const int processors = omp_get_num_procs();
+    if (has_one_thread_per_core())
+        return processors;
+    hwloc_topology_t machine = machine_of(context);
     const int cores = machine ? (int)hwloc_get_nbobjs_by_depth(machine, core_depth(machine)) : 0;
     return cores >= 1 && cores < processors ? cores : processors;
 }

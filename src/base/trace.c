@@ -37,7 +37,7 @@ void rm_trace_restart(const rm_context *context, struct rm_trace *trace)
     trace->after = NULL;
     trace->after_count = trace->path_capacity = trace->record_capacity = trace->after_capacity = 0;
     trace->context = *context;
-    trace->sums = (rm_trace_summary){.complete = true, .origin = rm_now()};
+    trace->sums = (rm_trace_summary){.complete = true, .first_start = INFINITY, .last_end = -INFINITY};
 }
 
 void rm_trace_free(const rm_context *context, struct rm_trace *trace)
@@ -85,6 +85,8 @@ static bool sum_event(struct rm_trace *trace, const rm_event *event, const int32
         if (after[i] != RM_NO_EVENT)
             before = fmax(before, path[after[i]]);
     path[sums->count] = before + (event->end - event->start);
+    sums->first_start = fmin(sums->first_start, event->start);
+    sums->last_end = fmax(sums->last_end, event->end);
     sums->work += event->end - event->start;
     sums->critical_path = fmax(sums->critical_path, path[sums->count]);
     return true;

@@ -30,7 +30,7 @@ typedef struct {
     bool complete; /* memory never ran short */
     int32_t count;
     double work, critical_path;    /* seconds */
-    double origin;                 /* rm_now() at the restart */
+    double first_start, last_end;  /* over all events */
     const rm_trace_record *record; /* [count], or NULL when the events were not kept */
     const int32_t *after;
 } rm_trace_summary;

@@ -1,0 +1,214 @@
+/* A problem's life, and the bookkeeping of its stages. */
+#include "api/handle.h"
+
+#include "base/memory.h"
+#include "base/messages.h"
+#include "base/progress.h"
+#include "base/trace.h"
+
+/* Below both of these, waking threads costs more than they save. */
+enum { SMALL_ENTRIES = 30000 };
+static const double small_flops = 2e7;
+
+const char *rowmerge_version(void)
+{
+    return ROWMERGE_VERSION;
+}
+
+const char *rowmerge_status_text(int status)
+{
+    static const char *const texts[] = {"success",
+                                        "bad input",
+                                        "call out of sequence",
+                                        "out of memory",
+                                        "memory limit too small",
+                                        "file error",
+                                        "disk full",
+                                        "cancelled",
+                                        "no trustworthy solution"};
+    if (status < 0)
+        return "illegal argument";
+    return status <= ROWMERGE_UNTRUSTWORTHY ? texts[status] : "unknown status";
+}
+
+static int create(int64_t columns, int64_t sides, const rm_allocator *allocator, rowmerge_problem **result)
+{
+    rm_context context;
+    int status = rm_context_init_small(&context, allocator);
+    if (status)
+        return status;
+    rowmerge_problem *problem = rm_allocate_zeroed(&context, 1, sizeof *problem);
+    if (!problem) {
+        rm_context_release(&context);
+        return ROWMERGE_OUT_OF_MEMORY;
+    }
+    problem->context = context;
+    problem->reserve = rm_allocate_zeroed(&context, 1, sizeof *problem->reserve);
+    status = ROWMERGE_OUT_OF_MEMORY;
+    if (problem->reserve) {
+        pthread_mutex_init(&problem->reserve->lock, NULL);
+        status = rm_store_init(&context, (int32_t)columns, (int32_t)sides, NULL, &problem->input.given);
+    }
+    if (status)
+        rowmerge_destroy(problem);
+    else
+        *result = problem;
+    return status;
+}
+
+static int check_sizes(int64_t columns, int64_t sides, rowmerge_problem **problem)
+{
+    if (problem)
+        *problem = NULL;
+    if (columns < 0 || columns >= INT32_MAX)
+        return -1;
+    return sides < 0 || sides >= INT32_MAX ? -2 : 0;
+}
+
+int rowmerge_create(int64_t columns, int64_t sides, rowmerge_problem **problem)
+{
+    const int status = check_sizes(columns, sides, problem);
+    if (status)
+        return status;
+    return problem ? create(columns, sides, NULL, problem) : -3;
+}
+
+int rowmerge_create_with_allocator(int64_t columns, int64_t sides, rowmerge_allocate_function allocate,
+                                   rowmerge_release_function release, void *data, rowmerge_problem **problem)
+{
+    const int status = check_sizes(columns, sides, problem);
+    if (status)
+        return status;
+    if (!allocate || !release)
+        return allocate ? -4 : -3;
+    return problem ? create(columns, sides, &(rm_allocator){allocate, release, data}, problem) : -6;
+}
+
+void rowmerge_destroy(rowmerge_problem *problem)
+{
+    if (!problem)
+        return;
+    rm_context context = problem->context;
+    if (problem->reserve) {
+        rm_handle_fall_back(problem, ROWMERGE_STAGE_ROWS);
+        pthread_mutex_destroy(&problem->reserve->lock);
+    }
+    rm_free(&context, problem->reserve);
+    rm_free(&context, problem->column_order);
+    rm_stream_free(&context, problem->stream);
+    rm_input_release(&context, &problem->input);
+    rm_free(&context, problem);
+    rm_context_release(&context);
+}
+
+const char *rowmerge_message(const rowmerge_problem *problem)
+{
+    return problem ? rm_message(&problem->context) : "there is no problem handle";
+}
+
+int rowmerge_set_progress(rowmerge_problem *problem, rowmerge_progress_function progress, void *data)
+{
+    if (!problem)
+        return -1;
+    rm_progress_set(&problem->context, progress, data);
+    return 0;
+}
+
+static void drop_solution(rowmerge_problem *problem)
+{
+    if (problem->solution) {
+        rm_free(&problem->context, problem->solution->x);
+        rm_free(&problem->context, problem->solution->norms);
+    }
+    rm_free(&problem->context, problem->solution);
+    problem->solution = NULL;
+}
+
+static void drop_factor(rowmerge_problem *problem)
+{
+    const rm_context *context = &problem->context;
+    rm_solver_free(context, problem->solver);
+    rm_solver_free(context, problem->reserve->solver);
+    problem->solver = problem->reserve->solver = NULL;
+    problem->updatable = problem->rhs_changed = false;
+    problem->updated_rows = 0;
+    rm_trace_restart(context, context->trace);
+}
+
+void rm_handle_fall_back(rowmerge_problem *problem, int stage)
+{
+    if (stage < ROWMERGE_STAGE_SOLVED)
+        drop_solution(problem);
+    if (stage < ROWMERGE_STAGE_FACTORED)
+        drop_factor(problem);
+    if (stage < ROWMERGE_STAGE_ANALYZED) {
+        rm_plan_free(&problem->context, problem->plan);
+        problem->plan = NULL;
+    }
+    if (stage < problem->stage)
+        problem->stage = stage;
+}
+
+void rm_handle_changed(rowmerge_problem *problem, int stage)
+{
+    problem->input.prepared = false;
+    rm_handle_fall_back(problem, stage);
+}
+
+void rm_handle_rows_changed(rowmerge_problem *problem, int stage)
+{
+    const bool updatable = problem->updatable || problem->stage >= ROWMERGE_STAGE_FACTORED;
+    rm_handle_changed(problem, stage);
+    problem->updatable = updatable;
+}
+
+void rm_handle_size_team(rowmerge_problem *problem, int64_t entries)
+{
+    const rm_rows *rows = &problem->input.given.rows;
+    const double sides = rows->sides > 1 ? rows->sides : 1;
+    problem->context.small =
+        (double)(rows->start[rows->count] + rows->columns) * sides + (double)entries < SMALL_ENTRIES &&
+        (!problem->plan || problem->plan->total_flops < small_flops);
+    problem->context.threads = rm_context_threads(&problem->context);
+}
+
+int rm_handle_run(rowmerge_problem *problem, int step, int (*body)(rowmerge_problem *problem, void *data),
+                  void *data)
+{
+    static const char *const names[RM_STEPS] = {NULL, "analyze", "factor", "solve", "statistics"};
+    const rm_context *context = &problem->context;
+    const bool reported = step != RM_STEP_ROWS;
+    const double start = rm_now();
+    rm_memory_begin_stage(context);
+    if (reported)
+        rm_handle_size_team(problem, 0);
+    int status = reported ? rm_progress_begin(context, names[step]) : 0;
+    if (status == 0)
+        status = body(problem, data);
+    if (status == 0 && reported)
+        status = rm_progress_end(context);
+    /* Up to the solution, each step hands its spare pages to the next. */
+    if (status || step >= RM_STEP_SOLVE)
+        status = rm_handle_leave(problem, status);
+
+    const int64_t peak = rm_memory_usage(context).stage_peak;
+    const bool summed = step == RM_STEP_ROWS || step == RM_STEP_STATISTICS;
+    problem->seconds[step] = rm_now() - start + (summed ? problem->seconds[step] : 0);
+    problem->bytes[step] = summed && problem->bytes[step] > peak ? problem->bytes[step] : peak;
+    return status;
+}
+
+rm_context rm_handle_context(const rowmerge_problem *problem, bool watched)
+{
+    rm_context context = problem->context;
+    context.trace = NULL;
+    if (!watched)
+        context.progress = NULL;
+    return context;
+}
+
+int rm_handle_leave(const rowmerge_problem *problem, int status)
+{
+    rm_memory_trim(&problem->context);
+    return rm_precise_status(&problem->context, status);
+}

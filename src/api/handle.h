@@ -1,0 +1,125 @@
+/* The public handle, and the bookkeeping that all public functions share. */
+#ifndef RM_HANDLE_H
+#define RM_HANDLE_H
+
+#include <pthread.h>
+
+#include "problem/input.h"
+#include "problem/stream.h"
+#include "solve/solver.h"
+
+/* The stages whose time and storage are kept. */
+enum { RM_STEP_ROWS, RM_STEP_ANALYZE, RM_STEP_FACTOR, RM_STEP_SOLVE, RM_STEP_STATISTICS, RM_STEPS };
+
+enum { RM_MOST_WARNINGS = 6 };
+
+/* What rowmerge_solve leaves. */
+typedef struct {
+    double *x;
+    double *norms; /* as rm_rows_residual_norms gives them */
+    rm_quality quality;
+    int warnings;
+    char warning[RM_MOST_WARNINGS][ROWMERGE_MESSAGE_SIZE];
+} rm_solution;
+
+/* A second solver that keeps Q, made when new right-hand sides first prove to need it. */
+typedef struct {
+    pthread_mutex_t lock;
+    rm_solver *solver;
+} rm_reserve;
+
+struct rowmerge_problem {
+    rm_context context;
+    rm_input input;
+    rm_stream *stream;     /* between rowmerge_stream_begin and _end */
+    int32_t *column_order; /* the caller's, or NULL */
+
+    int stage;        /* ROWMERGE_STAGE_* */
+    bool updatable;   /* there was a factor, and rows have only been added or withdrawn since */
+    bool rhs_changed; /* since the right-hand sides rode along */
+    rm_plan *plan;
+    rm_solver *solver;
+    rm_reserve *reserve;
+    rm_solution *solution;
+    int64_t updated_rows; /* that went into or out of the factor by rotations */
+
+    double seconds[RM_STEPS];
+    int64_t bytes[RM_STEPS]; /* the peak during each */
+    int64_t held_bytes;      /* when the factorization began */
+    int64_t early_peak;      /* the peak until then */
+};
+
+/* ---- Arguments and sequence ---- */
+
+/* Leaves "argument POSITION (NAME) FAULT" and returns -position. */
+int rm_bad_argument(const rowmerge_problem *problem, int position, const char *name, const char *fault);
+/* An array may be NULL only when it has no elements. */
+int rm_check_array(const rowmerge_problem *problem, int position, const char *name, const void *array,
+                   int64_t count);
+int rm_check_count(const rowmerge_problem *problem, int position, const char *name, int64_t count,
+                   int64_t most);
+/* Checks count, row, column and value, which are the arguments from `position` on. */
+int rm_check_triplets(const rowmerge_problem *problem, int position, const rm_arrays *entries);
+/* The same for start, the indices and value, over `lines` rows or columns. Sets entries->count. */
+int rm_check_compressed(const rowmerge_problem *problem, int position, int64_t lines, bool by_columns,
+                        rm_arrays *entries);
+/* Checks that argument 2 is ROWMERGE_EQUATION or ROWMERGE_CONSTRAINT, and argument 1 not NULL. */
+int rm_check_kind(const rowmerge_problem *problem, int kind);
+/* Checks that each of the caller's indices names one of `limit` things. */
+int rm_check_indices(const rowmerge_problem *problem, const char *name, const int64_t *index, int64_t count,
+                     int64_t limit);
+/* -1 for NULL, and ROWMERGE_OUT_OF_SEQUENCE before `stage`. Pass __func__ as `caller`. */
+int rm_require_stage(const rowmerge_problem *problem, int stage, const char *caller);
+
+/* ---- Changes ---- */
+
+/* Drops every result beyond `stage`. */
+void rm_handle_fall_back(rowmerge_problem *problem, int stage);
+/* The same after a change of the input. */
+void rm_handle_changed(rowmerge_problem *problem, int stage);
+/* After rows were added (ROWMERGE_STAGE_ROWS) or withdrawn (ROWMERGE_STAGE_ANALYZED). */
+void rm_handle_rows_changed(rowmerge_problem *problem, int stage);
+
+/* ---- Running a step ---- */
+
+/* Sets the thread count for the problem's size, with `entries` more about to come. */
+void rm_handle_size_team(rowmerge_problem *problem, int64_t entries);
+
+/* Runs body(problem, data) as one of RM_STEP_*: sizes the team, reports progress, keeps time and storage, and
+ * gives the status for the caller. If it fails after a successful body, it was cancelled at the very end. */
+int rm_handle_run(rowmerge_problem *problem, int step, int (*body)(rowmerge_problem *problem, void *data),
+                  void *data);
+
+/* A copy of the context that records no trace and, unless `watched`, reports no progress. */
+rm_context rm_handle_context(const rowmerge_problem *problem, bool watched);
+
+/* Ends a public call that may have allocated: returns the spare pages, and gives the status for the caller.
+ */
+int rm_handle_leave(const rowmerge_problem *problem, int status);
+
+static inline const rm_rows *rm_handle_rows(const rowmerge_problem *problem)
+{
+    return rm_input_rows(&problem->input);
+}
+
+/* ---- Shared between the public functions ---- */
+
+/* The solver's budget under the memory limit, when `held` bytes are in use; 0 for none. */
+int64_t rm_handle_budget(const rowmerge_problem *problem, int64_t held);
+/* The peak from the factorization on; see rowmerge_memory_needed. */
+int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes);
+
+/* Makes problem->solution from x, which it takes over even when it fails: norms and warnings. */
+int rm_handle_accept_solution(rowmerge_problem *problem, double *x, rm_quality quality);
+/* Fills in problem->solution's warnings. */
+int rm_handle_warn(const rowmerge_problem *problem);
+/* The states and misfits of rowmerge_dependent_constraints, from problem->solution. */
+int rm_handle_diagnose_constraints(const rowmerge_problem *problem, int64_t *state, double *misfit);
+
+/* Adds rows whose arrays come from rm_allocate on `owner` and meet rm_batch's terms. Where it can, it takes
+ * the arrays over and sets the three pointers to NULL; else it copies them. */
+int rm_api_adopt_csr(rowmerge_problem *problem, int kind, int64_t rows, int64_t columns,
+                     const rm_context *owner, int64_t **start, int32_t **column, double **value,
+                     const double *rhs, const double *weight);
+
+#endif

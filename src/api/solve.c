@@ -1,0 +1,133 @@
+/* Solving for the problem's own right-hand sides and for others. */
+#include <string.h>
+
+#include "api/handle.h"
+#include "base/memory.h"
+
+static int reserve_solver(const rm_context *context, const rowmerge_problem *problem,
+                          const rm_solver **solver)
+{
+    rm_reserve *reserve = problem->reserve;
+    rm_context keeping = *context;
+    keeping.options.keep_q = 1;
+    int status = 0;
+    pthread_mutex_lock(&reserve->lock);
+    if (!reserve->solver)
+        status =
+            rm_solver_create(&keeping, rm_handle_rows(problem), problem->plan,
+                             rm_handle_budget(problem, rm_memory_usage(context).current), &reserve->solver);
+    *solver = reserve->solver;
+    pthread_mutex_unlock(&reserve->lock);
+    return status;
+}
+
+/* The first try is always on the factor at hand, so that no result depends on the calls before it. */
+static int solve_new(const rm_context *context, const rowmerge_problem *problem, const double *rhs,
+                     int32_t sides, double *x, rm_quality *quality)
+{
+    const rm_rows *rows = rm_handle_rows(problem);
+    const rm_solver *solver = problem->solver;
+    int status = rm_solver_solve(context, solver, rows, rhs, sides, x, quality);
+    if (status || quality->verdict == RM_ANSWER_GOOD || rm_solver_describe(solver).has_q)
+        return status;
+    status = reserve_solver(context, problem, &solver);
+    return status ? status : rm_solver_solve(context, solver, rows, rhs, sides, x, quality);
+}
+
+static int judge(const rowmerge_problem *problem, rm_quality quality)
+{
+    if (quality.verdict != RM_ANSWER_UNTRUSTWORTHY)
+        return 0;
+    return rm_fail(
+        &problem->context, ROWMERGE_UNTRUSTWORTHY,
+        "the solution cannot be trusted: its relative error is estimated at %.1e, with a condition number "
+        "of %.1e; rescale the problem, or raise the rank tolerance",
+        quality.error, rm_solver_describe(problem->solver).condition);
+}
+
+int rm_handle_accept_solution(rowmerge_problem *problem, double *x, rm_quality quality)
+{
+    const rm_context *context = &problem->context;
+    const rm_rows *rows = rm_handle_rows(problem);
+    rm_solution *solution = rm_allocate_zeroed(context, 1, sizeof *solution);
+    if (!solution) {
+        rm_free(context, x);
+        return ROWMERGE_OUT_OF_MEMORY;
+    }
+    problem->solution = solution;
+    solution->x = x;
+    solution->quality = quality;
+    solution->norms = rm_allocate(context, 2 * (int64_t)rows->sides, sizeof *solution->norms);
+    const int status =
+        solution->norms ? rm_rows_residual_norms(context, rows, x, solution->norms) : ROWMERGE_OUT_OF_MEMORY;
+    return status ? status : rm_handle_warn(problem);
+}
+
+static int solve(rowmerge_problem *problem, void *data)
+{
+    (void)data;
+    const rm_context context = rm_handle_context(problem, true);
+    const rm_rows *rows = rm_handle_rows(problem);
+    double *x = rm_allocate(&context, (int64_t)rows->columns * rows->sides, sizeof *x);
+    if (!x)
+        return ROWMERGE_OUT_OF_MEMORY;
+    rm_quality quality = {0};
+    const int status = problem->rhs_changed
+                           ? solve_new(&context, problem, rows->rhs, rows->sides, x, &quality)
+                           : rm_solver_solve(&context, problem->solver, rows, NULL, rows->sides, x, &quality);
+    if (status == 0)
+        return rm_handle_accept_solution(problem, x, quality);
+    rm_free(&context, x);
+    return status;
+}
+
+int rowmerge_solve(rowmerge_problem *problem, double *x)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
+    if (status)
+        return status;
+    if (problem->stage < ROWMERGE_STAGE_SOLVED)
+        status = rm_handle_run(problem, RM_STEP_SOLVE, solve, NULL);
+    if (status) {
+        rm_handle_fall_back(problem, ROWMERGE_STAGE_FACTORED);
+        return status;
+    }
+    problem->stage = ROWMERGE_STAGE_SOLVED;
+    const rm_rows *rows = rm_handle_rows(problem);
+    if (x)
+        memcpy(x, problem->solution->x, (size_t)rows->columns * (size_t)rows->sides * sizeof *x);
+    return judge(problem, problem->solution->quality);
+}
+
+static int gather_rhs(const rm_context *context, const rm_input *input, const double *b, const double *d,
+                      int32_t sides, double *rhs)
+{
+    int status = rm_rows_place_rhs(context, &input->given.rows, false, b, sides, rhs);
+    if (status == 0)
+        status = rm_rows_place_rhs(context, &input->given.rows, true, d, sides, rhs);
+    return status ? status : rm_input_whiten(context, input, rhs, sides);
+}
+
+int rowmerge_solve_for(const rowmerge_problem *problem, int64_t sides, const double *b, const double *d,
+                       double *x, double *error)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
+    if (status == 0)
+        status = rm_check_count(problem, 2, "sides", sides, INT32_MAX - 1);
+    if (status == 0)
+        status = rm_check_array(problem, 5, "x", x, rm_handle_rows(problem)->columns * sides);
+    if (status)
+        return status;
+    rm_context context = rm_handle_context(problem, false);
+    context.threads = rm_context_threads(&context);
+    double none = 0;
+    rm_quality quality = {0};
+    double *rhs = rm_allocate(&context, rm_handle_rows(problem)->count * sides, sizeof *rhs);
+    status = rhs ? gather_rhs(&context, &problem->input, b, d, (int32_t)sides, rhs) : ROWMERGE_OUT_OF_MEMORY;
+    if (status == 0)
+        status = solve_new(&context, problem, rhs, (int32_t)sides, x ? x : &none, &quality);
+    rm_free(&context, rhs);
+    if (error)
+        *error = quality.error;
+    return rm_handle_leave(problem, status ? status : judge(problem, quality));
+}

@@ -1,0 +1,116 @@
+/* Analyze and factor, and the memory they need. */
+#include "api/handle.h"
+#include "base/memory.h"
+#include "base/trace.h"
+
+static int analyze(rowmerge_problem *problem, void *data)
+{
+    (void)data;
+    const rm_context context = rm_handle_context(problem, true);
+    const bool given = context.options.ordering == RM_ORDERING_GIVEN;
+    const int status = rm_input_prepare(&context, &problem->input);
+    return status ? status
+                  : rm_analyze(&context, rm_handle_rows(problem), given ? problem->column_order : NULL,
+                               &problem->plan);
+}
+
+/* Runs the step that leads to `stage`. A failed one leaves nothing behind. */
+static int advance(rowmerge_problem *problem, int stage, int step, int (*body)(rowmerge_problem *, void *))
+{
+    if (problem->stage >= stage)
+        return 0;
+    rm_handle_fall_back(problem, stage - 1);
+    const int status = rm_handle_run(problem, step, body, NULL);
+    if (status)
+        rm_handle_fall_back(problem, stage - 1);
+    else
+        problem->stage = stage;
+    rm_handle_size_team(problem, 0);
+    return status;
+}
+
+int rowmerge_analyze(rowmerge_problem *problem)
+{
+    return problem ? advance(problem, ROWMERGE_STAGE_ANALYZED, RM_STEP_ANALYZE, analyze) : -1;
+}
+
+/* What this folder adds to the solver's needs: the solution, and the overhead of the blocks alive at once. */
+static int64_t own_bytes(const rowmerge_problem *problem)
+{
+    enum { BLOCKS = 96 };
+    const rm_rows *rows = &problem->input.given.rows;
+    const int64_t numbers = ((int64_t)rows->columns + 2 * (rm_row_chunks(rows->count) + 1)) * rows->sides;
+    return numbers * (int64_t)sizeof(double) + (int64_t)sizeof(rm_solution) +
+           BLOCKS * (int64_t)RM_BLOCK_OVERHEAD;
+}
+
+int64_t rm_handle_budget(const rowmerge_problem *problem, int64_t held)
+{
+    const int64_t limit = problem->context.options.memory_limit;
+    const int64_t left = limit - held - own_bytes(problem);
+    if (limit == 0)
+        return 0;
+    return left > 0 ? left : 1;
+}
+
+int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes)
+{
+    /* The prediction's own workspace is exempt from the limit, so that a hopeless one still learns the need.
+     */
+    rm_context context = rm_handle_context(problem, false);
+    context.options.memory_limit = 0;
+    const int64_t held = problem->solver ? problem->held_bytes : rm_memory_usage(&context).current;
+    /* After a change of values the whitened rows are stale, or gone; a private copy is then made. */
+    rm_input own = {.given = problem->input.given, .covariance = problem->input.covariance};
+    const rm_input *input = problem->input.prepared ? &problem->input : &own;
+    int status = input == &own ? rm_input_prepare(&context, &own) : 0;
+    if (status == 0)
+        status = rm_solver_predict(&context, rm_input_rows(input), problem->plan,
+                                   rm_handle_budget(problem, held), bytes);
+    if (status == 0)
+        *bytes += held + own_bytes(problem);
+    rm_input_unprepare(&context, &own);
+    return status;
+}
+
+int rowmerge_memory_needed(const rowmerge_problem *problem, int64_t *bytes)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_ANALYZED, __func__);
+    if (status == 0)
+        status = rm_check_array(problem, 2, "bytes", bytes, 1);
+    if (status == 0)
+        status = rm_handle_predict(problem, bytes);
+    return status > 0 ? rm_handle_leave(problem, status) : status;
+}
+
+static int check_limit(rowmerge_problem *problem)
+{
+    const int64_t limit = problem->context.options.memory_limit;
+    int64_t needed = 0;
+    const int status = limit ? rm_handle_predict(problem, &needed) : 0;
+    return status || needed <= limit ? status
+                                     : rm_fail_memory_limit(&problem->context, "the problem needs", needed);
+}
+
+static int factor(rowmerge_problem *problem, void *data)
+{
+    (void)data;
+    const rm_context *context = &problem->context;
+    int status = rm_input_prepare(context, &problem->input);
+    const rm_memory_use use = rm_memory_usage(context);
+    problem->held_bytes = use.current;
+    problem->early_peak = use.peak;
+    if (status == 0)
+        status = check_limit(problem);
+    if (status)
+        return status;
+    rm_trace_restart(context, context->trace);
+    return rm_solver_create(context, rm_handle_rows(problem), problem->plan,
+                            rm_handle_budget(problem, use.current), &problem->solver);
+}
+
+int rowmerge_factor(rowmerge_problem *problem)
+{
+    const int status = rm_require_stage(problem, ROWMERGE_STAGE_ANALYZED, __func__);
+    return status ? status : advance(problem, ROWMERGE_STAGE_FACTORED, RM_STEP_FACTOR, factor);
+}

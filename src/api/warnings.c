@@ -1,0 +1,123 @@
+/* What the caller should know about a solution that was nevertheless found. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "api/handle.h"
+
+/* The first few numbers of a set, as "3, 8, 9 and 12 more". */
+enum { LISTED = 8, LIST_SIZE = 160 };
+
+typedef struct {
+    int64_t count;
+    int used;
+    char text[LIST_SIZE];
+} list;
+
+static void add_to_list(const rowmerge_problem *problem, list *numbers, int64_t index)
+{
+    if (numbers->count++ < LISTED)
+        numbers->used +=
+            snprintf(numbers->text + numbers->used, (size_t)(LIST_SIZE - numbers->used), "%s%" PRId64,
+                     numbers->used ? ", " : "", index + problem->context.options.index_base);
+}
+
+static const char *close_list(list *numbers)
+{
+    if (numbers->count > LISTED)
+        (void)snprintf(numbers->text + numbers->used, (size_t)(LIST_SIZE - numbers->used),
+                       " and %" PRId64 " more", numbers->count - LISTED);
+    return numbers->text;
+}
+
+__attribute__((format(printf, 2, 3))) static void warn(rm_solution *solution, const char *format, ...)
+{
+    if (solution->warnings == RM_MOST_WARNINGS)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(solution->warning[solution->warnings++], ROWMERGE_MESSAGE_SIZE, format, arguments);
+    va_end(arguments);
+}
+
+static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
+{
+    const rm_context context = rm_handle_context(problem, false);
+    const rm_rows *rows = rm_handle_rows(problem);
+    uint8_t *flags = rm_allocate(&context, rows->columns, sizeof *flags);
+    const int status =
+        flags ? rm_solver_undetermined(&context, problem->solver, flags) : ROWMERGE_OUT_OF_MEMORY;
+    list unknowns = {0};
+    for (int32_t j = 0; status == 0 && j < rows->columns; j++)
+        if (flags[j])
+            add_to_list(problem, &unknowns, j);
+    rm_free(&context, flags);
+    warn(problem->solution,
+         "the rank is %" PRId64
+         " for %d unknowns, so x is the solution of least norm%s; undetermined unknowns: %s",
+         rank, rows->columns, rows->datum ? " over the datum" : "",
+         unknowns.count == rows->columns && rows->columns > LISTED ? "all, as in a free network"
+                                                                   : close_list(&unknowns));
+    return status;
+}
+
+static void list_constraints(const rowmerge_problem *problem, const int64_t *state, const double *misfit)
+{
+    list redundant = {0};
+    list contradictory = {0};
+    int32_t worst = -1;
+    for (int32_t i = 0; i < rm_handle_rows(problem)->constraints; i++) {
+        if (state[i] == ROWMERGE_REDUNDANT)
+            add_to_list(problem, &redundant, i);
+        if (state[i] != ROWMERGE_CONTRADICTORY)
+            continue;
+        add_to_list(problem, &contradictory, i);
+        if (worst < 0 || fabs(misfit[i]) > fabs(misfit[worst]))
+            worst = i;
+    }
+    if (worst >= 0)
+        warn(problem->solution,
+             "contradictory constraints, met in the least-squares sense: %s; constraint %" PRId64
+             " is missed most, by %.6g",
+             close_list(&contradictory), worst + problem->context.options.index_base, fabs(misfit[worst]));
+    if (redundant.count > 0)
+        warn(problem->solution, "redundant constraints, implied by the others: %s", close_list(&redundant));
+}
+
+static int warn_of_constraints(const rowmerge_problem *problem)
+{
+    const rm_context *context = &problem->context;
+    const int32_t count = rm_handle_rows(problem)->constraints;
+    int64_t *state = rm_allocate(context, count, sizeof *state);
+    double *misfit = state ? rm_allocate(context, count, sizeof *misfit) : NULL;
+    const int status =
+        misfit ? rm_handle_diagnose_constraints(problem, state, misfit) : ROWMERGE_OUT_OF_MEMORY;
+    if (status == 0)
+        list_constraints(problem, state, misfit);
+    rm_free(context, misfit);
+    rm_free(context, state);
+    return status;
+}
+
+int rm_handle_warn(const rowmerge_problem *problem)
+{
+    const rm_solver_facts facts = rm_solver_describe(problem->solver);
+    const rm_rows *rows = rm_handle_rows(problem);
+    rm_solution *solution = problem->solution;
+    if (solution->quality.verdict != RM_ANSWER_GOOD)
+        warn(solution,
+             "the solution is doubtful: its relative error is estimated at %.1e, with a condition number of "
+             "%.1e",
+             solution->quality.error, facts.condition);
+    if (facts.rank_doubtful)
+        warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance", facts.rank);
+    const int status = facts.rank < rows->columns ? warn_of_undetermined(problem, facts.rank) : 0;
+    return status == 0 && facts.constraint_rank < rows->constraints ? warn_of_constraints(problem) : status;
+}
+
+const char *rowmerge_warning(const rowmerge_problem *problem, int64_t index)
+{
+    const bool exists = problem && problem->solution && index >= 0 && index < problem->solution->warnings;
+    return exists ? problem->solution->warning[index] : NULL;
+}

@@ -1,0 +1,44 @@
+/* All that the caller has given, and the rows that the solver sees.
+ *
+ * Without a covariance these are the rows as given. With one, each block's covariance, scaled by the rows'
+ * weights, is L D L' with L unit lower triangular. The solver then sees the rows of L^-1 A, all on the union
+ * of the block's patterns, with the right-hand sides L^-1 b and the weights 1 / D. The size of the variances
+ * thus stays in the weights, on which the rank does not depend. Rows keep their places. A row of weight zero
+ * is left out of its block: its row and column of L are those of the identity. */
+#ifndef RM_INPUT_H
+#define RM_INPUT_H
+
+#include "problem/covariance.h"
+#include "problem/store.h"
+
+typedef struct {
+    rm_store given;
+    rm_covariance covariance;
+
+    /* Made by rm_input_prepare, when the covariance has blocks. */
+    bool prepared; /* to be cleared at every change of the above */
+    rm_store whitened;
+    double *multiplier; /* each block's L, laid out like covariance.value; the diagonals are undefined */
+    int32_t *place;     /* equation number -> row */
+} rm_input;
+
+void rm_input_release(const rm_context *context, rm_input *input);
+
+/* Brings the solver's rows up to date. */
+int rm_input_prepare(const rm_context *context, rm_input *input);
+/* Frees what rm_input_prepare made, and nothing else. */
+void rm_input_unprepare(const rm_context *context, rm_input *input);
+
+/* The solver's rows, once prepared. */
+static inline const rm_rows *rm_input_rows(const rm_input *input)
+{
+    return input->covariance.count > 0 ? &input->whitened.rows : &input->given.rows;
+}
+
+/* Once prepared: applies L^-1 to right-hand sides laid out like rm_rows.rhs. */
+int rm_input_whiten(const rm_context *context, const rm_input *input, double *rhs, int32_t sides);
+
+/* Replaces the right-hand sides of all equations or all constraints. A prepared input stays so. */
+int rm_input_set_rhs(const rm_context *context, rm_input *input, bool constraints, const double *rhs);
+
+#endif

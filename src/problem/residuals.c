@@ -1,0 +1,181 @@
+#include "problem/residuals.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/parallel.h"
+#include "problem/store.h"
+
+/* A residual is a small difference of large terms, so it is summed wider where the processor can. */
+#if LDBL_MANT_DIG == 64
+typedef long double wide;
+#else
+typedef double wide;
+#endif
+
+/* A constraint is missed when its residual exceeds this share of its own terms, and also this share of the
+ * terms it would have if each of its unknowns were as large as the largest. */
+static const double own_terms_share = 1e-9;
+static const double largest_terms_share = 1e-13;
+
+static double residual(const rm_rows *rows, int64_t i, rm_row row, const double *x, int64_t side)
+{
+    x += side * rows->columns;
+    wide sum = -rows->rhs[i * rows->sides + side];
+    for (int32_t k = 0; k < row.count; k++)
+        sum += (wide)row.value[k] * x[row.column[k]];
+    return (double)sum;
+}
+
+/* The sum of squares is (scale)^2 * sum, where no term was larger than the scale. */
+typedef struct {
+    double scale, sum;
+} squares;
+
+static void add_square(squares *total, double value)
+{
+    const double size = fabs(value);
+    if (size > total->scale) {
+        const double ratio = total->scale / size;
+        *total = (squares){size, 1 + total->sum * ratio * ratio};
+    } else if (size != 0) {
+        total->sum += (size / total->scale) * (size / total->scale);
+    }
+}
+
+typedef struct {
+    const rm_rows *rows;
+    const double *x;
+    char *buffers;
+    bool constraints;
+    const int32_t *place;
+    double *residuals;
+    double *norms; /* 2 * sides per chunk */
+    squares *sums; /* 2 * sides + padding per worker */
+} pass;
+
+/* Keeps two workers' sums off one cache line. */
+enum { PADDING = 8 };
+
+static int run(const rm_context *context, pass *job, int32_t count, void (*body)(void *, int64_t, int))
+{
+    job->buffers = rm_allocate(context, context->threads, rm_rows_buffer_size(job->rows));
+    if (!job->buffers)
+        return ROWMERGE_OUT_OF_MEMORY;
+    rm_parallel_for(context, rm_row_chunks(count), body, job);
+    rm_free(context, job->buffers);
+    return rm_rows_status(context, job->rows);
+}
+
+static rm_row read_row(const pass *job, int32_t i, int worker)
+{
+    return rm_rows_get(job->rows, i, job->buffers + (size_t)worker * rm_rows_buffer_size(job->rows));
+}
+
+static void residual_chunk(void *data, int64_t chunk, int worker)
+{
+    const pass *job = data;
+    const int32_t count = rm_rows_span(job->rows, job->constraints).rows;
+    for (int64_t number = chunk * RM_CHUNK_ROWS; number < rm_chunk_end(chunk, count); number++) {
+        const rm_row row = read_row(job, job->place[number], worker);
+        for (int64_t side = 0; side < job->rows->sides; side++)
+            job->residuals[side * count + number] =
+                residual(job->rows, job->place[number], row, job->x, side);
+    }
+}
+
+int rm_rows_residuals(const rm_context *context, const rm_rows *rows, const double *x, bool constraints,
+                      double *residuals)
+{
+    int32_t *place = rm_rows_places(context, rows, constraints);
+    pass job = {.rows = rows, .x = x, .constraints = constraints, .place = place};
+    job.residuals = residuals;
+    const int status = place ? run(context, &job, rm_rows_span(rows, constraints).rows, residual_chunk)
+                             : ROWMERGE_OUT_OF_MEMORY;
+    rm_free(context, place);
+    return status;
+}
+
+static void norm_chunk(void *data, int64_t chunk, int worker)
+{
+    const pass *job = data;
+    const rm_rows *rows = job->rows;
+    const int64_t width = 2 * (int64_t)rows->sides;
+    squares *sums = job->sums + worker * (width + PADDING);
+    for (int64_t k = 0; k < width; k++)
+        sums[k] = (squares){0, 0};
+    for (int32_t i = (int32_t)(chunk * RM_CHUNK_ROWS); i < rm_chunk_end(chunk, rows->count); i++) {
+        const double root_weight = rm_rows_root_weight(rows, i);
+        if (root_weight == 0)
+            continue;
+        const rm_row row = read_row(job, i, worker);
+        squares *own = rm_rows_is_constraint(rows, i) ? sums + rows->sides : sums;
+        for (int32_t side = 0; side < rows->sides; side++)
+            add_square(&own[side], root_weight * residual(rows, i, row, job->x, side));
+    }
+    for (int64_t k = 0; k < width; k++)
+        job->norms[chunk * width + k] = sums[k].scale * sqrt(sums[k].sum);
+}
+
+int rm_rows_residual_norms(const rm_context *context, const rm_rows *rows, const double *x, double *norms)
+{
+    const int64_t width = 2 * (int64_t)rows->sides;
+    const int64_t chunks = rm_row_chunks(rows->count);
+    pass job = {.rows = rows, .x = x};
+    job.norms = rm_allocate(context, chunks * width, sizeof *job.norms);
+    job.sums =
+        job.norms ? rm_allocate(context, context->threads * (width + PADDING), sizeof *job.sums) : NULL;
+    const int status = job.sums ? run(context, &job, rows->count, norm_chunk) : ROWMERGE_OUT_OF_MEMORY;
+    for (int64_t k = 0; status == 0 && k < width; k++) {
+        norms[k] = 0;
+        for (int64_t chunk = 0; chunk < chunks; chunk++)
+            norms[k] = hypot(norms[k], job.norms[chunk * width + k]);
+    }
+    rm_free(context, job.sums);
+    rm_free(context, job.norms);
+    return status;
+}
+
+static double explained_misfit(rm_row row, double rhs, const double *x, double largest)
+{
+    double explained = own_terms_share * fabs(rhs);
+    for (int32_t k = 0; k < row.count; k++)
+        explained +=
+            fabs(row.value[k]) * (own_terms_share * fabs(x[row.column[k]]) + largest_terms_share * largest);
+    return explained;
+}
+
+static void add_misfits(const rm_rows *rows, const double *x, int64_t side, void *buffer, double *misfit,
+                        uint8_t *missed)
+{
+    const double *own = x + side * rows->columns;
+    double largest = 0;
+    for (int32_t j = 0; j < rows->columns; j++)
+        largest = fmax(largest, fabs(own[j]));
+    for (int32_t i = 0, number = 0; i < rows->count; i++) {
+        if (!rm_rows_is_constraint(rows, i))
+            continue;
+        const rm_row row = rm_rows_get(rows, i, buffer);
+        const double r = residual(rows, i, row, x, side);
+        if (fabs(r) > fabs(misfit[number]))
+            misfit[number] = r;
+        missed[number++] |=
+            fabs(r) > explained_misfit(row, rows->rhs[(int64_t)i * rows->sides + side], own, largest);
+    }
+}
+
+int rm_rows_misfits(const rm_context *context, const rm_rows *rows, const double *x, double *misfit,
+                    uint8_t *missed)
+{
+    void *buffer = rm_allocate(context, 1, rm_rows_buffer_size(rows));
+    if (!buffer)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t number = 0; number < rows->constraints; number++) {
+        misfit[number] = 0;
+        missed[number] = 0;
+    }
+    for (int32_t side = 0; side < rows->sides; side++)
+        add_misfits(rows, x, side, buffer, misfit, missed);
+    rm_free(context, buffer);
+    return rm_rows_status(context, rows);
+}
