@@ -1,0 +1,1 @@
+librowmerge_core_la_SOURCES += src/api/matrix.c src/api/matrix.h

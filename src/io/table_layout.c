@@ -1,0 +1,250 @@
+/* Tables: titles, the header row, the separator and the meaning of commas. */
+#include "io/table.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "io/field.h"
+#include "io/file_limits.h"
+
+enum { SAMPLE_ROWS = 1000 };
+
+/* The lines of words above the first row. The last is the header, if it fits the rows. */
+typedef struct {
+    int count;
+    int64_t first_line, last_line;
+    rm_quotation first;
+    char *last; /* a copy, as the window may move on */
+    size_t last_length;
+} heading;
+
+/* The next line that is not void, or an empty slice. */
+static rm_slice take_row(rm_slice *lines)
+{
+    while (!rm_slice_is_empty(*lines)) {
+        const rm_slice line = rm_slice_take_line(lines);
+        if (!rm_cells_is_void(line))
+            return line;
+    }
+    return *lines;
+}
+
+static int note_title(rm_text *text, rm_slice line, heading *above)
+{
+    if (above->count++ == 0) {
+        above->first_line = text->line;
+        above->first = rm_slice_quote(line);
+    }
+    char *const copy = rm_reallocate(text->context, above->last, (int64_t)rm_slice_length(line), 1);
+    if (!copy)
+        return ROWMERGE_OUT_OF_MEMORY;
+    above->last = memcpy(copy, line.begin, rm_slice_length(line));
+    above->last_length = rm_slice_length(line);
+    above->last_line = text->line;
+    return 0;
+}
+
+/* "2024 survey" is a title, though it starts as a row does: it has more words than numbers and no separators.
+ */
+static bool starts_rows(rm_slice line)
+{
+    if (!rm_field_is_value(rm_cells_first(line)))
+        return false;
+    int balance = 0;
+    for (rm_slice word; !rm_slice_is_empty(word = rm_slice_take_word(&line));)
+        balance +=
+            rm_field_is_value(rm_cells_first(word)) || rm_slice_is_empty(rm_cells_first(word)) ? 1 : -1;
+    return balance >= 0;
+}
+
+/* Leaves `rows` at the first row. */
+static int take_heading(rm_text *text, heading *above, rm_slice *rows)
+{
+    while (above->count <= RM_MOST_TITLE_LINES) {
+        int status = rm_text_peek(text, rows);
+        if (status)
+            return status;
+        if (rm_slice_is_empty(*rows))
+            break;
+        rm_slice rest = *rows;
+        const rm_slice line = rm_slice_take_line(&rest);
+        const bool is_void = rm_cells_is_void(line);
+        if (!is_void && starts_rows(line))
+            return 0;
+        rm_text_take(text, rest.begin, 1);
+        status = is_void ? 0 : note_title(text, line, above);
+        if (status)
+            return status;
+    }
+    if (above->count == 0)
+        return rm_text_fail(text, 0, "the file is empty: it holds no numbers");
+    return rm_text_fail(text, above->first_line,
+                        "%s starts neither a Matrix Market file, nor a Harwell-Boeing file, "
+                        "nor a table whose rows start with numbers",
+                        above->first.text);
+}
+
+/* Whether every word is a number, as in "1,5 2,5" and not in "1, 5". */
+static bool words_are_numbers(rm_slice line)
+{
+    rm_cells cells = rm_cells_start(line, RM_SEPARATOR_BLANKS);
+    rm_decimal number;
+    for (rm_slice cell; rm_cells_next(&cells, &cell);)
+        if (!rm_field_number(cell, RM_DECIMAL_COMMA, &number) || *cell.begin == ',')
+            return false;
+    return true;
+}
+
+static char find_separator(rm_slice row)
+{
+    const rm_slice trimmed = rm_slice_trim(row);
+    if (rm_cells_has(row, ';'))
+        return ';';
+    if (rm_cells_has(row, '|'))
+        return '|';
+    if (rm_cells_has(row, ',') && !words_are_numbers(row) &&
+        (!rm_cells_has(trimmed, '\t') || memmem(row.begin, rm_slice_length(row), ",\t", 2)))
+        return ',';
+    /* Single tabs part cells, which may be empty. Tabs in runs or beside spaces only line the numbers up. */
+    if (rm_cells_has(trimmed, '\t') && rm_cells_count(row, '\t') == rm_cells_count(row, RM_SEPARATOR_BLANKS))
+        return '\t';
+    return RM_SEPARATOR_BLANKS;
+}
+
+/* What the first rows show, when they look like 1,5 or 2. */
+typedef struct {
+    int64_t comma_line; /* the first with a comma, or 0 */
+    bool two;           /* some row can only be two numbers, as 1,-5 or 1,5.5 */
+    bool one;           /* some row is likely one number: it has no comma, or digits such as 1,05 */
+} comma_evidence;
+
+static comma_evidence weigh_commas(rm_slice rows, int64_t line)
+{
+    comma_evidence seen = {0};
+    bool lone = false, padded = false;
+    for (int k = 0; k < SAMPLE_ROWS && !rm_slice_is_empty(rows); line++) {
+        const rm_slice row = rm_slice_trim(rm_slice_take_line(&rows));
+        if (rm_cells_is_void(row))
+            continue;
+        k++;
+        const char *const comma =
+            rm_cells_has(row, ',') ? memchr(row.begin, ',', rm_slice_length(row)) : NULL;
+        rm_decimal number;
+        lone |= !comma;
+        if (comma && !seen.comma_line)
+            seen.comma_line = line;
+        if (comma && !rm_field_number(row, RM_DECIMAL_COMMA, &number))
+            seen.two = true;
+        else if (comma)
+            padded |= (comma[1] == '0' && comma + 2 < row.end && rm_is_digit(comma[2])) ||
+                      rm_slice_starts_with(row, "-0,");
+    }
+    seen.one = lone || padded;
+    seen.two &= !lone;
+    return seen;
+}
+
+/* For a table whose first row is one number, or one word that could be. */
+static int settle_commas(rm_text *text, rm_slice rows, rm_slice header, int expect, rm_table_layout *layout)
+{
+    const comma_evidence seen = weigh_commas(rows, layout->first_line);
+    layout->separator = RM_SEPARATOR_NONE;
+    if (!seen.comma_line)
+        return 0;
+    const int64_t names = header.begin ? rm_cells_count(header, ',') : 0;
+    if (seen.two || (names == 2 && !seen.one)) {
+        layout->separator = ',';
+        return 0;
+    }
+    if (expect == ROWMERGE_EXPECT_VECTOR || seen.one ||
+        (names == 1 && (expect == ROWMERGE_EXPECT_ANY || rm_cells_count(header, RM_SEPARATOR_BLANKS) == 1))) {
+        rm_text_remark(text, "commas, as on line %" PRId64 ", were read as decimal marks", seen.comma_line);
+        return 0;
+    }
+    if (expect == ROWMERGE_EXPECT_ANY)
+        return rm_text_fail(text, seen.comma_line,
+                            "ambiguous comma: %s could be one number or two; use decimal points, "
+                            "or add a header row that names each column",
+                            rm_slice_quote(take_row(&rows)).text);
+    rm_text_remark(text, "commas, as on line %" PRId64 ", were read as separators and not as decimal marks",
+                   seen.comma_line);
+    layout->separator = ',';
+    return 0;
+}
+
+/* A first row with one bad cell must not pass for a header. */
+static int check_header(const rm_text *text, rm_slice header, int64_t line, const rm_table_layout *layout)
+{
+    if (rm_cells_count(header, layout->separator) != layout->cells)
+        return 0;
+    rm_cells cells = rm_cells_start(header, layout->separator);
+    rm_slice word = {NULL, NULL};
+    int64_t numbers = 0;
+    rm_decimal number;
+    for (rm_slice cell; rm_cells_next(&cells, &cell);) {
+        if (rm_field_number(cell, RM_DECIMAL_COMMA, &number))
+            numbers++;
+        else if (!word.begin)
+            word = cell;
+    }
+    if (numbers > 0 && word.begin)
+        return rm_text_fail(
+            text, line, "%s is not a number, but the line has numbers too; if it is a title, start it with #",
+            rm_slice_quote(word).text);
+    return 0;
+}
+
+/* R and pandas write each row's name first, under an empty heading or none. */
+static bool has_row_names(rm_slice header, rm_slice row, const rm_table_layout *layout)
+{
+    rm_cells cells = rm_cells_start(header, layout->separator);
+    rm_slice first;
+    const int64_t names = rm_cells_count(header, layout->separator);
+    if (!rm_cells_next(&cells, &first))
+        return false;
+    if (names == layout->cells)
+        return rm_slice_is_empty(first);
+    row = rm_slice_trim(row);
+    return names == layout->cells - 1 && *row.begin == '"' && row.end[-1] != '"';
+}
+
+static int lay_out(rm_text *text, const heading *above, rm_slice rows, int expect, rm_table_layout *layout)
+{
+    rm_slice rest = rows, header = {NULL, NULL};
+    const rm_slice row = take_row(&rest);
+    *layout = (rm_table_layout){.separator = find_separator(row), .first_line = text->line + 1};
+    if (above->count > 0)
+        header = (rm_slice){above->last, above->last + above->last_length};
+    int status = 0;
+    if (rm_slice_starts_with(header, "sep=") && rm_slice_length(header) == 5 && header.begin[4] &&
+        strchr(",;|\t", header.begin[4]))
+        layout->separator = header.begin[4];
+    else if (layout->separator == RM_SEPARATOR_BLANKS && rm_cells_count(row, RM_SEPARATOR_BLANKS) == 1)
+        status = settle_commas(text, rows, header, expect, layout);
+    layout->cells = rm_cells_count(row, layout->separator);
+    layout->comma_is_decimal = layout->separator == ';';
+    if (status || above->count == 0)
+        return status;
+
+    if (above->count == 1)
+        rm_text_remark(text, "line %" PRId64 ", %s, was taken as a header", above->first_line,
+                       above->first.text);
+    else
+        rm_text_remark(text, "lines %" PRId64 " to %" PRId64 " were taken as a header", above->first_line,
+                       above->last_line);
+    layout->names_first = has_row_names(header, row, layout);
+    if (layout->names_first)
+        rm_text_remark(text, "the first column has no heading, and was taken as the names of the rows");
+    return check_header(text, header, above->last_line, layout);
+}
+
+int rm_table_find_layout(rm_text *text, int expect, rm_table_layout *layout)
+{
+    heading above = {0};
+    rm_slice rows;
+    int status = take_heading(text, &above, &rows);
+    if (!status)
+        status = lay_out(text, &above, rows, expect, layout);
+    rm_free(text->context, above.last);
+    return status;
+}
