@@ -7,11 +7,12 @@
 #include <omp.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 
 #include "base/parallel.h"
 #include "factor/merge_tiles.h"
 
-enum { OWNER = 0, BUSY = INT32_MAX };
+enum { OWNER = 0, NONE = -1, BUSY = INT32_MAX };
 
 typedef struct {
     rm_tiling *tiling;
@@ -22,6 +23,8 @@ typedef struct {
     int32_t panels_done;
     int32_t *received;     /* per tile: the number of panels applied to it */
     int32_t *awaited;      /* per tile: where its next update ends, or BUSY */
+    int32_t *holder;       /* per tile: the worker that had it last, or NONE */
+    int32_t *place;        /* per worker: the tile that it had last, or NONE while it is not running */
     int32_t *idle, idlers; /* the workers that no task stands for */
 } schedule;
 
@@ -52,11 +55,6 @@ static void set_received(schedule *s, int32_t tile, int32_t panels)
     s->awaited[tile] = panels < s->tiling->panels ? update_end(s, tile, panels) : panels + 1;
 }
 
-static bool can_update(const schedule *s, int32_t tile)
-{
-    return s->awaited[tile] <= s->panels_done;
-}
-
 static bool can_reduce(const schedule *s)
 {
     int32_t panel = s->panels_done, group = s->tiling->sizes.group;
@@ -82,32 +80,66 @@ static bool is_finished(const schedule *s)
     return true;
 }
 
-/* Claims the most urgent step, and returns how many tiles are ready besides, or -1 if there is no step.
- * Neighbours share cache lines, so a worker takes a run of them when there are plenty. */
-static int32_t claim(schedule *s, rm_update *step)
+static bool is_ready(const schedule *s, int32_t tile)
 {
-    int32_t tiles = s->tiling->sizes.tiles, first = tiles, ready = 0;
-    for (int32_t tile = tiles - 1; tile >= s->panels_done; tile--)
-        if (can_update(s, tile)) {
-            first = tile;
-            ready++;
-        }
-    if (can_reduce(s)) {
-        *step = (rm_update){s->panels_done, s->panels_done + 1, 0, 0};
-        s->awaited[s->panels_done] = BUSY;
-        return ready;
+    return s->awaited[tile] <= s->panels_done || (tile == s->panels_done && can_reduce(s));
+}
+
+static bool is_held_by_other(const schedule *s, int32_t tile, int32_t worker)
+{
+    int32_t holder = tile >= s->panels_done && tile < s->tiling->sizes.tiles ? s->holder[tile] : NONE;
+    return holder != NONE && holder != worker && s->place[holder] != NONE;
+}
+
+/* The leftmost ready tile that is not in another running worker's cache. Failing that, the ready tile
+ * nearest to the worker's last one, so that each worker's tiles stay together. Counts the ready tiles. */
+static int32_t choose_tile(const schedule *s, int32_t worker, int32_t *ready)
+{
+    int32_t leftmost = NONE, nearest = NONE, place = s->place[worker];
+    *ready = 0;
+    for (int32_t tile = s->tiling->sizes.tiles - 1; tile >= s->panels_done; tile--) {
+        if (!is_ready(s, tile))
+            continue;
+        ++*ready;
+        if (!is_held_by_other(s, tile, worker))
+            leftmost = tile;
+        if (nearest == NONE || abs(tile - place) < abs(nearest - place))
+            nearest = tile;
     }
+    return leftmost != NONE ? leftmost : nearest;
+}
+
+static bool can_join(const schedule *s, const rm_update *step, int32_t tile, int32_t holder)
+{
+    return tile >= s->panels_done && tile < s->tiling->sizes.tiles && s->holder[tile] == holder &&
+           s->received[tile] == step->first_panel && s->awaited[tile] == step->last_panel;
+}
+
+/* Claims a step, and returns how many tiles are ready besides, or -1 if there is no step.
+ * Neighbours share cache lines, so a worker takes a run of them when there are plenty. */
+static int32_t claim(schedule *s, int32_t worker, rm_update *step)
+{
+    int32_t ready, first = choose_tile(s, worker, &ready);
     if (ready == 0)
         return -1;
-    *step = (rm_update){first, first, s->received[first], s->awaited[first]};
-    int32_t limit = first + 1 + ready / (2 * s->workers - 1);
-    for (int32_t tile = first; tile < limit && tile < tiles; tile++) {
-        if (s->received[tile] != step->first_panel || s->awaited[tile] != step->last_panel)
-            break;
-        s->awaited[step->last_tile++] = BUSY;
-        ready--;
+    *step = (rm_update){.first_tile = first, .last_tile = first + 1};
+    if (s->received[first] < first) {
+        step->first_panel = s->received[first];
+        step->last_panel = s->awaited[first];
+        for (int32_t more = ready / (2 * s->workers - 1); more > 0; more--)
+            if (can_join(s, step, step->last_tile, s->holder[first]))
+                step->last_tile++;
+            else if (can_join(s, step, step->first_tile - 1, s->holder[first]))
+                step->first_tile--;
     }
-    return ready;
+    for (int32_t tile = step->first_tile; tile < step->last_tile; tile++) {
+        s->awaited[tile] = BUSY;
+        s->holder[tile] = worker;
+    }
+    step->crowded_left = is_held_by_other(s, step->first_tile - 1, worker);
+    step->crowded_right = is_held_by_other(s, step->last_tile, worker);
+    s->place[worker] = step->first_tile;
+    return ready - (step->last_tile - step->first_tile);
 }
 
 static void complete(schedule *s, const rm_update *step)
@@ -140,7 +172,7 @@ static void call_helpers(schedule *s, int32_t wanted)
 static void take_steps(schedule *s, int32_t worker)
 {
     rm_update step;
-    for (int32_t others = claim(s, &step); others >= 0; others = claim(s, &step)) {
+    for (int32_t others = claim(s, worker, &step); others >= 0; others = claim(s, worker, &step)) {
         call_helpers(s, others);
         rm_parallel_disturb(s->tiling->merge->context);
         if (is_panel(&step))
@@ -156,6 +188,7 @@ static void help(schedule *s, int32_t worker)
 {
     omp_set_lock(&s->lock);
     take_steps(s, worker);
+    s->place[worker] = NONE;
     s->idle[s->idlers++] = worker;
     omp_unset_lock(&s->lock);
 }
@@ -182,10 +215,16 @@ void rm_tiling_run(rm_tiling *tiling, bool tasks)
         .workers = team < tiling->sizes.workers ? team : tiling->sizes.workers,
         .received = tiling->schedule_space,
         .awaited = tiling->schedule_space + tiles,
-        .idle = tiling->schedule_space + 2 * (int64_t)tiles,
+        .holder = tiling->schedule_space + 2 * (int64_t)tiles,
+        .place = tiling->schedule_space + 3 * (int64_t)tiles,
+        .idle = tiling->schedule_space + 3 * (int64_t)tiles + tiling->sizes.workers,
     };
-    for (int32_t tile = 0; tile < tiles; tile++)
+    for (int32_t tile = 0; tile < tiles; tile++) {
         set_received(&s, tile, 0);
+        s.holder[tile] = NONE;
+    }
+    for (int32_t worker = 0; worker < s.workers; worker++)
+        s.place[worker] = NONE;
     for (int32_t worker = s.workers - 1; worker > OWNER; worker--)
         s.idle[s.idlers++] = worker;
     omp_init_lock(&s.lock);

@@ -53,7 +53,7 @@ static int64_t strip_size(const rm_context *context, int64_t rows)
 int64_t rm_merge_tiles_scratch(const rm_context *context, int32_t rows, int32_t width)
 {
     rm_tile_sizes sizes = choose_sizes(context, width);
-    int64_t integers = (int64_t)(3 + RM_GROUPS_KEPT) * sizes.tiles + sizes.workers;
+    int64_t integers = (int64_t)(4 + RM_GROUPS_KEPT) * sizes.tiles + 2 * sizes.workers;
     return blocks_kept(context, &sizes) * rm_block_size(context, rows) +
            sizes.workers * strip_size(context, rows) + pieces(integers, 2);
 }
@@ -121,16 +121,18 @@ typedef struct {
     int32_t first, last;
     const double *blocks;
     double **copy;
+    bool deep;
 } batch;
 
 static batch prepare_batch(const rm_tiling *tiling, const rm_update *update, int32_t worker)
 {
     const rm_merge_state *merge = tiling->merge;
     batch b = {tile_start(tiling, update->first_panel, merge->columns),
-               tile_start(tiling, update->last_panel, merge->columns), NULL, NULL};
+               tile_start(tiling, update->last_panel, merge->columns), NULL, NULL, false};
     b.blocks = block_of(tiling, b.first);
     int32_t top = merge->band.top[b.first], rows = rows_reached(&merge->band, b.first, b.last);
-    if (rows - (b.last - b.first) < COPY_DEPTH || update->last_panel - update->first_panel < 2)
+    b.deep = rows - (b.last - b.first) >= COPY_DEPTH && update->last_panel - update->first_panel > 1;
+    if (!b.deep && !update->crowded_left && !update->crowded_right)
         return b;
     double *strip = tiling->strips + worker * strip_size(merge->context, tiling->rows);
     double *entries = strip + rm_round_up(tiling->rows, RM_MOST_LANES);
@@ -140,19 +142,20 @@ static batch prepare_batch(const rm_tiling *tiling, const rm_update *update, int
     return b;
 }
 
-static void update_strip(const rm_tiling *tiling, const batch *b, int32_t offset, int32_t columns)
+static void update_strip(const rm_tiling *tiling, const batch *b, int32_t offset, int32_t columns,
+                         bool copied)
 {
     const rm_merge_state *merge = tiling->merge;
     const rm_band *band = &merge->band;
     rm_strip home = {band->row, offset, columns}, copy = {b->copy, 0, columns};
     int32_t top = band->top[b->first], end = band->end[b->last - 1];
-    if (b->copy)
+    if (copied)
         merge->context->kernels->copy_strip(top, end, &home, &copy);
     const double *block = b->blocks;
     for (int32_t column = b->first; column < b->last; column += merge->lanes, block += tiling->block_size)
         if (!rm_is_reduced(merge, column))
-            merge->method->apply(band, column, block, b->copy ? &copy : &home);
-    if (b->copy)
+            merge->method->apply(band, column, block, copied ? &copy : &home);
+    if (copied)
         merge->context->kernels->copy_strip(top, end, &copy, &home);
 }
 
@@ -170,8 +173,11 @@ void rm_tiling_update(rm_tiling *tiling, const rm_update *update, int32_t worker
     for (int32_t tile = update->first_tile; tile < update->last_tile; tile++) {
         int32_t first = tile_start(tiling, tile, merge->width),
                 last = tile_start(tiling, tile + 1, merge->width);
+        /* Working in place beside another thread would pass the cache lines at the edge to and fro. */
+        bool crowded = (tile == update->first_tile && update->crowded_left) ||
+                       (tile == update->last_tile - 1 && update->crowded_right);
         for (int32_t offset = first; offset < last; offset += strip)
-            update_strip(tiling, &b, offset, (int32_t)least(strip, last - offset));
+            update_strip(tiling, &b, offset, (int32_t)least(strip, last - offset), b.deep || crowded);
         if (!tiling->trace)
             continue;
         event.columns = tile_start(tiling, tile + 1, tiling->width) - first;

@@ -26,7 +26,7 @@ typedef struct {
     int32_t *last_event;  /* per tile */
     int32_t *group_event; /* per kept group and tile: the last event that read the group's blocks */
 
-    int32_t *schedule_space; /* for merge_schedule.c: 2 * tiles + workers */
+    int32_t *schedule_space; /* for merge_schedule.c: 3 * tiles + 2 * workers */
 } rm_tiling;
 
 /* Reduces a tile that has received every earlier panel. */
@@ -36,6 +36,8 @@ void rm_tiling_reduce(rm_tiling *tiling, int32_t panel);
 typedef struct {
     int32_t first_tile, last_tile;
     int32_t first_panel, last_panel;
+    bool crowded_left, crowded_right; /* another thread may be at work on the neighbouring tile */
+
 } rm_update;
 
 void rm_tiling_update(rm_tiling *tiling, const rm_update *update, int32_t worker);
