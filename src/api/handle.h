@@ -109,8 +109,6 @@ int64_t rm_handle_budget(const rowmerge_problem *problem, int64_t held);
 /* The peak from the factorization on; see rowmerge_memory_needed. */
 int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes);
 
-/* Makes problem->solution from x, which it takes over even when it fails: norms and warnings. */
-int rm_handle_accept_solution(rowmerge_problem *problem, double *x, rm_quality quality);
 /* Fills in problem->solution's warnings. */
 int rm_handle_warn(const rowmerge_problem *problem);
 /* The states and misfits of rowmerge_dependent_constraints, from problem->solution. */

@@ -3,6 +3,7 @@
 
 #include "api/handle.h"
 #include "base/memory.h"
+#include "problem/residuals.h"
 
 static int reserve_solver(const rm_context *context, const rowmerge_problem *problem,
                           const rm_solver **solver)
@@ -45,7 +46,8 @@ static int judge(const rowmerge_problem *problem, rm_quality quality)
         quality.error, rm_solver_describe(problem->solver).condition);
 }
 
-int rm_handle_accept_solution(rowmerge_problem *problem, double *x, rm_quality quality)
+/* Takes x over, even when it fails. */
+static int accept_solution(rowmerge_problem *problem, double *x, rm_quality quality)
 {
     const rm_context *context = &problem->context;
     const rm_rows *rows = rm_handle_rows(problem);
@@ -76,7 +78,7 @@ static int solve(rowmerge_problem *problem, void *data)
                            ? solve_new(&context, problem, rows->rhs, rows->sides, x, &quality)
                            : rm_solver_solve(&context, problem->solver, rows, NULL, rows->sides, x, &quality);
     if (status == 0)
-        return rm_handle_accept_solution(problem, x, quality);
+        return accept_solution(problem, x, quality);
     rm_free(&context, x);
     return status;
 }

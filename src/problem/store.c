@@ -19,7 +19,7 @@ static void *resized(const rm_context *context, void *array, int64_t count, size
 /* Growth by a quarter keeps single additions cheap, and the room that is counted but unused small. */
 static int64_t ample(int64_t capacity, int64_t needed)
 {
-    const int64_t grown = capacity + capacity / 4 + 16;
+    const int64_t grown = capacity + capacity / 4;
     return needed > grown ? needed : grown;
 }
 
