@@ -1,1 +1,4 @@
-librowmerge_core_la_SOURCES += src/api/matrix.c src/api/matrix.h
+librowmerge_core_la_SOURCES += \
+  src/api/matrix.c \
+  src/api/matrix.h \
+  src/api/matrix_add.c

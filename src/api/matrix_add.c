@@ -1,8 +1,8 @@
 /* Handing a matrix that was read to a problem. */
 #include <inttypes.h>
 
+#include "api/handle.h"
 #include "api/matrix.h"
-#include "api/problem.h"
 #include "base/messages.h"
 
 /* Triplets as the problem takes them. */

@@ -97,9 +97,9 @@ static void put_report(FILE *file, const cli_run *run)
     }
     put_stages(file, run);
     (void)fputs("  \"warnings\": [", file);
-    for (int k = 0; k < run->warning_count; k++) {
+    for (int k = 0; rowmerge_warning(run->problem, k); k++) {
         (void)fputs(k ? ", " : "", file);
-        put_text(file, run->warnings[k]);
+        put_text(file, rowmerge_warning(run->problem, k));
     }
     (void)fputs("]\n}\n", file);
 }

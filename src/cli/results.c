@@ -17,7 +17,7 @@ static int fetch(cli_run *run, int output, double *values)
     }
 }
 
-static int compute_arrays(cli_run *run)
+int cli_compute_results(cli_run *run)
 {
     const char *const *const asked = run->request->output;
     const int64_t m = cli_integer(run->problem, "rows"), n = cli_integer(run->problem, "columns");
@@ -45,37 +45,6 @@ static int compute_arrays(cli_run *run)
         status =
             array->values ? cli_check(run->problem, fetch(run, output, array->values), NULL) : EXIT_NO_ROOM;
     }
-    return status;
-}
-
-static int diagnose_unknowns(cli_run *run)
-{
-    if (cli_integer(run->problem, "nullity") <= 0)
-        return 0;
-    run->undetermined = cli_allocate(cli_integer(run->problem, "columns"), 1);
-    if (!run->undetermined)
-        return EXIT_NO_ROOM;
-    return cli_check(run->problem, rowmerge_undetermined(run->problem, run->undetermined), NULL);
-}
-
-static int diagnose_constraints(cli_run *run)
-{
-    const int64_t constraints = cli_integer(run->problem, "constraints");
-    if (cli_integer(run->problem, "constraint_rank") >= constraints)
-        return 0;
-    run->constraint_state = cli_allocate(constraints, 1);
-    run->misfit = run->constraint_state ? cli_allocate(constraints, 1) : NULL;
-    if (!run->misfit)
-        return EXIT_NO_ROOM;
-    return cli_check(run->problem,
-                     rowmerge_dependent_constraints(run->problem, run->constraint_state, run->misfit), NULL);
-}
-
-int cli_compute_results(cli_run *run)
-{
-    int status = diagnose_unknowns(run);
-    status = status ? status : diagnose_constraints(run);
-    status = status ? status : compute_arrays(run);
     cli_run_charge(run, TIME_STATISTICS);
     return status;
 }

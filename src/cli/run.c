@@ -143,12 +143,11 @@ static int write_output(void *data, int output, int descriptor, const char *name
 
 static int deliver(cli_run *run)
 {
-    cli_collect_warnings(run);
     const int status = cli_outputs_write(run->request, write_output, run);
     if (!status && !run->request->quiet)
         cli_print_summary(run);
-    for (int k = 0; !status && k < run->warning_count; k++)
-        cli_say("warning", "%s", run->warnings[k]);
+    for (int k = 0; !status && rowmerge_warning(run->problem, k); k++)
+        cli_say("warning", "%s", rowmerge_warning(run->problem, k));
     return status;
 }
 
@@ -157,10 +156,7 @@ static void release(cli_run *run)
     rowmerge_destroy(run->problem);
     for (int k = 0; k < ARRAY_COUNT; k++)
         free(run->arrays[k].values);
-    free(run->undetermined);
-    free(run->constraint_state);
     free(run->uncontrolled);
-    free(run->misfit);
 }
 
 int cli_solve(const cli_request *request)

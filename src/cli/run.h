@@ -16,8 +16,6 @@ enum {
     TIME_COUNT
 };
 
-enum { MOST_WARNINGS = 16 };
-
 /* Column-major. `values` is NULL when the array is absent. */
 typedef struct {
     int64_t rows, columns;
@@ -28,11 +26,7 @@ typedef struct {
     const cli_request *request;
     rowmerge_problem *problem;
     cli_array arrays[ARRAY_COUNT]; /* by OUTPUT_* */
-    /* Diagnoses, each NULL when there is no call for it. */
-    int64_t *undetermined, *constraint_state, *uncontrolled;
-    double *misfit;
-    int warning_count;
-    char warnings[MOST_WARNINGS][ROWMERGE_MESSAGE_SIZE];
+    int64_t *uncontrolled;         /* a flag for each equation; NULL unless statistics are asked for */
     double seconds[TIME_COUNT];
     double mark; /* when the last stage ended */
     bool saved;  /* a checkpoint was written */
@@ -60,9 +54,6 @@ int cli_compute_results(cli_run *run);
 
 /* report.c */
 int cli_write_report(const cli_run *run, int descriptor, const char *name);
-
-/* warnings.c: words the diagnoses, and adds the library's own warnings. */
-void cli_collect_warnings(cli_run *run);
 
 /* summary.c */
 void cli_print_summary(const cli_run *run);

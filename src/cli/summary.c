@@ -4,10 +4,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "list.h"
 #include "run.h"
 
-enum { MOST_SUSPECTS = 5 };
+enum { MOST_SUSPECTS = 5, MOST_UNCONTROLLED = 10 };
 static const double test_level = 0.05;       /* of the two-sided chi-square test */
 static const double suspect_residual = 3.29; /* a standard normal variable exceeds this once in a thousand */
 
@@ -65,6 +64,18 @@ static void print_fit(const rowmerge_problem *problem)
         100 * test_level, verdict);
 }
 
+/* Offers a place to those in `top`, which keeps the ones whose values are largest in size, in order. */
+static void rank_place(const double *values, int64_t place, int64_t *top, int *count)
+{
+    int k = *count;
+    *count += k < MOST_SUSPECTS;
+    for (; k > 0 && fabs(values[place]) > fabs(values[top[k - 1]]); k--)
+        if (k < MOST_SUSPECTS)
+            top[k] = top[k - 1];
+    if (k < MOST_SUSPECTS)
+        top[k] = place;
+}
+
 static void print_suspects(const cli_run *run)
 {
     const cli_array *const standardised = &run->arrays[OUTPUT_STANDARDISED];
@@ -73,7 +84,7 @@ static void print_suspects(const cli_run *run)
     for (int64_t k = 0; k < standardised->rows * standardised->columns; k++) {
         beyond += fabs(standardised->values[k]) > suspect_residual;
         if (standardised->values[k] != 0)
-            cli_list_rank(standardised->values, k, top, &count, MOST_SUSPECTS);
+            rank_place(standardised->values, k, top, &count);
     }
     if (count > 0)
         put("Suspects", "%" PRId64 " standardised residual%s beyond %g; the largest are\n", beyond,
@@ -84,10 +95,23 @@ static void print_suspects(const cli_run *run)
             put(NULL, " of right-hand side %" PRId64, top[k] / standardised->rows + 1);
         put(NULL, "\n");
     }
-    const cli_list list = cli_list_marked(run->uncontrolled, standardised->rows, 1);
-    if (list.count > 0)
-        put("Uncontrolled", "%" PRId64 " row%s without redundancy, where a blunder cannot show: %s\n",
-            list.count, cli_plural(list.count), list.text);
+}
+
+static void print_uncontrolled(const int64_t *flags, int64_t rows)
+{
+    int64_t count = 0;
+    for (int64_t i = 0; i < rows; i++) {
+        if (!flags[i] || count++ >= MOST_UNCONTROLLED)
+            continue;
+        if (count == 1)
+            put("Uncontrolled", "no redundancy, so a blunder cannot show, in row %" PRId64, i + 1);
+        else
+            put(NULL, ", %" PRId64, i + 1);
+    }
+    if (count > MOST_UNCONTROLLED)
+        put(NULL, " and %" PRId64 " more", count - MOST_UNCONTROLLED);
+    if (count > 0)
+        put(NULL, "\n");
 }
 
 static void print_cost(const cli_run *run)
@@ -105,7 +129,9 @@ void cli_print_summary(const cli_run *run)
 {
     print_sizes(run->problem);
     print_fit(run->problem);
-    if (run->uncontrolled)
+    if (run->uncontrolled) {
         print_suspects(run);
+        print_uncontrolled(run->uncontrolled, cli_integer(run->problem, "rows"));
+    }
     print_cost(run);
 }

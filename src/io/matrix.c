@@ -47,7 +47,7 @@ static inline void *group_by_rows(rm_matrix *matrix, void *array, size_t size)
 static int sort_and_sum(rm_matrix *matrix, const char *name)
 {
     rm_triplets *const entries = &matrix->entries;
-    const rm_span span = {"row", 0, (int32_t)matrix->rows, (int32_t)matrix->columns};
+    const rm_row_span span = {"row", 0, (int32_t)matrix->rows, (int32_t)matrix->columns};
     rm_batch batch = {span.rows, matrix->start, entries->column, entries->value};
     const int status = rm_batch_normalize(entries->context, &span, &batch);
     matrix->start = batch.start;
@@ -65,7 +65,9 @@ static int sort_and_sum(rm_matrix *matrix, const char *name)
 static int compress(rm_matrix *matrix, const char *name)
 {
     rm_triplets *const entries = &matrix->entries;
-    const int status = rm_triplets_load(entries);
+    int status = rm_triplets_load(entries);
+    if (!status && !entries->value)
+        status = rm_triplets_reserve(entries, 0);
     if (status)
         return status;
     matrix->start = rm_allocate_zeroed(entries->context, matrix->rows + 1, sizeof *matrix->start);

@@ -1,0 +1,9 @@
+# `./run fuzz` builds each target with clang and libFuzzer, and starts it from the seeds of its name.
+EXTRA_DIST += \
+  tests/fuzz/fuzz_boeing.c \
+  tests/fuzz/fuzz_decimal.c \
+  tests/fuzz/fuzz_market.c \
+  tests/fuzz/fuzz_option.c \
+  tests/fuzz/fuzz_table.c \
+  tests/fuzz/harness.h \
+  tests/fuzz/seeds

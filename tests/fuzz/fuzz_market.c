@@ -1,0 +1,11 @@
+/* Matrix Market files. Inputs of other formats are left to their own targets. */
+#include "harness.h"
+
+#include "io/formats.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size > 0 && rm_market_starts((rm_slice){(const char *)data, (const char *)data + size}))
+        check_matrix_file(data, size, ROWMERGE_EXPECT_ANY);
+    return 0;
+}
