@@ -84,19 +84,25 @@ int rowmerge_create_with_allocator(int64_t columns, int64_t sides, rowmerge_allo
     return problem ? create(columns, sides, &(rm_allocator){allocate, release, data}, problem) : -6;
 }
 
+void rm_handle_empty(rowmerge_problem *problem)
+{
+    const rm_context *context = &problem->context;
+    rm_handle_fall_back(problem, ROWMERGE_STAGE_ROWS);
+    rm_free(context, problem->column_order);
+    rm_stream_free(context, problem->stream);
+    rm_input_release(context, &problem->input);
+}
+
 void rowmerge_destroy(rowmerge_problem *problem)
 {
     if (!problem)
         return;
     rm_context context = problem->context;
     if (problem->reserve) {
-        rm_handle_fall_back(problem, ROWMERGE_STAGE_ROWS);
+        rm_handle_empty(problem);
         pthread_mutex_destroy(&problem->reserve->lock);
     }
     rm_free(&context, problem->reserve);
-    rm_free(&context, problem->column_order);
-    rm_stream_free(&context, problem->stream);
-    rm_input_release(&context, &problem->input);
     rm_free(&context, problem);
     rm_context_release(&context);
 }
@@ -132,7 +138,8 @@ static void drop_factor(rowmerge_problem *problem)
     problem->solver = problem->reserve->solver = NULL;
     problem->updatable = problem->rhs_changed = false;
     problem->updated_rows = 0;
-    rm_trace_restart(context, context->trace);
+    if (context->trace)
+        rm_trace_restart(context, context->trace);
 }
 
 void rm_handle_fall_back(rowmerge_problem *problem, int stage)

@@ -75,7 +75,9 @@ int rm_require_stage(const rowmerge_problem *problem, int stage, const char *cal
 
 /* Drops every result beyond `stage`. */
 void rm_handle_fall_back(rowmerge_problem *problem, int stage);
-/* The same after a change of the input. */
+/* Frees the input too, leaving the context and the reserve. */
+void rm_handle_empty(rowmerge_problem *problem);
+/* Falls back after a change of the input. */
 void rm_handle_changed(rowmerge_problem *problem, int stage);
 /* After rows were added (ROWMERGE_STAGE_ROWS) or withdrawn (ROWMERGE_STAGE_ANALYZED). */
 void rm_handle_rows_changed(rowmerge_problem *problem, int stage);

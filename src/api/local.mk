@@ -4,8 +4,10 @@ librowmerge_core_la_SOURCES += \
   src/api/change.c \
   src/api/chi_square.c \
   src/api/chi_square.h \
+  src/api/export.c \
   src/api/figures.c \
   src/api/figures.h \
+  src/api/files.c \
   src/api/get.c \
   src/api/handle.c \
   src/api/handle.h \

@@ -34,10 +34,10 @@ int rowmerge_analyze(rowmerge_problem *problem)
     return problem ? advance(problem, ROWMERGE_STAGE_ANALYZED, RM_STEP_ANALYZE, analyze) : -1;
 }
 
-/* What this folder adds to the solver's needs: the solution, and the overhead of the blocks alive at once. */
+/* What this folder adds to the solver's needs: the solution, and a few small blocks. */
 static int64_t own_bytes(const rowmerge_problem *problem)
 {
-    enum { BLOCKS = 96 };
+    enum { BLOCKS = 16 };
     const rm_rows *rows = &problem->input.given.rows;
     const int64_t numbers = ((int64_t)rows->columns + 2 * (rm_row_chunks(rows->count) + 1)) * rows->sides;
     return numbers * (int64_t)sizeof(double) + (int64_t)sizeof(rm_solution) +
@@ -53,6 +53,19 @@ int64_t rm_handle_budget(const rowmerge_problem *problem, int64_t held)
     return left > 0 ? left : 1;
 }
 
+/* After a change of values the whitened rows are stale, and a private copy stands in for them. */
+static int predict_solver(const rm_context *context, const rowmerge_problem *problem, int64_t budget,
+                          int64_t *bytes)
+{
+    rm_input own = {.given = problem->input.given, .covariance = problem->input.covariance};
+    const rm_input *input = problem->input.prepared ? &problem->input : &own;
+    int status = input == &own ? rm_input_prepare(context, &own) : 0;
+    if (status == 0)
+        status = rm_solver_predict(context, rm_input_rows(input), problem->plan, budget, bytes);
+    rm_input_unprepare(context, &own);
+    return status;
+}
+
 int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes)
 {
     /* The prediction's own workspace is exempt from the limit, so that a hopeless one still learns the need.
@@ -60,16 +73,10 @@ int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes)
     rm_context context = rm_handle_context(problem, false);
     context.options.memory_limit = 0;
     const int64_t held = problem->solver ? problem->held_bytes : rm_memory_usage(&context).current;
-    /* After a change of values the whitened rows are stale, or gone; a private copy is then made. */
-    rm_input own = {.given = problem->input.given, .covariance = problem->input.covariance};
-    const rm_input *input = problem->input.prepared ? &problem->input : &own;
-    int status = input == &own ? rm_input_prepare(&context, &own) : 0;
-    if (status == 0)
-        status = rm_solver_predict(&context, rm_input_rows(input), problem->plan,
-                                   rm_handle_budget(problem, held), bytes);
-    if (status == 0)
-        *bytes += held + own_bytes(problem);
-    rm_input_unprepare(&context, &own);
+    *bytes = problem->solver ? rm_solver_describe(problem->solver).predicted_bytes : 0;
+    const int status =
+        *bytes > 0 ? 0 : predict_solver(&context, problem, rm_handle_budget(problem, held), bytes);
+    *bytes += held + own_bytes(problem);
     return status;
 }
 

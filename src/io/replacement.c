@@ -34,8 +34,8 @@ static int open_temporary(rm_replacement *output)
 {
     char folder[PATH_MAX];
     folder_of(output->target, folder);
-    (void)snprintf(output->temporary, sizeof output->temporary, "%srowmerge-%ld-%ld-%llx", folder, (long)getpid(),
-                   (long)gettid(), (unsigned long long)(rm_now() * 1e9));
+    (void)snprintf(output->temporary, sizeof output->temporary, "%srowmerge-%ld-%ld-%llx", folder,
+                   (long)getpid(), (long)gettid(), (unsigned long long)(rm_now() * 1e9));
 #ifdef O_TMPFILE
     const int nameless = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
     char link[LINK_SIZE];

@@ -1,0 +1,133 @@
+/* Saving and loading a problem, and writing its trace. */
+#include "api/handle.h"
+#include "base/memory.h"
+#include "base/progress.h"
+#include "io/checkpoint.h"
+#include "io/trace_file.h"
+#include "kernels.h"
+
+static int check_path(const rowmerge_problem *problem, const char *path)
+{
+    if (!problem)
+        return -1;
+    return path && *path ? 0 : rm_bad_argument(problem, 2, "path", "is NULL or empty");
+}
+
+int rowmerge_save(const rowmerge_problem *problem, const char *path)
+{
+    int status = check_path(problem, path);
+    if (status)
+        return status;
+    rm_checkpoint checkpoint = {.options = problem->context.options,
+                                .stage = problem->stage,
+                                .updatable = problem->updatable,
+                                .rhs_changed = problem->rhs_changed,
+                                .input = problem->input,
+                                .column_order = problem->column_order,
+                                .plan = problem->plan};
+    if (problem->stage >= ROWMERGE_STAGE_FACTORED)
+        checkpoint.factor = (rm_factor *)rm_solver_factor(problem->solver);
+    if (problem->solution) {
+        checkpoint.x = problem->solution->x;
+        checkpoint.norms = problem->solution->norms;
+        checkpoint.quality = problem->solution->quality;
+    }
+    status = rm_progress_begin(&problem->context, "save");
+    return rm_handle_leave(problem,
+                           status ? status : rm_checkpoint_save(&problem->context, &checkpoint, path));
+}
+
+/* Without a stored factor, the rows and the plan give the same one again. */
+static int restore_solver(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
+{
+    const rm_context context = rm_handle_context(loaded, true);
+    const rm_rows *rows = rm_handle_rows(loaded);
+    const rm_memory_use use = rm_memory_usage(&context);
+    loaded->held_bytes = use.current - checkpoint->factor_bytes;
+    loaded->early_peak = use.peak;
+    const int64_t budget = rm_handle_budget(loaded, loaded->held_bytes);
+    rm_factor *factor = checkpoint->factor;
+    checkpoint->factor = NULL;
+    if (factor)
+        return rm_solver_restore(&context, rows, factor, &loaded->solver);
+    return rm_solver_create(&context, rows, loaded->plan, budget, &loaded->solver);
+}
+
+static int restore_solution(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
+{
+    loaded->solution = rm_allocate(&loaded->context, 1, sizeof *loaded->solution);
+    if (!loaded->solution)
+        return ROWMERGE_OUT_OF_MEMORY;
+    *loaded->solution =
+        (rm_solution){.x = checkpoint->x, .norms = checkpoint->norms, .quality = checkpoint->quality};
+    checkpoint->x = checkpoint->norms = NULL;
+    return rm_handle_warn(loaded);
+}
+
+/* Moves the checkpoint's content into `loaded`. */
+static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
+{
+    loaded->context.options = checkpoint->options;
+    loaded->context.kernels = rm_kernels_select((int)checkpoint->options.isa);
+    loaded->stage = checkpoint->stage;
+    loaded->updatable = checkpoint->updatable;
+    loaded->rhs_changed = checkpoint->rhs_changed;
+    loaded->input = checkpoint->input;
+    loaded->column_order = checkpoint->column_order;
+    loaded->plan = checkpoint->plan;
+    checkpoint->input = (rm_input){0};
+    checkpoint->column_order = NULL;
+    checkpoint->plan = NULL;
+    rm_handle_size_team(loaded, 0);
+
+    int status = loaded->stage >= ROWMERGE_STAGE_FACTORED ? restore_solver(loaded, checkpoint) : 0;
+    if (status == 0 && loaded->stage == ROWMERGE_STAGE_SOLVED)
+        status = restore_solution(loaded, checkpoint);
+    return status;
+}
+
+int rowmerge_load(rowmerge_problem *problem, const char *path)
+{
+    int status = check_path(problem, path);
+    if (status)
+        return status;
+    /* The new content is built beside the old, which a failure must leave whole. */
+    const rm_context *context = &problem->context;
+    rm_reserve unused = {.solver = NULL};
+    rowmerge_problem loaded = {.context = rm_handle_context(problem, true), .reserve = &unused};
+    rm_checkpoint checkpoint = {0};
+    status = rm_progress_begin(context, "load");
+    if (status == 0)
+        status = rm_checkpoint_load(context, path, rm_store_folder(&problem->input.given), &checkpoint);
+    if (status == 0)
+        status = restore(&loaded, &checkpoint);
+    if (status == 0)
+        status = rm_progress_end(context);
+    rm_checkpoint_release(context, &checkpoint);
+    rm_handle_empty(status ? &loaded : problem);
+    if (status == 0) {
+        loaded.context.trace = context->trace;
+        loaded.reserve = problem->reserve;
+        *problem = loaded;
+    }
+    return rm_handle_leave(problem, status);
+}
+
+int rowmerge_write_trace(const rowmerge_problem *problem, const char *path)
+{
+    int status = check_path(problem, path);
+    if (status == 0)
+        status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
+    if (status)
+        return status;
+    const rm_context *context = &problem->context;
+    const rm_trace_summary trace = rm_trace_summarize(context->trace);
+    if (!trace.complete)
+        return rm_fail(context, ROWMERGE_OUT_OF_MEMORY,
+                       "the trace is incomplete: memory ran out while it was recorded");
+    if (!trace.record && (trace.count > 0 || !context->options.trace))
+        return rm_fail(
+            context, ROWMERGE_OUT_OF_SEQUENCE,
+            "rowmerge_write_trace is out of sequence: set the option trace before rowmerge_factor");
+    return rm_handle_leave(problem, rm_trace_write(context, &trace, path));
+}

@@ -1,0 +1,32 @@
+/* A problem at any stage, in the file that docs/checkpoint-format.md describes. */
+#ifndef RM_CHECKPOINT_H
+#define RM_CHECKPOINT_H
+
+#include "factor/factor.h"
+#include "problem/input.h"
+#include "solve/solver.h"
+
+typedef struct {
+    rm_options options;
+    int stage; /* ROWMERGE_STAGE_* */
+    bool updatable, rhs_changed;
+    rm_input input;
+    int32_t *column_order; /* or NULL */
+    rm_plan *plan;         /* from ROWMERGE_STAGE_ANALYZED on */
+    rm_factor *factor;     /* may be NULL at any stage: the rows and the plan determine it */
+    int64_t factor_bytes;  /* that a loaded factor holds */
+    double *x, *norms;     /* at ROWMERGE_STAGE_SOLVED */
+    rm_quality quality;
+} rm_checkpoint;
+
+/* Only reads what the checkpoint points to. */
+int rm_checkpoint_save(const rm_context *context, const rm_checkpoint *checkpoint, const char *path);
+
+/* Reads and validates a file; the rows go to a spool in `folder` unless that is NULL. Options that are not
+ * saved are the context's. With a plan, the input comes prepared. The checkpoint owns what it points to, and
+ * is to be released whatever the status. */
+int rm_checkpoint_load(const rm_context *context, const char *path, const char *folder,
+                       rm_checkpoint *checkpoint);
+void rm_checkpoint_release(const rm_context *context, rm_checkpoint *checkpoint);
+
+#endif

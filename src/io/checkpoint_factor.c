@@ -1,0 +1,196 @@
+/* The section of the factor. Its tree and its dense rows are the plan's, and are not stored again. */
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "io/checkpoint_bytes.h"
+#include "kernels.h"
+
+/* The four sizes that the file gives for each block. */
+typedef struct {
+    int32_t hard, pivots, dead, width;
+} block_sizes;
+
+static int64_t entries_of(const rm_block *block)
+{
+    return rm_packed_offset(block->pivots, block->width);
+}
+
+void rm_put_factor(rm_encoder *encoder, const rm_checkpoint *checkpoint)
+{
+    const rm_factor *factor = checkpoint->factor;
+    /* Q has no stored form: a factor that keeps it is computed again when the file is loaded. */
+    if (!factor || factor->tape)
+        return;
+    const double figures[] = {factor->unit[0], factor->unit[1], factor->tolerance,
+                              factor->largest, factor->margin,  factor->flops};
+    rm_put_array(encoder, figures, sizeof figures / sizeof figures[0], sizeof(double));
+    rm_put_integer(encoder, factor->delayed);
+    rm_put_array(encoder, factor->order, factor->columns, sizeof *factor->order);
+    rm_put_array(encoder, factor->scale, factor->columns, sizeof *factor->scale);
+    rm_put_array(encoder, factor->c, (int64_t)factor->columns * factor->sides, sizeof *factor->c);
+    const rm_block *end = factor->block + factor->blocks;
+    for (const rm_block *block = factor->block; block < end; block++)
+        rm_put_array(encoder, &(block_sizes){block->hard, block->pivots, block->dead, block->width}, 4,
+                     sizeof(int32_t));
+    for (const rm_block *block = factor->block; block < end; block++)
+        rm_put_array(encoder, block->column, block->width, sizeof *block->column);
+    for (const rm_block *block = factor->block; block < end; block++)
+        rm_put_array(encoder, block->r, entries_of(block), sizeof *block->r);
+}
+
+static bool is_scale(double value)
+{
+    int exponent = 0;
+    return frexp(value, &exponent) == 0.5;
+}
+
+static void get_figures(rm_decoder *decoder, rm_factor *factor)
+{
+    factor->unit[0] = rm_get_real(decoder);
+    factor->unit[1] = rm_get_real(decoder);
+    factor->tolerance = rm_get_real(decoder);
+    factor->largest = rm_get_real(decoder);
+    factor->margin = rm_get_real(decoder);
+    factor->flops = rm_get_real(decoder);
+    factor->delayed = rm_get_integer(decoder, 0, INT64_MAX);
+    rm_require(decoder,
+               is_scale(factor->unit[0]) && is_scale(factor->unit[1]) && factor->tolerance >= 0 &&
+                   factor->tolerance <= 1 && factor->largest >= 0 && factor->margin >= 0 &&
+                   factor->flops >= 0,
+               "a figure of the factor is illegal");
+}
+
+static void get_vectors(rm_decoder *decoder, rm_factor *factor)
+{
+    factor->order = rm_get_new_array(decoder, factor->columns, sizeof *factor->order);
+    factor->scale = rm_get_new_array(decoder, factor->columns, sizeof *factor->scale);
+    factor->c = rm_get_new_array(decoder, (int64_t)factor->columns * factor->sides, sizeof *factor->c);
+    rm_require_permutation(decoder, factor->order, factor->columns);
+    for (int32_t j = 0; decoder->status == 0 && j < factor->columns; j++)
+        rm_require(decoder, is_scale(factor->scale[j]), "a column's scale is not a power of two");
+}
+
+/* Counts the columns and the entries of all blocks. */
+static bool get_sizes(rm_decoder *decoder, rm_factor *factor, int64_t *columns, int64_t *entries)
+{
+    int64_t first = 0;
+    for (int32_t b = 0; b < factor->blocks; b++) {
+        block_sizes sizes = {0};
+        rm_get_array(decoder, &sizes, 4, sizeof(int32_t));
+        const int64_t own = (int64_t)sizes.pivots + sizes.dead;
+        if (!rm_require(decoder,
+                        sizes.hard >= 0 && sizes.pivots >= sizes.hard && sizes.dead >= 0 &&
+                            sizes.width >= own && first + sizes.width <= factor->columns,
+                        "a block of the factor has illegal sizes"))
+            return false;
+        factor->block[b] = (rm_block){.first = (int32_t)first,
+                                      .hard = sizes.hard,
+                                      .pivots = sizes.pivots,
+                                      .dead = sizes.dead,
+                                      .width = sizes.width};
+        first += own;
+        *columns += sizes.width;
+        *entries += entries_of(&factor->block[b]);
+    }
+    return rm_require(decoder, first == factor->columns, "the factor's blocks do not cover the unknowns");
+}
+
+static bool get_blocks(rm_decoder *decoder, rm_factor *factor)
+{
+    int64_t columns = 0;
+    int64_t entries = 0;
+    if (!get_sizes(decoder, factor, &columns, &entries))
+        return false;
+    int32_t *column = factor->column_storage = rm_get_new_array(decoder, columns, sizeof *column);
+    double *r = factor->r_storage = rm_get_new_array(decoder, entries, sizeof *r);
+    if (!rm_require_finite(decoder, r, entries))
+        return false;
+    for (int32_t b = 0; b < factor->blocks; b++) {
+        rm_block *block = &factor->block[b];
+        block->column = column;
+        block->r = r;
+        column += block->width;
+        r += entries_of(block);
+    }
+    return true;
+}
+
+/* `holder` tells, for each place, the last block that listed it. */
+static bool is_sound(const rm_factor *factor, int32_t b, int32_t *holder)
+{
+    const rm_block *block = &factor->block[b];
+    const int32_t own = block->pivots + block->dead;
+    for (int32_t k = 0; k < block->width; k++) {
+        const int32_t place = block->column[k];
+        if (k < own ? place != block->first + k : place < block->first + own || place >= factor->columns)
+            return false;
+        if (holder[place] == b || (k < block->pivots && block->r[rm_packed_offset(k, block->width)] == 0))
+            return false;
+        holder[place] = b;
+    }
+    return factor->parent[b] >= 0 || block->width == own;
+}
+
+static bool is_within_parent(const rm_factor *factor, int32_t child, const int32_t *holder)
+{
+    const rm_block *block = &factor->block[child];
+    for (int32_t k = block->pivots + block->dead; k < block->width; k++)
+        if (holder[block->column[k]] != factor->parent[child])
+            return false;
+    return true;
+}
+
+static void check_blocks(rm_decoder *decoder, const rm_factor *factor)
+{
+    int32_t *holder =
+        rm_allocate(decoder->context, (int64_t)factor->columns + factor->blocks, sizeof *holder);
+    if (!holder) {
+        rm_note_status(decoder, ROWMERGE_OUT_OF_MEMORY);
+        return;
+    }
+    memset(holder, -1, (size_t)factor->columns * sizeof *holder);
+    int32_t *waiting = holder + factor->columns; /* for their parents; the children of a block lie on top */
+    int32_t count = 0;
+    bool sound = true;
+    for (int32_t b = 0; sound && b < factor->blocks; b++) {
+        sound = is_sound(factor, b, holder);
+        while (sound && count > 0 && factor->parent[waiting[count - 1]] == b)
+            sound = is_within_parent(factor, waiting[--count], holder);
+        waiting[count++] = b;
+    }
+    rm_free(decoder->context, holder);
+    rm_require(decoder, sound, "a block of the factor does not fit the tree, or has a zero pivot");
+}
+
+static int create_from_plan(const rm_context *context, rm_checkpoint *checkpoint)
+{
+    const rm_plan *plan = checkpoint->plan;
+    rm_factor *factor = checkpoint->factor = rm_allocate_zeroed(context, 1, sizeof *factor);
+    if (!factor)
+        return ROWMERGE_OUT_OF_MEMORY;
+    factor->columns = plan->columns;
+    factor->sides = checkpoint->input.given.rows.sides;
+    factor->blocks = plan->fronts;
+    factor->dense_count = plan->dense_count;
+    factor->block = rm_allocate(context, plan->fronts, sizeof *factor->block);
+    factor->parent = rm_allocate(context, plan->fronts, sizeof *factor->parent);
+    factor->dense_row = rm_allocate(context, plan->dense_count, sizeof *factor->dense_row);
+    if (!factor->block || !factor->parent || !factor->dense_row)
+        return ROWMERGE_OUT_OF_MEMORY;
+    memcpy(factor->parent, plan->parent, (size_t)plan->fronts * sizeof *plan->parent);
+    memcpy(factor->dense_row, plan->dense_row, (size_t)plan->dense_count * sizeof *plan->dense_row);
+    return 0;
+}
+
+void rm_get_factor(rm_decoder *decoder, rm_checkpoint *checkpoint)
+{
+    const int64_t before = rm_memory_usage(decoder->context).current;
+    if (!rm_note_status(decoder, create_from_plan(decoder->context, checkpoint)))
+        return;
+    get_figures(decoder, checkpoint->factor);
+    get_vectors(decoder, checkpoint->factor);
+    if (get_blocks(decoder, checkpoint->factor))
+        check_blocks(decoder, checkpoint->factor);
+    checkpoint->factor_bytes = rm_memory_usage(decoder->context).current - before;
+}
