@@ -1,0 +1,72 @@
+/* The factor R of the scaled sparse rows (see scale.h), with the right-hand sides that rode along.
+ *
+ * An unknown's place is its rank in the final order of elimination: the plan's order, but for interchanges
+ * and delays. Every place is one of three kinds. A hard pivot has a row of R made of constraints; a soft
+ * pivot has one made of equations, from which the hard pivots were eliminated; a dead place has none, since
+ * its column depends on earlier ones. With a row of the identity at each dead place R is square, and the
+ * triangular solves treat it so.
+ *
+ * No pivot is accepted that would let R's unit triangular part grow large, so R is a diagonal matrix times
+ * a well-conditioned one. The dense-row and least-norm stages rest on that. */
+#ifndef RM_FACTOR_H
+#define RM_FACTOR_H
+
+#include "analyze/plan.h"
+#include "factor/arena.h"
+#include "factor/scale.h"
+
+/* The rows of R that one front finished. Blocks are numbered as the plan's fronts. */
+typedef struct {
+    int32_t first;  /* its places are first .. first + pivots + dead - 1, following the previous block's */
+    int32_t hard;   /* how many of the pivots, the first ones, are hard */
+    int32_t pivots; /* the dead places follow them */
+    int32_t dead;
+    int32_t width;
+    int32_t *column; /* `width` places: its own in order, then, in any order, some of the parent's list */
+    double *r;       /* a packed trapezoid (kernels.h) of `pivots` rows by `width` */
+} rm_block;
+
+typedef struct {
+    /* What a checkpoint holds. */
+    int32_t columns, sides, blocks, dense_count;
+    rm_block *block;
+    int32_t *parent;    /* per block, in postorder; -1 for a root */
+    int32_t *order;     /* place -> column */
+    int32_t *dense_row; /* the rows left out */
+    double *scale;      /* per column */
+    double unit[2];
+    double *c;        /* columns by sides, row-major, by place: R x = c; zero at dead places */
+    double tolerance; /* the relative one that was used */
+    double largest;   /* the largest entry of a soft row, or of a hard one if there is none */
+    double margin;    /* the least ratio of an accepted pivot to its threshold */
+    double flops;
+    int64_t delayed; /* columns that some front handed to its parent */
+    bool stiff;
+
+    struct rm_tape *tape; /* Q, or NULL; always there when stiff, so such a factor is not checkpointed */
+
+    /* The owners of what the blocks point to: each from rm_allocate, or empty. */
+    int32_t *column_storage;
+    double *r_storage;
+    rm_arena overflow;
+} rm_factor;
+
+/* How a factorization will use threads and memory. */
+typedef struct {
+    int threads;
+    int64_t kept_bytes; /* in the finished factor */
+    int64_t peak_bytes; /* while factoring, the factor included */
+} rm_factor_needs;
+
+/* The most threads that fit in `budget` bytes (0: no limit), or else one. */
+int rm_factor_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                      const rm_scales *scales, int64_t budget, rm_factor_needs *needs);
+
+/* `needs` receives what rm_factor_predict would give. */
+int rm_factor_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                     const rm_scales *scales, int64_t budget, rm_factor_needs *needs, rm_factor **factor);
+
+/* Also frees a factor that is only partly built, if it started zeroed. */
+void rm_factor_free(const rm_context *context, rm_factor *factor);
+
+#endif

@@ -1,0 +1,281 @@
+#include "factor/layout.h"
+
+#include <stdlib.h>
+
+#include "factor/front.h"
+#include "factor/merge.h"
+
+/* What copying an entry and setting up a front cost, in flops. */
+enum { COST_PER_ENTRY = 40, COST_PER_FRONT = 10000 };
+/* About 0.2 ms: less does not repay waking a thread. */
+enum { DEFAULT_TASK_FLOPS = 6000000 };
+/* More tasks balance the threads better, but more trapezoids then wait in their rooms. */
+enum { TASKS_PER_THREAD = 6 };
+/* The pool lets every thread have this much, however large the largest front is. */
+enum { POOL_PER_THREAD = 24 << 20 };
+/* Rounding of the dozen arrays that a front takes from its arena. */
+enum { FRONT_OVERHEAD = 16 * RM_ARENA_ALIGNMENT };
+
+typedef struct {
+    const rm_context *context;
+    const rm_rows *rows;
+    const rm_plan *plan;
+    const rm_scales *scales;
+    rm_layout *layout;
+    double *cost;    /* per front */
+    int64_t *handed; /* per front: the bytes of its trapezoid */
+} planner;
+
+double rm_front_cost(const rm_plan *plan, int32_t front)
+{
+    return plan->flops[front] + (double)COST_PER_ENTRY * (double)plan->stacked[front] + COST_PER_FRONT;
+}
+
+static int32_t width_of(const rm_plan *plan, int32_t f)
+{
+    return (int32_t)(plan->column_start[f + 1] - plan->column_start[f]);
+}
+
+static int32_t pivots_of(const rm_plan *plan, int32_t f)
+{
+    return plan->first_pivot[f + 1] - plan->first_pivot[f];
+}
+
+static int32_t finished_rows(const rm_plan *plan, int32_t f)
+{
+    return pivots_of(plan, f) < plan->merged[f] ? pivots_of(plan, f) : plan->merged[f];
+}
+
+/* With several levels each has a trapezoid, so a few more rows go up than the plan says. */
+static int64_t with_levels(const planner *p, int64_t bytes)
+{
+    return p->scales->levels > 1 ? rm_arena_round(bytes + bytes / 8 + FRONT_OVERHEAD) : bytes;
+}
+
+static int64_t trapezoid_bytes(const planner *p, int32_t f)
+{
+    const rm_plan *plan = p->plan;
+    if (plan->parent[f] < 0)
+        return 0;
+    const int32_t width = width_of(plan, f) - pivots_of(plan, f),
+                  left = plan->merged[f] - finished_rows(plan, f);
+    const int32_t rows = left < width ? left : width;
+    const int64_t entries = rm_packed_offset(rows, (int64_t)width + p->rows->sides);
+    return with_levels(p, rm_trapezoid_bytes(p->scales->levels, width, rows, entries));
+}
+
+static int64_t front_bytes(const planner *p, int32_t f, int64_t children_columns)
+{
+    const rm_plan *plan = p->plan;
+    const int32_t width = width_of(plan, f) + p->rows->sides, height = plan->height[f];
+    int64_t doubles = plan->stacked[f] +
+                      (height + 1) * (int64_t)(p->rows->sides + 2 * p->context->kernels->lanes) +
+                      (RM_PROBES + 2) * (int64_t)width + 3 * (int64_t)height + children_columns +
+                      rm_merge_scratch(p->context, height, width);
+    if (p->scales->levels > 1)
+        doubles += (pivots_of(plan, f) + 8) * (int64_t)width;
+    return with_levels(p, rm_arena_round(doubles * (int64_t)sizeof(double) + FRONT_OVERHEAD));
+}
+
+/* Plays through one task: the peak of its stack, its largest front, and its share of R. */
+static void size_task(const planner *p, int32_t t)
+{
+    const rm_plan *plan = p->plan;
+    rm_layout *layout = p->layout;
+    const int32_t first = layout->tasks.first[t], last = layout->tasks.first[t + 1] - 1;
+    int64_t top = 0, peak = 0, largest = 0, entries = 0;
+    for (int32_t f = first; f <= last; f++) {
+        int64_t children_columns = 0;
+        for (int32_t c = f > 0 && plan->parent[f - 1] == f ? f - 1 : -1; c >= 0; c = layout->sibling[c]) {
+            top -= c >= first ? p->handed[c] : 0;
+            children_columns += width_of(plan, c) - pivots_of(plan, c) + p->rows->sides + 3;
+        }
+        const int64_t bytes = front_bytes(p, f, children_columns);
+        largest = bytes > largest ? bytes : largest;
+        top += f < last ? p->handed[f] : 0;
+        peak = top > peak ? top : peak;
+        entries += rm_packed_offset(finished_rows(plan, f), width_of(plan, f));
+    }
+    layout->memory[t].stack_bytes = peak;
+    layout->memory[t].room_bytes = p->handed[last];
+    layout->memory[t + 1].r_start = layout->memory[t].r_start + entries;
+    layout->work_bytes[t] = peak + largest;
+}
+
+/* A task's room starts the span of its subtree, and its children's spans lie side by side in that. */
+static int64_t place_rooms(const rm_layout *layout, int64_t *span)
+{
+    const rm_tasks *tasks = &layout->tasks;
+    rm_task_memory *memory = layout->memory;
+    int64_t total = 0;
+    for (int32_t t = 0; t < tasks->count; t++) {
+        int64_t children = 0;
+        for (int32_t c = rm_tasks_last_child(tasks, t); c >= 0; c = tasks->sibling[c]) {
+            memory[c].room_start = children;
+            children += span[c];
+        }
+        span[t] = children > memory[t].room_bytes ? children : memory[t].room_bytes;
+        if (tasks->parent[t] < 0) {
+            memory[t].room_start = total;
+            total += span[t];
+        }
+    }
+    for (int32_t t = tasks->count - 1; t >= 0; t--)
+        memory[t].room_start += tasks->parent[t] < 0 ? 0 : memory[tasks->parent[t]].room_start;
+    return total;
+}
+
+static int descending(const void *a, const void *b)
+{
+    const int64_t x = *(const int64_t *)a, y = *(const int64_t *)b;
+    return (x < y) - (x > y);
+}
+
+/* Large fronts keep several threads busy with their tiles, so the pool need not hold one for each thread. */
+static int64_t size_pool(const rm_layout *layout, int threads, int64_t *sorted)
+{
+    const int32_t count = layout->tasks.count;
+    int64_t all = 0;
+    if (count == 0)
+        return 0;
+    for (int32_t t = 0; t < count; t++)
+        sorted[t] = layout->work_bytes[t];
+    qsort(sorted, (size_t)count, sizeof *sorted, descending);
+    for (int32_t t = 0; t < count && t < threads; t++)
+        all += sorted[t];
+    const int64_t by_front = sorted[0] + sorted[0] / 4 * (threads - 1),
+                  by_thread = (int64_t)POOL_PER_THREAD * threads;
+    const int64_t enough = by_front > by_thread ? by_front : by_thread;
+    return rm_arena_round(all < enough ? all : enough);
+}
+
+/* A row is rotated or reflected in each column from its lead until it is finished or spent. */
+static int64_t tape_bytes(const planner *p)
+{
+    const rm_plan *plan = p->plan;
+    int64_t doubles = plan->columns;
+    for (int32_t f = 0; f < plan->fronts; f++) {
+        const int64_t active = plan->stacked[f] - rm_packed_offset(plan->merged[f], width_of(plan, f));
+        doubles += (active > 0 ? active : 0) + plan->height[f] + 3 * (int64_t)width_of(plan, f) + 16;
+    }
+    return with_levels(p, doubles * (int64_t)sizeof(double));
+}
+
+static void add_up(const planner *p, int threads)
+{
+    const rm_plan *plan = p->plan;
+    rm_layout *layout = p->layout;
+    const int64_t n = plan->columns, fronts = plan->fronts, index = sizeof(int32_t), real = sizeof(double);
+    const int64_t lists = (plan->column_start[fronts] + n + fronts + plan->dense_count) * index;
+    int64_t kept = (layout->memory[layout->tasks.count].r_start + n * (1 + p->rows->sides)) * real +
+                   fronts * (int64_t)sizeof(rm_block);
+    if (rm_keeps_q(p->context, p->scales))
+        kept += tape_bytes(p);
+    if (p->scales->levels > 1)
+        kept += plan->column_start[fronts] * index;
+    const int64_t per_thread = n * index + (int64_t)(rm_rows_buffer_size(p->rows) + sizeof(rm_worker));
+    const int64_t merging = layout->rooms + layout->pool + threads * per_thread +
+                            n * (int64_t)sizeof(rm_column) +
+                            fronts * (index + (int64_t)sizeof(rm_trapezoid *)) +
+                            layout->tasks.count * (int64_t)(sizeof(rm_task_memory) + 8 * sizeof(int64_t));
+    const int64_t renumbering = lists + n * (index + p->rows->sides * real);
+    layout->needs =
+        (rm_factor_needs){threads, kept + lists, kept + (merging > renumbering ? merging : renumbering)};
+}
+
+static void release_tasks(const rm_context *context, rm_layout *layout)
+{
+    rm_tasks_release(context, &layout->tasks);
+    rm_free(context, layout->memory);
+    rm_free(context, layout->work_bytes);
+    layout->memory = NULL;
+    layout->work_bytes = NULL;
+}
+
+static int lay_out(const planner *p, int threads, double least_grain)
+{
+    const rm_context *context = p->context;
+    rm_layout *layout = p->layout;
+    const int64_t cut_for = context->options.task_threads ? context->options.task_threads : threads;
+    const double share = cut_for > 1 ? layout->cost / (double)(TASKS_PER_THREAD * cut_for) : 2 * layout->cost;
+    release_tasks(context, layout);
+    const int status = rm_tasks_split(context, p->plan->fronts, p->plan->parent, p->cost,
+                                      share > least_grain ? share : least_grain, &layout->tasks);
+    if (status)
+        return status;
+    const int32_t count = layout->tasks.count;
+    layout->memory = rm_allocate_zeroed(context, (int64_t)count + 1, sizeof *layout->memory);
+    layout->work_bytes = rm_allocate(context, 2 * (int64_t)count, sizeof *layout->work_bytes);
+    if (!layout->memory || !layout->work_bytes)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t t = 0; t < count; t++)
+        size_task(p, t);
+    layout->rooms = place_rooms(layout, layout->work_bytes + count);
+    layout->pool = size_pool(layout, threads, layout->work_bytes + count);
+    add_up(p, threads);
+    return 0;
+}
+
+static void survey_fronts(const planner *p)
+{
+    const rm_plan *plan = p->plan;
+    int32_t *sibling = p->layout->sibling;
+    for (int32_t f = 0; f < plan->fronts; f++) {
+        /* A subtree is contiguous, so the front before it is the previous sibling of its root, if any is.
+         * Until a front's parent is reached, its entry holds where its subtree starts. */
+        int32_t start = f;
+        for (int32_t c = f - 1; c >= 0 && plan->parent[c] == f; c = start - 1) {
+            start = sibling[c];
+            sibling[c] = start > 0 && plan->parent[start - 1] == f ? start - 1 : -1;
+        }
+        sibling[f] = start;
+        p->handed[f] = trapezoid_bytes(p, f);
+        p->layout->cost += p->cost[f] = rm_front_cost(plan, f);
+    }
+}
+
+int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                     const rm_scales *scales, int64_t budget, rm_layout *layout)
+{
+    *layout = (rm_layout){.sibling = rm_allocate(context, plan->fronts, sizeof *layout->sibling)};
+    const planner p = {context,
+                       rows,
+                       plan,
+                       scales,
+                       layout,
+                       rm_allocate(context, plan->fronts, sizeof *p.cost),
+                       rm_allocate(context, plan->fronts, sizeof *p.handed)};
+    int status = ROWMERGE_OUT_OF_MEMORY;
+    if (layout->sibling && p.cost && p.handed) {
+        survey_fronts(&p);
+        const double grain =
+            (double)(context->options.task_flops ? context->options.task_flops : DEFAULT_TASK_FLOPS);
+        const double useful = layout->cost / grain;
+        int threads = useful >= context->threads ? context->threads : useful >= 2 ? (int)useful : 1;
+        while (!(status = lay_out(&p, threads, grain)) && threads > 1 && budget &&
+               layout->needs.peak_bytes > budget)
+            threads /= 2;
+    }
+    rm_free(context, p.cost);
+    rm_free(context, p.handed);
+    if (status)
+        rm_layout_release(context, layout);
+    return status;
+}
+
+void rm_layout_release(const rm_context *context, rm_layout *layout)
+{
+    release_tasks(context, layout);
+    rm_free(context, layout->sibling);
+    layout->sibling = NULL;
+}
+
+int rm_factor_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                      const rm_scales *scales, int64_t budget, rm_factor_needs *needs)
+{
+    rm_layout layout;
+    const int status = rm_layout_create(context, rows, plan, scales, budget, &layout);
+    *needs = layout.needs;
+    rm_layout_release(context, &layout);
+    return status;
+}

@@ -1,0 +1,46 @@
+/* Scales and levels: what makes the rank independent of units, weights and the sizes of rows.
+ *
+ * The factorization works on the entries  a[i][j] * column[j] * root_weight[i] * unit[kind of row i].
+ * All three factors but the weight are powers of two, so they cost no accuracy.
+ *
+ * Rows of one kind and of about one weighted size form a level. Levels are merged apart and meet only in
+ * pivot rows, so the rounding errors of heavy rows never pass for information beside light ones. */
+#ifndef RM_SCALE_H
+#define RM_SCALE_H
+
+#include "problem/rows.h"
+
+enum { RM_KIND_LEVELS = 8, RM_MOST_LEVELS = 2 * RM_KIND_LEVELS, RM_NO_LEVEL = 255 };
+
+/* Powers of two between the largest and the smallest row of a level: usual, and when the rank was in doubt.
+ */
+enum { RM_WIDE_LEVEL = 16, RM_NARROW_LEVEL = 3 };
+
+typedef struct {
+    double *column;
+    double unit[2];              /* for equations and for constraints: the heaviest entry comes out near 1 */
+    int32_t levels, hard_levels; /* heaviest first; the constraints' levels come before the equations' */
+    uint8_t *level;              /* per row, RM_NO_LEVEL if it takes no part; NULL when all are of level 0 */
+    double size[RM_MOST_LEVELS]; /* the largest entry of each level, within a factor of two */
+    int spread;                  /* powers of two spanned by the widest level */
+} rm_scales;
+
+int rm_scales_find(const rm_context *context, const rm_rows *rows, int level_spread, rm_scales *scales);
+void rm_scales_release(const rm_context *context, rm_scales *scales);
+
+/* Rows of one kind differ so much in size that only Q can serve a new right-hand side. */
+static inline bool rm_scales_are_stiff(const rm_scales *scales)
+{
+    return scales->hard_levels > 1 || scales->levels - scales->hard_levels > 1;
+}
+
+static inline double rm_row_multiplier(const rm_rows *rows, const double unit[2], int32_t i)
+{
+    return rm_rows_root_weight(rows, i) * unit[rows->constraints && rm_rows_is_constraint(rows, i)];
+}
+
+/* Replaces `exponent`, the binary exponent of each column's largest entry, if another choice of column sizes
+ * leaves clearly fewer entries negligible beside their rows. */
+int rm_equilibrate(const rm_context *context, const rm_rows *rows, int32_t *exponent);
+
+#endif

@@ -1,0 +1,58 @@
+/* Splits the copying in large fronts into tasks, and traces the stretches of work between such splits. */
+#include "base/parallel.h"
+#include "factor/front.h"
+
+/* About 30 microseconds of copying. */
+enum { ENTRIES_PER_TASK = 24000, MOST_TASKS = 32 };
+
+int32_t rm_stretch_close(rm_worker *worker)
+{
+    worker->event.end = rm_now();
+    return rm_trace_add(worker->job->context->trace, &worker->event, worker->waited_for, worker->waits);
+}
+
+void rm_stretch_resume(rm_worker *worker, int32_t after)
+{
+    worker->event.start = rm_now();
+    worker->event.flops = 0;
+    worker->waited_for[0] = after;
+    worker->waits = 1;
+}
+
+void rm_stretch_wait_for(rm_worker *worker, int32_t event)
+{
+    if (worker->waits == RM_MOST_WAITS)
+        rm_stretch_resume(worker, rm_stretch_close(worker));
+    worker->waited_for[worker->waits++] = event;
+}
+
+void rm_front_spread(const rm_front *front, const char *kind, int64_t entries,
+                     void (*body)(void *data, int32_t first, int32_t step), void *data)
+{
+    rm_worker *worker = front->worker;
+    const rm_context *context = worker->job->context;
+    const int64_t wanted = front->large ? entries / ENTRIES_PER_TASK : 1;
+    if (wanted < 2) {
+        body(data, 0, 1);
+        return;
+    }
+    const int32_t step = wanted < MOST_TASKS ? (int32_t)wanted : MOST_TASKS;
+    const int32_t before = rm_stretch_close(worker);
+    int32_t events[MOST_TASKS];
+    for (int32_t i = 0; i < step; i++) {
+#pragma omp task shared(events) if (worker->job->in_team)
+        {
+            rm_parallel_disturb(context);
+            rm_event event = {kind, front->number, 0, front->width, 0, rm_now(), 0};
+            body(data, i, step);
+            event.end = rm_now();
+            events[i] = rm_trace_add(context->trace, &event, &before, 1);
+        }
+    }
+    if (worker->job->in_team) {
+#pragma omp taskwait
+    }
+    rm_stretch_resume(worker, events[0]);
+    for (int32_t i = 1; i < step; i++)
+        rm_stretch_wait_for(worker, events[i]);
+}

@@ -1,0 +1,109 @@
+/* How far the factor can be trusted: its condition, and a second opinion on its rank. */
+#include "factor/numbers.h"
+#include "factor/pass.h"
+#include "solve/state.h"
+
+/* A confirmed null vector leaves at most this many tolerances in a row of size 1. */
+static const double confirmation_slack = 500;
+
+/* One step of inverse iteration from a random y: with x = Q y, |x|^2 / (y^T x) is at most Q's largest
+ * eigenvalue, and close to it when that stands out. Returns the square root. */
+static double inverse_norm(int32_t n, const double *x)
+{
+    double largest = 0, square = 0, product = 0;
+    for (int32_t j = 0; j < n; j++)
+        largest = rm_larger(largest, fabs(x[j]));
+    if (largest == 0 || isinf(largest))
+        return largest;
+    const double inverse = rm_power_of_two(-rm_exponent(largest));
+    for (int32_t j = 0; j < n; j++) {
+        square += (x[j] * inverse) * (x[j] * inverse);
+        product += (x[j] * inverse) * rm_scatter((uint64_t)j);
+    }
+    return product > 0 ? sqrt(square / product) / sqrt(inverse) : INFINITY;
+}
+
+static int invert_hard_rows(const rm_context *context, const rm_solver *solver, double *x)
+{
+    const int status = rm_solve_forward(context, &solver->r, RM_HARD_ROWS, 1, x);
+    for (int32_t j = 0; j < solver->factor->columns; j++)
+        x[j] = solver->kind[j] == RM_HARD ? x[j] : 0;
+    return status ? status : rm_solve_backward(context, &solver->r, RM_HARD_ROWS, 1, x);
+}
+
+int rm_estimate_condition(const rm_context *context, rm_solver *solver)
+{
+    const int32_t n = solver->factor->columns;
+    double *x = rm_allocate(context, n, sizeof *x);
+    if (!x)
+        return ROWMERGE_OUT_OF_MEMORY;
+    double norm = solver->factor->largest, condition = 1;
+    for (int32_t d = solver->dense.constraints; d < solver->dense.count; d++)
+        norm = rm_larger(norm, solver->dense.length[d]);
+    int status = 0;
+    for (int hard = 0; hard < 2 && !status; hard++) {
+        if (hard ? solver->hard == 0 : solver->facts.rank == solver->facts.constraint_rank)
+            continue;
+        for (int32_t j = 0; j < n; j++)
+            x[j] = rm_scatter((uint64_t)j);
+        status = hard ? invert_hard_rows(context, solver, x) : rm_apply_cofactor(context, solver, 1, x);
+        if (!status)
+            condition = rm_larger(condition, (hard ? 1 : norm) * inverse_norm(n, x));
+    }
+    solver->facts.condition = solver->facts.rank > 0 ? condition : NAN;
+    rm_free(context, x);
+    return status;
+}
+
+typedef struct {
+    const rm_rows *rows;
+    const double *scale, *v; /* per column */
+    double worst[RM_MOST_CHUNKS];
+} confirmation;
+
+static void test_rows(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer)
+{
+    confirmation *c = data;
+    double worst = 0;
+    for (int32_t i = first; i < end; i++) {
+        const rm_row row = rm_rows_get(c->rows, i, buffer);
+        double sum = 0, size = 0;
+        for (int32_t k = 0; k < row.count; k++) {
+            const double entry = row.value[k] * c->scale[row.column[k]];
+            sum += entry * c->v[row.column[k]];
+            size += fabs(entry);
+        }
+        if (rm_rows_root_weight(c->rows, i) > 0 && fabs(sum) > worst * size)
+            worst = fabs(sum) / size;
+    }
+    c->worst[chunk] = worst;
+}
+
+int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
+                          bool *confirmed)
+{
+    const rm_factor *factor = solver->factor;
+    const int64_t n = factor->columns;
+    *confirmed = true;
+    /* An absolute tolerance is meant to drop what the rows would not confirm. */
+    if (rm_nullity(solver) == 0 || context->options.absolute_tolerance > 0)
+        return 0;
+    double *v = rm_allocate_zeroed(context, 2 * n, sizeof *v), square = 0;
+    if (!v)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t k = 0; k < solver->dead; k++)
+        v[solver->dead_place[k]] = rm_scatter((uint64_t)k);
+    int status = rm_complete_null_vectors(context, solver, 1, v);
+    for (int64_t j = 0; j < n; j++) {
+        v[n + factor->order[j]] = v[j];
+        square += v[j] * v[j];
+    }
+    confirmation c = {rows, factor->scale, v + n, {0}};
+    if (!status)
+        status = rm_pass_run(context, rows, test_rows, &c);
+    for (int chunk = 0; chunk < RM_MOST_CHUNKS; chunk++)
+        *confirmed = *confirmed && c.worst[chunk] <= confirmation_slack *
+                                                         rm_larger(factor->tolerance, 0x1p-52) * sqrt(square);
+    rm_free(context, v);
+    return status;
+}

@@ -1,0 +1,163 @@
+/* Null vectors by back substitution from the dead places. Unconnected parts do not share places, so one solve
+ * finds a vector in each of them. */
+#include <string.h>
+
+#include "solve/state.h"
+
+/* Vectors found by one solve. */
+enum { BATCH = 32 };
+
+/* The dead places that start the vectors, and how far a walk over the parts has come. */
+typedef struct {
+    const rm_solver *solver;
+    const int32_t *seed;
+    int32_t seeds;
+    bool one_part;
+    int32_t block, place, next_seed;
+} walk;
+
+/* Describes the next part that has vectors, but for their storage. */
+static bool next_part(walk *w, rm_span *span)
+{
+    const rm_factor *factor = w->solver->factor;
+    for (; w->block < factor->blocks && w->next_seed < w->seeds; w->block++) {
+        if (w->one_part ? w->block + 1 < factor->blocks : factor->parent[w->block] >= 0)
+            continue;
+        const rm_block *root = &factor->block[w->block];
+        const int32_t first = w->place, first_seed = w->next_seed;
+        w->place = root->first + root->pivots + root->dead;
+        while (w->next_seed < w->seeds && w->seed[w->next_seed] < w->place)
+            w->next_seed++;
+        const int32_t count = w->next_seed - first_seed;
+        if (count > 0) {
+            *span = (rm_span){first, {w->place - first, count, count, NULL}};
+            w->block++;
+            return true;
+        }
+    }
+    return false;
+}
+
+void rm_basis_cost(const rm_solver *solver, double *entries, double *flops)
+{
+    walk w = {solver, solver->dead_place, .seeds = solver->dead};
+    double most = 0;
+    *entries = *flops = 0;
+    for (rm_span span; next_part(&w, &span);) {
+        const double k = span.v.columns;
+        *entries += (double)span.v.rows * k;
+        *flops += 8 * (double)span.v.rows * k * k + 4 * k * k * k;
+        most = k > most ? k : most;
+    }
+    *flops += most * (4 * (double)solver->r.entries + 100.0 * solver->factor->columns);
+}
+
+static void revive(const rm_solver *solver, int64_t count, double *x)
+{
+    const rm_border *border = &solver->border;
+    const int32_t *revived = border->place + border->weak;
+    for (int32_t e = 0; e < border->revived; e++)
+        memset(x + revived[e] * count, 0, (size_t)count * sizeof *x);
+    /* The coupling of a revived place is zero with all others, and 1 with itself. */
+    for (int64_t k = 0; k < solver->dead; k++) {
+        const double *w = x + solver->dead_place[k] * count,
+                     *coupling = border->coupling.value + k * border->coupling.stride;
+        for (int32_t e = 0; e < border->revived; e++)
+            for (int64_t j = 0; j < count && revived[e] != solver->dead_place[k]; j++)
+                x[revived[e] * count + j] -= coupling[e] * w[j];
+    }
+}
+
+int rm_complete_null_vectors(const rm_context *context, const rm_solver *solver, int32_t count, double *x)
+{
+    if (solver->border.revived)
+        revive(solver, count, x);
+    return rm_solve_backward(context, &solver->r, RM_ALL_ROWS, count, x);
+}
+
+/* Finds the vectors from .. from + count - 1 of every part. */
+static int find_batch(const rm_context *context, const walk *w, const rm_basis *basis, int32_t from,
+                      int32_t count, double *x)
+{
+    const rm_solver *solver = w->solver;
+    const int32_t *seed = w->seed;
+    memset(x, 0, (size_t)solver->factor->columns * count * sizeof *x);
+    for (const rm_span *span = basis->part; span < basis->part + basis->parts; seed += span++->v.columns)
+        for (int32_t k = from; k < from + count && k < span->v.columns; k++)
+            x[(int64_t)seed[k] * count + k - from] = 1;
+    const int status = w->one_part ? rm_complete_null_vectors(context, solver, count, x)
+                                   : rm_solve_backward(context, &solver->r, RM_ALL_ROWS, count, x);
+    for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
+        const int32_t end = from + count < span->v.columns ? from + count : span->v.columns;
+        for (int64_t i = 0; i < span->v.rows && from < end; i++) {
+            const double scale = rm_scale_at(solver, span->first + i);
+            for (int32_t k = from; k < end; k++)
+                span->v.value[i * span->v.stride + k] = x[(span->first + i) * count + k - from] * scale;
+        }
+    }
+    return status;
+}
+
+/* Lists the parts, gives them storage, and returns the most vectors in one, or -1. */
+static int32_t lay_out(const rm_context *context, walk w, rm_basis *basis)
+{
+    int64_t entries = 0;
+    int32_t most = 0;
+    basis->part = rm_allocate(context, w.seeds, sizeof *basis->part);
+    for (rm_span span; basis->part && next_part(&w, &span);) {
+        basis->part[basis->parts++] = span;
+        entries += span.v.rows * span.v.columns;
+        most = span.v.columns > most ? span.v.columns : most;
+    }
+    double *value = basis->storage = rm_allocate(context, entries, sizeof *value);
+    if (!basis->part || !value)
+        return -1;
+    for (rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
+        span->v.value = value;
+        value += span->v.rows * span->v.columns;
+    }
+    return most;
+}
+
+static int32_t *unrevived_places(const rm_context *context, const rm_solver *solver)
+{
+    const rm_border *border = &solver->border;
+    int32_t *seed = rm_allocate(context, solver->dead, sizeof *seed);
+    for (int32_t k = 0, count = 0; seed && k < solver->dead; k++) {
+        int32_t e = 0;
+        while (e < border->revived && border->place[border->weak + e] != solver->dead_place[k])
+            e++;
+        if (e == border->revived)
+            seed[count++] = solver->dead_place[k];
+    }
+    return seed;
+}
+
+int rm_basis_build(const rm_context *context, const rm_solver *solver, bool all_rows, rm_basis *basis)
+{
+    const bool coupled = all_rows && solver->border.revived > 0;
+    int32_t *unrevived = coupled ? unrevived_places(context, solver) : NULL;
+    const walk w = {solver, coupled ? unrevived : solver->dead_place,
+                    coupled ? rm_nullity(solver) : solver->dead, .one_part = coupled};
+    *basis = (rm_basis){0};
+    const int32_t most = coupled && !unrevived ? -1 : lay_out(context, w, basis),
+                  batch = most < BATCH ? most : BATCH;
+    double *x = most < 0 ? NULL : rm_allocate(context, (int64_t)solver->factor->columns * batch, sizeof *x);
+    int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t from = 0; from < most && !status; from += batch)
+        status = find_batch(context, &w, basis, from, most - from < batch ? most - from : batch, x);
+    rm_free(context, x);
+    rm_free(context, unrevived);
+    for (int32_t k = 0; k < basis->parts && !status; k++)
+        status = rm_orthonormalize(context, basis->part[k].v, 0, NULL);
+    if (status)
+        rm_basis_release(context, basis);
+    return status;
+}
+
+void rm_basis_release(const rm_context *context, rm_basis *basis)
+{
+    rm_free(context, basis->part);
+    rm_free(context, basis->storage);
+    *basis = (rm_basis){0};
+}

@@ -1,0 +1,68 @@
+/* Takes a right-hand side through the small problem of the dense rows. */
+#include <string.h>
+
+#include "base/blas.h"
+#include "solve/state.h"
+
+static void keep_soft_places(const rm_solver *solver, int64_t sides, double *u)
+{
+    for (int32_t k = 0; k < solver->hard; k++)
+        memset(u + solver->hard_place[k] * sides, 0, (size_t)sides * sizeof *u);
+    for (int32_t k = 0; k < solver->dead; k++)
+        memset(u + solver->dead_place[k] * sides, 0, (size_t)sides * sizeof *u);
+}
+
+static int solve(const rm_context *context, const rm_solver *solver, bool normal, int64_t sides,
+                 const double *dense, double *u)
+{
+    const rm_border *border = &solver->border;
+    const int64_t p = border->rows, k = border->unknowns, rows = p + k - border->revived;
+    const size_t row_bytes = (size_t)sides * sizeof *u;
+    if (p == 0) {
+        keep_soft_places(solver, sides, u);
+        return 0;
+    }
+    /* The dense rows' right-hand sides, then u in the small problem's unknowns, then its solution. */
+    double *given = rm_allocate_zeroed(context, (p + 2 * k) * sides, sizeof *given);
+    if (!given)
+        return ROWMERGE_OUT_OF_MEMORY;
+    double *reduced = given + p * sides, *y = reduced + k * sides;
+    for (int64_t d = 0; dense && d < p; d++)
+        memcpy(given + d * sides, dense + border->dense[d] * sides, row_bytes);
+    for (int64_t e = p; e < k; e++)
+        memcpy(reduced + e * sides, u + border->place[e - p] * sides, row_bytes);
+    keep_soft_places(solver, sides, u);
+    int status = rm_tall_reduce(context, border->span, (int32_t)sides, u, reduced);
+    rm_multiply(context, false, false, k, sides, normal ? border->hard : rows, 1, border->gain, rows, given,
+                sides, 0, y, sides);
+    if (normal)
+        rm_multiply(context, false, false, k, sides, k, 1, border->cofactor, k, reduced, sides, 1, y, sides);
+    for (int64_t at = 0; at < p * sides; at++)
+        y[at] -= reduced[at];
+    if (!status)
+        status = rm_tall_expand(context, border->span, (int32_t)sides, 1, y, u);
+    for (int64_t e = p; e < k; e++)
+        memcpy(u + border->place[e - p] * sides, y + e * sides, row_bytes);
+    rm_free(context, given);
+    return status;
+}
+
+int rm_border_solve(const rm_context *context, const rm_solver *solver, int32_t sides, const double *dense,
+                    double *u)
+{
+    return solve(context, solver, false, sides, dense, u);
+}
+
+int rm_border_solve_normal(const rm_context *context, const rm_solver *solver, int32_t sides,
+                           const double *dense, double *u)
+{
+    return solve(context, solver, true, sides, dense, u);
+}
+
+int rm_apply_cofactor(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
+{
+    int status = rm_solve_forward(context, &solver->r, RM_ALL_ROWS, sides, x);
+    if (!status)
+        status = rm_border_solve_normal(context, solver, sides, NULL, x);
+    return status ? status : rm_solve_backward(context, &solver->r, RM_ALL_ROWS, sides, x);
+}

@@ -1,0 +1,226 @@
+#include "solve/misfit.h"
+
+#include "base/parallel.h"
+#include "factor/numbers.h"
+#include "factor/pass.h"
+
+enum { PLACES_PER_CHUNK = 1 << 15 };
+
+/* high + low, with |low| far below |high|. */
+typedef struct {
+    double high, low;
+} twofold;
+
+/* sum += a (b + small), by Knuth's and Dekker's error-free sum and product. */
+static inline void add_product(twofold *sum, double a, double b, double small)
+{
+    const double product = a * b, high = sum->high + product, part = high - sum->high;
+    sum->low += (sum->high - (high - part)) + (product - part) + fma(a, b, -product) + a * small;
+    sum->high = high;
+}
+
+static inline twofold residual(const rm_misfit *m, rm_row row, double b, int32_t side)
+{
+    const int64_t stride = m->sides + 1;
+    twofold sum = {b, 0};
+    if (!m->extended) {
+        for (int32_t k = 0; k < row.count; k++) {
+            const double *point = m->point + row.column[k] * stride;
+            sum.high -= row.value[k] * point[0] * point[1 + side];
+        }
+        return sum;
+    }
+    for (int32_t k = 0; k < row.count; k++) {
+        const double *point = m->point + row.column[k] * stride;
+        add_product(&sum, -row.value[k] * point[0], point[1 + side], 0);
+    }
+    const double high = sum.high + sum.low, part = high - sum.high;
+    return (twofold){high, (sum.high - (high - part)) + (sum.low - part)};
+}
+
+/* sums += row times r, where `sums` is one side of a vector by column, of doubles or of twofolds. */
+static inline void add_row(const rm_misfit *m, rm_row row, twofold r, double weight, double *sums,
+                           int32_t side)
+{
+    const int64_t sides = m->sides;
+    if (!m->extended) {
+        const double factor = r.high * weight;
+        for (int32_t k = 0; k < row.count; k++)
+            sums[row.column[k] * sides + side] +=
+                row.value[k] * m->point[row.column[k] * (sides + 1)] * factor;
+        return;
+    }
+    twofold factor = {0, 0};
+    add_product(&factor, weight, r.high, r.low);
+    for (int32_t k = 0; k < row.count; k++)
+        add_product((twofold *)sums + row.column[k] * sides + side,
+                    row.value[k] * m->point[row.column[k] * (sides + 1)], factor.high, factor.low);
+}
+
+typedef struct {
+    const rm_misfit *misfit;
+    bool constraints;
+    double *values; /* or NULL */
+    double *sums;   /* per chunk, a vector of `length`; or NULL */
+    double *sizes;  /* per chunk and side, a cache line apart */
+    int64_t length;
+    int32_t chunks;
+    double *gradient;
+} pass;
+
+static int64_t size_stride(const rm_misfit *m)
+{
+    return (m->sides + 15) & -8;
+}
+
+static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer)
+{
+    const pass *p = data;
+    const rm_misfit m = *p->misfit;
+    const rm_factor *factor = m.solver->factor;
+    double *sums = p->sums ? p->sums + chunk * p->length : NULL, *size = p->sizes + chunk * size_stride(&m);
+    if (sums)
+        memset(sums, 0, (size_t)p->length * sizeof *sums);
+    for (int32_t i = first, dense = 0; i < end; i++) {
+        if (rm_rows_is_constraint(m.rows, i) != p->constraints)
+            continue;
+        while (p->constraints && dense < factor->dense_count && factor->dense_row[dense] < i)
+            dense++;
+        const double multiplier = rm_row_multiplier(m.rows, factor->unit, i);
+        if (multiplier == 0 ||
+            (p->constraints && dense < factor->dense_count && factor->dense_row[dense] == i))
+            continue;
+        const rm_row row = rm_rows_get(m.rows, i, buffer);
+        for (int32_t side = 0; side < m.sides && row.count > 0; side++) {
+            const double b = m.rhs[(int64_t)i * m.sides + side];
+            const twofold r = residual(&m, row, b, side);
+            size[side] = rm_larger(size[side], fabs(b) * multiplier);
+            if (sums)
+                add_row(&m, row, r, multiplier * multiplier, sums, side);
+            else
+                p->values[(int64_t)i * m.sides + side] = r.high * multiplier;
+        }
+    }
+}
+
+static int run(pass *p)
+{
+    const rm_misfit *m = p->misfit;
+    p->sizes = rm_allocate_zeroed(m->context, p->chunks * size_stride(m), sizeof *p->sizes);
+    const int status = p->sizes ? rm_pass_run(m->context, m->rows, run_rows, p) : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t chunk = 0; chunk < p->chunks && !status; chunk++)
+        for (int32_t side = 0; side < m->sides; side++)
+            m->size[side] = rm_larger(m->size[side], p->sizes[chunk * size_stride(m) + side]);
+    rm_free(m->context, p->sizes);
+    return status;
+}
+
+int rm_misfit_values(const rm_misfit *misfit, bool constraints, double *values)
+{
+    memset(values, 0, (size_t)misfit->rows->count * misfit->sides * sizeof *values);
+    return run(&(pass){misfit, constraints, values, .chunks = rm_pass_chunks(misfit->rows)});
+}
+
+static int64_t place_chunks(const rm_misfit *m)
+{
+    return ((int64_t)m->rows->columns + PLACES_PER_CHUNK - 1) / PLACES_PER_CHUNK;
+}
+
+static int64_t chunk_end(const rm_misfit *m, int64_t chunk)
+{
+    return (chunk + 1) * PLACES_PER_CHUNK < m->rows->columns ? (chunk + 1) * PLACES_PER_CHUNK
+                                                             : m->rows->columns;
+}
+
+static void add_chunks(void *data, int64_t chunk, int worker)
+{
+    const pass *p = data;
+    const rm_misfit *m = p->misfit;
+    (void)worker;
+    for (int64_t j = chunk * PLACES_PER_CHUNK, end = chunk_end(m, chunk); j < end; j++) {
+        for (int32_t side = 0; side < m->sides; side++) {
+            const int64_t at = (int64_t)m->solver->factor->order[j] * m->sides + side;
+            twofold sum = {0, 0};
+            for (const double *sums = p->sums; sums < p->sums + p->chunks * p->length; sums += p->length) {
+                if (m->extended)
+                    add_product(&sum, 1, sums[2 * at], sums[2 * at + 1]);
+                else
+                    sum.high += sums[at];
+            }
+            p->gradient[j * m->sides + side] = sum.high + sum.low;
+        }
+    }
+}
+
+int rm_misfit_gradient(const rm_misfit *misfit, bool constraints, double *gradient)
+{
+    pass p = {misfit, constraints, .chunks = rm_pass_chunks(misfit->rows), .gradient = gradient};
+    p.length = (int64_t)misfit->rows->columns * misfit->sides * (misfit->extended ? 2 : 1);
+    p.sums = rm_allocate(misfit->context, p.chunks * p.length, sizeof *p.sums);
+    const int status = p.sums ? run(&p) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        rm_parallel_for(misfit->context, place_chunks(misfit), add_chunks, &p);
+    rm_free(misfit->context, p.sums);
+    return status;
+}
+
+int rm_misfit_dense(const rm_misfit *misfit, int32_t count, double *values)
+{
+    const rm_rows *rows = misfit->rows;
+    const int64_t sides = misfit->sides;
+    void *buffer = rm_allocate(misfit->context, (int64_t)rm_rows_buffer_size(rows), 1);
+    if (!buffer)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t d = 0; d < count; d++) {
+        const int32_t i = misfit->solver->dense.row[d];
+        const rm_row row = rm_rows_get(rows, i, buffer);
+        const double multiplier = rm_row_multiplier(rows, misfit->solver->factor->unit, i);
+        for (int32_t side = 0; side < sides; side++) {
+            const double b = misfit->rhs[i * sides + side];
+            values[d * sides + side] = residual(misfit, row, b, side).high * multiplier;
+            misfit->size[side] = rm_larger(misfit->size[side], fabs(b) * multiplier);
+        }
+    }
+    rm_free(misfit->context, buffer);
+    return rm_rows_status(misfit->context, rows);
+}
+
+typedef struct {
+    const rm_misfit *misfit;
+    const double *x, *step;
+} move;
+
+static void move_chunk(void *data, int64_t chunk, int worker)
+{
+    const move *to = data;
+    const rm_misfit *m = to->misfit;
+    const rm_factor *factor = m->solver->factor;
+    const int64_t sides = m->sides;
+    (void)worker;
+    for (int64_t j = chunk * PLACES_PER_CHUNK, end = chunk_end(m, chunk); j < end; j++) {
+        double *point = m->point + factor->order[j] * (sides + 1);
+        point[0] = factor->scale[factor->order[j]];
+        for (int64_t k = 0; k < sides; k++)
+            point[1 + k] = (to->x ? to->x[j * sides + k] : 0) + (to->step ? to->step[j * sides + k] : 0);
+    }
+}
+
+void rm_misfit_move_to(const rm_misfit *misfit, const double *x, const double *step)
+{
+    rm_parallel_for(misfit->context, place_chunks(misfit), move_chunk, &(move){misfit, x, step});
+}
+
+int rm_misfit_init(const rm_context *context, const rm_solver *solver, const rm_rows *rows, const double *rhs,
+                   int32_t sides, rm_misfit *misfit)
+{
+    *misfit = (rm_misfit){context, solver, rows, rhs, .sides = sides};
+    misfit->point = rm_allocate(context, rows->columns * ((int64_t)sides + 1), sizeof *misfit->point);
+    misfit->size = rm_allocate_zeroed(context, sides, sizeof *misfit->size);
+    return misfit->point && misfit->size ? 0 : ROWMERGE_OUT_OF_MEMORY;
+}
+
+void rm_misfit_release(rm_misfit *misfit)
+{
+    rm_free(misfit->context, misfit->point);
+    rm_free(misfit->context, misfit->size);
+}

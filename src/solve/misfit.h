@@ -1,0 +1,33 @@
+/* Weighted residuals b - A x of the scaled problem, and the gradients that follow from them. */
+#ifndef RM_MISFIT_H
+#define RM_MISFIT_H
+
+#include "solve/state.h"
+
+typedef struct {
+    const rm_context *context;
+    const rm_solver *solver;
+    const rm_rows *rows;
+    const double *rhs; /* per row */
+    int32_t sides;
+    bool extended; /* sums carry about 32 digits */
+    double *point; /* per column: its scale, then x */
+    double *size;  /* per side: the largest weighted right-hand side met so far */
+} rm_misfit;
+
+int rm_misfit_init(const rm_context *context, const rm_solver *solver, const rm_rows *rows, const double *rhs,
+                   int32_t sides, rm_misfit *misfit);
+void rm_misfit_release(rm_misfit *misfit);
+
+/* Evaluates at x + step from here on; either may be NULL for zero. */
+void rm_misfit_move_to(const rm_misfit *misfit, const double *x, const double *step);
+
+/* `constraints` chooses the sparse constraints, or else the equations. */
+/* A residual per row, and zero for the other rows. */
+int rm_misfit_values(const rm_misfit *misfit, bool constraints, double *values);
+/* A^T times the residuals, by place. */
+int rm_misfit_gradient(const rm_misfit *misfit, bool constraints, double *gradient);
+/* The residuals of the first `count` dense rows. */
+int rm_misfit_dense(const rm_misfit *misfit, int32_t count, double *values);
+
+#endif

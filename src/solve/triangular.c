@@ -1,0 +1,187 @@
+#include "solve/triangular.h"
+
+#include <string.h>
+
+#include "kernels.h"
+
+/* Costs are in entries of R. A task is about 50 microseconds or more. */
+enum { COST_PER_COLUMN = 4, COST_PER_BLOCK = 30, LEAST_TASK = 60000, MOST_SUBTREES = 256 };
+/* A thread is worth waking for this many entries times sides. */
+enum { WORK_PER_THREAD = 250000 };
+
+typedef struct {
+    const rm_kernels *kernels;
+    const rm_triangular *r;
+    int part;
+    int64_t sides;
+    double *x;
+    double *gathered; /* per worker: the widest block's rows of x */
+    int64_t stride;
+    double *outbox;
+    int32_t *map; /* per worker: place -> row of the running task's outbox */
+} sweep;
+
+static const rm_block *last_block(const rm_triangular *r, int32_t task)
+{
+    return &r->factor->block[r->tasks.first[task + 1] - 1];
+}
+
+int rm_triangular_init(const rm_context *context, const rm_factor *factor, rm_triangular *r)
+{
+    *r = (rm_triangular){.factor = factor};
+    double *cost = rm_allocate(context, factor->blocks, sizeof *cost), total = 0;
+    if (!cost)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t b = 0; b < factor->blocks; b++) {
+        const rm_block *block = &factor->block[b];
+        const int64_t entries = rm_packed_offset(block->pivots, block->width);
+        total += cost[b] =
+            entries ? (double)entries + (double)COST_PER_COLUMN * block->width + COST_PER_BLOCK : 1;
+        r->entries += entries;
+        r->widest = block->width > r->widest ? block->width : r->widest;
+    }
+    const double grain = context->options.task_flops          ? (double)context->options.task_flops
+                         : total / MOST_SUBTREES > LEAST_TASK ? total / MOST_SUBTREES
+                                                              : LEAST_TASK;
+    const int status = rm_tasks_split(context, factor->blocks, factor->parent, cost, grain, &r->tasks);
+    rm_free(context, cost);
+    if (status)
+        return status;
+    r->outbox = rm_allocate_zeroed(context, (int64_t)r->tasks.count + 1, sizeof *r->outbox);
+    if (!r->outbox)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t t = 0; t < r->tasks.count; t++) {
+        const rm_block *block = last_block(r, t);
+        r->outbox[t + 1] = r->outbox[t] + block->width - block->pivots - block->dead;
+    }
+    return 0;
+}
+
+void rm_triangular_release(const rm_context *context, rm_triangular *r)
+{
+    rm_tasks_release(context, &r->tasks);
+    rm_free(context, r->outbox);
+    r->outbox = NULL;
+}
+
+static int backward_task(void *data, int32_t task, int worker, int64_t offset)
+{
+    const sweep *s = data;
+    const int64_t sides = s->sides;
+    double *restrict gathered = s->gathered + worker * s->stride;
+    (void)offset;
+    for (int32_t b = s->r->tasks.first[task + 1] - 1; b >= s->r->tasks.first[task]; b--) {
+        const rm_block *block = &s->r->factor->block[b];
+        const int32_t pivots = s->part == RM_HARD_ROWS ? block->hard : block->pivots;
+        if (pivots == 0)
+            continue;
+        if (sides == 1) {
+            for (int32_t j = 0; j < block->width; j++)
+                gathered[j] = s->x[block->column[j]];
+        } else {
+            for (int32_t j = 0; j < block->width; j++)
+                for (int64_t k = 0; k < sides; k++)
+                    gathered[j * sides + k] = s->x[block->column[j] * sides + k];
+        }
+        s->kernels->solve_backward(pivots, block->width, block->r, (int32_t)sides, gathered);
+        memcpy(s->x + block->first * sides, gathered, (size_t)(pivots * sides) * sizeof *gathered);
+    }
+    return 0;
+}
+
+/* Where a task's sums go: into x below the place `end`, and into its outbox from there on. */
+typedef struct {
+    double *x, *outbox;
+    const int32_t *map;
+    int32_t end;
+} destination;
+
+static inline void add_sums(const destination *to, int32_t count, const int32_t *place, int64_t sides,
+                            const double *restrict sums)
+{
+    for (int32_t j = 0; j < count; j++) {
+        double *restrict x =
+            place[j] < to->end ? to->x + place[j] * sides : to->outbox + to->map[place[j]] * sides;
+        for (int64_t k = 0; k < sides; k++)
+            x[k] += sums[j * sides + k];
+    }
+}
+
+static destination open_outbox(const sweep *s, int32_t task, int worker)
+{
+    const rm_triangular *r = s->r;
+    const rm_block *last = last_block(r, task);
+    const int32_t own = last->pivots + last->dead;
+    int32_t *map = s->map + (int64_t)worker * r->factor->columns;
+    const destination to = {s->x, s->outbox + r->outbox[task] * s->sides, map, last->first + own};
+    for (int32_t j = own; j < last->width; j++)
+        map[last->column[j]] = j - own;
+    memset(to.outbox, 0, (size_t)((last->width - own) * s->sides) * sizeof(double));
+    for (int32_t child = rm_tasks_last_child(&r->tasks, task); child >= 0; child = r->tasks.sibling[child]) {
+        const rm_block *block = last_block(r, child);
+        const int32_t skipped = block->pivots + block->dead;
+        add_sums(&to, block->width - skipped, block->column + skipped, s->sides,
+                 s->outbox + r->outbox[child] * s->sides);
+    }
+    return to;
+}
+
+static int forward_task(void *data, int32_t task, int worker, int64_t offset)
+{
+    const sweep *s = data;
+    const int64_t sides = s->sides;
+    const destination to = open_outbox(s, task, worker);
+    double *gathered = s->gathered + worker * s->stride;
+    (void)offset;
+    for (int32_t b = s->r->tasks.first[task]; b < s->r->tasks.first[task + 1]; b++) {
+        const rm_block *block = &s->r->factor->block[b];
+        const int32_t pivots = s->part == RM_HARD_ROWS ? block->hard : block->pivots,
+                      rest = block->width - pivots;
+        if (pivots == 0)
+            continue;
+        double *own = s->x + block->first * sides;
+        memcpy(gathered, own, (size_t)(pivots * sides) * sizeof *own);
+        memset(gathered + pivots * sides, 0, (size_t)(rest * sides) * sizeof *own);
+        s->kernels->solve_forward(pivots, block->width, block->r, (int32_t)sides, gathered);
+        memcpy(own, gathered, (size_t)(pivots * sides) * sizeof *own);
+        if (sides == 1)
+            add_sums(&to, rest, block->column + pivots, 1, gathered + pivots);
+        else
+            add_sums(&to, rest, block->column + pivots, sides, gathered + pivots * sides);
+    }
+    return 0;
+}
+
+static int run(const rm_context *context, sweep s, bool backward)
+{
+    const rm_triangular *r = s.r;
+    const int64_t per_thread = context->options.task_flops ? context->options.task_flops : WORK_PER_THREAD;
+    int64_t threads = r->entries * s.sides / per_thread;
+    threads = threads < r->tasks.count ? threads : r->tasks.count;
+    threads = threads < 1 ? 1 : threads < context->threads ? threads : context->threads;
+    s.stride = (r->widest * s.sides + 15) & -8;
+    s.gathered = rm_allocate(context, threads * s.stride, sizeof *s.gathered);
+    if (!backward) {
+        s.outbox = rm_allocate(context, r->outbox[r->tasks.count] * s.sides, sizeof *s.outbox);
+        s.map = rm_allocate(context, threads * r->factor->columns, sizeof *s.map);
+    }
+    int status = ROWMERGE_OUT_OF_MEMORY;
+    if (s.gathered && (backward || (s.outbox && s.map)))
+        status = rm_tasks_run(
+            context, &r->tasks,
+            &(rm_traversal){(int)threads, backward, backward ? backward_task : forward_task, &s, NULL, 0});
+    rm_free(context, s.gathered);
+    rm_free(context, s.outbox);
+    rm_free(context, s.map);
+    return status;
+}
+
+int rm_solve_backward(const rm_context *context, const rm_triangular *r, int part, int32_t sides, double *x)
+{
+    return sides ? run(context, (sweep){context->kernels, r, part, sides, .x = x}, true) : 0;
+}
+
+int rm_solve_forward(const rm_context *context, const rm_triangular *r, int part, int32_t sides, double *x)
+{
+    return sides ? run(context, (sweep){context->kernels, r, part, sides, .x = x}, false) : 0;
+}
