@@ -1,99 +1,173 @@
 /* Builds the graph of a pattern. Each node first lists its links, one per row: the other node of a row that
  * has two, or ~row for a longer one. Its neighbours are the union of its links, in the order of the rows.
  * Spooled rows are brought in by batches, each of which adds to the graph of those before it. */
+#include <string.h>
+
 #include "analyze/graph.h"
 #include "analyze/scratch.h"
+#include "base/memory.h"
 #include "base/parallel.h"
 
 enum {
+    SPARE_ROOM = 1024,    /* beyond an entry per link, so that the lists of short rows seldom grow */
+    PENDING = 128,        /* links filed at once */
+    MOST_SHARES = 4,      /* each needs a cursor per node */
     MOST_CHUNKS = 8,      /* each needs a mark per node */
     LEAST_BATCH = 1 << 16 /* entries */
 };
 
 typedef struct {
+    const rm_context *context;
     const rm_pattern *pattern; /* its rows are in memory */
     const rm_graph *earlier;   /* or NULL */
-    int64_t *link_start;
+    int shares;                /* runs of rows that are listed at once; the graph does not depend on it */
+    int64_t *cursors;          /* per share and node */
+    int32_t *row_nodes;        /* per share */
     int32_t *link;
     int32_t *marks; /* per worker and node */
     int chunks;
+    int32_t *lists[MOST_CHUNKS];
     rm_graph *graph;
 } builder;
 
-/* Counts the links of node v into link_start[v + 2] or, once `link` exists, appends at link_start[v + 1]. */
-static void list_links(const builder *b, int32_t *nodes)
+/* Counts the links in `cursor` or, once `link` exists, files them there. Taken in bulk, the scattered
+ * accesses overlap. */
+static void file_links(const builder *b, int64_t *cursor, const int32_t *node, const int32_t *link, int count)
 {
-    for (int32_t i = 0; i < b->pattern->rows->count; i++) {
-        if (b->pattern->model[i] != i)
+    int64_t slot[PENDING];
+    for (int k = 0; k < count; k++)
+        __builtin_prefetch(&cursor[node[k]]);
+    for (int k = 0; k < count; k++)
+        slot[k] = cursor[node[k]]++;
+    for (int k = 0; b->link && k < count; k++)
+        __builtin_prefetch(&b->link[slot[k]]);
+    for (int k = 0; b->link && k < count; k++)
+        b->link[slot[k]] = link[k];
+}
+
+static void list_links(void *data, int64_t share, int worker)
+{
+    (void)worker;
+    const builder *b = data;
+    const rm_pattern *pattern = b->pattern;
+    int64_t *cursor = b->cursors + share * pattern->nodes;
+    int32_t *nodes = b->row_nodes + share * rm_padded(pattern->longest), node[PENDING], link[PENDING];
+    const int32_t end = rm_chunk_start(pattern->rows->count, share + 1, b->shares);
+    int pending = 0;
+    for (int32_t i = rm_chunk_start(pattern->rows->count, share, b->shares); i < end; i++) {
+        if (pattern->model[i] != i)
             continue;
-        const int32_t count = rm_row_nodes(b->pattern, i, NULL, nodes);
+        const int32_t count = rm_row_nodes(pattern, i, NULL, nodes);
         for (int32_t k = 0; k < count && count > 1; k++) {
-            if (b->link)
-                b->link[b->link_start[nodes[k] + 1]++] = count == 2 ? nodes[1 - k] : ~i;
-            else
-                b->link_start[(int64_t)nodes[k] + 2]++;
+            node[pending] = nodes[k];
+            link[pending] = count == 2 ? nodes[1 - k] : ~i;
+            if (++pending == PENDING) {
+                file_links(b, cursor, node, link, pending);
+                pending = 0;
+            }
         }
     }
+    file_links(b, cursor, node, link, pending);
 }
 
+/* Turns the counts into starts. Once filled, the last share's cursors are the ends of the nodes' lists. */
+static int64_t start_links(const builder *b)
+{
+    const int64_t n = b->pattern->nodes;
+    int64_t total = 0;
+    for (int64_t v = 0; v < n; v++) {
+        for (int64_t *cursor = b->cursors + v; cursor < b->cursors + b->shares * n; cursor += n) {
+            const int64_t count = *cursor;
+            *cursor = total;
+            total += count;
+        }
+    }
+    return total;
+}
+
+static const int64_t *link_ends(const builder *b)
+{
+    return b->cursors + (int64_t)(b->shares - 1) * b->pattern->nodes;
+}
+
+/* `out` must have room for one more. */
 static inline int32_t add_neighbour(int32_t u, int32_t stamp, int32_t *mark, int32_t *out, int32_t count)
 {
-    if (mark[u] == stamp)
-        return count;
+    const bool fresh = mark[u] != stamp;
     mark[u] = stamp;
-    if (out)
-        out[count] = u;
-    return count + 1;
+    out[count] = u;
+    return count + fresh;
 }
 
-/* Counts the neighbours of v, and writes them if `out` is given. */
-static inline int32_t gather(const builder *b, int32_t v, int32_t stamp, int32_t *mark, int32_t *out)
+/* Writes the neighbours of v, and returns how many they are. */
+static int32_t gather(const builder *b, int32_t v, int32_t *mark, int32_t *out)
 {
     const rm_pattern *pattern = b->pattern;
+    const int64_t *end = link_ends(b), all = end[pattern->nodes - 1];
+    const int32_t stamp = mark[v] = v + 1, *node = pattern->node;
     int32_t count = 0;
-    mark[v] = stamp;
     if (b->earlier)
         for (int64_t e = b->earlier->start[v]; e < b->earlier->start[v + 1]; e++)
             count = add_neighbour(b->earlier->adjacent[e], stamp, mark, out, count);
-    for (int64_t e = b->link_start[v]; e < b->link_start[v + 1] && count < pattern->nodes - 1; e++) {
+    for (int64_t e = v > 0 ? end[v - 1] : 0; e < end[v] && count < pattern->nodes - 1; e++) {
+        const int32_t soon = e + RM_LOOK_AHEAD < all ? b->link[e + RM_LOOK_AHEAD] : 0;
+        __builtin_prefetch(soon < 0 ? pattern->rows->column + pattern->rows->start[~soon] : mark + soon);
         if (b->link[e] >= 0) {
             count = add_neighbour(b->link[e], stamp, mark, out, count);
             continue;
         }
         const rm_row row = rm_rows_get(pattern->rows, ~b->link[e], NULL);
         for (int32_t k = 0; k < row.count; k++)
-            count = add_neighbour(pattern->node[row.column[k]], stamp, mark, out, count);
+            count = add_neighbour(node[row.column[k]], stamp, mark, out, count);
     }
     return count;
 }
 
+/* Leaves each node's degree in graph->start, and the chunk's lists in b->lists, or NULL. */
 static void gather_chunk(void *data, int64_t chunk, int worker)
 {
-    const builder *b = data;
-    rm_graph *graph = b->graph;
-    int32_t *mark = b->marks + (int64_t)worker * graph->nodes;
-    const int32_t end = rm_chunk_start(graph->nodes, chunk + 1, b->chunks);
-    for (int32_t v = rm_chunk_start(graph->nodes, chunk, b->chunks); v < end; v++) {
-        if (graph->adjacent)
-            gather(b, v, ~v, mark, graph->adjacent + graph->start[v]);
+    builder *b = data;
+    const int32_t n = b->graph->nodes, first = rm_chunk_start(n, chunk, b->chunks);
+    const int32_t end = rm_chunk_start(n, chunk + 1, b->chunks);
+    const int64_t *link_end = link_ends(b);
+    int64_t used = 0, links = first > 0 ? link_end[first - 1] : 0;
+    int64_t room = (end > 0 ? link_end[end - 1] : 0) - links + SPARE_ROOM;
+    int32_t *list = rm_allocate(b->context, room, sizeof *list);
+    for (int32_t v = first; v < end && list; links = link_end[v++]) {
+        const int64_t most =
+            (link_end[v] - links) * b->pattern->longest + (b->earlier ? rm_degree(b->earlier, v) : 0);
+        int32_t *grown = rm_grow(b->context, list, &room, used + (most < n ? most : n) + 1, sizeof *list);
+        if (grown)
+            used += b->graph->start[v + 1] = gather(b, v, b->marks + worker * rm_padded(n), grown + used);
         else
-            graph->start[v + 1] = gather(b, v, v + 1, mark, NULL);
+            rm_free(b->context, list);
+        list = grown;
     }
+    b->lists[chunk] = list;
 }
 
-static int gather_all(const rm_context *context, builder *b)
+static int gather_all(builder *b)
 {
     rm_graph *graph = b->graph;
-    if (!(graph->start = rm_allocate(context, (int64_t)graph->nodes + 1, sizeof *graph->start)))
+    if (!(graph->start = rm_allocate(b->context, (int64_t)graph->nodes + 1, sizeof *graph->start)))
         return ROWMERGE_OUT_OF_MEMORY;
     graph->start[0] = 0;
-    rm_parallel_for(context, b->chunks, gather_chunk, b);
-    for (int32_t v = 0; v < graph->nodes; v++)
+    rm_parallel_for(b->context, b->chunks, gather_chunk, b);
+    bool complete = true;
+    for (int chunk = 0; chunk < b->chunks; chunk++)
+        complete = complete && b->lists[chunk];
+    for (int32_t v = 0; complete && v < graph->nodes; v++)
         graph->start[v + 1] += graph->start[v];
-    if (!(graph->adjacent = rm_allocate(context, graph->start[graph->nodes], sizeof *graph->adjacent)))
-        return ROWMERGE_OUT_OF_MEMORY;
-    rm_parallel_for(context, b->chunks, gather_chunk, b);
-    return 0;
+    if (complete)
+        graph->adjacent = rm_allocate(b->context, graph->start[graph->nodes], sizeof *graph->adjacent);
+    for (int chunk = 0; chunk < b->chunks; chunk++) {
+        const int64_t *first = graph->start + rm_chunk_start(graph->nodes, chunk, b->chunks);
+        const int64_t *end = graph->start + rm_chunk_start(graph->nodes, chunk + 1, b->chunks);
+        if (graph->adjacent && b->lists[chunk])
+            memcpy(graph->adjacent + *first, b->lists[chunk], (size_t)(*end - *first) * sizeof(int32_t));
+        rm_free(b->context, b->lists[chunk]);
+    }
+    return graph->adjacent ? 0 : ROWMERGE_OUT_OF_MEMORY;
 }
 
 static int build(const rm_context *context, const rm_pattern *pattern, const rm_graph *earlier,
@@ -102,22 +176,22 @@ static int build(const rm_context *context, const rm_pattern *pattern, const rm_
     const int64_t n = pattern->nodes;
     *graph = (rm_graph){.nodes = pattern->nodes};
     rm_scratch scratch = {.context = context};
-    builder b = {.pattern = pattern, .earlier = earlier, .graph = graph};
-    b.link_start = rm_scratch_zeroed(&scratch, n + 2, sizeof *b.link_start);
-    int32_t *nodes = rm_scratch_indices(&scratch, pattern->longest);
+    builder b = {.context = context, .pattern = pattern, .earlier = earlier, .graph = graph};
+    b.chunks = rm_chunk_count(pattern->rows->start[pattern->rows->count], MOST_CHUNKS);
+    b.shares = b.chunks < context->threads ? b.chunks : context->threads;
+    b.shares = b.shares < MOST_SHARES ? b.shares : MOST_SHARES;
+    b.cursors = rm_scratch_zeroed(&scratch, b.shares * n, sizeof *b.cursors);
+    b.row_nodes = rm_scratch_indices(&scratch, b.shares * rm_padded(pattern->longest));
     if (!scratch.status) {
-        list_links(&b, nodes);
-        for (int64_t v = 0; v < n; v++)
-            b.link_start[v + 2] += b.link_start[v + 1];
-        b.chunks = rm_chunk_count(b.link_start[n + 1], MOST_CHUNKS);
-        b.link = rm_scratch_indices(&scratch, b.link_start[n + 1]);
+        rm_parallel_for(context, b.shares, list_links, &b);
+        b.link = rm_scratch_indices(&scratch, start_links(&b));
         const int workers = b.chunks < context->threads ? b.chunks : context->threads;
-        b.marks = rm_scratch_zeroed(&scratch, workers * n, sizeof *b.marks);
+        b.marks = rm_scratch_zeroed(&scratch, workers * rm_padded(n), sizeof *b.marks);
     }
     int status = scratch.status;
     if (!status) {
-        list_links(&b, nodes);
-        status = gather_all(context, &b);
+        rm_parallel_for(context, b.shares, list_links, &b);
+        status = gather_all(&b);
     }
     rm_scratch_release(&scratch);
     return status;

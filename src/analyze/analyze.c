@@ -35,12 +35,9 @@ static int renumber_for_locality(const rm_context *context, elimination *e)
 {
     if (e->graph.nodes < RENUMBERED_NODES)
         return 0;
-    const rm_span all = {e->tree.order, e->tree.rank, 0, e->graph.nodes};
-    rm_graph scattered = e->graph;
-    rm_graph_breadth_first(&scattered, all.order, all.place);
-    rename_nodes(&e->pattern, all.place);
-    const int status = rm_graph_extract(context, &scattered, all, &e->graph);
-    rm_graph_release(context, &scattered);
+    const int status = rm_graph_renumber(context, &e->graph, e->tree.order, e->tree.rank);
+    if (!status)
+        rename_nodes(&e->pattern, e->tree.rank);
     return status;
 }
 

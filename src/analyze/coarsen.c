@@ -4,6 +4,8 @@
 
 /* Nodes are visited in a scrambled order within blocks of this many, which keeps the visits in the cache. */
 enum { BLOCK = 256 };
+/* No group outweighs one in so many equal shares, so that a balanced cut remains possible. */
+enum { LEAST_GROUPS = 32 };
 
 typedef struct {
     const rm_graph *graph;
@@ -98,44 +100,57 @@ static void form_groups(grouping *g, int group_size, uint64_t seed)
     }
 }
 
+/* Writes the groups at the far ends of a group's edges, with repeats, and returns where they end. */
+static int64_t copy_edges(const grouping *g, int32_t c, rm_graph *coarse)
+{
+    const rm_graph *graph = g->graph;
+    int64_t end = coarse->start[c];
+    for (int32_t v = g->head[c]; v >= 0; v = g->next[v]) {
+        for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++, end++) {
+            coarse->adjacent[end] = g->group[graph->adjacent[e]];
+            coarse->strength[end] = graph->strength ? graph->strength[e] : 1;
+        }
+    }
+    return end;
+}
+
 /* `total` is zero for every group, before and after. */
 static void contract(const grouping *g, uint32_t *total, rm_graph *coarse)
 {
-    const rm_graph *graph = g->graph;
-    int64_t end = 0;
     for (int32_t c = 0; c < g->groups; c++) {
-        total[c] = 1;
-        for (int32_t v = g->head[c]; v >= 0; v = g->next[v]) {
-            for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
-                const int32_t other = g->group[graph->adjacent[e]];
-                coarse->adjacent[end] = other;
-                end += total[other] == 0;
-                total[other] += graph->strength ? (uint32_t)graph->strength[e] : 1;
-            }
-        }
+        const int64_t first = coarse->start[c], copied = copy_edges(g, c, coarse);
+        for (int64_t e = first; e < copied; e++)
+            total[coarse->adjacent[e]] += (uint32_t)coarse->strength[e];
         total[c] = 0;
-        for (int64_t e = coarse->start[c]; e < end; e++) {
-            coarse->strength[e] = (int32_t)total[coarse->adjacent[e]];
-            total[coarse->adjacent[e]] = 0;
+        int64_t end = first;
+        for (int64_t e = first; e < copied; e++) {
+            const int32_t other = coarse->adjacent[e];
+            const uint32_t strength = total[other];
+            total[other] = 0;
+            coarse->adjacent[end] = other;
+            coarse->strength[end] = (int32_t)strength;
+            end += strength != 0;
         }
         coarse->start[c + 1] = end;
         coarse->weight[c] = g->weight[c];
     }
 }
 
-int rm_coarsen(const rm_context *context, const rm_graph *graph, int group_size, int64_t heaviest,
-               uint64_t seed, int32_t *group, rm_graph *coarse)
+int rm_coarsen(const rm_context *context, const rm_graph *graph, int group_size, uint64_t seed,
+               int32_t *group, rm_graph *coarse)
 {
     rm_scratch scratch = {.context = context};
-    grouping g = {.graph = graph, .heaviest = heaviest, .group = group};
+    grouping g = {.graph = graph, .group = group};
+    for (int32_t v = 0; v < graph->nodes; v++)
+        g.heaviest += graph->weight[v];
+    g.heaviest /= LEAST_GROUPS;
     g.head = rm_scratch_indices(&scratch, graph->nodes);
     g.weight = rm_scratch_indices(&scratch, graph->nodes);
     g.next = rm_scratch_indices(&scratch, graph->nodes);
     *coarse = (rm_graph){0};
     if (!scratch.status)
         form_groups(&g, group_size, seed);
-    /* Each node that joined a group took an edge with it. */
-    const int64_t entries = graph->start[graph->nodes] - 2 * (int64_t)(graph->nodes - g.groups) + 1;
+    const int64_t entries = graph->start[graph->nodes];
     uint32_t *total = rm_scratch_zeroed(&scratch, g.groups, sizeof *total);
     const bool ready = total && !rm_graph_allocate(context, g.groups, entries, coarse) &&
                        (coarse->strength = rm_allocate(context, entries, sizeof *coarse->strength));

@@ -5,23 +5,29 @@
 #include <string.h>
 
 #include "analyze/ordering.h"
-#include "analyze/scratch.h"
-#include "analyze/separator.h"
+#include "analyze/outline.h"
 #include "base/parallel.h"
 
 enum {
-    LEAF_NODES = 100, /* the default of options.dissection_leaf */
     CACHED_NODES =
-        16000,        /* a larger part is always cut: minimum degree is serial, and slow out of the cache */
-    TASK_NODES = 1000 /* a smaller part is no task of its own */
+        16000, /* a larger part is always cut: minimum degree is serial, and slow out of the cache */
+    OUTLINED_NODES = 4000, /* a smaller part does not use the outline... */
+    OUTLINED_PARTS = 128,  /* ...nor does one that is a smaller share: each use passes over all of it */
+    TASK_NODES = 1000      /* a smaller part is no task of its own */
 };
+
+/* The automatic ordering cuts a part again if so much was at stake in the cut that made it. The second
+ * figure is for the cheaper cuts from the outline. */
+#define CUT_STAKE 60.0
+#define OUTLINED_STAKE 10.0
 
 typedef struct {
     const rm_context *context;
     const rm_graph *graph;
     rm_span all;
     bool thorough, tasks;
-    int64_t first_separator;
+    int32_t first_separator;
+    rm_outline outline;
     atomic_int status;
 } dissection;
 
@@ -41,31 +47,46 @@ static void arrange(rm_span span, const uint8_t *side, int32_t *copy, int32_t co
 
 typedef struct {
     int32_t count[3];
-    double stake; /* the separator's weight cubed, per entry of the graph */
+    double stake;
 } split;
+
+static bool is_outlined(const dissection *d, int32_t nodes)
+{
+    return nodes >= OUTLINED_NODES && nodes >= d->graph->nodes / OUTLINED_PARTS;
+}
+
+/* Large parts take their first cut from the outline, and need no graph of their own unless it is retried. */
+static int cut_span(const dissection *d, rm_span span, rm_cut *cut, double *stake)
+{
+    const bool whole = span.count == d->graph->nodes;
+    const bool outlined = is_outlined(d, span.count);
+    const int64_t entries = rm_span_entries(d->graph, span);
+    int status = outlined ? rm_outline_cut(d->context, &d->outline, span, cut) : 0;
+    rm_graph part = {0};
+    const rm_graph *graph = whole ? d->graph : &part;
+    if (!status && !whole && (!outlined || rm_is_worth_retrying(rm_cut_stake(cut, entries))))
+        status = rm_graph_extract(d->context, d->graph, span, &part);
+    if (!status && !outlined)
+        status = rm_find_separator(d->context, graph, cut);
+    if (!status && rm_is_worth_retrying(rm_cut_stake(cut, entries)))
+        status = rm_retry_separator(d->context, graph, cut);
+    rm_graph_release(d->context, &part);
+    *stake = rm_cut_stake(cut, entries);
+    return status;
+}
 
 static int split_span(dissection *d, rm_span span, split *result)
 {
-    const bool whole = span.count == d->graph->nodes;
     rm_scratch scratch = {.context = d->context};
-    rm_graph part = {0};
-    const rm_graph *graph = whole ? d->graph : &part;
     rm_cut cut = {.side = rm_scratch_take(&scratch, span.count, 1)};
-    int status = scratch.status;
-    if (!status && !whole)
-        status = rm_graph_extract(d->context, d->graph, span, &part);
-    if (!status && !(status = rm_find_separator(d->context, graph, &cut))) {
-        const double weight = (double)cut.weight[RM_SEPARATOR];
-        result->stake = weight * weight * weight / (double)(graph->start[graph->nodes] + 1);
-    }
-    rm_graph_release(d->context, &part);
-    int32_t *copy = status ? NULL : rm_scratch_indices(&scratch, span.count);
-    if (copy)
+    int32_t *copy = rm_scratch_indices(&scratch, span.count);
+    const int status = scratch.status ? scratch.status : cut_span(d, span, &cut, &result->stake);
+    if (!status)
         arrange(span, cut.side, copy, result->count);
-    if (whole)
+    if (span.count == d->graph->nodes)
         d->first_separator = result->count[RM_SEPARATOR];
     rm_scratch_release(&scratch);
-    return status ? status : scratch.status;
+    return status;
 }
 
 static bool worth_cutting(const dissection *d, int32_t nodes, double stake)
@@ -73,7 +94,8 @@ static bool worth_cutting(const dissection *d, int32_t nodes, double stake)
     const int64_t leaf = d->context->options.dissection_leaf;
     if (leaf)
         return nodes > leaf;
-    return nodes > LEAF_NODES && (d->thorough || nodes > CACHED_NODES || stake > 100);
+    return nodes > RM_LEAF_NODES && (d->thorough || nodes > CACHED_NODES ||
+                                     stake > (is_outlined(d, nodes) ? OUTLINED_STAKE : CUT_STAKE));
 }
 
 /* Each side has at most seven eighths of the nodes, so the recursion is shallow. */
@@ -87,6 +109,9 @@ static void dissect(dissection *d, rm_span span, double stake)
         status = split_span(d, span, &s);
     const int32_t left = s.count[RM_LEFT], right = s.count[RM_RIGHT];
     if (!status && left > 0 && right > 0 && (left > right ? left : right) <= span.count - span.count / 8) {
+        if (d->outline.group)
+            rm_outline_exclude(&d->outline, (rm_span){span.order, span.place, span.first + left + right,
+                                                      s.count[RM_SEPARATOR]});
         const rm_span first = {span.order, span.place, span.first, left};
         if (d->tasks && left >= TASK_NODES) {
 #pragma omp task firstprivate(d, first, s)
@@ -116,7 +141,10 @@ int rm_dissect(const rm_context *context, const rm_graph *graph, rm_span all, in
                     .all = all,
                     .thorough = context->options.ordering == RM_ORDERING_ND,
                     .tasks = context->threads > 1 && graph->nodes >= 2 * TASK_NODES};
-    rm_parallel_tasks(context, d.tasks ? context->threads : 1, dissect_all, &d);
-    *first_separator = (int32_t)d.first_separator;
-    return atomic_load(&d.status);
+    const int status = is_outlined(&d, graph->nodes) ? rm_outline_create(context, graph, &d.outline) : 0;
+    if (!status)
+        rm_parallel_tasks(context, d.tasks ? context->threads : 1, dissect_all, &d);
+    rm_outline_release(context, &d.outline);
+    *first_separator = d.first_separator;
+    return status ? status : atomic_load(&d.status);
 }

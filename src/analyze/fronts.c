@@ -133,6 +133,7 @@ static void list_nodes(const rm_graph *graph, const rm_tree *tree, rm_draft *dra
     memset(mark, 0xff, (size_t)draft->fronts * sizeof *mark);
     for (int32_t k = 0; k < tree->nodes; k++) {
         const int32_t v = tree->order[k];
+        rm_prefetch_ahead(graph, tree->order, k, tree->nodes);
         rm_front *front = &draft->front[draft->pivot_in[k]];
         mark[draft->pivot_in[k]] = k;
         draft->node[front->start + front->nodes++] = k;

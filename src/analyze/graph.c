@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* How many nodes ahead a walk in scattered order asks for memory. */
-enum { LOOK_AHEAD = 8 };
-
 int rm_graph_allocate(const rm_context *context, int32_t nodes, int64_t entries, rm_graph *graph)
 {
     *graph = (rm_graph){.nodes = nodes};
@@ -25,31 +22,28 @@ void rm_graph_release(const rm_context *context, rm_graph *graph)
     *graph = (rm_graph){0};
 }
 
-static inline void prefetch_ahead(const rm_graph *graph, const int32_t *order, int32_t k, int32_t end)
+int64_t rm_span_entries(const rm_graph *graph, rm_span span)
 {
-    if (end - k > 2 * LOOK_AHEAD) {
-        __builtin_prefetch(&graph->start[order[k + 2 * LOOK_AHEAD]]);
-        __builtin_prefetch(&graph->adjacent[graph->start[order[k + LOOK_AHEAD]]]);
-    }
+    int64_t entries = 0;
+    for (int32_t k = span.first; k < span.first + span.count; k++)
+        entries += rm_degree(graph, span.order[k]);
+    return entries;
 }
 
 int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_span span, rm_graph *part)
 {
     const int32_t *nodes = span.order + span.first;
-    int64_t entries = 0;
-    for (int32_t k = 0; k < span.count; k++)
-        entries += rm_degree(graph, nodes[k]);
-    const int status = rm_graph_allocate(context, span.count, entries, part);
+    const int status = rm_graph_allocate(context, span.count, rm_span_entries(graph, span), part);
     if (status)
         return status;
     int64_t end = 0;
     for (int32_t k = 0; k < span.count; k++) {
-        prefetch_ahead(graph, nodes, k, span.count);
+        rm_prefetch_ahead(graph, nodes, k, span.count);
         const int32_t v = nodes[k];
         for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
             const int32_t local = span.place[graph->adjacent[e]] - span.first;
-            part->adjacent[end] = local;
-            end += (uint32_t)local < (uint32_t)span.count;
+            if ((uint32_t)local < (uint32_t)span.count)
+                part->adjacent[end++] = local;
         }
         part->start[k + 1] = end;
         part->weight[k] = graph->weight[v];
@@ -57,9 +51,11 @@ int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_span s
     return 0;
 }
 
-void rm_graph_breadth_first(const rm_graph *graph, int32_t *order, int32_t *place)
+/* Numbers the nodes, and gives `copy` their lists, in the order in which the search visits them. */
+static void search(const rm_graph *graph, int32_t *order, int32_t *place, rm_graph *copy)
 {
     memset(place, 0xff, (size_t)graph->nodes * sizeof *place);
+    int64_t end = 0;
     for (int32_t head = 0, tail = 0, seed = 0; head < graph->nodes; head++) {
         if (head == tail) {
             while (place[seed] >= 0)
@@ -67,7 +63,13 @@ void rm_graph_breadth_first(const rm_graph *graph, int32_t *order, int32_t *plac
             place[seed] = tail;
             order[tail++] = seed;
         }
-        prefetch_ahead(graph, order, head, tail);
+        rm_prefetch_ahead(graph, order, head, tail);
+        if (tail - head > RM_LOOK_AHEAD) {
+            const int32_t soon = order[head + RM_LOOK_AHEAD / 2];
+            __builtin_prefetch(&graph->weight[soon]);
+            for (int64_t e = graph->start[soon]; e < graph->start[soon + 1]; e++)
+                __builtin_prefetch(&place[graph->adjacent[e]]);
+        }
         const int32_t v = order[head];
         for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
             const int32_t u = graph->adjacent[e];
@@ -75,6 +77,19 @@ void rm_graph_breadth_first(const rm_graph *graph, int32_t *order, int32_t *plac
                 place[u] = tail;
                 order[tail++] = u;
             }
+            copy->adjacent[end++] = place[u];
         }
+        copy->start[head + 1] = end;
+        copy->weight[head] = graph->weight[v];
     }
+}
+
+int rm_graph_renumber(const rm_context *context, rm_graph *graph, int32_t *order, int32_t *place)
+{
+    rm_graph scattered = *graph;
+    const int status = rm_graph_allocate(context, scattered.nodes, scattered.start[scattered.nodes], graph);
+    if (!status)
+        search(&scattered, order, place, graph);
+    rm_graph_release(context, &scattered);
+    return status;
 }

@@ -25,11 +25,27 @@ typedef struct {
     int32_t first, count;
 } rm_span;
 
-/* The subgraph on the nodes of a span, numbered by their places in it. */
+/* The sum of the degrees in a span. */
+int64_t rm_span_entries(const rm_graph *graph, rm_span span);
+
+/* The subgraph on the nodes of a span, numbered by their places in it. Its edges all have strength 1. */
 int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_span span, rm_graph *part);
 
-/* Orders the nodes breadth first, one connected part after another, so that neighbours lie close. */
-void rm_graph_breadth_first(const rm_graph *graph, int32_t *order, int32_t *place);
+/* Renumbers the nodes breadth first, so that neighbours lie close in memory. Node v becomes place[v]. */
+int rm_graph_renumber(const rm_context *context, rm_graph *graph, int32_t *order, int32_t *place);
+
+enum { RM_LOOK_AHEAD = 12 };
+
+/* For a walk through order[k .. end - 1]: asks for the lists that it will soon read.
+ * Unless inlined, the call is dropped as having no effect. */
+__attribute__((always_inline)) static inline void
+rm_prefetch_ahead(const rm_graph *graph, const int32_t *order, int32_t k, int32_t end)
+{
+    if (end - k > 2 * RM_LOOK_AHEAD) {
+        __builtin_prefetch(&graph->start[order[k + 2 * RM_LOOK_AHEAD]]);
+        __builtin_prefetch(&graph->adjacent[graph->start[order[k + RM_LOOK_AHEAD]]]);
+    }
+}
 
 static inline int32_t rm_degree(const rm_graph *graph, int32_t v)
 {

@@ -21,6 +21,8 @@ librowmerge_core_la_SOURCES += \
   src/analyze/nodes.c \
   src/analyze/ordering.c \
   src/analyze/ordering.h \
+  src/analyze/outline.c \
+  src/analyze/outline.h \
   src/analyze/pattern.h \
   src/analyze/plan.h \
   src/analyze/premerge.c \

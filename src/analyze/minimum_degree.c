@@ -28,7 +28,7 @@ static bool is_inside(rm_span span, int32_t v)
 
 static int32_t halo_number(halo *outside, int32_t v)
 {
-    int64_t slot = (int64_t)((rm_scramble((uint64_t)v) & UINT32_MAX) * (uint64_t)outside->slots >> 32);
+    int64_t slot = rm_first_slot(rm_scramble((uint64_t)v), outside->slots);
     while (outside->node[slot] >= 0 && outside->node[slot] != v)
         slot = slot + 1 == outside->slots ? 0 : slot + 1;
     if (outside->node[slot] < 0) {
@@ -95,6 +95,7 @@ int rm_minimum_degree(const rm_context *context, const rm_graph *graph, rm_span 
     int64_t entries = 0, crossing = 0;
     for (int32_t k = span.first; k < span.first + span.count; k++) {
         const int32_t v = span.order[k];
+        rm_prefetch_ahead(graph, span.order, k, span.first + span.count);
         entries += rm_degree(graph, v);
         for (int64_t e = graph->start[v]; span.count < graph->nodes && e < graph->start[v + 1]; e++)
             crossing += !is_inside(span, graph->adjacent[e]);

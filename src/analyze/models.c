@@ -6,12 +6,15 @@
 /* A shorter row is compared with its predecessor alone: looking it up would cost more than it can save. */
 enum { HASHED_LENGTH = 8, MOST_CHUNKS = 16 };
 
+/* The model of a row whose hash matches an earlier one's, until the two are compared. */
+enum { SUSPECTED = -2 };
+
 typedef struct {
     rm_pattern *pattern;
     int32_t limit;
     int chunks;
-    char *buffers; /* two per chunk */
-    uint32_t *hash;
+    char *buffers;  /* two per chunk */
+    uint32_t *hash; /* per row; of a suspected row, the earlier row instead */
     int32_t longest[MOST_CHUNKS], hashed[MOST_CHUNKS];
 } search;
 
@@ -64,34 +67,61 @@ static void compare_with_predecessors(void *data, int64_t chunk, int worker)
     s->hashed[chunk] = hashed;
 }
 
-static int32_t look_up(const search *s, int32_t *table, int64_t slots, int32_t i)
+static bool is_hashed(const search *s, int32_t i)
 {
-    const rm_rows *rows = s->pattern->rows;
-    for (int64_t slot = (int64_t)((uint64_t)s->hash[i] * (uint64_t)slots >> 32);; slot++) {
-        slot = slot == slots ? 0 : slot;
-        const int32_t other = table[slot];
-        if (other < 0)
-            return table[slot] = i;
-        if (s->hash[other] == s->hash[i] &&
-            same_columns(rm_rows_get(rows, i, s->buffers),
-                         rm_rows_get(rows, other, s->buffers + rm_rows_buffer_size(rows))))
-            return other;
+    return s->pattern->model[i] == i && rm_row_length(s->pattern->rows, i) >= HASHED_LENGTH;
+}
+
+static void match_hashes(const search *s, int32_t *table, int64_t slots)
+{
+    const int32_t m = s->pattern->rows->count;
+    for (int32_t i = 0; i < m; i++) {
+        if (m - i > RM_LOOK_AHEAD && is_hashed(s, i + RM_LOOK_AHEAD))
+            __builtin_prefetch(&table[rm_first_slot(s->hash[i + RM_LOOK_AHEAD], slots)]);
+        if (!is_hashed(s, i))
+            continue;
+        int64_t slot = rm_first_slot(s->hash[i], slots);
+        while (table[slot] >= 0 && s->hash[table[slot]] != s->hash[i])
+            slot = slot + 1 == slots ? 0 : slot + 1;
+        if (table[slot] < 0) {
+            table[slot] = i;
+        } else {
+            s->pattern->model[i] = SUSPECTED;
+            s->hash[i] = (uint32_t)table[slot];
+        }
     }
 }
 
-static int join_distant_rows(rm_scratch *scratch, const search *s, int64_t hashed)
+static void confirm_matches(void *data, int64_t chunk, int worker)
 {
+    (void)worker;
+    const search *s = data;
     const rm_rows *rows = s->pattern->rows;
-    const int64_t slots = 2 * hashed;
-    int32_t *table = rm_scratch_unset(scratch, slots), *model = s->pattern->model;
+    const size_t size = rm_rows_buffer_size(rows);
+    const int32_t end = rm_chunk_start(rows->count, chunk + 1, s->chunks);
+    int32_t *model = s->pattern->model;
+    char *buffer = s->buffers + 2 * chunk * size;
+    for (int32_t i = rm_chunk_start(rows->count, chunk, s->chunks); i < end; i++) {
+        if (end - i > RM_LOOK_AHEAD && model[i + RM_LOOK_AHEAD] == SUSPECTED && rows->column)
+            __builtin_prefetch(rows->column + rows->start[s->hash[i + RM_LOOK_AHEAD]]);
+        if (model[i] == SUSPECTED) {
+            const int32_t other = (int32_t)s->hash[i];
+            const bool same =
+                same_columns(rm_rows_get(rows, i, buffer), rm_rows_get(rows, other, buffer + size));
+            model[i] = same ? other : i;
+        } else if (model[i] != RM_NO_MODEL) {
+            model[i] = model[model[i]];
+        }
+    }
+}
+
+static int join_distant_rows(rm_scratch *scratch, search *s, int64_t hashed)
+{
+    int32_t *table = rm_scratch_unset(scratch, 2 * hashed);
     if (!table)
         return scratch->status;
-    for (int32_t i = 0; i < rows->count; i++) {
-        if (model[i] == i && rm_row_length(rows, i) >= HASHED_LENGTH)
-            model[i] = look_up(s, table, slots, i);
-        else if (model[i] != RM_NO_MODEL)
-            model[i] = model[model[i]];
-    }
+    match_hashes(s, table, 2 * hashed);
+    rm_parallel_for(scratch->context, s->chunks, confirm_matches, s);
     return 0;
 }
 

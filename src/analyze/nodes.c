@@ -49,7 +49,7 @@ static void join_equal_columns(const grouping *g, int32_t *table, int64_t slots)
         } else if (j > 0 && g->of[j - 1].sum == sum) {
             g->leader[j] = g->leader[j - 1];
         } else {
-            int64_t slot = (int64_t)((sum & UINT32_MAX) * (uint64_t)slots >> 32);
+            int64_t slot = rm_first_slot(sum, slots);
             while (table[slot] >= 0 && g->of[table[slot]].sum != sum)
                 slot = slot + 1 == slots ? 0 : slot + 1;
             table[slot] = table[slot] < 0 ? j : table[slot];

@@ -35,8 +35,8 @@ static int order_core(const rm_context *context, const rm_graph *graph, rm_tree 
                                                   : RM_ORDERING_AMD;
     bool is_mesh;
     int status = order_by(context, graph, *ordering, tree, &is_mesh);
-    if (status || !automatic || is_mesh ||
-        tree->flops <= SECOND_TRY_FLOPS * (double)graph->start[graph->nodes] || graph->nodes < 100)
+    if (status || !automatic || is_mesh || graph->nodes <= RM_LEAF_NODES ||
+        tree->flops <= SECOND_TRY_FLOPS * (double)graph->start[graph->nodes])
         return status;
     const int second = *ordering == RM_ORDERING_ND ? RM_ORDERING_AMD : RM_ORDERING_ND;
     rm_tree other;

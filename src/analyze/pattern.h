@@ -37,8 +37,8 @@ static inline int32_t rm_row_nodes(const rm_pattern *pattern, int32_t i, void *b
     int32_t count = 0, previous = -1;
     for (int32_t k = 0; k < row.count; k++) {
         const int32_t node = pattern->node[row.column[k]];
-        nodes[count] = node;
-        count += node != previous;
+        if (node != previous)
+            nodes[count++] = node;
         previous = node;
     }
     return count;

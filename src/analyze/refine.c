@@ -12,7 +12,13 @@ enum {
 /* A side with more than this share of both is penalised steeply. */
 #define LARGEST_SHARE 0.65
 
-typedef struct rm_candidate candidate;
+/* A pass has failed unless it lowers the score below this share. */
+#define LEAST_PROGRESS 0.998
+
+typedef struct rm_candidate {
+    uint64_t key;
+    int32_t node;
+} candidate;
 
 typedef struct {
     const rm_graph *graph;
@@ -29,7 +35,7 @@ double rm_cut_score(const int64_t weight[3])
     const double left = (double)weight[RM_LEFT] + 1, right = (double)weight[RM_RIGHT] + 1;
     const double share = (left > right ? left : right) / (left + right);
     const double excess = share > LARGEST_SHARE ? share - LARGEST_SHARE : 0;
-    return ((double)weight[RM_SEPARATOR] + 0.5) * (1 + 10 * excess) / (left * right);
+    return ((double)weight[RM_SEPARATOR] + 0.5 + excess * excess * (left + right)) / (left * right);
 }
 
 static void sift_up(const rm_refiner *work, int32_t slot, candidate entry)
@@ -125,35 +131,45 @@ static void roll_back(pass *p, int64_t kept)
     work->members = members;
 }
 
-static bool improve_towards(const rm_graph *graph, rm_cut *cut, rm_refiner *work, int to)
+static void improve_towards(const rm_graph *graph, rm_cut *cut, rm_refiner *work, int to)
 {
     pass p = {.graph = graph, .cut = cut, .work = work, .to = to, .from = !to};
     for (int32_t k = 0; k < work->members; k++)
         push(&p, work->member[k]);
-    const int32_t want = work->members * 1, most = MOST_PATIENCE;
-    const int32_t patience = want < LEAST_PATIENCE ? LEAST_PATIENCE : want > most ? most : want;
+    const int32_t patience = work->members < LEAST_PATIENCE  ? LEAST_PATIENCE
+                             : work->members > MOST_PATIENCE ? MOST_PATIENCE
+                                                             : work->members;
     double best = rm_cut_score(cut->weight);
     int64_t kept = 0;
     for (int32_t idle = 0; p.queued > 0 && idle < patience; idle++) {
         move(&p, pop(&p));
         const double score = rm_cut_score(cut->weight);
         if (score < best) {
-            /* A slightly better balance is kept, but is no reason to go on. */
-            idle = score < best * 1 ? -1 : idle;
+            idle = -1;
             best = score;
             kept = p.logged;
         }
     }
-    const int64_t before = 0;
     roll_back(&p, kept);
-    return kept > before;
 }
 
 void rm_refine_cut(const rm_graph *graph, rm_cut *cut, rm_refiner *refiner)
 {
+    int to = cut->weight[RM_LEFT] < cut->weight[RM_RIGHT] ? RM_LEFT : RM_RIGHT;
+    for (int k = 0, failures = 0; k < MOST_PASSES && failures < 2; k++, to = !to) {
+        const double before = rm_cut_score(cut->weight);
+        improve_towards(graph, cut, refiner, to);
+        failures = rm_cut_score(cut->weight) < before * LEAST_PROGRESS ? 0 : failures + 1;
+    }
+}
+
+void rm_survey_cut(const rm_graph *graph, const int32_t *nodes, int32_t count, rm_cut *cut,
+                   rm_refiner *refiner)
+{
     int64_t right = 0, all = 0, separator = 0;
     refiner->members = 0;
-    for (int32_t v = 0; v < graph->nodes; v++) {
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t v = nodes ? nodes[k] : k;
         all += graph->weight[v];
         right += cut->side[v] == RM_RIGHT ? graph->weight[v] : 0;
         if (cut->side[v] == RM_SEPARATOR) {
@@ -162,10 +178,12 @@ void rm_refine_cut(const rm_graph *graph, rm_cut *cut, rm_refiner *refiner)
         }
     }
     *cut = (rm_cut){cut->side, {all - right - separator, right, separator}};
-    int to = cut->weight[RM_LEFT] < cut->weight[RM_RIGHT] ? RM_LEFT : RM_RIGHT;
-    for (int k = 0, failures = 0; k < MOST_PASSES && failures < 2; k++, to = !to) {
-        const double before = rm_cut_score(cut->weight);
-        improve_towards(graph, cut, refiner, to);
-        failures = rm_cut_score(cut->weight) < before * 0.998 ? 0 : failures + 1;
-    }
+}
+
+rm_refiner rm_refiner_create(rm_scratch *scratch, int32_t count, int32_t *slot)
+{
+    return (rm_refiner){.member = rm_scratch_indices(scratch, count),
+                        .log = rm_scratch_indices(scratch, 2 * (int64_t)count),
+                        .slot = slot,
+                        .heap = rm_scratch_take(scratch, count, sizeof(candidate))};
 }

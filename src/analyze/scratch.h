@@ -44,6 +44,12 @@ static inline uint64_t rm_scramble(uint64_t x)
     return x ^ x >> 32;
 }
 
+/* Where the search for a hash starts in a table of at most 2^32 slots. */
+static inline int64_t rm_first_slot(uint64_t hash, int64_t slots)
+{
+    return (int64_t)((hash & UINT32_MAX) * (uint64_t)slots >> 32);
+}
+
 /* Sorts `count` indices by key[index], stably. `spare` has room for `count` more. */
 void rm_sort_by_key(int32_t *index, int32_t count, const int64_t *key, int32_t *spare);
 

@@ -4,16 +4,21 @@
 
 #include <string.h>
 
-#include "analyze/scratch.h"
-
 enum {
     COARSEST_NODES = 100,
     MOST_LEVELS = 40,
-    HASTY_GROUP = 8,    /* nodes joined at once by a hasty coarsening... */
-    HASTY_NODES = 2000, /* ...of a graph that still has this many */
+    HASTY_NODES = 2000, /* a smaller graph is coarsened by pairs even in haste */
     GROWTHS = 4,        /* cuts tried on the coarsest graph */
     MOST_ATTEMPTS = 4
 };
+
+/* A separator's fronts take some multiple of its weight cubed in flops. Another attempt takes a few passes
+ * over the edges, and may save a few percent. These stakes pay for growing cuts, and for each multilevel
+ * attempt. */
+#define GROWTH_STAKE 250.0
+#define ATTEMPT_STAKE 600.0
+/* Other multilevel attempts seldom get below this share of the hasty score. */
+#define CLEAR_WIN 0.9
 
 typedef struct {
     const rm_context *context;
@@ -56,6 +61,12 @@ static int32_t grow_cut(const rm_graph *graph, int32_t seed, uint8_t *side, int3
     return queue[graph->nodes - 1];
 }
 
+static void refine(cutter *c, const rm_graph *graph, rm_cut *cut)
+{
+    rm_survey_cut(graph, NULL, graph->nodes, cut, &c->refiner);
+    rm_refine_cut(graph, cut, &c->refiner);
+}
+
 static void keep_better(const rm_graph *graph, const rm_cut *trial, rm_cut *best)
 {
     if (rm_cut_score(trial->weight) < rm_cut_score(best->weight)) {
@@ -73,16 +84,13 @@ static void cut_by_growing(cutter *c, const rm_graph *graph, uint64_t seed, int 
         if (k % 2 == 0)
             from = (int32_t)(rm_scramble(seed + (uint64_t)k) % (uint64_t)graph->nodes);
         from = grow_cut(graph, from, target->side, c->refiner.log);
-        rm_refine_cut(graph, target, &c->refiner);
+        refine(c, graph, target);
         keep_better(graph, target, cut);
     }
 }
 
 static int cut_by_levels(cutter *c, const rm_graph *graph, int level, bool hasty, uint64_t seed, rm_cut *cut)
 {
-    int64_t weight = 0;
-    for (int32_t v = 0; v < graph->nodes; v++)
-        weight += graph->weight[v];
     if (graph->nodes <= COARSEST_NODES || level == MOST_LEVELS) {
         cut_by_growing(c, graph, seed, GROWTHS, cut);
         return 0;
@@ -91,8 +99,8 @@ static int cut_by_levels(cutter *c, const rm_graph *graph, int level, bool hasty
     if (!group)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_graph coarse;
-    const int group_size = hasty && graph->nodes >= HASTY_NODES ? HASTY_GROUP : 2;
-    int status = rm_coarsen(c->context, graph, group_size, 3 * weight / COARSEST_NODES, seed, group, &coarse);
+    const int group_size = hasty && graph->nodes >= HASTY_NODES ? RM_HASTY_GROUP : 2;
+    int status = rm_coarsen(c->context, graph, group_size, seed, group, &coarse);
     if (!status) {
         const bool stalled = coarse.nodes > graph->nodes - graph->nodes / 8;
         status = cut_by_levels(c, &coarse, stalled ? MOST_LEVELS : level + 1, hasty, rm_scramble(seed), cut);
@@ -101,41 +109,51 @@ static int cut_by_levels(cutter *c, const rm_graph *graph, int level, bool hasty
         memcpy(c->spare, cut->side, (size_t)coarse.nodes);
         for (int32_t v = 0; v < graph->nodes; v++)
             cut->side[v] = c->spare[group[v]];
-        rm_refine_cut(graph, cut, &c->refiner);
+        refine(c, graph, cut);
     }
     rm_graph_release(c->context, &coarse);
     rm_free(c->context, group);
     return status;
 }
 
-/* A separator's fronts take some multiple of its weight cubed in flops; an attempt takes a pass over the
- * edges and may save a few percent. */
-static int attempts_worth_making(const rm_graph *graph, const rm_cut *cut)
+static cutter create_cutter(rm_scratch *scratch, int32_t nodes)
 {
-    const double weight = (double)cut->weight[RM_SEPARATOR];
-    const double attempts = weight * weight * weight / (1000 * (double)(graph->start[graph->nodes] + 1));
-    return attempts < MOST_ATTEMPTS ? (int)attempts : MOST_ATTEMPTS;
+    int32_t *slot = rm_scratch_indices(scratch, nodes);
+    const rm_refiner refiner = rm_refiner_create(scratch, nodes, slot);
+    return (cutter){scratch->context, refiner, rm_scratch_take(scratch, nodes, 1)};
 }
 
 int rm_find_separator(const rm_context *context, const rm_graph *graph, rm_cut *cut)
 {
-    const int64_t n = graph->nodes;
     rm_scratch scratch = {.context = context};
-    cutter c = {.context = context,
-                .refiner = {.member = rm_scratch_indices(&scratch, n),
-                            .log = rm_scratch_indices(&scratch, 2 * n),
-                            .slot = rm_scratch_indices(&scratch, n),
-                            .heap = rm_scratch_take(&scratch, n, sizeof *c.refiner.heap)},
-                .spare = rm_scratch_take(&scratch, n, 1)};
-    rm_cut trial = {.side = rm_scratch_take(&scratch, n, 1)};
-    int status = scratch.status ? scratch.status : cut_by_levels(&c, graph, 0, true, 0, cut);
-    /* On lattices, the fronts of a breadth-first search run diagonally and beat what coarsening finds. */
-    if (!status && 1 && (double)cut->weight[2] * cut->weight[2] * cut->weight[2] > 100 * graph->start[n]) {
+    cutter c = create_cutter(&scratch, graph->nodes);
+    const int status = scratch.status ? scratch.status : cut_by_levels(&c, graph, 0, true, 0, cut);
+    rm_scratch_release(&scratch);
+    return status;
+}
+
+bool rm_is_worth_retrying(double stake)
+{
+    return stake > GROWTH_STAKE;
+}
+
+int rm_retry_separator(const rm_context *context, const rm_graph *graph, rm_cut *cut)
+{
+    rm_scratch scratch = {.context = context};
+    cutter c = create_cutter(&scratch, graph->nodes);
+    rm_cut trial = {.side = rm_scratch_take(&scratch, graph->nodes, 1)};
+    int status = scratch.status;
+    /* On lattices, the fronts of a breadth-first search run diagonally and beat all that coarsening finds. */
+    int attempts = MOST_ATTEMPTS;
+    if (!status) {
         cut_by_growing(&c, graph, 0, 2, &trial);
+        if (rm_cut_score(trial.weight) < CLEAR_WIN * rm_cut_score(cut->weight))
+            attempts = 0;
         keep_better(graph, &trial, cut);
     }
-    for (int k = 1; !status && k <= attempts_worth_making(graph, cut); k++)
-        if (!(status = cut_by_levels(&c, graph, 0, false, (uint64_t)k + 10 * 0, &trial)))
+    const int64_t entries = graph->start[graph->nodes];
+    for (int k = 1; !status && k <= attempts && k * ATTEMPT_STAKE <= rm_cut_stake(cut, entries); k++)
+        if (!(status = cut_by_levels(&c, graph, 0, false, (uint64_t)k, &trial)))
             keep_better(graph, &trial, cut);
     rm_scratch_release(&scratch);
     return status;

@@ -57,6 +57,7 @@ static void find_hosts(void *data, int64_t chunk, int worker)
     const int32_t end = rm_chunk_start(s->tree->nodes, chunk + 1, s->chunks);
     for (int32_t k = rm_chunk_start(s->tree->nodes, chunk, s->chunks); k < end; k++) {
         const int32_t v = s->tree->order[k], own = draft->pivot_in[k];
+        rm_prefetch_ahead(s->graph, s->tree->order, k, end);
         if (draft->front[own].width < LEAST_WIDTH)
             continue;
         for (int64_t e = s->graph->start[v]; e < s->graph->start[v + 1]; e++) {

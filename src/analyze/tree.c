@@ -25,6 +25,7 @@ static void find_parents(const rm_graph *graph, const rm_tree *tree, int32_t *pa
 {
     for (int32_t k = 0; k < tree->nodes; k++) {
         const int32_t v = tree->order[k];
+        rm_prefetch_ahead(graph, tree->order, k, tree->nodes);
         parent[k] = ancestor[k] = -1;
         for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
             for (int32_t i = tree->rank[graph->adjacent[e]], next; i >= 0 && i < k; i = next) {
@@ -87,6 +88,7 @@ static void count_rows(const rm_graph *graph, rm_tree *tree, const int32_t *firs
     }
     for (int32_t k = 0; k < tree->nodes; k++) {
         const int32_t v = tree->order[k], parent = tree->parent[k];
+        rm_prefetch_ahead(graph, tree->order, k, tree->nodes);
         if (first[k] == k)
             add_to_row(tree, k, 1, tree->weight[k]);
         for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
