@@ -24,8 +24,6 @@ librowmerge_core_la_SOURCES += \
   src/io/matrix.h \
   src/io/read.c \
   src/io/read.h \
-  src/io/scratch.c \
-  src/io/scratch.h \
   src/io/shape.c \
   src/io/shape.h \
   src/io/slice.c \

@@ -13,7 +13,7 @@ void rm_triplets_release(rm_triplets *entries)
     rm_free(entries->context, entries->row);
     rm_free(entries->context, entries->column);
     rm_free(entries->context, entries->value);
-    rm_scratch_close(&entries->scratch);
+    rm_spool_free(entries->context, entries->disk);
     *entries = (rm_triplets){.context = entries->context};
 }
 
@@ -28,18 +28,25 @@ static int append(void *data, int64_t count, const int32_t *row, const int32_t *
     return 0;
 }
 
+static int put_piece(rm_triplets *entries, int64_t first)
+{
+    const void *const part[] = {entries->row + first, entries->column + first, entries->value + first};
+    const size_t bound[] = {0, offsetof(piece, column), offsetof(piece, value), sizeof(piece)};
+    const int64_t offset = (entries->spilled + first) / RM_TRIPLETS_PIECE * (int64_t)sizeof(piece);
+    int status = entries->disk ? 0 : rm_spool_create(entries->context, entries->spool, &entries->disk);
+    for (int k = 0; !status && k < 3; k++)
+        status = rm_spool_put(entries->context, entries->disk, offset + (int64_t)bound[k], part[k],
+                              bound[k + 1] - bound[k]);
+    return status;
+}
+
 static int spill(rm_triplets *entries)
 {
     int64_t done = 0;
     for (; done + RM_TRIPLETS_PIECE <= entries->count; done += RM_TRIPLETS_PIECE) {
-        const void *const part[] = {entries->row + done, entries->column + done, entries->value + done};
-        const size_t size[] = {sizeof *entries->row, sizeof *entries->column, sizeof *entries->value};
-        for (int k = 0; k < 3; k++) {
-            const int status = rm_scratch_write(entries->context, entries->spool, &entries->scratch, part[k],
-                                                RM_TRIPLETS_PIECE * size[k]);
-            if (status)
-                return status;
-        }
+        const int status = put_piece(entries, done);
+        if (status)
+            return status;
     }
     const int64_t left = entries->count - done;
     entries->spilled += done;
@@ -82,9 +89,10 @@ static int visit_spilled(const rm_triplets *entries, rm_triplets_visitor visitor
     piece *const buffer = rm_allocate(entries->context, 1, sizeof *buffer);
     if (!buffer)
         return ROWMERGE_OUT_OF_MEMORY;
-    int status = rm_scratch_rewind(entries->context, &entries->scratch);
-    for (int64_t done = 0; !status && done < entries->spilled; done += RM_TRIPLETS_PIECE) {
-        status = rm_scratch_read(entries->context, &entries->scratch, buffer, sizeof *buffer);
+    int status = 0;
+    for (int64_t k = 0; !status && k < entries->spilled / RM_TRIPLETS_PIECE; k++) {
+        status = rm_spool_get(entries->context, entries->disk, k * (int64_t)sizeof *buffer, buffer,
+                              sizeof *buffer);
         if (!status)
             status = visitor(data, RM_TRIPLETS_PIECE, buffer->row, buffer->column, buffer->value);
     }

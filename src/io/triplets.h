@@ -3,7 +3,7 @@
 #ifndef RM_TRIPLETS_H
 #define RM_TRIPLETS_H
 
-#include "io/scratch.h"
+#include "problem/spool.h"
 
 enum { RM_TRIPLETS_PIECE = 1 << 13 };
 
@@ -15,7 +15,7 @@ typedef struct {
     int32_t *row, *column;
     double *value;
     int64_t spilled; /* on disk, in whole pieces; they come before those in memory */
-    rm_scratch scratch;
+    rm_spool *disk;
 } rm_triplets;
 
 void rm_triplets_release(rm_triplets *entries);
