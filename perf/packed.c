@@ -3,14 +3,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-void require(int holds, const char *message)
-{
-    if (!holds) {
-        fprintf(stderr, "%s\n", message);
-        exit(EXIT_FAILURE);
-    }
-}
-
 static void *read_words(FILE *file, int64_t count)
 {
     void *words = calloc(count + 1, 8);

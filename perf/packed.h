@@ -4,6 +4,8 @@
 #define ROWMERGE_PERF_PACKED_H
 
 #include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 typedef struct {
     int64_t m, n, entries;
@@ -15,6 +17,12 @@ packed_problem packed_read(const char *path);
 void packed_free(packed_problem *problem);
 
 /* Ends the program with the message unless the condition holds. */
-void require(int holds, const char *message);
+static inline void require(int holds, const char *message)
+{
+    if (!holds) {
+        fprintf(stderr, "%s\n", message);
+        exit(EXIT_FAILURE);
+    }
+}
 
 #endif
