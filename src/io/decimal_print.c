@@ -54,8 +54,10 @@ static scaled round_to_safe_digits(double value)
 /* Gives up the last two digits where they only record that the value is binary. */
 static scaled shorten(scaled number, double value)
 {
+    enum { REACH = 12 }; /* half the gap between normal doubles is below so many units of the last digit */
     const scaled shorter = {(number.digits + 50) / 100, number.exponent + 2};
-    if (rm_decimal_value(shorter.digits, shorter.exponent) == value)
+    if ((number.digits + REACH) % 100 <= 2 * (uint64_t)REACH &&
+        rm_decimal_value(shorter.digits, shorter.exponent) == value)
         number = shorter;
     for (; number.digits % 10 == 0; number.digits /= 10)
         number.exponent++;
@@ -65,9 +67,14 @@ static scaled shorten(scaled number, double value)
 /* Writes backwards from `end`, and returns the first digit's place. */
 static char *spell(char *end, uint64_t digits)
 {
-    do
-        *--end = (char)('0' + digits % 10);
-    while (digits /= 10);
+    for (; digits >= 100; digits /= 100) {
+        const unsigned pair = (unsigned)(digits % 100);
+        *--end = (char)('0' + pair % 10);
+        *--end = (char)('0' + pair / 10);
+    }
+    *--end = (char)('0' + digits % 10);
+    if (digits >= 10)
+        *--end = (char)('0' + digits / 10);
     return end;
 }
 

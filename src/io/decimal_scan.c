@@ -109,6 +109,25 @@ static inline const char *scan_digits(const char *at, const char *end, uint64_t 
     return at;
 }
 
+/* The same eight digits at a time, for fractions, which tend to be long. Neighbouring lanes of a word are
+ * joined three times: digits to pairs, pairs to fours, and fours to one number. */
+static inline const char *scan_many_digits(const char *at, const char *end, uint64_t *digits)
+{
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    for (uint64_t word; end - at >= 8; at += 8) {
+        memcpy(&word, at, sizeof word);
+        word ^= '0' * ones;
+        if ((word | (word + (0x80 - 10) * ones)) & 0x80 * ones) /* some lane holds 10 or more */
+            break;
+        word = (10 * word + (word >> 8)) & UINT64_C(0x00FF00FF00FF00FF);
+        word = (100 * word + (word >> 16)) & UINT64_C(0x0000FFFF0000FFFF);
+        *digits = 100000000 * *digits + (uint32_t)(10000 * word + (word >> 32));
+    }
+#endif
+    return scan_digits(at, end, digits);
+}
+
 /* Returns `start` when no exponent stands there. */
 static const char *scan_exponent(const char *start, const char *end, unsigned spellings, int64_t *exponent)
 {
@@ -151,7 +170,7 @@ const char *rm_decimal_scan(const char *at, const char *end, unsigned spellings,
     if (at < end && (*at == '.' || (*at == ',' && (spellings & RM_DECIMAL_COMMA)))) {
         number->mark = *at++;
         const char *const fraction = at;
-        at = scan_digits(at, end, &digits);
+        at = scan_many_digits(at, end, &digits);
         places = at - fraction;
     }
     if (whole + places == 0 || (number->mark == ',' && places == 0))

@@ -51,20 +51,22 @@ const char *rm_encoding_binary_kind(const unsigned char *bytes, size_t count)
     return NULL;
 }
 
+static inline unsigned char is_special(unsigned char byte)
+{
+    return (byte >= 0x80) | (byte == '\r') | (byte == END_OF_FILE_MARK);
+}
+
 bool rm_encoding_pass(rm_encoding *encoding, const unsigned char *bytes, size_t count)
 {
-    if (encoding->unit != 1 || encoding->after_return || memchr(bytes, '\r', count) ||
-        memchr(bytes, END_OF_FILE_MARK, count))
-        return false;
-    uint64_t seen = 0;
+    enum { RUN = 128 }; /* a loop of fixed length is vectorised */
+    unsigned char special = encoding->unit != 1 || encoding->after_return;
     size_t k = 0;
-    for (uint64_t word; k + sizeof word <= count; k += sizeof word) {
-        memcpy(&word, bytes + k, sizeof word);
-        seen |= word;
-    }
-    for (; k < count; k++)
-        seen |= bytes[k];
-    if (seen & UINT64_C(0x8080808080808080))
+    for (; !special && k + RUN <= count; k += RUN)
+        for (size_t j = 0; j < RUN; j++)
+            special |= is_special(bytes[k + j]);
+    for (; !special && k < count; k++)
+        special |= is_special(bytes[k]);
+    if (special)
         return false;
     if (count > 0)
         encoding->after_digit = rm_is_digit((char)bytes[count - 1]);

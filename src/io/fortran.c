@@ -94,6 +94,21 @@ bool rm_fortran_take_format(rm_slice *rest, rm_fortran_format *format)
            strcmp(at, group ? ")" : "") == 0;
 }
 
+static bool is_exponent_letter(char c)
+{
+    return (c | 0x20) == 'e' || (c | 0x20) == 'd';
+}
+
+/* The words of a line, or -1 if an exponent stands apart from its letter. */
+static int count_numbers(rm_slice line)
+{
+    int words = 0;
+    for (rm_slice word; !rm_slice_is_empty(word = rm_slice_take_word(&line)); words++)
+        if (is_exponent_letter(word.end[-1]))
+            return -1;
+    return words;
+}
+
 /* Many programs write fields of another width than they declare. So a line that has exactly the right number
  * of words is read by its words, and only one whose numbers touch is read by its columns. */
 static int start_line(rm_fortran_list *list)
@@ -105,10 +120,7 @@ static int start_line(rm_fortran_list *list)
         return rm_text_fail(list->text, list->text->line,
                             "the file is cut off: %" PRId64 " of the %s are missing", list->left, list->what);
     list->on_line = list->left < list->format.per_line ? (int)list->left : list->format.per_line;
-    int words = 0;
-    for (rm_slice rest = list->rest; !rm_slice_is_empty(rm_slice_take_word(&rest));)
-        words++;
-    list->by_blanks = words == list->on_line;
+    list->by_blanks = count_numbers(list->rest) == list->on_line;
     if (!list->by_blanks && (size_t)list->format.indent < rm_slice_length(list->rest))
         list->rest.begin += list->format.indent;
     return 0;
@@ -131,7 +143,7 @@ static rm_slice take_columns(rm_fortran_list *list, char *copy)
     const size_t length = rm_slice_length(field);
     memcpy(copy, field.begin, length);
     for (size_t k = 1; k < length; k++)
-        if (copy[k] == ' ' && ((copy[k - 1] | 0x20) == 'e' || (copy[k - 1] | 0x20) == 'd'))
+        if (copy[k] == ' ' && is_exponent_letter(copy[k - 1]))
             copy[k] = '+';
     return (rm_slice){copy, copy + length};
 }

@@ -4,7 +4,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <string.h>
 
 #include "base/parallel.h"
 #include "io/field.h"
@@ -93,9 +92,17 @@ static void count_lines(void *data, int64_t k, int worker)
 {
     (void)worker;
     piece *const part = &((reader *)data)->pieces[k];
+    enum { RUN = 128 }; /* a loop of fixed length with a sum of one byte is vectorised */
+    const char *at = part->text.begin;
     int64_t lines = 0;
-    for (rm_slice rest = part->text; !rm_slice_is_empty(rest); lines++)
-        rest.begin = (const char *)memchr(rest.begin, '\n', rm_slice_length(rest)) + 1;
+    for (; part->text.end - at >= RUN; at += RUN) {
+        uint8_t in_run = 0;
+        for (int j = 0; j < RUN; j++)
+            in_run += at[j] == '\n';
+        lines += in_run;
+    }
+    for (; at < part->text.end; at++)
+        lines += *at == '\n';
     part->lines = lines;
 }
 

@@ -151,7 +151,7 @@ static int settle_commas(rm_text *text, rm_slice rows, rm_slice header, int expe
     layout->separator = RM_SEPARATOR_NONE;
     if (!seen.comma_line)
         return 0;
-    const int64_t names = header.begin ? rm_cells_count(header, ',') : 0;
+    const int64_t names = rm_cells_count(header, ',');
     if (seen.two || (names == 2 && !seen.one)) {
         layout->separator = ',';
         return 0;
@@ -172,10 +172,28 @@ static int settle_commas(rm_text *text, rm_slice rows, rm_slice header, int expe
     return 0;
 }
 
-/* A first row with one bad cell must not pass for a header. */
-static int check_header(const rm_text *text, rm_slice header, int64_t line, const rm_table_layout *layout)
+static bool has_fraction(rm_slice line)
 {
-    if (rm_cells_count(header, layout->separator) != layout->cells)
+    rm_decimal number;
+    for (rm_slice word; !rm_slice_is_empty(word = rm_slice_take_word(&line));)
+        if (rm_field_number(word, RM_DECIMAL_COMMA, &number) && number.mark && rm_is_digit(word.end[-1]))
+            return true;
+    return false;
+}
+
+/* A first row with one bad cell must not pass for a header, nor may a named column be empty. */
+static int check_header(const rm_text *text, rm_slice header, int64_t line, rm_slice row,
+                        const rm_table_layout *layout)
+{
+    const int64_t names = rm_cells_count(header, layout->separator);
+    if (names > layout->cells && layout->separator != RM_SEPARATOR_BLANKS && row.end[-1] == layout->separator)
+        return rm_text_fail(text, layout->first_line,
+                            "column %" PRId64 " has a heading but no value; write 0 for a zero",
+                            layout->cells + 1);
+    if (layout->cells == 1 && has_fraction(header))
+        return rm_text_fail(text, line, "%s is not a number; if it is a title, start it with #",
+                            rm_slice_quote(header).text);
+    if (names != layout->cells)
         return 0;
     rm_cells cells = rm_cells_start(header, layout->separator);
     rm_slice word = {NULL, NULL};
@@ -208,17 +226,28 @@ static bool has_row_names(rm_slice header, rm_slice row, const rm_table_layout *
     return names == layout->cells - 1 && *row.begin == '"' && row.end[-1] != '"';
 }
 
+/* The separator that the header shows, where the row alone could mislead; or 0. */
+static char declared_separator(rm_slice header, rm_slice row)
+{
+    if (rm_slice_starts_with(header, "sep=") && rm_slice_length(header) == 5 && header.begin[4] &&
+        strchr(",;|\t", header.begin[4]))
+        return header.begin[4];
+    const bool tabs =
+        rm_cells_has(rm_slice_trim(header), '\t') && !rm_cells_has(row, ';') && !rm_cells_has(row, ',');
+    return tabs && rm_cells_count(header, '\t') == rm_cells_count(row, '\t') ? '\t' : 0;
+}
+
 static int lay_out(rm_text *text, const heading *above, rm_slice rows, int expect, rm_table_layout *layout)
 {
-    rm_slice rest = rows, header = {NULL, NULL};
+    rm_slice rest = rows, header = {rows.begin, rows.begin};
     const rm_slice row = take_row(&rest);
     *layout = (rm_table_layout){.separator = find_separator(row), .first_line = text->line + 1};
     if (above->count > 0)
         header = (rm_slice){above->last, above->last + above->last_length};
     int status = 0;
-    if (rm_slice_starts_with(header, "sep=") && rm_slice_length(header) == 5 && header.begin[4] &&
-        strchr(",;|\t", header.begin[4]))
-        layout->separator = header.begin[4];
+    const char declared = declared_separator(header, row);
+    if (declared)
+        layout->separator = declared;
     else if (layout->separator == RM_SEPARATOR_BLANKS && rm_cells_count(row, RM_SEPARATOR_BLANKS) == 1)
         status = settle_commas(text, rows, header, expect, layout);
     layout->cells = rm_cells_count(row, layout->separator);
@@ -235,7 +264,7 @@ static int lay_out(rm_text *text, const heading *above, rm_slice rows, int expec
     layout->names_first = has_row_names(header, row, layout);
     if (layout->names_first)
         rm_text_remark(text, "the first column has no heading, and was taken as the names of the rows");
-    return check_header(text, header, above->last_line, layout);
+    return check_header(text, header, above->last_line, row, layout);
 }
 
 int rm_table_find_layout(rm_text *text, int expect, rm_table_layout *layout)

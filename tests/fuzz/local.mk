@@ -1,6 +1,7 @@
 # `./run fuzz` builds each target with clang and libFuzzer, and starts it from the seeds of its name.
 EXTRA_DIST += \
   tests/fuzz/fuzz_boeing.c \
+  tests/fuzz/fuzz_checkpoint.c \
   tests/fuzz/fuzz_decimal.c \
   tests/fuzz/fuzz_market.c \
   tests/fuzz/fuzz_option.c \

@@ -1,0 +1,37 @@
+/* Checkpoints. The checksum is repaired, so that damage gets past it. A file that is accepted must be safe to
+ * go on with. */
+#include <zlib.h>
+
+#include "harness.h"
+
+enum { CHECKSUM_BYTES = 8 };
+
+static memory_file with_checksum(const uint8_t *data, size_t size)
+{
+    const memory_file file = memory_file_create(data, size - CHECKSUM_BYTES);
+    const uint64_t sum = crc32_z(0, data, size - CHECKSUM_BYTES);
+    uint8_t bytes[CHECKSUM_BYTES];
+    for (int k = 0; k < CHECKSUM_BYTES; k++)
+        bytes[k] = (uint8_t)(sum >> 8 * k);
+    require(write(file.descriptor, bytes, sizeof bytes) == sizeof bytes, "the checksum can be written");
+    return file;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size < CHECKSUM_BYTES)
+        return 0;
+    const memory_file file = with_checksum(data, size);
+    rowmerge_problem *problem;
+    require(rowmerge_create(0, 0, &problem) == 0 && rowmerge_set_text(problem, "memory_limit", "16M") == 0 &&
+                rowmerge_set_integer(problem, "threads", 1) == 0,
+            "a problem can be made");
+    int status = rowmerge_load(problem, file.path);
+    status = status ? status : rowmerge_analyze(problem);
+    status = status ? status : rowmerge_factor(problem);
+    status = status ? status : rowmerge_solve(problem, NULL);
+    require(status == 0 || (status > 0 && *rowmerge_message(problem)), "a refusal has a message");
+    rowmerge_destroy(problem);
+    close(file.descriptor);
+    return 0;
+}
