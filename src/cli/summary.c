@@ -48,12 +48,16 @@ static void print_sizes(const rowmerge_problem *problem)
 static void print_fit(const rowmerge_problem *problem)
 {
     const int64_t freedom = cli_integer(problem, "degrees_of_freedom");
-    const double probability = cli_real(problem, "chi_square_probability");
     put("Fit", "residual norm %.6g, %" PRId64 " degree%s of freedom", cli_real(problem, "residual_norm"),
         freedom, cli_plural(freedom));
     if (!isnan(cli_real(problem, "sigma0")))
         put(NULL, ", sigma0 %.6g", cli_real(problem, "sigma0"));
     put(NULL, "\n");
+}
+
+static void print_chi_square(const rowmerge_problem *problem)
+{
+    const double probability = cli_real(problem, "chi_square_probability");
     if (isnan(probability))
         return;
     const char *const verdict =
@@ -129,6 +133,9 @@ void cli_print_summary(const cli_run *run)
 {
     print_sizes(run->problem);
     print_fit(run->problem);
+    /* Without weights or a wish for statistics, nobody has claimed that the variances are 1. */
+    if (run->uncontrolled || run->request->input[INPUT_WEIGHTS] || run->request->input[INPUT_COVARIANCE])
+        print_chi_square(run->problem);
     if (run->uncontrolled) {
         print_suspects(run);
         print_uncontrolled(run->uncontrolled, cli_integer(run->problem, "rows"));

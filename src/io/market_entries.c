@@ -273,7 +273,9 @@ static int reserve_announced(const reader *state)
     enum { SPARE_LINES = 1024 };
     const rm_shape *const shape = &state->header->shape;
     const int64_t least_line = 2 * (int64_t)(state->header->indices + !state->header->pattern);
-    if (state->entries->spool || shape->stored > state->text->source->size / least_line)
+    const bool may_be_mostly_zeros = !state->header->indices && shape->columns > 1;
+    if (state->entries->spool || may_be_mostly_zeros ||
+        shape->stored * least_line > state->text->source->size)
         return 0;
     return rm_triplets_reserve(state->entries, (shape->stored + SPARE_LINES) * (shape->mirror ? 2 : 1));
 }

@@ -62,6 +62,21 @@ static int sort_and_sum(rm_matrix *matrix, const char *name)
     return rm_fail(entries->context, status, "%s: %s", name, cause);
 }
 
+/* A problem that takes the arrays over would count their spare room as its own. */
+static int drop_spare_room(rm_triplets *entries)
+{
+    int32_t *const column = rm_reallocate(entries->context, entries->column, entries->count, sizeof *column);
+    if (!column)
+        return ROWMERGE_OUT_OF_MEMORY;
+    entries->column = column;
+    double *const value = rm_reallocate(entries->context, entries->value, entries->count, sizeof *value);
+    if (!value)
+        return ROWMERGE_OUT_OF_MEMORY;
+    entries->value = value;
+    entries->capacity = entries->count;
+    return 0;
+}
+
 static int compress(rm_matrix *matrix, const char *name)
 {
     rm_triplets *const entries = &matrix->entries;
@@ -81,7 +96,8 @@ static int compress(rm_matrix *matrix, const char *name)
     }
     rm_free(entries->context, entries->row);
     entries->row = NULL;
-    return sort_and_sum(matrix, name);
+    status = sort_and_sum(matrix, name);
+    return status ? status : drop_spare_room(entries);
 }
 
 int rm_matrix_compress(rm_matrix *matrix, const char *name)
