@@ -46,7 +46,7 @@ enum {
     SIGMA0,
     CHI_SQUARE,
     CHI_SQUARE_TAIL,
-    VERSION,
+    VERSION_TEXT,
     TOPOLOGY,
     ISA,
     BLIS_ARCH,
@@ -93,7 +93,7 @@ static const struct {
     [SIGMA0] = {"sigma0", RM_FIGURE_REAL},
     [CHI_SQUARE] = {"chi_square", RM_FIGURE_REAL},
     [CHI_SQUARE_TAIL] = {"chi_square_probability", RM_FIGURE_REAL},
-    [VERSION] = {"version", RM_FIGURE_TEXT},
+    [VERSION_TEXT] = {"version", RM_FIGURE_TEXT},
     [TOPOLOGY] = {"topology", RM_FIGURE_TEXT},
     [ISA] = {"isa", RM_FIGURE_TEXT},
     [BLIS_ARCH] = {"blis_arch", RM_FIGURE_TEXT},
@@ -280,7 +280,7 @@ static double read_number(const rowmerge_problem *problem, int figure)
 static const char *constant_text(const rowmerge_problem *problem, int figure)
 {
     switch (figure) {
-    case VERSION:
+    case VERSION_TEXT:
         return ROWMERGE_VERSION;
     case ISA:
         return problem->context.kernels->name;

@@ -26,7 +26,7 @@ int rowmerge_save(const rowmerge_problem *problem, const char *path)
                                 .column_order = problem->column_order,
                                 .plan = problem->plan};
     if (problem->stage >= ROWMERGE_STAGE_FACTORED)
-        checkpoint.factor = (rm_factor *)rm_solver_factor(problem->solver);
+        checkpoint.factor = (rm_factor *)rm_solver_stored_factor(problem->solver);
     if (problem->solution) {
         checkpoint.x = problem->solution->x;
         checkpoint.norms = problem->solution->norms;

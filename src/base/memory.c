@@ -85,6 +85,12 @@ static void count_bytes(rm_memory_use *use, int64_t change)
         use->stage_peak = use->current;
 }
 
+/* With a little to spare, so that a few rows can join a large problem without its being copied. */
+static size_t mapped_length(size_t bytes)
+{
+    return rm_pages_round(bytes + bytes / 128 + ALIGNMENT);
+}
+
 /* Under the lock. The block's bytes from *dirty on are zero. */
 static void *take_block(struct rm_memory *memory, size_t bytes, size_t *dirty)
 {
@@ -96,7 +102,7 @@ static void *take_block(struct rm_memory *memory, size_t bytes, size_t *dirty)
         offset = RM_BLOCK_OVERHEAD - (uintptr_t)block.raw % ALIGNMENT;
     } else if (!SANITIZED && bytes >= (memory->paged ? MEDIUM_BLOCK : RM_HUGE_PAGE)) {
         memory->paged = true;
-        block.mapped = rm_pages_round(bytes + ALIGNMENT);
+        block.mapped = mapped_length(bytes);
         block.raw = rm_pages_take(&memory->pages, block.mapped, dirty);
     } else {
         void *raw = NULL;
@@ -117,6 +123,11 @@ int rm_fail_memory_limit(const rm_context *context, const char *what, int64_t ne
                    needed, (needed + mega - 1) / mega, context->options.memory_limit);
 }
 
+static bool is_within_limit(const rm_context *context, int64_t bytes)
+{
+    return context->options.memory_limit == 0 || bytes <= context->options.memory_limit;
+}
+
 static bool is_possible(int64_t count, size_t size)
 {
     return count >= 0 && (size == 0 || (uint64_t)count <= (uint64_t)largest_block / size);
@@ -131,12 +142,11 @@ static void *allocate(const rm_context *context, int64_t count, size_t size, siz
     }
     struct rm_memory *memory = context->memory;
     const size_t bytes = (size_t)count * size;
-    const int64_t limit = context->options.memory_limit;
 
     pthread_mutex_lock(&memory->lock);
     const int64_t held = memory->use.current;
     const int64_t needed = held + (int64_t)bytes + RM_BLOCK_OVERHEAD;
-    const bool allowed = limit == 0 || needed <= limit;
+    const bool allowed = is_within_limit(context, needed);
     void *block = allowed ? take_block(memory, bytes, dirty) : NULL;
     pthread_mutex_unlock(&memory->lock);
 
@@ -163,15 +173,22 @@ void *rm_allocate_zeroed(const rm_context *context, int64_t count, size_t size)
     return block;
 }
 
-static void shrink_mapped(struct rm_memory *memory, header *block, size_t bytes)
+static bool resize_in_place(const rm_context *context, header *block, size_t bytes)
 {
-    const size_t mapped = rm_pages_round(bytes + ALIGNMENT);
+    if (block->mapped == 0 || bytes > block->mapped - ALIGNMENT)
+        return false;
+    struct rm_memory *memory = context->memory;
+    const size_t mapped = mapped_length(bytes) < block->mapped ? mapped_length(bytes) : block->mapped;
+    const int64_t change = (int64_t)bytes - (int64_t)block->bytes;
     pthread_mutex_lock(&memory->lock);
-    rm_pages_give(&memory->pages, block->raw + mapped, block->mapped - mapped);
-    count_bytes(&memory->use, (int64_t)bytes - (int64_t)block->bytes);
+    const bool allowed = change < 0 || is_within_limit(context, memory->use.current + change);
+    if (allowed) {
+        rm_pages_give(&memory->pages, block->raw + mapped, block->mapped - mapped);
+        count_bytes(&memory->use, change);
+        *block = (header){block->raw, bytes, mapped};
+    }
     pthread_mutex_unlock(&memory->lock);
-    block->bytes = bytes;
-    block->mapped = mapped;
+    return allowed;
 }
 
 void *rm_reallocate(const rm_context *context, void *block, int64_t count, size_t size)
@@ -180,12 +197,8 @@ void *rm_reallocate(const rm_context *context, void *block, int64_t count, size_
         return rm_allocate(context, count, size);
     header *old = header_of(block);
     const size_t bytes = is_possible(count, size) ? (size_t)count * size : SIZE_MAX;
-    if (bytes == old->bytes)
+    if (bytes == old->bytes || resize_in_place(context, old, bytes))
         return block;
-    if (old->mapped && bytes < old->bytes) {
-        shrink_mapped(context->memory, old, bytes);
-        return block;
-    }
     void *moved = rm_allocate(context, count, size);
     if (!moved)
         return NULL;
@@ -228,10 +241,9 @@ bool rm_memory_move(const rm_context *from, const rm_context *to, void *const *b
     int64_t bytes = 0;
     for (int i = 0; i < count; i++)
         bytes += (int64_t)header_of(blocks[i])->bytes + RM_BLOCK_OVERHEAD;
-    const int64_t limit = to->options.memory_limit;
 
     pthread_mutex_lock(&to->memory->lock);
-    const bool allowed = limit == 0 || to->memory->use.current + bytes <= limit;
+    const bool allowed = is_within_limit(to, to->memory->use.current + bytes);
     count_bytes(&to->memory->use, allowed ? bytes : 0);
     pthread_mutex_unlock(&to->memory->lock);
 

@@ -19,8 +19,7 @@ static int64_t entries_of(const rm_block *block)
 void rm_put_factor(rm_encoder *encoder, const rm_checkpoint *checkpoint)
 {
     const rm_factor *factor = checkpoint->factor;
-    /* Q has no stored form: a factor that keeps it is computed again when the file is loaded. */
-    if (!factor || factor->tape)
+    if (!factor)
         return;
     const double figures[] = {factor->unit[0], factor->unit[1], factor->tolerance,
                               factor->largest, factor->margin,  factor->flops};

@@ -16,11 +16,12 @@ static void *resized(const rm_context *context, void *array, int64_t count, size
     return grown ? grown : array;
 }
 
-/* Growth by a quarter keeps single additions cheap, and the room that is counted but unused small. */
-static int64_t ample(int64_t capacity, int64_t needed)
+/* The steps grow up to a quarter of the array: single additions stay cheap, a few rows after a bulk fit in
+ * place, and little room is counted but unused. */
+static int64_t ample(int64_t capacity, int64_t needed, int64_t *step)
 {
-    const int64_t grown = capacity + capacity / 4;
-    return needed > grown ? needed : grown;
+    *step = 4 * *step + 256 < capacity / 4 ? 4 * *step + 256 : capacity / 4;
+    return needed > capacity + *step ? needed : capacity + *step;
 }
 
 static int reserve_rows(const rm_context *context, rm_store *store, int64_t needed)
@@ -28,7 +29,7 @@ static int reserve_rows(const rm_context *context, rm_store *store, int64_t need
     rm_rows *rows = &store->rows;
     if (rows->start && needed <= store->row_capacity)
         return 0;
-    const int64_t count = ample(store->row_capacity, needed);
+    const int64_t count = ample(store->row_capacity, needed, &store->row_step);
     int status = 0;
     rows->start = resized(context, rows->start, count + 1, sizeof *rows->start, &status);
     rows->flags = resized(context, rows->flags, count, sizeof *rows->flags, &status);
@@ -47,7 +48,7 @@ static int reserve_entries(const rm_context *context, rm_store *store, int64_t n
     rm_rows *rows = &store->rows;
     if (rows->value && needed <= store->entry_capacity)
         return 0;
-    const int64_t count = ample(store->entry_capacity, needed);
+    const int64_t count = ample(store->entry_capacity, needed, &store->entry_step);
     int status = 0;
     rows->column = resized(context, rows->column, count, sizeof *rows->column, &status);
     rows->value = resized(context, rows->value, count, sizeof *rows->value, &status);

@@ -7,6 +7,7 @@
 typedef struct {
     rm_rows rows;
     int64_t row_capacity, entry_capacity;
+    int64_t row_step, entry_step; /* by which they last grew */
 } rm_store;
 
 /* What comes with the entries of the rows that one call adds. */
