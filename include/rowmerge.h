@@ -327,8 +327,7 @@ ROWMERGE_API int rowmerge_dependent_constraints(const rowmerge_problem *problem,
  * dense rows, R' R = P' A' W A P. A column without a pivot has an empty row. Call it with column and value
  * NULL to learn the number of entries from start[n].
  *   start          out [n + 1]
- *   column, value  out [start[n]], or both NULL; columns are places in the elimination order. Each row
- *                  begins with its diagonal; the rest are in no order
+ *   column, value  out [start[n]], or both NULL; columns are places in the elimination order, ascending
  *   order          out [n], or NULL: order[k] is the unknown in column k of R */
 ROWMERGE_API int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *column,
                                    double *value, int64_t *order);

@@ -82,7 +82,8 @@ static void list_constraints(const rowmerge_problem *problem, const int64_t *sta
              " is missed most, by %.6g",
              close_list(&contradictory), worst + problem->context.options.index_base, fabs(misfit[worst]));
     if (redundant.count > 0)
-        warn(problem->solution, "redundant constraints, implied by the others: %s", close_list(&redundant));
+        warn(problem->solution, "redundant constraints, each implied by the others: %s",
+             close_list(&redundant));
 }
 
 static int warn_of_constraints(const rowmerge_problem *problem)

@@ -14,8 +14,9 @@ void rm_input_unprepare(const rm_context *context, rm_input *input)
     rm_store_release(context, &input->whitened);
     rm_free(context, input->multiplier);
     rm_free(context, input->place);
+    rm_free(context, input->sequence);
     input->multiplier = NULL;
-    input->place = NULL;
+    input->place = input->sequence = NULL;
     input->prepared = false;
 }
 
@@ -34,26 +35,66 @@ static int fail_overflow(const rm_context *context, const rm_covariance_block *b
                    first + block->size - 1);
 }
 
+/* The row that is the i-th in a block's sequence. */
+static int32_t member(const rm_input *input, const rm_covariance_block *block, int32_t i)
+{
+    return input->place[input->sequence[block->first + i]];
+}
+
+/* Sorts a block's rows by their largest entry in standard deviations. `size` is scratch, a number a row. */
+static void choose_sequence(const rm_input *input, const rm_covariance_block *block, void *buffer,
+                            double *size)
+{
+    const rm_rows *given = &input->given.rows;
+    int32_t *sequence = input->sequence + block->first;
+    for (int32_t i = 0; i < block->size; i++) {
+        const int32_t place = input->place[block->first + i];
+        const rm_row row = rm_rows_get(given, place, buffer);
+        double own = 0;
+        for (int32_t k = 0; k < row.count; k++)
+            own = fabs(row.value[k]) > own ? fabs(row.value[k]) : own;
+        own *= rm_rows_root_weight(given, place) /
+               sqrt(input->covariance.value[block->offset + rm_lower_offset(i, i)]);
+        int32_t k = i;
+        for (; k > 0 && size[k - 1] > own; k--) {
+            size[k] = size[k - 1];
+            sequence[k] = sequence[k - 1];
+        }
+        size[k] = own;
+        sequence[k] = block->first + i;
+    }
+}
+
+/* The covariance in the block's sequence, with the rows of weight zero cut loose. */
+static void gather_covariance(const rm_input *input, const rm_covariance_block *block, double *lower)
+{
+    const rm_rows *given = &input->given.rows;
+    const int32_t *sequence = input->sequence + block->first;
+    for (int32_t i = 0; i < block->size; i++)
+        for (int32_t j = 0; j <= i; j++) {
+            const bool both = rm_rows_root_weight(given, member(input, block, i)) > 0 &&
+                              rm_rows_root_weight(given, member(input, block, j)) > 0;
+            const int32_t a = sequence[i] - block->first;
+            const int32_t b = sequence[j] - block->first;
+            const int64_t k = block->offset + (a > b ? rm_lower_offset(a, b) : rm_lower_offset(b, a));
+            *lower++ = both || i == j ? input->covariance.value[k] : 0;
+        }
+}
+
 /* With S the root weights, S^-1 (L D L') S^-1 has the factors S^-1 L S and D S^-2. */
 static int factor_block(const rm_context *context, rm_input *input, const rm_covariance_block *block)
 {
     const rm_rows *given = &input->given.rows;
-    const int32_t *place = input->place + block->first;
     double *lower = input->multiplier + block->offset;
-    for (int32_t i = 0; i < block->size; i++)
-        for (int32_t j = 0; j <= i; j++) {
-            const bool both =
-                rm_rows_root_weight(given, place[i]) > 0 && rm_rows_root_weight(given, place[j]) > 0;
-            const int64_t k = rm_lower_offset(i, j);
-            lower[k] = both || i == j ? input->covariance.value[block->offset + k] : 0;
-        }
+    gather_covariance(input, block, lower);
     int status = rm_covariance_factor(context, block->first, block->size, lower);
     for (int32_t i = 0; status == 0 && i < block->size; i++) {
-        const double own = rm_rows_root_weight(given, place[i]);
+        const double own = rm_rows_root_weight(given, member(input, block, i));
         for (int32_t j = 0; own > 0 && j < i; j++)
-            lower[rm_lower_offset(i, j)] *= rm_rows_root_weight(given, place[j]) / own;
-        input->whitened.rows.root_weight[place[i]] = own / sqrt(lower[rm_lower_offset(i, i)]);
-        if (!isfinite(input->whitened.rows.root_weight[place[i]]))
+            lower[rm_lower_offset(i, j)] *= rm_rows_root_weight(given, member(input, block, j)) / own;
+        const double root_weight = own / sqrt(lower[rm_lower_offset(i, i)]);
+        input->whitened.rows.root_weight[member(input, block, i)] = root_weight;
+        if (!isfinite(root_weight))
             status = fail_overflow(context, block);
     }
     return status;
@@ -63,13 +104,12 @@ int rm_input_whiten(const rm_context *context, const rm_input *input, double *rh
 {
     for (int32_t b = 0; b < input->covariance.count; b++) {
         const rm_covariance_block *block = &input->covariance.block[b];
-        const int32_t *place = input->place + block->first;
         for (int32_t i = 1; i < block->size; i++) {
             const double *multiplier = input->multiplier + block->offset + rm_lower_offset(i, 0);
             for (int32_t side = 0; side < sides; side++) {
-                double *entry = &rhs[(int64_t)place[i] * sides + side];
+                double *entry = &rhs[(int64_t)member(input, block, i) * sides + side];
                 for (int32_t j = 0; j < i; j++)
-                    *entry -= multiplier[j] * rhs[(int64_t)place[j] * sides + side];
+                    *entry -= multiplier[j] * rhs[(int64_t)member(input, block, j) * sides + side];
                 if (!isfinite(*entry))
                     return fail_overflow(context, block);
             }
@@ -85,7 +125,7 @@ typedef struct {
     int32_t *slot;    /* per unknown: its place in `pattern`, or -1 */
     int32_t *pattern; /* the union of the current block's columns, ascending */
     int32_t width;
-    double *dense; /* the block's rows on the pattern, and one more row of scratch */
+    double *dense; /* the block's rows in its sequence, on the pattern, and one more row of scratch */
     int64_t dense_capacity;
 } whitening;
 
@@ -146,7 +186,7 @@ static int whiten_block(whitening *job, const rm_covariance_block *block)
     job->dense = dense;
     memset(dense, 0, (size_t)(block->size * width) * sizeof *dense);
     for (int32_t i = 0; i < block->size; i++) {
-        const rm_row row = rm_rows_get(&input->given.rows, input->place[block->first + i], job->buffer);
+        const rm_row row = rm_rows_get(&input->given.rows, member(input, block, i), job->buffer);
         if (rm_rows_status(job->context, &input->given.rows))
             return ROWMERGE_FILE_ERROR;
         for (int32_t k = 0; k < row.count; k++)
@@ -169,9 +209,11 @@ static int whiten_row(whitening *job, int32_t i, int32_t equation, rm_row *row)
         return 0;
     }
     const int status = equation == block->first ? whiten_block(job, block) : 0;
+    int64_t turn = 0;
+    while (job->input->sequence[block->first + turn] != equation)
+        turn++;
     if (status == 0)
-        *row =
-            (rm_row){job->width, job->pattern, job->dense + (int64_t)(equation - block->first) * job->width};
+        *row = (rm_row){job->width, job->pattern, job->dense + turn * job->width};
     return status;
 }
 
@@ -223,14 +265,20 @@ static int copy_attributes(const rm_context *context, rm_input *input)
     return rows->datum ? 0 : ROWMERGE_OUT_OF_MEMORY;
 }
 
+/* The given weights are written first, for the rows in no block. */
 static int factor_blocks(const rm_context *context, rm_input *input)
 {
     const rm_rows *given = &input->given.rows;
-    int status = rm_store_need_weights(context, &input->whitened);
+    void *buffer = rm_allocate(context, 1, rm_rows_buffer_size(given));
+    int status = buffer ? rm_store_need_weights(context, &input->whitened) : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t i = 0; status == 0 && i < given->count; i++)
         input->whitened.rows.root_weight[i] = rm_rows_root_weight(given, i);
-    for (int32_t b = 0; status == 0 && b < input->covariance.count; b++)
-        status = factor_block(context, input, &input->covariance.block[b]);
+    for (int32_t b = 0; status == 0 && b < input->covariance.count; b++) {
+        const rm_covariance_block *block = &input->covariance.block[b];
+        choose_sequence(input, block, buffer, input->multiplier + block->offset);
+        status = factor_block(context, input, block);
+    }
+    rm_free(context, buffer);
     return status;
 }
 
@@ -238,7 +286,10 @@ static int build_whitened(const rm_context *context, rm_input *input)
 {
     const rm_rows *given = &input->given.rows;
     input->place = rm_rows_places(context, given, false);
-    input->multiplier = input->place ? rm_allocate(context, input->covariance.values, sizeof(double)) : NULL;
+    input->sequence =
+        input->place ? rm_allocate(context, input->covariance.covered, sizeof *input->sequence) : NULL;
+    input->multiplier =
+        input->sequence ? rm_allocate(context, input->covariance.values, sizeof(double)) : NULL;
     if (!input->multiplier)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_store *store = &input->whitened;

@@ -4,7 +4,11 @@
  * weights, is L D L' with L unit lower triangular. The solver then sees the rows of L^-1 A, all on the union
  * of the block's patterns, with the right-hand sides L^-1 b and the weights 1 / D. The size of the variances
  * thus stays in the weights, on which the rank does not depend. Rows keep their places. A row of weight zero
- * is left out of its block: its row and column of L are those of the identity. */
+ * is left out of its block: its row and column of L are those of the identity.
+ *
+ * A block is factored in its own sequence, lightest row first: the other way round, a light row would drown
+ * in its multiple of a heavy one. Row and column i of a block's L belong to the equation sequence[first + i].
+ */
 #ifndef RM_INPUT_H
 #define RM_INPUT_H
 
@@ -20,6 +24,7 @@ typedef struct {
     rm_store whitened;
     double *multiplier; /* each block's L, laid out like covariance.value; the diagonals are undefined */
     int32_t *place;     /* equation number -> row */
+    int32_t *sequence;  /* within each block, a permutation of its equation numbers */
 } rm_input;
 
 void rm_input_release(const rm_context *context, rm_input *input);

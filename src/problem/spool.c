@@ -14,7 +14,18 @@
 /* A row is its values followed by its columns. */
 enum { ENTRY_BYTES = sizeof(double) + sizeof(int32_t) };
 
+/* Short rows are read through a small cache, since a system call per row would cost more than the solution.
+ * A page holds every short row that begins in its part of the file. */
+enum { PAGES = 64, PAGE_BYTES = 4096, SHORT_ROW_BYTES = 1024 };
+
+typedef struct {
+    atomic_bool busy;
+    int64_t start, length; /* in the file */
+    char bytes[PAGE_BYTES + SHORT_ROW_BYTES];
+} cached_page;
+
 struct rm_spool {
+    cached_page *cache; /* [PAGES], or NULL while the file is small */
     int file;
     atomic_int read_error;
     char folder[];
@@ -58,8 +69,10 @@ int rm_spool_create(const rm_context *context, const char *folder, rm_spool **sp
 
 void rm_spool_free(const rm_context *context, rm_spool *spool)
 {
-    if (spool)
-        close(spool->file);
+    if (!spool)
+        return;
+    close(spool->file);
+    rm_free(context, spool->cache);
     rm_free(context, spool);
 }
 
@@ -102,11 +115,36 @@ int rm_spool_get(const rm_context *context, rm_spool *spool, int64_t offset, voi
     return read_status(context, spool, read_fully(spool, offset, data, bytes));
 }
 
+/* False when the page is in another thread's hands or cannot be read. */
+static bool read_cached(const rm_spool *spool, int64_t offset, void *data, size_t bytes)
+{
+    cached_page *page = &spool->cache[offset / PAGE_BYTES % PAGES];
+    if (atomic_exchange_explicit(&page->busy, true, memory_order_acquire))
+        return false;
+    const int64_t within = offset % PAGE_BYTES;
+    if (page->start != offset - within || page->length < within + (int64_t)bytes) {
+        page->start = offset - within;
+        page->length = pread(spool->file, page->bytes, sizeof page->bytes, page->start);
+    }
+    const bool held = page->length >= within + (int64_t)bytes;
+    if (held)
+        memcpy(data, page->bytes + within, bytes);
+    atomic_store_explicit(&page->busy, false, memory_order_release);
+    return held;
+}
+
+static int read_row(const rm_spool *spool, int64_t offset, void *data, size_t bytes)
+{
+    if (spool->cache && bytes <= SHORT_ROW_BYTES && read_cached(spool, offset, data, bytes))
+        return 0;
+    return read_fully(spool, offset, data, bytes);
+}
+
 rm_row rm_spool_read(const rm_rows *rows, int32_t i, void *buffer)
 {
     int64_t count = rows->start[i + 1] - rows->start[i];
     const int error =
-        read_fully(rows->spool, rows->start[i] * ENTRY_BYTES, buffer, (size_t)count * ENTRY_BYTES);
+        read_row(rows->spool, rows->start[i] * ENTRY_BYTES, buffer, (size_t)count * ENTRY_BYTES);
     if (error) {
         rows->spool->read_error = error;
         count = 0;
@@ -148,9 +186,21 @@ static int put_piece(const rm_context *context, rm_spool *spool, int64_t first_e
     return status;
 }
 
+/* New rows may overwrite what a failed addition left, so the cache is emptied. */
+static int renew_cache(const rm_context *context, rm_spool *spool, int64_t entries)
+{
+    if (!spool->cache && entries * ENTRY_BYTES < (int64_t)PAGES * PAGE_BYTES / 4)
+        return 0;
+    if (!spool->cache)
+        spool->cache = rm_allocate_zeroed(context, PAGES, sizeof *spool->cache);
+    for (int k = 0; spool->cache && k < PAGES; k++)
+        spool->cache[k].length = 0;
+    return spool->cache ? 0 : ROWMERGE_OUT_OF_MEMORY;
+}
+
 int rm_spool_put_rows(const rm_context *context, rm_spool *spool, int64_t first_entry, const rm_batch *batch)
 {
-    int status = 0;
+    int status = renew_cache(context, spool, first_entry + batch->start[batch->rows]);
     for (int32_t first = 0; status == 0 && first < batch->rows;) {
         const int32_t end = rm_piece_end(batch->start, first, batch->rows, RM_PIECE_ENTRIES);
         status = put_piece(context, spool, first_entry, batch, first, end);
