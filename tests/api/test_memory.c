@@ -1,0 +1,236 @@
+/* The caller's allocator, its failures, the prediction, the limit and the spool. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/sample.h"
+
+/* Hands out odd addresses, and refuses one request. */
+typedef struct {
+    int64_t calls, refuse_at;
+    int64_t bytes, peak;
+} ledger;
+
+static void *take(void *data, size_t bytes)
+{
+    ledger *book = data;
+    if (++book->calls == book->refuse_at)
+        return NULL;
+    book->bytes += (int64_t)bytes;
+    book->peak = book->bytes > book->peak ? book->bytes : book->peak;
+    return (char *)malloc(bytes + 1) + 1;
+}
+
+static void give(void *data, void *block, size_t bytes)
+{
+    ((ledger *)data)->bytes -= (int64_t)bytes;
+    free((char *)block - 1);
+}
+
+typedef struct {
+    const sample *s;
+    const folder *place;
+    bool spooled;
+    double *results; /* the solution, the one for other right-hand sides, and scratch */
+} errand;
+
+enum { ERRAND_CALLS = 17 };
+
+static int call(const errand *e, rowmerge_problem *problem, int number)
+{
+    const sample_rows *a = &e->s->kind[ROWMERGE_EQUATION];
+    const int64_t size = e->s->columns * SIDES;
+    int64_t integers[64] = {1, 1};
+    switch (number) {
+    case 0:
+        return rowmerge_set_text(problem, "spool", e->spooled ? e->place->path : "");
+    case 1:
+        return sample_add(e->s, problem, ROWMERGE_EQUATION);
+    case 2:
+        return sample_add(e->s, problem, ROWMERGE_CONSTRAINT);
+    case 3:
+        return sample_correlate(e->s, problem);
+    case 4:
+        return rowmerge_set_datum(problem, integers);
+    case 5:
+        return rowmerge_analyze(problem);
+    case 6:
+        return rowmerge_set_values_csr(problem, ROWMERGE_EQUATION, a->start, a->column, a->value);
+    case 7:
+        return rowmerge_memory_needed(problem, integers);
+    case 8:
+        return advance(problem, ROWMERGE_STAGE_SOLVED);
+    case 9:
+        return rowmerge_save(problem, e->place->file);
+    case 10:
+        return rowmerge_load(problem, e->place->file);
+    case 11:
+        return rowmerge_solve(problem, e->results);
+    case 12:
+        return rowmerge_solve_for(problem, SIDES, a->rhs, NULL, e->results + size, NULL);
+    case 13:
+        return rowmerge_residuals(problem, ROWMERGE_EQUATION, e->results + 2 * size);
+    case 14:
+        return rowmerge_null_space(problem, e->results + 2 * size);
+    case 15:
+        return rowmerge_undetermined(problem, integers);
+    default:
+        return rowmerge_dependent_constraints(problem, integers, NULL);
+    }
+}
+
+/* A call that meets the refusal is simply made again. Returns the failures seen. */
+static int run_errand(const errand *e, ledger *book, int threads)
+{
+    rowmerge_problem *problem = NULL;
+    int failures = 0;
+    while (rowmerge_create_with_allocator(e->s->columns, SIDES, take, give, book, &problem) ==
+           ROWMERGE_OUT_OF_MEMORY)
+        ck_assert(!problem && book->bytes == 0 && failures++ == 0);
+    assert_ok(problem, rowmerge_set_integer(problem, "threads", threads));
+    for (int number = 0; number < ERRAND_CALLS; number++) {
+        const int status = call(e, problem, number);
+        if (status == 0)
+            continue;
+        ck_assert_msg(status == ROWMERGE_OUT_OF_MEMORY && message_holds(problem, "out of memory") &&
+                          failures++ == 0,
+                      "call %d gave %d: %s", number, status, rowmerge_message(problem));
+        assert_ok(problem, call(e, problem, number));
+    }
+    ck_assert_int_eq(integer_of(problem, "current_bytes"), book->bytes);
+    rowmerge_destroy(problem);
+    ck_assert_int_eq(book->bytes, 0);
+    return failures;
+}
+
+static void fail_each_allocation(int features, bool spooled, int threads)
+{
+    sample s = sample_create(4, features, 1);
+    folder place = folder_create();
+    const int64_t size = s.columns * SIDES;
+    const errand reference = {&s, &place, spooled, new_reals(8 * size)};
+    const errand e = {&s, &place, spooled, new_reals(8 * size)};
+    ledger all = {0};
+    run_errand(&reference, &all, threads);
+    int64_t failures = 0;
+    for (int64_t k = 1; k <= all.calls; k++) {
+        failures += run_errand(&e, &(ledger){.refuse_at = k}, threads);
+        assert_all_close(2 * size, e.results, reference.results, 0);
+    }
+    /* The few others are the trace's, which the solver can do without. */
+    ck_assert_int_gt(failures, all.calls * 9 / 10);
+    free(e.results);
+    free(reference.results);
+    folder_remove(&place);
+    sample_free(&s);
+}
+
+START_TEST(each_allocation_may_fail)
+{
+    fail_each_allocation(STIFF, false, 1);
+    fail_each_allocation(CONSTRAINED | DENSE | FREE | CORRELATED, true, 1);
+}
+END_TEST
+
+START_TEST(the_peak_is_within_the_prediction_and_near_it)
+{
+    static const int features[] = {PLAIN, CONSTRAINED, DENSE, CORRELATED, CONSTRAINED | DENSE};
+    for (int k = 0; k < 10; k++) {
+        sample s = sample_create(k % 2 ? 100 : 45, features[k / 2], 2);
+        rowmerge_problem *problem = sample_problem(&s, "threads", k % 4 < 2 ? "1" : "3");
+        int64_t needed = 0;
+        assert_ok(problem, rowmerge_analyze(problem));
+        assert_ok(problem, rowmerge_memory_needed(problem, &needed));
+        assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+        const double peak = fmax(real_of(problem, "bytes.factor"), real_of(problem, "bytes.solve"));
+        ck_assert_int_eq(integer_of(problem, "delayed_columns"), 0);
+        ck_assert_msg(peak <= (double)needed && peak >= 0.7 * (double)needed,
+                      "case %d: the peak is %g of the prediction", k, peak / (double)needed);
+        assert_at_most(real_of(problem, "peak_bytes"), real_of(problem, "predicted_bytes"));
+        rowmerge_destroy(problem);
+        sample_free(&s);
+    }
+}
+END_TEST
+
+START_TEST(a_limit_costs_threads_or_is_refused_with_the_amount)
+{
+    sample s = sample_create(100, PLAIN, 3);
+    rowmerge_problem *problem = sample_problem(&s, "threads", "16");
+    int64_t generous = 0;
+    assert_ok(problem, rowmerge_set_integer(problem, "task_flops", 10000));
+    assert_ok(problem, rowmerge_analyze(problem));
+    assert_ok(problem, rowmerge_memory_needed(problem, &generous));
+    assert_ok(problem, rowmerge_set_integer(problem, "memory_limit", 1));
+    assert_fails(problem, rowmerge_factor(problem), ROWMERGE_MEMORY_LIMIT, "the problem needs ");
+    const int64_t least = strtoll(rowmerge_message(problem) + strlen("the problem needs "), NULL, 10);
+    ck_assert(least > 0 && least < generous);
+    assert_fails(problem, sample_add(&s, problem, ROWMERGE_EQUATION), ROWMERGE_MEMORY_LIMIT,
+                 "needs at least");
+
+    assert_ok(problem, rowmerge_set_integer(problem, "memory_limit", least));
+    assert_same_solution(problem, sample_problem(&s, "task_flops", "10000"), 0);
+    ck_assert_int_lt(integer_of(problem, "threads"), 16);
+    assert_at_most(fmax(real_of(problem, "bytes.factor"), real_of(problem, "bytes.solve")), (double)least);
+    rowmerge_destroy(problem);
+    sample_free(&s);
+}
+END_TEST
+
+/* Rows of twenty entries in a band of 200 unknowns, given singly. */
+static int64_t spooled_peak(int rows)
+{
+    enum { N = 200, LENGTH = 20 };
+    folder place = folder_create();
+    test_random random = {4};
+    ledger book = {0};
+    rowmerge_problem *problem = NULL;
+    assert_ok(problem, rowmerge_create_with_allocator(N, 1, take, give, &book, &problem));
+    assert_ok(problem, rowmerge_set_text(problem, "spool", place.path));
+    assert_ok(problem, rowmerge_set_integer(problem, "threads", 1));
+    int status = 0;
+    for (int i = 0; status == 0 && i < rows; i++) {
+        int64_t column[LENGTH];
+        double value[LENGTH + 1];
+        for (int k = 0; k < LENGTH; k++)
+            column[k] = i % (N - LENGTH + 1) + k;
+        for (int k = 0; k <= LENGTH; k++)
+            value[k] = test_random_uniform(&random, -1, 1);
+        status = rowmerge_add_row(problem, ROWMERGE_EQUATION, LENGTH, column, value, value + LENGTH, 2, 0);
+    }
+    assert_ok(problem, status ? status : advance(problem, ROWMERGE_STAGE_SOLVED));
+    ck_assert_int_eq(integer_of(problem, "peak_bytes"), book.peak);
+    folder_remove(&place);
+    rowmerge_destroy(problem);
+    return book.peak;
+}
+
+START_TEST(a_spooled_row_costs_at_most_64_bytes)
+{
+    assert_at_most((double)(spooled_peak(60000) - spooled_peak(20000)) / 40000, 64);
+}
+END_TEST
+
+START_TEST(ten_thousand_solves_leak_nothing)
+{
+    sample s = sample_create(3, CONSTRAINED, 5);
+    rowmerge_problem *problem = sample_problem(&s, NULL, NULL);
+    assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+    const int64_t held = integer_of(problem, "current_bytes");
+    int status = 0;
+    for (int k = 0; status == 0 && k < 10000; k++) {
+        status = rowmerge_set_text(problem, "ordering", k % 2 ? "auto" : "natural");
+        status = status ? status : advance(problem, ROWMERGE_STAGE_SOLVED);
+    }
+    assert_ok(problem, status);
+    ck_assert_int_eq(integer_of(problem, "current_bytes"), held);
+    rowmerge_destroy(problem);
+    sample_free(&s);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    return SUITE_OF("memory", each_allocation_may_fail, the_peak_is_within_the_prediction_and_near_it,
+                    a_limit_costs_threads_or_is_refused_with_the_amount, a_spooled_row_costs_at_most_64_bytes,
+                    ten_thousand_solves_leak_nothing);
+}
