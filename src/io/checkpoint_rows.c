@@ -102,7 +102,9 @@ static void get_entries(rm_decoder *decoder, rm_store *store)
     rows->column = rm_allocate(decoder->context, store->entry_capacity, sizeof *rows->column);
     rows->value =
         rows->column ? rm_allocate(decoder->context, store->entry_capacity, sizeof *rows->value) : NULL;
-    if (rm_note_status(decoder, rows->value ? 0 : ROWMERGE_OUT_OF_MEMORY))
+    if (!rows->value)
+        rm_note_status(decoder, ROWMERGE_OUT_OF_MEMORY);
+    else
         get_batch(decoder, &(rm_batch){rows->count, rows->start, rows->column, rows->value}, rows->columns);
 }
 

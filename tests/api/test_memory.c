@@ -17,7 +17,8 @@ static void *take(void *data, size_t bytes)
         return NULL;
     book->bytes += (int64_t)bytes;
     book->peak = book->bytes > book->peak ? book->bytes : book->peak;
-    return (char *)malloc(bytes + 1) + 1;
+    char *block = malloc(bytes + 1);
+    return block + 1;
 }
 
 static void give(void *data, void *block, size_t bytes)

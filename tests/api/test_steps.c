@@ -205,10 +205,10 @@ START_TEST(diagnosis_names_unknowns_and_constraints)
     double *x = solution_of(problem);
     assert_all_close(5, x, ((double[]){1.5, 7, 0, 9, 0}), 1e-14);
 
-    int64_t state[5];
+    int64_t state[5] = {0};
     double reals[5];
     assert_ok(problem, rowmerge_undetermined(problem, state));
-    ck_assert_mem_eq(state, ((int64_t[]){0, 0, 0, 0, 1}), sizeof state);
+    ck_assert(memcmp(state, (int64_t[]){0, 0, 0, 0, 1}, sizeof state) == 0);
     assert_ok(problem, rowmerge_null_space(problem, reals));
     assert_close(fabs(reals[4]), 1, 1e-15);
     assert_ok(problem, rowmerge_dependent_constraints(problem, state, reals));

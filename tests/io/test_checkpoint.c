@@ -230,11 +230,14 @@ START_TEST(a_version_1_file_still_loads)
 {
     saved state;
     save_small(&state);
-    rowmerge_problem *old = loaded_from(FIXTURES "/version1.checkpoint", "");
+    const char *tree = getenv("top_srcdir");
+    char path[4096];
+    (void)snprintf(path, sizeof path, "%s/tests/io/version1.checkpoint", tree ? tree : ".");
+    rowmerge_problem *old = loaded_from(path, "");
     ck_assert_int_eq(integer_of(old, "stage"), ROWMERGE_STAGE_SOLVED);
     assert_same_solution(state.problem, old, 1e-12);
     for (int refactor = 0; refactor < 2; refactor++) {
-        old = loaded_from(FIXTURES "/version1.checkpoint", "");
+        old = loaded_from(path, "");
         assert_ok(old, refactor ? rowmerge_set_text(old, "merge", "auto")
                                 : rowmerge_set_integer(old, "refine", 1));
         assert_same_solution(state.problem, old, 1e-12);

@@ -60,7 +60,8 @@ static int add(rowmerge_problem *problem, const sample *s, int form)
     const sample_rows *a = &s->kind[ROWMERGE_EQUATION];
     if (form == SINGLY || form == CSR)
         return form == CSR ? sample_add(s, problem, ROWMERGE_EQUATION) : add_singly(problem, a);
-    sample split = {.kind = {split_by_columns(s, 1)}};
+    sample split = {0};
+    split.kind[0] = split_by_columns(s, 1);
     const sample_rows *t = split.kind;
     int status = rowmerge_set_integer(problem, "index_base", 1);
     if (status == 0 && form == CSC)
