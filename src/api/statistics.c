@@ -1,0 +1,101 @@
+/* Cofactors, redundancy numbers and standardised residuals. */
+#include "api/handle.h"
+
+typedef struct {
+    enum { VARIANCES, COFACTORS, REDUNDANCY, STANDARDIZED } wanted;
+    double *values;
+    rm_cofactor_query query;
+    int64_t *uncontrolled;
+} question;
+
+static int answer(rowmerge_problem *problem, void *data)
+{
+    const question *q = data;
+    const rm_context context = rm_handle_context(problem, true);
+    const int status =
+        problem->statistics ? 0 : rm_statistics_create(&context, problem->solver, &problem->statistics);
+    if (status)
+        return status;
+    switch (q->wanted) {
+    case VARIANCES:
+        return rm_statistics_variances(&context, problem->statistics, q->values);
+    case COFACTORS:
+        return rm_statistics_cofactors(&context, problem->statistics, q->query, q->values);
+    case REDUNDANCY:
+        return rm_statistics_redundancy(&context, problem->statistics, &problem->input, q->values);
+    default:
+        return rm_statistics_standardize(&context, problem->statistics, &problem->input, problem->solution->x,
+                                         q->values, q->uncontrolled);
+    }
+}
+
+static int ask(rowmerge_problem *problem, question q)
+{
+    return rm_handle_run(problem, RM_STEP_STATISTICS, answer, &q);
+}
+
+int rowmerge_variances(rowmerge_problem *problem, double *variances)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
+    if (status == 0)
+        status = rm_check_array(problem, 2, "variances", variances, rm_handle_rows(problem)->columns);
+    return status ? status : ask(problem, (question){VARIANCES, .values = variances});
+}
+
+int rowmerge_cofactors(rowmerge_problem *problem, int64_t count, const int64_t *row, const int64_t *column,
+                       double *cofactors)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
+    if (status == 0)
+        status = rm_check_count(problem, 2, "count", count, INT64_MAX);
+    if (status == 0)
+        status = rm_check_array(problem, 3, "row", row, count);
+    if (status == 0)
+        status = rm_check_array(problem, 4, "column", column, count);
+    if (status == 0)
+        status = rm_check_array(problem, 5, "cofactors", cofactors, count);
+    if (status == 0)
+        status = rm_check_indices(problem, "row", row, count, rm_handle_rows(problem)->columns);
+    if (status == 0)
+        status = rm_check_indices(problem, "column", column, count, rm_handle_rows(problem)->columns);
+    if (status || count == 0)
+        return status;
+    return ask(problem, (question){COFACTORS, cofactors, .query = {count, row, column}});
+}
+
+int rowmerge_cofactor_block(rowmerge_problem *problem, int64_t count, const int64_t *unknown, double *block)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
+    if (status == 0)
+        status = rm_check_count(problem, 2, "count", count, INT32_MAX);
+    if (status == 0)
+        status = rm_check_array(problem, 3, "unknown", unknown, count);
+    if (status == 0)
+        status = rm_check_array(problem, 4, "block", block, count);
+    if (status == 0)
+        status = rm_check_indices(problem, "unknown", unknown, count, rm_handle_rows(problem)->columns);
+    if (status || count == 0)
+        return status;
+    return ask(problem, (question){COFACTORS, block, .query = {count, unknown, NULL}});
+}
+
+int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
+    if (status == 0)
+        status = rm_check_array(problem, 2, "redundancy", redundancy,
+                                rm_rows_span(rm_handle_rows(problem), false).rows);
+    return status ? status : ask(problem, (question){REDUNDANCY, .values = redundancy});
+}
+
+int rowmerge_standardized_residuals(rowmerge_problem *problem, double *standardized, int64_t *uncontrolled)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_SOLVED, __func__);
+    if (status)
+        return status;
+    const rm_rows *rows = rm_handle_rows(problem);
+    status = rm_check_array(problem, 2, "standardized", standardized,
+                            (int64_t)rm_rows_span(rows, false).rows * rows->sides);
+    return status ? status
+                  : ask(problem, (question){STANDARDIZED, standardized, .uncontrolled = uncontrolled});
+}

@@ -1,0 +1,216 @@
+/* Any entries of Q. Those that sums cannot give are grouped by column, with one pair of solves for each. An
+ * entry's column is that of the unknown with the more careful method, so Q comes out exactly symmetric. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "problem/batch.h"
+#include "statistics/workers.h"
+
+enum { ENTRIES_PER_CHUNK = 4096 };
+
+typedef struct {
+    int32_t column, row; /* places */
+    int64_t index;       /* in the answer */
+} entry;
+
+typedef struct {
+    const rm_context *context;
+    rm_statistics *statistics;
+    rm_cofactor_query query;
+    double *answer;
+    entry *open; /* what sums did not give, by column and row */
+    int64_t open_count, columns;
+    int64_t *start; /* of each column in `open` */
+} request;
+
+static entry entry_at(const request *r, int64_t index)
+{
+    const rm_cofactor_query *q = &r->query;
+    const uint8_t *method = r->statistics->method;
+    const int64_t row = q->row[q->column ? index : index % q->count];
+    const int64_t column = q->column ? q->column[index] : q->row[index / q->count];
+    const int32_t i = r->statistics->place[rm_from_base(r->context, row)];
+    const int32_t j = r->statistics->place[rm_from_base(r->context, column)];
+    const bool j_leads = method[i] == method[j] ? j > i : method[j] > method[i];
+    return j_leads ? (entry){j, i, index} : (entry){i, j, index};
+}
+
+/* Leaves NaN where solves are needed. */
+static int sum_entry(void *data, int64_t index, rm_statistics_worker *worker)
+{
+    const request *r = data;
+    const rm_statistics *statistics = r->statistics;
+    const entry e = entry_at(r, index);
+    double z;
+    (void)worker;
+    if (e.row == e.column)
+        r->answer[index] = statistics->variance[e.row] >= 0 ? statistics->variance[e.row] : NAN;
+    else if (statistics->method[e.column] == RM_BY_SUMS &&
+             rm_inverse_entry(&statistics->inverse, e.row, e.column, &z))
+        r->answer[index] = rm_cofactor_sum(statistics, e.row, e.column, z);
+    else
+        r->answer[index] = NAN;
+    return 0;
+}
+
+static int compare_entries(const void *a, const void *b)
+{
+    const entry *x = a, *y = b;
+    return x->column != y->column ? x->column - y->column : x->row - y->row;
+}
+
+static int list_open_entries(request *r, int64_t count)
+{
+    for (int64_t index = 0; index < count; index++)
+        r->open_count += isnan(r->answer[index]) != 0;
+    r->open = rm_allocate(r->context, r->open_count, sizeof *r->open);
+    r->start = rm_allocate(r->context, r->open_count + 1, sizeof *r->start);
+    if (!r->open || !r->start)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int64_t index = 0, k = 0; index < count; index++)
+        if (isnan(r->answer[index]))
+            r->open[k++] = entry_at(r, index);
+    qsort(r->open, (size_t)r->open_count, sizeof *r->open, compare_entries);
+    return 0;
+}
+
+/* Answers the open entries of the diagonal, and groups the others by column. */
+static int settle_diagonal(request *r)
+{
+    int32_t *place = rm_allocate(r->context, r->open_count, sizeof *place);
+    int64_t count = 0, kept = 0;
+    for (const entry *e = r->open; place && e < r->open + r->open_count; e++)
+        if (e->row == e->column && (count == 0 || place[count - 1] != e->row))
+            place[count++] = e->row;
+    const int status =
+        place ? rm_variances_settle(r->context, r->statistics, count, place) : ROWMERGE_OUT_OF_MEMORY;
+    for (const entry *e = r->open; !status && e < r->open + r->open_count; e++) {
+        if (e->row == e->column) {
+            r->answer[e->index] = r->statistics->variance[e->row];
+            continue;
+        }
+        if (kept == 0 || r->open[kept - 1].column != e->column)
+            r->start[r->columns++] = kept;
+        r->open[kept++] = *e;
+    }
+    r->start[r->columns] = kept;
+    rm_free(r->context, place);
+    return status;
+}
+
+/* The entries lie outside the pattern: only Z's term is missing from their sums. */
+static void complete_sums(const request *r, const entry *first, const entry *end, rm_path *path)
+{
+    *rm_path_at(path, first->column) = 1;
+    rm_path_forward(path);
+    for (const entry *e = first; e < end; e++)
+        rm_path_at(path, e->row);
+    rm_path_backward(path, false);
+    for (const entry *e = first; e < end; e++)
+        r->answer[e->index] = rm_cofactor_sum(r->statistics, e->row, e->column, path->x[e->row]);
+}
+
+/* Includes the entries' rows, and the whole of each part that holds one. */
+static void include_parts(const rm_projection *projection, const entry *first, const entry *end,
+                          rm_path *path)
+{
+    const rm_part *previous = NULL;
+    for (const entry *e = first; e < end; e++) {
+        const rm_part *part = rm_part_of(projection, e->row);
+        rm_path_at(path, e->row);
+        for (int32_t i = 0; part && part != previous && i < part->rows; i++)
+            rm_path_at(path, part->first + i);
+        previous = part;
+    }
+}
+
+/* small = K^T S x */
+static void reduce_part(const rm_solver *solver, const rm_part *part, const double *x, double *small)
+{
+    for (int32_t e = 0; e < part->vectors; e++)
+        small[e] = 0;
+    for (int64_t i = 0; i < part->rows; i++) {
+        const double value = rm_unit_at(solver, part->first + i) * x[part->first + i];
+        for (int32_t e = 0; e < part->vectors; e++)
+            small[e] += part->k[i * part->vectors + e] * value;
+    }
+}
+
+static void solve_entries(const request *r, const entry *first, const entry *end, rm_path *path,
+                          double *small)
+{
+    const rm_statistics *statistics = r->statistics;
+    const rm_part *previous = NULL;
+    rm_path_load_unknown(path, first->column);
+    rm_path_forward(path);
+    include_parts(&statistics->projection, first, end, path);
+    rm_path_backward(path, true);
+    for (const entry *e = first; e < end; e++) {
+        const rm_part *part = rm_part_of(&statistics->projection, e->row);
+        if (part && part != previous)
+            reduce_part(statistics->solver, part, path->x, small);
+        double value = rm_unit_at(statistics->solver, e->row) * path->x[e->row];
+        for (int64_t k = 0; part && k < part->vectors; k++)
+            value -= part->v[(int64_t)(e->row - part->first) * part->vectors + k] * small[k];
+        r->answer[e->index] = value;
+        previous = part;
+    }
+}
+
+static int solve_column(void *data, int64_t column, rm_statistics_worker *worker)
+{
+    const request *r = data;
+    const entry *first = r->open + r->start[column], *end = r->open + r->start[column + 1];
+    const int method = r->statistics->method[first->column];
+    const int status = method == RM_BY_PROJECTION ? 0 : rm_worker_clear_path(worker, r->statistics);
+    if (!status && method == RM_BY_SUMS)
+        complete_sums(r, first, end, &worker->path);
+    if (!status && method == RM_BY_SOLVES)
+        solve_entries(r, first, end, &worker->path, worker->scratch);
+    return status;
+}
+
+static int project_column(const request *r, const entry *first, const entry *end)
+{
+    const rm_solver *solver = r->statistics->solver;
+    double *x = rm_allocate(r->context, solver->factor->columns, sizeof *x);
+    int status = x ? rm_project_units(r->context, solver, 1, &first->column, x) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_apply_cofactor(r->context, solver, 1, x);
+    if (!status)
+        status = rm_least_norm_apply(r->context, solver, 1, x);
+    for (const entry *e = first; e < end && !status; e++)
+        r->answer[e->index] = rm_unit_at(solver, e->row) * x[e->row];
+    rm_free(r->context, x);
+    return status ? status : rm_progress_advance(r->context, rm_solves_share / (double)r->columns);
+}
+
+static int solve_columns(request *r)
+{
+    const int64_t scratch_bytes = r->statistics->projection.most_vectors * (int64_t)sizeof(double);
+    int status =
+        rm_loop_run(r->context, &(rm_loop){r->columns, 1, solve_column, r, scratch_bytes, rm_solves_share});
+    for (int64_t c = 0; c < r->columns && !status; c++)
+        if (r->statistics->method[r->open[r->start[c]].column] == RM_BY_PROJECTION)
+            status = project_column(r, r->open + r->start[c], r->open + r->start[c + 1]);
+    return status;
+}
+
+int rm_statistics_cofactors(const rm_context *context, rm_statistics *statistics, rm_cofactor_query query,
+                            double *cofactors)
+{
+    request r = {context, statistics, query, .answer = cofactors};
+    const int64_t count = query.column ? query.count : query.count * query.count;
+    int status = rm_variances_prepare(context, statistics);
+    if (!status)
+        status = rm_loop_run(context, &(rm_loop){count, ENTRIES_PER_CHUNK, sum_entry, .data = &r});
+    if (!status)
+        status = list_open_entries(&r, count);
+    if (!status && r.open_count > 0)
+        status = settle_diagonal(&r);
+    if (!status && r.columns > 0)
+        status = solve_columns(&r);
+    rm_free(context, r.open);
+    rm_free(context, r.start);
+    return status;
+}

@@ -1,0 +1,51 @@
+/* The selected inverse: the entries of Z = R^-1 D R^-T that lie in R's pattern, for a diagonal D of zeros and
+ * ones. Z is zero in the rows and columns of dead places, so these are left out. */
+#ifndef RM_INVERSE_H
+#define RM_INVERSE_H
+
+#include "kernels.h"
+#include "solve/state.h"
+
+/* The rows of Z at the pivots of one block of R. */
+typedef struct {
+    int32_t first, pivots, width;
+    int32_t *column; /* `width` places, ascending */
+    double *z;       /* a packed trapezoid */
+} rm_inverse_block;
+
+typedef struct {
+    const rm_solver *solver;
+    const uint8_t *counted; /* D, per place */
+    int32_t *owner;         /* per place: its block */
+    rm_inverse_block *block;
+    int32_t *column_storage;
+    double *z_storage;
+} rm_inverse;
+
+/* Keeps both pointers. `share` is its part of the stage's progress. Release it after a failure too. */
+int rm_inverse_build(const rm_context *context, const rm_solver *solver, const uint8_t *counted, double share,
+                     rm_inverse *inverse);
+void rm_inverse_release(const rm_context *context, rm_inverse *inverse);
+
+/* The row of Z at a place of this block, to be indexed by positions in the block's columns. */
+static inline double *rm_inverse_row(const rm_inverse_block *block, int32_t place)
+{
+    const int64_t i = place - block->first;
+    return block->z + (rm_packed_offset(i, block->width) - i);
+}
+
+/* The positions of ascending places among a block's columns. False if one is not there. */
+bool rm_inverse_locate(const rm_inverse_block *block, int32_t count, const int32_t *place, int32_t *position);
+/* Z's entry at two places. False if it lies outside the pattern. */
+bool rm_inverse_entry(const rm_inverse *inverse, int32_t i, int32_t j, double *z);
+/* a^T Z a, for entries at ascending places, none of them dead. False if a pair lies outside the pattern.
+ * `position` is scratch of `count`. */
+bool rm_inverse_form(const rm_inverse *inverse, int32_t count, const int32_t *place, const double *value,
+                     int32_t *position, double *form);
+
+/* inverse_block.c: fills in one block, once its ancestors are done. With `split` it may create tasks. */
+int64_t rm_inverse_block_bytes(const rm_context *context, const rm_inverse_block *block);
+void rm_inverse_block_fill(const rm_context *context, const rm_inverse *inverse, int32_t number, bool split,
+                           void *workspace);
+
+#endif

@@ -1,0 +1,25 @@
+/* Sorting by place, with a key that carries each entry's old index along. */
+#ifndef RM_KEYS_H
+#define RM_KEYS_H
+
+#include <stdint.h>
+
+static inline int64_t rm_key(int32_t place, int32_t index)
+{
+    return (int64_t)place << 32 | index;
+}
+
+static inline int32_t rm_key_place(int64_t key)
+{
+    return (int32_t)(key >> 32);
+}
+
+static inline int32_t rm_key_index(int64_t key)
+{
+    return (int32_t)(key & INT32_MAX);
+}
+
+/* Quick for short lists and for sorted ones. */
+void rm_keys_sort(int32_t count, int64_t *key);
+
+#endif

@@ -1,0 +1,36 @@
+/* Solves with one sparse vector, on one thread. They visit only the blocks on the paths from the vector's
+ * places to the roots, and a place's result does not depend on which other blocks are visited. */
+#ifndef RM_PATH_H
+#define RM_PATH_H
+
+#include "statistics/state.h"
+
+typedef struct {
+    const rm_context *context;
+    const rm_statistics *statistics;
+    double *x; /* by place; zero outside the visited blocks */
+    int32_t count;
+    int64_t *visit; /* the blocks, as keys (keys.h) */
+    uint8_t *visited;
+    double *gathered;
+    double *reduced; /* B^T u, then G^T B^T u */
+} rm_path;
+
+/* Gives the zero vector. Release it after a failure too. */
+int rm_path_init(const rm_context *context, const rm_statistics *statistics, rm_path *path);
+void rm_path_release(const rm_context *context, rm_path *path);
+void rm_path_clear(rm_path *path);
+
+/* Includes a place in the solves that follow, and gives its entry. */
+double *rm_path_at(rm_path *path, int32_t place);
+/* Sets the zero vector to S T^T e_j. */
+void rm_path_load_unknown(rm_path *path, int32_t j);
+
+/* x = R^-T x, the first step of all below. */
+void rm_path_forward(rm_path *path);
+/* After that, for the vector a that was loaded: a^T Q0 a as a sum of squares. It spoils the vector. */
+rm_estimate rm_path_square(rm_path *path);
+/* Or else Z a or, with `border`, Q0 a, at the places included by then. */
+void rm_path_backward(rm_path *path, bool border);
+
+#endif

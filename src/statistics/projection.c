@@ -1,0 +1,209 @@
+/* The least norm and the datum as T = I - V K^T, with V an orthonormal basis of the null space, and what T
+ * does to Z and Y. Z couples no two parts, so one solve serves a vector of each. */
+#include "base/blas.h"
+#include "factor/numbers.h"
+#include "statistics/state.h"
+
+/* Vectors taken through one solve. */
+enum { BATCH = 32 };
+/* Where dense rows join the parts into one, its basis may have this many entries beyond what the solver
+ * holds.
+ */
+enum { JOINED_BASIS_ENTRIES = 1 << 23 };
+
+static bool can_have_basis(const rm_solver *solver)
+{
+    double entries, flops;
+    if (solver->least_norm.marked)
+        return true;
+    if (solver->least_norm.second || !solver->border.revived)
+        return !solver->least_norm.second;
+    rm_basis_cost(solver, &entries, &flops);
+    return (double)solver->factor->columns * rm_nullity(solver) <=
+           JOINED_BASIS_ENTRIES + entries + (double)solver->r.entries;
+}
+
+/* A place where a random null vector of R is exactly zero is one that T leaves alone. */
+static int list_moved(const rm_context *context, const rm_solver *solver, rm_projection *projection)
+{
+    const int32_t n = solver->factor->columns;
+    double *x = rm_allocate_zeroed(context, n, sizeof *x);
+    projection->moved = rm_allocate(context, n, sizeof *projection->moved);
+    int status = x && projection->moved ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t k = 0; k < solver->dead && !status; k++)
+        x[solver->dead_place[k]] = rm_scatter((uint64_t)k);
+    if (!status)
+        status = rm_solve_backward(context, &solver->r, 1, x);
+    for (int32_t j = 0; j < n && !status; j++)
+        if (x[j] != 0)
+            projection->moved[projection->moved_count++] = j;
+    rm_free(context, x);
+    return status;
+}
+
+/* The solver moves a least-norm x by -E E^T M x, for its datum vectors E and the marks M. So
+ * K = V + (I - V V^T) M E E^T V. */
+static int fit_datum(const rm_context *context, rm_tall v, rm_tall datum, const uint8_t *marked, double *k)
+{
+    double *small = rm_allocate(context, (int64_t)datum.columns * v.columns, sizeof *small);
+    int status = small ? rm_tall_reduce(context, datum, v.columns, v.value, small) : ROWMERGE_OUT_OF_MEMORY;
+    for (int64_t i = 0; i < v.rows && !status; i++)
+        rm_multiply(context, false, false, 1, v.columns, marked[i] ? datum.columns : 0, 1,
+                    datum.value + i * datum.stride, 0, small, v.columns, 0, k + i * v.columns, 0);
+    if (!status)
+        status = rm_tall_project_out(context, v, v.columns, k);
+    if (!status)
+        context->kernels->add_multiple(v.rows * v.columns, 1, v.value, k);
+    rm_free(context, small);
+    return status;
+}
+
+static int lay_out(const rm_context *context, rm_statistics *statistics, const rm_basis *basis)
+{
+    const rm_least_norm *least_norm = &statistics->solver->least_norm;
+    rm_projection *projection = &statistics->projection;
+    const int64_t tall = least_norm->marked ? 2 : 1, y_columns = statistics->y.columns;
+    int64_t entries = 0;
+    for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++)
+        entries += (tall * span->v.rows + y_columns + 1) * span->v.columns;
+    projection->part = rm_allocate(context, basis->parts, sizeof *projection->part);
+    double *next = projection->storage = rm_allocate_zeroed(context, entries, sizeof *next);
+    int status = projection->part && next ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t p = 0; p < basis->parts && !status; p++) {
+        const rm_span *span = &basis->part[p];
+        const int64_t vectors = span->v.columns, size = span->v.rows * vectors;
+        double *k = least_norm->marked ? next + size : span->v.value, *ky = next + tall * size;
+        projection->part[projection->parts++] =
+            (rm_part){span->first, (int32_t)span->v.rows,   (int32_t)vectors, span->v.value, k, next,
+                      ky,          ky + vectors * y_columns};
+        if (vectors > projection->most_vectors)
+            projection->most_vectors = (int32_t)vectors;
+        if (least_norm->marked)
+            status =
+                fit_datum(context, span->v, least_norm->datum.part[p].v, least_norm->marked + span->first, k);
+        next = ky + vectors * (y_columns + 1);
+    }
+    return status;
+}
+
+/* Copies the vectors from .. from + count - 1 of every part: S K into x, or S x into `shift`. */
+static void exchange(const rm_statistics *statistics, int32_t from, int32_t count, bool into_x, double *x)
+{
+    const rm_projection *projection = &statistics->projection;
+    for (const rm_part *part = projection->part; part < projection->part + projection->parts; part++) {
+        const int32_t end = from + count < part->vectors ? from + count : part->vectors;
+        for (int64_t i = 0; i < part->rows && from < end; i++) {
+            const double unit = rm_unit_at(statistics->solver, part->first + i);
+            double *row = x + (part->first + i) * count;
+            for (int32_t e = from; e < end; e++) {
+                if (into_x)
+                    row[e - from] = unit * part->k[i * part->vectors + e];
+                else
+                    part->shift[i * part->vectors + e] = unit * row[e - from];
+            }
+        }
+    }
+}
+
+/* shift = S Z S K */
+static int multiply_by_z(const rm_context *context, const rm_statistics *statistics)
+{
+    const rm_solver *solver = statistics->solver;
+    const int32_t most = statistics->projection.most_vectors;
+    const int64_t n = solver->factor->columns;
+    double *x = rm_allocate(context, n * (most < BATCH ? most : BATCH), sizeof *x);
+    int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t from = 0; from < most && !status; from += BATCH) {
+        const int32_t count = most - from < BATCH ? most - from : BATCH;
+        memset(x, 0, (size_t)(n * count) * sizeof *x);
+        exchange(statistics, from, count, true, x);
+        status = rm_solve_forward(context, &solver->r, count, x);
+        for (int64_t j = 0; j < n; j++)
+            if (!statistics->counted[j])
+                memset(x + j * count, 0, (size_t)count * sizeof *x);
+        if (!status)
+            status = rm_solve_backward(context, &solver->r, count, x);
+        exchange(statistics, from, count, false, x);
+        if (!status)
+            status = rm_progress_advance(context, 0);
+    }
+    rm_free(context, x);
+    return status;
+}
+
+/* Fills in `ky` and `spread`, while `shift` still holds S Z S K. */
+static void measure_part(const rm_context *context, const rm_statistics *statistics, const rm_part *part)
+{
+    const rm_tall y = statistics->y;
+    for (int64_t i = 0; i < part->rows; i++) {
+        const double *k = part->k + i * part->vectors;
+        for (int64_t e = 0; e < part->vectors; e++)
+            part->spread[e] += fabs(k[e] * part->shift[i * part->vectors + e]);
+        if (y.columns > 0)
+            rm_multiply(context, false, false, part->vectors, y.columns, 1,
+                        rm_unit_at(statistics->solver, part->first + i), k, 1,
+                        y.value + (part->first + i) * y.stride, y.stride, 1, part->ky, y.columns);
+    }
+    for (int64_t e = 0; e < part->vectors; e++) {
+        for (const double *ky = part->ky + e * y.columns, *end = ky + y.columns; ky < end; ky++)
+            part->spread[e] += *ky * *ky;
+        part->spread[e] = sqrt(part->spread[e]);
+    }
+}
+
+/* shift -= V K^T shift / 2 */
+static int finish_parts(const rm_context *context, const rm_statistics *statistics)
+{
+    const rm_projection *projection = &statistics->projection;
+    double *small =
+        rm_allocate(context, (int64_t)projection->most_vectors * projection->most_vectors, sizeof *small);
+    int status = small ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    for (const rm_part *part = projection->part; !status && part < projection->part + projection->parts;
+         part++) {
+        const int32_t vectors = part->vectors;
+        measure_part(context, statistics, part);
+        status = rm_tall_reduce(context, (rm_tall){part->rows, vectors, vectors, part->k}, vectors,
+                                part->shift, small);
+        if (!status)
+            status = rm_tall_expand(context, (rm_tall){part->rows, vectors, vectors, part->v}, vectors, -0.5,
+                                    small, part->shift);
+    }
+    rm_free(context, small);
+    return status;
+}
+
+int rm_projection_build(const rm_context *context, rm_statistics *statistics)
+{
+    const rm_solver *solver = statistics->solver;
+    rm_projection *projection = &statistics->projection;
+    if (!solver->least_norm.needed)
+        return 0;
+    if (!can_have_basis(solver))
+        return list_moved(context, solver, projection);
+    const bool own = solver->least_norm.second || solver->border.revived;
+    int status = own ? rm_basis_build(context, solver, true, &projection->basis) : 0;
+    if (!status)
+        status = lay_out(context, statistics, own ? &projection->basis : &solver->least_norm.basis);
+    if (!status)
+        status = multiply_by_z(context, statistics);
+    return status ? status : finish_parts(context, statistics);
+}
+
+void rm_projection_release(const rm_context *context, rm_projection *projection)
+{
+    rm_free(context, projection->part);
+    rm_basis_release(context, &projection->basis);
+    rm_free(context, projection->storage);
+    rm_free(context, projection->moved);
+    *projection = (rm_projection){0};
+}
+
+const rm_part *rm_part_of(const rm_projection *projection, int32_t place)
+{
+    const rm_part *part = projection->part;
+    if (projection->parts == 0)
+        return NULL;
+    for (int32_t left = projection->parts; left > 1; left -= left / 2)
+        part += part[left / 2].first <= place ? left / 2 : 0;
+    return place >= part->first && place < part->first + part->rows ? part : NULL;
+}

@@ -1,0 +1,112 @@
+/* What the statistics hold. With the solver's scaled unknowns, by place, the basic solution has the cofactors
+ *
+ *     Q0 = R^-1 (D - U U^T + B G G^T B^T) R^-T = Z - Y1 Y1^T + Y2 Y2^T.
+ *
+ * D is 1 at the soft places that are not weak. U, B = [U, unit vectors of the listed places] and G, the
+ * gain's columns for the soft rows, come from the border (solve/state.h). The caller's Q is T S Q0 S T^T,
+ * where the diagonal S gives the caller's units and T leads from any solution to the chosen one.
+ *
+ * Sums of these terms are quick but may cancel, so each comes with an estimate of its rounding error. Where
+ * that is too large, the result is computed again by triangular solves, as a sum of squares. */
+#ifndef RM_STATISTICS_STATE_H
+#define RM_STATISTICS_STATE_H
+
+#include "solve/state.h"
+#include "statistics/inverse.h"
+#include "statistics/statistics.h"
+
+typedef struct {
+    double value, error;
+} rm_estimate;
+
+/* T = I - V K^T on the places first .. first + rows - 1, in the caller's units. All are row-major. */
+typedef struct {
+    int32_t first, rows, vectors;
+    double *v, *k;
+    double *shift;  /* rows by vectors: T S Z S T^T = S Z S - V shift^T - shift V^T */
+    double *ky;     /* vectors by Y's columns: K^T S Y */
+    double *spread; /* per vector: the size of the terms of K^T S Q0 S K, as a standard deviation */
+} rm_part;
+
+/* T is the identity outside the parts. If the null space is too large for a basis there are no parts, and the
+ * solver applies T, which then changes the places listed in `moved` alone. */
+typedef struct {
+    int32_t parts, most_vectors;
+    rm_part *part;
+    rm_basis basis; /* empty where the solver's own serves */
+    double *storage;
+    int32_t moved_count;
+    int32_t *moved; /* ascending */
+} rm_projection;
+
+/* How an unknown's cofactors are computed: as sums, by solves, or by solves and the solver's projection. */
+enum { RM_BY_SUMS, RM_BY_SOLVES, RM_BY_PROJECTION };
+
+struct rm_statistics {
+    const rm_solver *solver;
+    double tolerance; /* the error accepted in a sum, relative to a variance or to a leverage of 1 */
+    int32_t *place;   /* per unknown */
+    uint8_t *counted; /* D */
+    rm_inverse inverse;
+    rm_tall y; /* [Y1 Y2]; Y1 has a column per row of the border */
+    /* By place. The rounding error of a^T Q0 a, evaluated as a sum, is about the machine precision times
+     * |deviation * a|^2 plus the mean square of noise^T a. */
+    double *deviation;
+    double *noise; /* RM_PROBES per place */
+
+    /* Made for the first cofactor. */
+    rm_projection projection;
+    uint8_t *method;  /* per place: RM_BY_* */
+    double *variance; /* per place; negative until it is known */
+
+    /* Made for the first redundancy number; per equation. */
+    double *redundancy;
+    double *visible; /* the share of a blunder's weighted square that shows in the residuals */
+};
+
+/* The shares of a call's progress. */
+static const double rm_inversion_share = 0.4, rm_sums_share = 0.2, rm_solves_share = 0.2;
+
+/* S */
+static inline double rm_unit_at(const rm_solver *solver, int64_t place)
+{
+    return rm_scale_at(solver, place) * solver->factor->unit[0];
+}
+
+/* The sign of a column of Y in Q0. */
+static inline double rm_sign_of(const rm_statistics *statistics, int32_t column)
+{
+    return column < statistics->solver->border.rows ? -1 : 1;
+}
+
+/* G: the border's unknowns by its soft rows. */
+static inline rm_tall rm_soft_gain(const rm_border *border)
+{
+    const int32_t rows = border->rows + border->unknowns - border->revived;
+    return (rm_tall){border->unknowns, rows - border->hard, rows, rows ? border->gain + border->hard : NULL};
+}
+
+/* noise.c: fills in `deviation` and `noise`. */
+int rm_noise_find(const rm_context *context, rm_statistics *statistics);
+/* The error estimate for a^T Q0 a, where a has `count` entries. */
+double rm_noise_of(const rm_statistics *statistics, int32_t count, const int32_t *place, const double *value);
+
+/* projection.c */
+int rm_projection_build(const rm_context *context, rm_statistics *statistics);
+void rm_projection_release(const rm_context *context, rm_projection *projection);
+/* The part that holds a place, or NULL. */
+const rm_part *rm_part_of(const rm_projection *projection, int32_t place);
+
+/* variances.c */
+/* Makes the projection, the methods and the variances that sums can give. */
+int rm_variances_prepare(const rm_context *context, rm_statistics *statistics);
+/* Makes the variances known at these places, which ascend. */
+int rm_variances_settle(const rm_context *context, rm_statistics *statistics, int64_t count,
+                        const int32_t *place);
+/* Q's entry at two places, from Z's. */
+double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z);
+/* Gives x = S T e_j for `count` places j, side by side, by the solver's projection. */
+int rm_project_units(const rm_context *context, const rm_solver *solver, int32_t count, const int32_t *place,
+                     double *x);
+
+#endif
