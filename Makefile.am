@@ -53,6 +53,7 @@ include src/problem/local.mk
 include src/analyze/local.mk
 include src/factor/local.mk
 include src/factor/merge.mk
+include src/factor/update.mk
 include src/solve/local.mk
 include src/statistics/local.mk
 include src/io/local.mk
@@ -74,6 +75,7 @@ include tests/analyze/local.mk
 include tests/factor/local.mk
 include tests/factor/merge.mk
 include tests/solve/local.mk
+include tests/solve/update.mk
 include tests/statistics/local.mk
 include tests/io/local.mk
 include tests/io/checkpoint.mk

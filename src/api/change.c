@@ -64,7 +64,7 @@ int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const double *rhs)
     if (status)
         return rm_handle_leave(problem, status);
     rm_handle_fall_back(problem, ROWMERGE_STAGE_FACTORED);
-    problem->rhs_changed = problem->solver != NULL;
+    problem->rhs_changed = problem->solver || problem->pending.factor;
     return 0;
 }
 
@@ -125,6 +125,10 @@ int rowmerge_set_covariance_block(rowmerge_problem *problem, int64_t first, int6
     status =
         rm_covariance_set_block(context, &problem->input.covariance, (int32_t)first, (int32_t)size, lower);
     rm_free(context, lower);
+    if (status == 0 && rm_handle_awaits_equation(problem, first)) {
+        rm_handle_rows_changed(problem, ROWMERGE_STAGE_ROWS, 0);
+        return 0;
+    }
     return finish(problem, status, same ? ROWMERGE_STAGE_ANALYZED : ROWMERGE_STAGE_ROWS);
 }
 

@@ -214,7 +214,7 @@ static double of_factor(const rowmerge_problem *problem, int figure)
     case DELAYED_COLUMNS:
         return (double)facts.delayed_columns;
     case UPDATED_ROWS:
-        return (double)problem->updated_rows;
+        return problem->solver ? (double)rm_solver_updated_rows(problem->solver) : 0;
     default:
         return facts.condition;
     }

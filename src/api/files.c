@@ -24,9 +24,15 @@ int rowmerge_save(const rowmerge_problem *problem, const char *path)
                                 .rhs_changed = problem->rhs_changed,
                                 .input = problem->input,
                                 .column_order = problem->column_order,
-                                .plan = problem->plan};
+                                .plan = problem->plan,
+                                .factor = problem->pending.factor,
+                                .waiting = problem->pending.factor != NULL,
+                                .late_rows = problem->plan ? problem->late_rows : 0,
+                                .pending = problem->pending};
     if (problem->stage >= ROWMERGE_STAGE_FACTORED)
         checkpoint.factor = (rm_factor *)rm_solver_stored_factor(problem->solver);
+    checkpoint.updated = checkpoint.waiting || checkpoint.late_rows > 0 ||
+                         (checkpoint.factor && checkpoint.factor->history.rows > 0);
     if (problem->solution) {
         checkpoint.x = problem->solution->x;
         checkpoint.norms = problem->solution->norms;
@@ -50,7 +56,8 @@ static int restore_solver(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
     checkpoint->factor = NULL;
     if (factor)
         return rm_solver_restore(&context, rows, factor, &loaded->solver);
-    return rm_solver_create(&context, rows, loaded->plan, budget, &loaded->solver);
+    const int status = rm_handle_renew_plan(loaded);
+    return status ? status : rm_solver_create(&context, rows, loaded->plan, budget, &loaded->solver);
 }
 
 static int restore_solution(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
@@ -75,6 +82,13 @@ static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
     loaded->input = checkpoint->input;
     loaded->column_order = checkpoint->column_order;
     loaded->plan = checkpoint->plan;
+    loaded->late_rows = loaded->plan ? checkpoint->late_rows : 0;
+    if (checkpoint->waiting) {
+        loaded->pending = checkpoint->pending;
+        loaded->pending.factor = checkpoint->factor;
+        checkpoint->pending = (rm_pending){0};
+        checkpoint->factor = NULL;
+    }
     checkpoint->input = (rm_input){0};
     checkpoint->column_order = NULL;
     checkpoint->plan = NULL;

@@ -133,11 +133,13 @@ static void drop_solution(rowmerge_problem *problem)
 static void drop_factor(rowmerge_problem *problem)
 {
     const rm_context *context = &problem->context;
+    rm_statistics_free(context, problem->statistics);
+    problem->statistics = NULL;
     rm_solver_free(context, problem->solver);
     rm_solver_free(context, problem->reserve->solver);
     problem->solver = problem->reserve->solver = NULL;
     problem->updatable = problem->rhs_changed = false;
-    problem->updated_rows = 0;
+    rm_pending_release(context, &problem->pending);
     if (context->trace)
         rm_trace_restart(context, context->trace);
 }
@@ -151,6 +153,7 @@ void rm_handle_fall_back(rowmerge_problem *problem, int stage)
     if (stage < ROWMERGE_STAGE_ANALYZED) {
         rm_plan_free(&problem->context, problem->plan);
         problem->plan = NULL;
+        problem->late_rows = 0;
     }
     if (stage < problem->stage)
         problem->stage = stage;
@@ -160,13 +163,6 @@ void rm_handle_changed(rowmerge_problem *problem, int stage)
 {
     problem->input.prepared = false;
     rm_handle_fall_back(problem, stage);
-}
-
-void rm_handle_rows_changed(rowmerge_problem *problem, int stage)
-{
-    const bool updatable = problem->updatable || problem->stage >= ROWMERGE_STAGE_FACTORED;
-    rm_handle_changed(problem, stage);
-    problem->updatable = updatable;
 }
 
 void rm_handle_size_team(rowmerge_problem *problem, int64_t entries)

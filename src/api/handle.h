@@ -6,7 +6,8 @@
 
 #include "problem/input.h"
 #include "problem/stream.h"
-#include "solve/solver.h"
+#include "solve/update.h"
+#include "statistics/statistics.h"
 
 /* The stages whose time and storage are kept. */
 enum { RM_STEP_ROWS, RM_STEP_ANALYZE, RM_STEP_FACTOR, RM_STEP_SOLVE, RM_STEP_STATISTICS, RM_STEPS };
@@ -41,7 +42,9 @@ struct rowmerge_problem {
     rm_solver *solver;
     rm_reserve *reserve;
     rm_solution *solution;
-    int64_t updated_rows; /* that went into or out of the factor by rotations */
+    rm_statistics *statistics; /* of `solver`, from the first question on */
+    rm_pending pending;        /* while updatable */
+    int32_t late_rows;         /* the last rows, which updates added and the plan does not know */
 
     double seconds[RM_STEPS];
     int64_t bytes[RM_STEPS]; /* the peak during each */
@@ -80,7 +83,9 @@ void rm_handle_empty(rowmerge_problem *problem);
 /* Falls back after a change of the input. */
 void rm_handle_changed(rowmerge_problem *problem, int stage);
 /* After rows were added (ROWMERGE_STAGE_ROWS) or withdrawn (ROWMERGE_STAGE_ANALYZED). */
-void rm_handle_rows_changed(rowmerge_problem *problem, int stage);
+void rm_handle_rows_changed(rowmerge_problem *problem, int stage, int32_t added);
+/* Whether an equation, counted from 0, has been added to a factor and still waits for the update. */
+bool rm_handle_awaits_equation(const rowmerge_problem *problem, int64_t equation);
 
 /* ---- Running a step ---- */
 
@@ -105,6 +110,12 @@ static inline const rm_rows *rm_handle_rows(const rowmerge_problem *problem)
 }
 
 /* ---- Shared between the public functions ---- */
+
+/* A plan of these rows for the caller to free, or NULL if problem->plan knows them all. */
+int rm_handle_replan(const rm_context *context, const rowmerge_problem *problem, const rm_rows *rows,
+                     rm_plan **plan);
+/* Makes problem->plan know all the rows, once they are prepared. */
+int rm_handle_renew_plan(rowmerge_problem *problem);
 
 /* The solver's budget under the memory limit, when `held` bytes are in use; 0 for none. */
 int64_t rm_handle_budget(const rowmerge_problem *problem, int64_t held);

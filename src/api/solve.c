@@ -11,14 +11,16 @@ static int reserve_solver(const rm_context *context, const rowmerge_problem *pro
     rm_reserve *reserve = problem->reserve;
     rm_context keeping = *context;
     keeping.options.keep_q = 1;
-    int status = 0;
+    rm_plan *plan = NULL;
     pthread_mutex_lock(&reserve->lock);
-    if (!reserve->solver)
+    int status = reserve->solver ? 0 : rm_handle_replan(context, problem, rm_handle_rows(problem), &plan);
+    if (status == 0 && !reserve->solver)
         status =
-            rm_solver_create(&keeping, rm_handle_rows(problem), problem->plan,
+            rm_solver_create(&keeping, rm_handle_rows(problem), plan ? plan : problem->plan,
                              rm_handle_budget(problem, rm_memory_usage(context).current), &reserve->solver);
     *solver = reserve->solver;
     pthread_mutex_unlock(&reserve->lock);
+    rm_plan_free(context, plan);
     return status;
 }
 
@@ -74,9 +76,13 @@ static int solve(rowmerge_problem *problem, void *data)
     if (!x)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_quality quality = {0};
-    const int status = problem->rhs_changed
-                           ? solve_new(&context, problem, rows->rhs, rows->sides, x, &quality)
-                           : rm_solver_solve(&context, problem->solver, rows, NULL, rows->sides, x, &quality);
+    int status = problem->rhs_changed
+                     ? solve_new(&context, problem, rows->rhs, rows->sides, x, &quality)
+                     : rm_solver_solve(&context, problem->solver, rows, NULL, rows->sides, x, &quality);
+    /* A huge blunder leaves its rounding errors in the right-hand sides that rode along. */
+    if (status == 0 && !problem->rhs_changed && quality.verdict != RM_ANSWER_GOOD &&
+        rm_solver_updated_rows(problem->solver) > 0)
+        status = solve_new(&context, problem, rows->rhs, rows->sides, x, &quality);
     if (status == 0)
         return accept_solution(problem, x, quality);
     rm_free(&context, x);

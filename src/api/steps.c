@@ -3,15 +3,29 @@
 #include "base/memory.h"
 #include "base/trace.h"
 
+static int plan_rows(const rm_context *context, const rowmerge_problem *problem, const rm_rows *rows,
+                     rm_plan **plan)
+{
+    const bool given = context->options.ordering == RM_ORDERING_GIVEN;
+    return rm_analyze(context, rows, given ? problem->column_order : NULL, plan);
+}
+
+int rm_handle_replan(const rm_context *context, const rowmerge_problem *problem, const rm_rows *rows,
+                     rm_plan **plan)
+{
+    rm_context quiet = *context;
+    quiet.trace = NULL;
+    quiet.progress = NULL;
+    *plan = NULL;
+    return problem->late_rows > 0 ? plan_rows(&quiet, problem, rows, plan) : 0;
+}
+
 static int analyze(rowmerge_problem *problem, void *data)
 {
     (void)data;
     const rm_context context = rm_handle_context(problem, true);
-    const bool given = context.options.ordering == RM_ORDERING_GIVEN;
     const int status = rm_input_prepare(&context, &problem->input);
-    return status ? status
-                  : rm_analyze(&context, rm_handle_rows(problem), given ? problem->column_order : NULL,
-                               &problem->plan);
+    return status ? status : plan_rows(&context, problem, rm_handle_rows(problem), &problem->plan);
 }
 
 /* Runs the step that leads to `stage`. A failed one leaves nothing behind. */
@@ -60,8 +74,12 @@ static int predict_solver(const rm_context *context, const rowmerge_problem *pro
     rm_input own = {.given = problem->input.given, .covariance = problem->input.covariance};
     const rm_input *input = problem->input.prepared ? &problem->input : &own;
     int status = input == &own ? rm_input_prepare(context, &own) : 0;
+    rm_plan *plan = NULL;
     if (status == 0)
-        status = rm_solver_predict(context, rm_input_rows(input), problem->plan, budget, bytes);
+        status = rm_handle_replan(context, problem, rm_input_rows(input), &plan);
+    if (status == 0)
+        status = rm_solver_predict(context, rm_input_rows(input), plan ? plan : problem->plan, budget, bytes);
+    rm_plan_free(context, plan);
     rm_input_unprepare(context, &own);
     return status;
 }
@@ -99,11 +117,25 @@ static int check_limit(rowmerge_problem *problem)
                                      : rm_fail_memory_limit(&problem->context, "the problem needs", needed);
 }
 
+int rm_handle_renew_plan(rowmerge_problem *problem)
+{
+    rm_plan *plan;
+    const int status = rm_handle_replan(&problem->context, problem, rm_handle_rows(problem), &plan);
+    if (status || !plan)
+        return status;
+    rm_plan_free(&problem->context, problem->plan);
+    problem->plan = plan;
+    problem->late_rows = 0;
+    return 0;
+}
+
 static int factor(rowmerge_problem *problem, void *data)
 {
     (void)data;
     const rm_context *context = &problem->context;
     int status = rm_input_prepare(context, &problem->input);
+    if (status == 0)
+        status = rm_handle_renew_plan(problem);
     const rm_memory_use use = rm_memory_usage(context);
     problem->held_bytes = use.current;
     problem->early_peak = use.peak;

@@ -26,6 +26,15 @@ typedef struct {
     double *r;       /* a packed trapezoid (kernels.h) of `pivots` rows by `width` */
 } rm_block;
 
+/* What updates have done since the factorization; see update.h. All zero if there was none. */
+typedef struct {
+    int64_t rows;          /* added or withdrawn */
+    int32_t dense_rows;    /* added as dense rows */
+    int64_t fresh_entries; /* of R before the first */
+    double growth;         /* a bound on R's error, in units of a fresh factor's */
+    double condition;      /* an estimate that still holds, or 0 */
+} rm_history;
+
 typedef struct {
     /* What a checkpoint holds. */
     int32_t columns, sides, blocks, dense_count;
@@ -42,13 +51,16 @@ typedef struct {
     double flops;
     int64_t delayed; /* columns that some front handed to its parent */
     bool stiff;
+    rm_history history;
 
+    bool stiff_constraints;
     struct rm_tape *tape; /* Q, or NULL; always there when stiff, so such a factor is not checkpointed */
 
     /* The owners of what the blocks point to: each from rm_allocate, or empty. */
     int32_t *column_storage;
     double *r_storage;
     rm_arena overflow;
+    struct rm_holes *holes; /* in the three above, left by blocks that an update moved; or NULL */
 } rm_factor;
 
 /* How a factorization will use threads and memory. */

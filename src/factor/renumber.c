@@ -28,8 +28,7 @@ static void copy_lists(void *data, int64_t chunk, int worker)
     }
 }
 
-/* Moves element `position` of an array to its place. */
-static int permute(const rm_context *context, const int32_t *place, int64_t n, size_t size, void *array)
+int rm_permute(const rm_context *context, const int32_t *place, int64_t n, size_t size, void *array)
 {
     char *copy = rm_allocate(context, n, size);
     if (!copy)
@@ -76,8 +75,8 @@ int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor
     for (int32_t k = 0; k < factor->dense_count; k++)
         factor->dense_row[k] = plan->dense_row[k];
     if (assign_places(plan, factor, place, chunk_start) &&
-        (permute(context, place, n, (size_t)factor->sides * sizeof *factor->c, factor->c) ||
-         (factor->tape && permute(context, place, n, sizeof(int32_t), factor->tape->pivot_slot))))
+        (rm_permute(context, place, n, (size_t)factor->sides * sizeof *factor->c, factor->c) ||
+         (factor->tape && rm_permute(context, place, n, sizeof(int32_t), factor->tape->pivot_slot))))
         goto done;
     factor->column_storage = rm_allocate(context, chunk_start[chunks], sizeof *factor->column_storage);
     if (!factor->column_storage)

@@ -21,7 +21,7 @@ static void get_state(rm_decoder *decoder, rm_checkpoint *checkpoint)
     checkpoint->stage = (int)rm_get_integer(decoder, ROWMERGE_STAGE_ROWS, ROWMERGE_STAGE_SOLVED);
     const bool factored = checkpoint->stage >= ROWMERGE_STAGE_FACTORED;
     checkpoint->updatable = rm_get_integer(decoder, 0, !factored);
-    checkpoint->rhs_changed = rm_get_integer(decoder, 0, factored);
+    checkpoint->rhs_changed = rm_get_integer(decoder, 0, factored || checkpoint->updatable);
 }
 
 static void put_options(rm_encoder *encoder, const rm_checkpoint *checkpoint)
@@ -103,6 +103,7 @@ static const struct {
     {"ROWS", ROWMERGE_STAGE_ROWS, rm_put_rows, rm_get_rows},
     {"BLOCKS", ROWMERGE_STAGE_ROWS, rm_put_covariance, rm_get_covariance},
     {"ORDER", ROWMERGE_STAGE_ROWS, put_order, get_order},
+    {"UPDATES", ROWMERGE_STAGE_ROWS, rm_put_updates, rm_get_updates},
     {"PLAN", ROWMERGE_STAGE_ANALYZED, rm_put_plan, rm_get_plan},
     {"factor", ROWMERGE_STAGE_FACTORED, rm_put_factor, rm_get_factor},
     {"SOLUTION", ROWMERGE_STAGE_SOLVED, put_solution, get_solution},
@@ -115,10 +116,15 @@ static bool is_skippable(const char *tag)
     return tag[0] >= 'a' && tag[0] <= 'z';
 }
 
+static bool is_too_early(const rm_checkpoint *checkpoint, int section)
+{
+    return (checkpoint->waiting ? ROWMERGE_STAGE_FACTORED : checkpoint->stage) < sections[section].stage;
+}
+
 static int64_t measure(const rm_checkpoint *checkpoint, int section)
 {
     rm_encoder counter = {.measuring = true};
-    if (checkpoint->stage < sections[section].stage)
+    if (is_too_early(checkpoint, section))
         return 0;
     sections[section].put(&counter, checkpoint);
     return counter.bytes;
@@ -152,7 +158,9 @@ int rm_checkpoint_save(const rm_context *context, const rm_checkpoint *checkpoin
 static bool pass_over(rm_decoder *decoder, const rm_checkpoint *checkpoint, int *next, int found)
 {
     for (; *next < found; ++*next)
-        rm_require(decoder, is_skippable(sections[*next].tag) || checkpoint->stage < sections[*next].stage,
+        rm_require(decoder,
+                   is_skippable(sections[*next].tag) || is_too_early(checkpoint, *next) ||
+                       sections[*next].get == rm_get_updates,
                    "a section is missing");
     return decoder->status == 0;
 }
@@ -170,7 +178,7 @@ int rm_checkpoint_load(const rm_context *context, const char *path, const char *
         int found = next;
         while (found < SECTIONS && memcmp(tag, sections[found].tag, RM_TAG_BYTES) != 0)
             found++;
-        if (found == SECTIONS || checkpoint->stage < sections[found].stage) {
+        if (found == SECTIONS || is_too_early(checkpoint, found)) {
             rm_require(&decoder, is_skippable(tag), "a section is out of place, or needs a later release");
         } else if (pass_over(&decoder, checkpoint, &next, found)) {
             sections[next++].get(&decoder, checkpoint);
@@ -186,6 +194,7 @@ void rm_checkpoint_release(const rm_context *context, rm_checkpoint *checkpoint)
     rm_input_release(context, &checkpoint->input);
     rm_plan_free(context, checkpoint->plan);
     rm_factor_free(context, checkpoint->factor);
+    rm_free(context, checkpoint->pending.withdrawal);
     rm_free(context, checkpoint->column_order);
     rm_free(context, checkpoint->x);
     rm_free(context, checkpoint->norms);

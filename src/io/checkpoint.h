@@ -4,7 +4,7 @@
 
 #include "factor/factor.h"
 #include "problem/input.h"
-#include "solve/solver.h"
+#include "solve/update.h"
 
 typedef struct {
     rm_options options;
@@ -17,6 +17,11 @@ typedef struct {
     int64_t factor_bytes;  /* that a loaded factor holds */
     double *x, *norms;     /* at ROWMERGE_STAGE_SOLVED */
     rm_quality quality;
+
+    bool updated;       /* the factor has a history, or one of the next two is not zero */
+    bool waiting;       /* for an update: the plan and the factor are there before their stages */
+    int32_t late_rows;  /* the last rows, which the plan does not know */
+    rm_pending pending; /* when waiting; its factor is not used */
 } rm_checkpoint;
 
 /* Only reads what the checkpoint points to. */

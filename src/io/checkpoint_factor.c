@@ -1,4 +1,4 @@
-/* The section of the factor. Its tree and its dense rows are the plan's, and are not stored again. */
+/* The section of the factor. Until an update, its tree and its dense rows are the plan's. */
 #include <math.h>
 #include <string.h>
 
@@ -21,6 +21,8 @@ void rm_put_factor(rm_encoder *encoder, const rm_checkpoint *checkpoint)
     const rm_factor *factor = checkpoint->factor;
     if (!factor)
         return;
+    if (checkpoint->updated)
+        rm_put_history(encoder, factor);
     const double figures[] = {factor->unit[0], factor->unit[1], factor->tolerance,
                               factor->largest, factor->margin,  factor->flops};
     rm_put_array(encoder, figures, sizeof figures / sizeof figures[0], sizeof(double));
@@ -187,6 +189,8 @@ void rm_get_factor(rm_decoder *decoder, rm_checkpoint *checkpoint)
     const int64_t before = rm_memory_usage(decoder->context).current;
     if (!rm_note_status(decoder, create_from_plan(decoder->context, checkpoint)))
         return;
+    if (checkpoint->updated)
+        rm_get_history(decoder, checkpoint);
     get_figures(decoder, checkpoint->factor);
     get_vectors(decoder, checkpoint->factor);
     if (get_blocks(decoder, checkpoint->factor))

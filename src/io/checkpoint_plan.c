@@ -35,7 +35,7 @@ static bool get_arrays(rm_decoder *decoder, rm_plan *plan)
     return rm_require_permutation(decoder, plan->order, plan->columns);
 }
 
-static int complete(const rm_context *context, rm_input *input, rm_plan *plan)
+static int complete(const rm_context *context, rm_input *input, int32_t late_rows, rm_plan *plan)
 {
     plan->position = rm_allocate(context, plan->columns, sizeof *plan->position);
     if (!plan->position)
@@ -43,9 +43,13 @@ static int complete(const rm_context *context, rm_input *input, rm_plan *plan)
     for (int32_t k = 0; k < plan->columns; k++)
         plan->position[plan->order[k]] = k;
     int status = rm_input_prepare(context, input);
-    if (status == 0)
-        status = rm_plan_validate(context, rm_input_rows(input), plan);
-    return status ? status : rm_plan_measure(context, rm_input_rows(input), plan);
+    if (status)
+        return status;
+    rm_rows planned = *rm_input_rows(input);
+    for (; late_rows > 0; late_rows--)
+        planned.constraints -= rm_rows_is_constraint(rm_input_rows(input), --planned.count);
+    status = rm_plan_validate(context, &planned, plan);
+    return status ? status : rm_plan_measure(context, &planned, plan);
 }
 
 void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint)
@@ -62,5 +66,5 @@ void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint)
     plan->fronts = (int32_t)rm_get_integer(decoder, 0, INT32_MAX - 1);
     plan->dense_count = (int32_t)rm_get_integer(decoder, 0, rows->count);
     if (get_arrays(decoder, plan))
-        rm_note_status(decoder, complete(decoder->context, &checkpoint->input, plan));
+        rm_note_status(decoder, complete(decoder->context, &checkpoint->input, checkpoint->late_rows, plan));
 }

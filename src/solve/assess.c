@@ -25,14 +25,17 @@ static double inverse_norm(int32_t n, const double *x)
 
 static int invert_hard_rows(const rm_context *context, const rm_solver *solver, double *x)
 {
-    const int status = rm_solve_forward(context, &solver->r, RM_HARD_ROWS, 1, x);
+    const int status = rm_solve_forward(context, &solver->r, 1, x);
     for (int32_t j = 0; j < solver->factor->columns; j++)
         x[j] = solver->kind[j] == RM_HARD ? x[j] : 0;
-    return status ? status : rm_solve_backward(context, &solver->r, RM_HARD_ROWS, 1, x);
+    return status ? status : rm_solve_backward(context, &solver->r, 1, x);
 }
 
 int rm_estimate_condition(const rm_context *context, rm_solver *solver)
 {
+    solver->facts.condition = solver->factor->history.condition;
+    if (solver->facts.condition > 0)
+        return 0;
     const int32_t n = solver->factor->columns;
     double *x = rm_allocate(context, n, sizeof *x);
     if (!x)

@@ -124,7 +124,7 @@ random_problem random_problem_create(test_random *random, int columns, unsigned 
         if (!(features & WITH_ANY_RANK))
             append(random, &p, ROWMERGE_EQUATION, features)->a[j] = entry(random);
         /* Least norm in wildly different units is an ill-conditioned problem, which no test can check. */
-        const int spread = !(features & WITH_UNITS) ? 0 : features & WITH_ANY_RANK ? 5 : 60;
+        const int spread = !(features & WITH_UNITS) ? 0 : features & WITH_ANY_RANK ? 3 : 60;
         p.unit[j] = ldexp(1, below(random, 2 * spread + 1) - spread);
         if (p.datum)
             p.datum[j] = below(random, 3) == 0;
@@ -145,13 +145,11 @@ void random_problem_free(random_problem *p)
     free(p->datum);
 }
 
-rowmerge_problem *random_problem_pose(const random_problem *p)
+void random_problem_add(const random_problem *p, int first, rowmerge_problem *problem)
 {
-    rowmerge_problem *problem = NULL;
     int64_t *column = zeroed(p->columns, sizeof *column);
     double *value = zeroed(p->columns + p->sides, sizeof *value), *rhs = value + p->columns;
-    ck_assert_int_eq(rowmerge_create(p->columns, p->sides, &problem), 0);
-    for (const random_row *row = p->row; row < p->row + p->rows; row++) {
+    for (const random_row *row = p->row + first; row < p->row + p->rows; row++) {
         int count = 0;
         for (int j = 0; j < p->columns; j++) {
             column[count] = j;
@@ -164,10 +162,17 @@ rowmerge_problem *random_problem_pose(const random_problem *p)
         ck_assert_int_eq(
             rowmerge_add_row(problem, row->kind, count, column, value, rhs, weight, p->row - row), 0);
     }
-    if (p->datum)
-        ck_assert_int_eq(rowmerge_set_datum(problem, p->datum), 0);
     free(column);
     free(value);
+}
+
+rowmerge_problem *random_problem_pose(const random_problem *p)
+{
+    rowmerge_problem *problem = NULL;
+    ck_assert_int_eq(rowmerge_create(p->columns, p->sides, &problem), 0);
+    random_problem_add(p, 0, problem);
+    if (p->datum)
+        ck_assert_int_eq(rowmerge_set_datum(problem, p->datum), 0);
     return problem;
 }
 

@@ -42,6 +42,8 @@ typedef struct {
 random_problem random_problem_create(test_random *random, int columns, unsigned features);
 void random_problem_free(random_problem *p);
 
+/* Adds the rows from `first` on. */
+void random_problem_add(const random_problem *p, int first, rowmerge_problem *problem);
 /* A handle that holds the rows, added one by one. */
 rowmerge_problem *random_problem_pose(const random_problem *p);
 /* Sets orderings, methods and block sizes at random, down to the tiniest. */
