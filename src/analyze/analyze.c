@@ -120,7 +120,7 @@ static int list_dense_rows(const rm_context *context, const rm_rows *rows, int32
 static int make_fronts(const rm_context *context, elimination *e, rm_plan *plan)
 {
     rm_draft draft = {.pattern = &e->pattern, .weight = e->tree.weight};
-    int status = rm_draft_fronts(context, &e->graph, &e->tree, &draft);
+    int status = rm_draft_begin(context, &e->graph, &e->tree, &draft);
     if (!status && context->options.row_order == RM_ROW_ORDER_AUTO)
         status = rm_draft_sink(context, &e->graph, &e->tree, &draft);
     rm_graph_release(context, &e->graph);

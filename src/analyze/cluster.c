@@ -11,7 +11,7 @@
 
 enum {
     MOST_DEPTH = 24,
-    SWEEPS = 2 /* of averaging, to find the direction in which a set is longest */
+    HALVING_FRONTS = 8, /* a set that costs less than so many fronts is not halved */
 };
 
 typedef struct {
@@ -95,7 +95,7 @@ static void load_member(rm_clustering *c, member *m, const int32_t *nodes, int32
     m->stacked = (float)(raw ? m->piece.rows : stacked_rows(m->piece.rows, width));
 }
 
-static bool load_members(rm_clustering *c, const rm_front *front, const rm_piece *pieces, int32_t count)
+static bool load_members(rm_clustering *c, const rm_draft_front *front, const rm_piece *pieces, int32_t count)
 {
     const rm_context *context = c->shop->context;
     site *grown = rm_grow(context, c->site, &c->site_room, front->nodes, sizeof *grown);
@@ -151,7 +151,7 @@ static float average(rm_clustering *c, const set *s)
     return total / (float)s->count;
 }
 
-/* Coordinates start as a member's distance from the first; averaging over shared nodes smooths them. */
+/* A coordinate starts as the share of nodes not in common with an outlying member; averaging smooths it. */
 static void seed_coordinates(rm_clustering *c, const set *s)
 {
     member *members = c->member + s->first;
@@ -172,11 +172,7 @@ static void seed_coordinates(rm_clustering *c, const set *s)
 /* Puts the members below the mean first, and returns how many they are. The sites must hold their sums. */
 static int32_t halve(rm_clustering *c, const set *s)
 {
-    float mean = average(c, s);
-    for (int sweep = 1; sweep < SWEEPS; sweep++) {
-        spread(c, s);
-        mean = average(c, s);
-    }
+    const float mean = average(c, s);
     member *members = c->member + s->first;
     int32_t below = 0;
     for (int32_t k = 0; k < s->count; k++) {
@@ -210,8 +206,7 @@ static void weigh(rm_clustering *c, int32_t first, int32_t count, int depth, dou
     c->width[depth] = s->width = spread(c, s);
     c->row_cost[depth] = rm_row_cost(s->width);
     const double handed = rows < s->width ? rows : s->width, left = rm_effective_rows(handed, s->width);
-    /* Halving is of use only while a half could save the cost of its front. */
-    if (count > 1 && depth < MOST_DEPTH && effective * c->row_cost[depth] > 6 * RM_FRONT_COST) {
+    if (count > 1 && depth < MOST_DEPTH && effective * c->row_cost[depth] > HALVING_FRONTS * RM_FRONT_COST) {
         double other[MOST_DEPTH + 1];
         const int32_t half = halve(c, s);
         weigh(c, first, half, depth + 1, below);
@@ -250,7 +245,8 @@ static int32_t emit(rm_clustering *c, int32_t index, int depth, int outer, rm_pi
     return 1;
 }
 
-int32_t rm_cluster_pieces(rm_clustering *clustering, const rm_front *front, rm_piece *pieces, int32_t count)
+int32_t rm_cluster_pieces(rm_clustering *clustering, const rm_draft_front *front, rm_piece *pieces,
+                          int32_t count)
 {
     if (!load_members(clustering, front, pieces, count)) {
         clustering->shop->status = ROWMERGE_OUT_OF_MEMORY;

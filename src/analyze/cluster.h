@@ -16,6 +16,7 @@ void rm_clustering_free(const rm_context *context, rm_clustering *clustering);
 
 /* Merges groups of the pieces, bound for `front`, wherever the cost model says that it pays. Leaves the
  * groups' trapezoids and the other pieces in `pieces`, and returns how many they are. */
-int32_t rm_cluster_pieces(rm_clustering *clustering, const rm_front *front, rm_piece *pieces, int32_t count);
+int32_t rm_cluster_pieces(rm_clustering *clustering, const rm_draft_front *front, rm_piece *pieces,
+                          int32_t count);
 
 #endif

@@ -8,6 +8,8 @@
 
 enum {
     HUB_RATIO = 10,       /* times the square root of the number of nodes, as in AMD */
+    LEAST_HUB_RATIO = 2,  /* the same, for a node that also has... */
+    HUB_OVER_MEAN = 50,   /* ...so many times the mean degree */
     SATELLITE_RATIO = 3,  /* its neighbours' degrees over its own */
     SATELLITE_DEGREE = 32 /* at most */
 };
@@ -25,24 +27,32 @@ static bool is_satellite(const rm_graph *graph, int32_t v)
     return true;
 }
 
-/* Satellites are taken out only if they are most of the graph. */
+static double hub_degree(const rm_graph *graph)
+{
+    const double root = sqrt(graph->nodes), mean = (double)graph->start[graph->nodes] / (graph->nodes + 1.0);
+    return fmin(HUB_RATIO * root, fmax(LEAST_HUB_RATIO * root, HUB_OVER_MEAN * mean));
+}
+
+/* Satellites are taken out only if they are most of the graph. The hubs then stay: it may have been the
+ * satellites that made them so. */
 static void classify(const rm_graph *graph, uint8_t *kind, int32_t count[3])
 {
-    const double hub_degree = HUB_RATIO * sqrt(graph->nodes);
+    int32_t satellites = 0;
     for (int32_t v = 0; v < graph->nodes; v++) {
-        kind[v] = rm_degree(graph, v) > hub_degree ? HUB : is_satellite(graph, v) ? SATELLITE : CORE;
+        kind[v] = is_satellite(graph, v) ? SATELLITE : CORE;
+        satellites += kind[v] == SATELLITE;
+    }
+    const double hub = hub_degree(graph);
+    for (int32_t v = 0; v < graph->nodes; v++) {
+        if (satellites <= graph->nodes / 2)
+            kind[v] = rm_degree(graph, v) > hub ? HUB : CORE;
         count[kind[v]]++;
     }
-    if (count[SATELLITE] == 0 || count[SATELLITE] >= count[CORE])
-        return;
-    for (int32_t v = 0; v < graph->nodes; v++)
-        kind[v] = kind[v] == SATELLITE ? CORE : kind[v];
-    count[CORE] += count[SATELLITE];
-    count[SATELLITE] = 0;
 }
 
 /* Counts the neighbours in the core of its k-th node, and writes them if `out` is given. */
-static int32_t core_neighbours(const rm_graph *graph, rm_span core, int32_t k, int32_t *mark, int32_t *out)
+static int32_t core_neighbours(const rm_graph *graph, rm_node_span core, int32_t k, int32_t *mark,
+                               int32_t *out)
 {
     const int32_t v = core.order[core.first + k], stamp = out ? ~k : k + 1;
     int32_t count = 0;
@@ -64,7 +74,7 @@ static int32_t core_neighbours(const rm_graph *graph, rm_span core, int32_t k, i
     return count;
 }
 
-static int build_core(rm_scratch *scratch, const rm_graph *graph, rm_span span, rm_graph *core)
+static int build_core(rm_scratch *scratch, const rm_graph *graph, rm_node_span span, rm_graph *core)
 {
     int32_t *mark = rm_scratch_zeroed(scratch, span.count, sizeof *mark);
     if (!mark)
@@ -81,7 +91,7 @@ static int build_core(rm_scratch *scratch, const rm_graph *graph, rm_span span, 
     return status;
 }
 
-int rm_find_core(const rm_context *context, const rm_graph *graph, rm_span *span, rm_graph *core)
+int rm_find_core(const rm_context *context, const rm_graph *graph, rm_node_span *span, rm_graph *core)
 {
     rm_scratch scratch = {.context = context};
     uint8_t *kind = rm_scratch_take(&scratch, graph->nodes, 1);

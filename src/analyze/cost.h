@@ -4,7 +4,7 @@
 #define RM_COST_H
 
 /* Setting up a front, in the analysis, the factorization and the solves. */
-#define RM_FRONT_COST 700.0
+#define RM_FRONT_COST 1000.0
 /* An entry of R: its fresh memory, and the solves that read it. */
 #define RM_FILL_COST 12.0
 /* Zeroing and filling an entry of a stack. */

@@ -13,6 +13,7 @@ enum {
         16000, /* a larger part is always cut: minimum degree is serial, and slow out of the cache */
     OUTLINED_NODES = 4000, /* a smaller part does not use the outline... */
     OUTLINED_PARTS = 128,  /* ...nor does one that is a smaller share: each use passes over all of it */
+    BAND_DEGREE = 8,       /* a thinner band gains more from tasks than it loses by fill */
     TASK_NODES = 1000      /* a smaller part is no task of its own */
 };
 
@@ -24,7 +25,7 @@ enum {
 typedef struct {
     const rm_context *context;
     const rm_graph *graph;
-    rm_span all;
+    rm_node_span all;
     bool thorough, tasks;
     int32_t first_separator;
     rm_outline outline;
@@ -32,7 +33,7 @@ typedef struct {
 } dissection;
 
 /* Rearranges the span into left, right and separator, each in its old order. */
-static void arrange(rm_span span, const uint8_t *side, int32_t *copy, int32_t count[3])
+static void arrange(rm_node_span span, const uint8_t *side, int32_t *copy, int32_t count[3])
 {
     int32_t *order = span.order + span.first;
     memcpy(copy, order, (size_t)span.count * sizeof *copy);
@@ -48,6 +49,7 @@ static void arrange(rm_span span, const uint8_t *side, int32_t *copy, int32_t co
 typedef struct {
     int32_t count[3];
     double stake;
+    int64_t entries; /* of the part's graph */
 } split;
 
 static bool is_outlined(const dissection *d, int32_t nodes)
@@ -56,11 +58,10 @@ static bool is_outlined(const dissection *d, int32_t nodes)
 }
 
 /* Large parts take their first cut from the outline, and need no graph of their own unless it is retried. */
-static int cut_span(const dissection *d, rm_span span, rm_cut *cut, double *stake)
+static int cut_span(const dissection *d, rm_node_span span, rm_cut *cut, int64_t entries)
 {
     const bool whole = span.count == d->graph->nodes;
     const bool outlined = is_outlined(d, span.count);
-    const int64_t entries = rm_span_entries(d->graph, span);
     int status = outlined ? rm_outline_cut(d->context, &d->outline, span, cut) : 0;
     rm_graph part = {0};
     const rm_graph *graph = whole ? d->graph : &part;
@@ -71,20 +72,19 @@ static int cut_span(const dissection *d, rm_span span, rm_cut *cut, double *stak
     if (!status && rm_is_worth_retrying(rm_cut_stake(cut, entries)))
         status = rm_retry_separator(d->context, graph, cut);
     rm_graph_release(d->context, &part);
-    *stake = rm_cut_stake(cut, entries);
     return status;
 }
 
-static int split_span(dissection *d, rm_span span, split *result)
+static int split_span(const dissection *d, rm_node_span span, split *result)
 {
     rm_scratch scratch = {.context = d->context};
     rm_cut cut = {.side = rm_scratch_take(&scratch, span.count, 1)};
     int32_t *copy = rm_scratch_indices(&scratch, span.count);
-    const int status = scratch.status ? scratch.status : cut_span(d, span, &cut, &result->stake);
+    result->entries = rm_span_entries(d->graph, span);
+    const int status = scratch.status ? scratch.status : cut_span(d, span, &cut, result->entries);
+    result->stake = rm_cut_stake(&cut, result->entries);
     if (!status)
         arrange(span, cut.side, copy, result->count);
-    if (span.count == d->graph->nodes)
-        d->first_separator = result->count[RM_SEPARATOR];
     rm_scratch_release(&scratch);
     return status;
 }
@@ -98,8 +98,23 @@ static bool worth_cutting(const dissection *d, int32_t nodes, double stake)
                                      stake > (is_outlined(d, nodes) ? OUTLINED_STAKE : CUT_STAKE));
 }
 
+/* A separator no larger than a node's neighbourhood shows a band, which minimum degree orders without fill.
+ */
+static bool shows_band(const split *s, int32_t nodes)
+{
+    const int64_t degree = s->entries / nodes, separator = s->count[RM_SEPARATOR];
+    return degree >= BAND_DEGREE && separator <= degree && separator >= degree / 4;
+}
+
 /* Each side has at most seven eighths of the nodes, so the recursion is shallow. */
-static void dissect(dissection *d, rm_span span, double stake)
+static bool is_usable(const dissection *d, const split *s, int32_t nodes)
+{
+    const int32_t left = s->count[RM_LEFT], right = s->count[RM_RIGHT];
+    return left > 0 && right > 0 && (left > right ? left : right) <= nodes - nodes / 8 &&
+           (d->thorough || !shows_band(s, nodes));
+}
+
+static void dissect(dissection *d, rm_node_span span, double stake)
 {
     if (atomic_load(&d->status))
         return;
@@ -108,11 +123,13 @@ static void dissect(dissection *d, rm_span span, double stake)
     if (!status && worth_cutting(d, span.count, stake))
         status = split_span(d, span, &s);
     const int32_t left = s.count[RM_LEFT], right = s.count[RM_RIGHT];
-    if (!status && left > 0 && right > 0 && (left > right ? left : right) <= span.count - span.count / 8) {
+    if (!status && is_usable(d, &s, span.count)) {
+        if (span.count == d->graph->nodes)
+            d->first_separator = s.count[RM_SEPARATOR];
         if (d->outline.group)
-            rm_outline_exclude(&d->outline, (rm_span){span.order, span.place, span.first + left + right,
-                                                      s.count[RM_SEPARATOR]});
-        const rm_span first = {span.order, span.place, span.first, left};
+            rm_outline_exclude(&d->outline, (rm_node_span){span.order, span.place, span.first + left + right,
+                                                           s.count[RM_SEPARATOR]});
+        const rm_node_span first = {span.order, span.place, span.first, left};
         if (d->tasks && left >= TASK_NODES) {
 #pragma omp task firstprivate(d, first, s)
             {
@@ -122,7 +139,7 @@ static void dissect(dissection *d, rm_span span, double stake)
         } else {
             dissect(d, first, s.stake);
         }
-        dissect(d, (rm_span){span.order, span.place, span.first + left, right}, s.stake);
+        dissect(d, (rm_node_span){span.order, span.place, span.first + left, right}, s.stake);
     } else if (status || (status = rm_minimum_degree(d->context, d->graph, span))) {
         atomic_store(&d->status, status);
     }
@@ -134,11 +151,12 @@ static void dissect_all(void *data)
     dissect(d, d->all, INFINITY);
 }
 
-int rm_dissect(const rm_context *context, const rm_graph *graph, rm_span all, int32_t *first_separator)
+int rm_dissect(const rm_context *context, const rm_graph *graph, rm_node_span all, int32_t *first_separator)
 {
     dissection d = {.context = context,
                     .graph = graph,
                     .all = all,
+                    .first_separator = -1,
                     .thorough = context->options.ordering == RM_ORDERING_ND,
                     .tasks = context->threads > 1 && graph->nodes >= 2 * TASK_NODES};
     const int status = is_outlined(&d, graph->nodes) ? rm_outline_create(context, graph, &d.outline) : 0;

@@ -12,14 +12,14 @@ typedef struct {
     int32_t width, pivots; /* in columns */
     int32_t parent;
     int32_t handed; /* about how many rows go to the parent */
-} rm_front;
+} rm_draft_front;
 
 typedef struct {
     const rm_pattern *pattern;
     const int32_t *weight; /* per node */
 
     int32_t fronts;
-    rm_front *front;
+    rm_draft_front *front;
     int64_t listed;
     int32_t *node;     /* the fronts' nodes */
     int32_t *pivot_in; /* per node: the front that eliminates it */
@@ -31,7 +31,7 @@ typedef struct {
 } rm_draft;
 
 /* Makes the fronts that have pivots, and gives each row to the front of its first node. */
-int rm_draft_fronts(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft);
+int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft);
 
 /* Moves rows and leaves down to narrower fronts that have all their nodes. */
 int rm_draft_sink(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft);
@@ -48,7 +48,7 @@ int rm_draft_finish(const rm_context *context, const rm_draft *draft, rm_plan *p
 void rm_draft_release(const rm_context *context, rm_draft *draft);
 
 /* How many of a front's nodes are its pivots. */
-static inline int32_t rm_pivot_nodes(const rm_draft *draft, const rm_front *front)
+static inline int32_t rm_pivot_nodes(const rm_draft *draft, const rm_draft_front *front)
 {
     int32_t count = 0;
     for (int32_t columns = 0; columns < front->pivots; count++)

@@ -22,7 +22,7 @@ typedef struct {
     int chunks;
 } translation;
 
-static float trapezoid_entries(const rm_front *front)
+static float trapezoid_entries(const rm_draft_front *front)
 {
     return (float)front->handed * ((float)(front->width - front->pivots) - (float)front->handed / 2);
 }
@@ -30,7 +30,7 @@ static float trapezoid_entries(const rm_front *front)
 /* The child that needs most beyond what it leaves behind goes first, while the stack is lowest (Liu). */
 static void visit(const rm_draft *draft, subtree *tree, int32_t f, bool reorder)
 {
-    const rm_front *front = &draft->front[f];
+    const rm_draft_front *front = &draft->front[f];
     const float own = tree[f].held + (float)front->width * (float)front->width;
     tree[f].peak = own > tree[f].peak ? own : tree[f].peak;
     tree[f].size++;
@@ -50,7 +50,7 @@ static void visit(const rm_draft *draft, subtree *tree, int32_t f, bool reorder)
 /* `sequence` receives the fronts, children before parents. Siblings but the eldest keep their order. */
 static void postorder(const rm_draft *draft, bool reorder, subtree *tree, int32_t *sequence, int32_t *number)
 {
-    const rm_front *front = draft->front;
+    const rm_draft_front *front = draft->front;
     for (int32_t f = 0; f < draft->fronts; f++) {
         tree[f].eldest = -1;
         if (front[f].parent >= 0)
@@ -97,7 +97,7 @@ static void lay_out_fronts(const translation *t)
     const rm_draft *draft = t->draft;
     rm_plan *plan = t->plan;
     for (int32_t f = 0; f < draft->fronts; f++) {
-        const rm_front *front = &draft->front[f];
+        const rm_draft_front *front = &draft->front[f];
         plan->parent[t->number[f]] = front->parent < 0 ? -1 : t->number[front->parent];
         plan->first_pivot[t->number[f] + 1] = front->pivots;
         plan->column_start[t->number[f] + 1] = front->width;

@@ -11,7 +11,9 @@ enum { MOST_CHUNKS = 64 };
 /* A front in the making, kept at its last node. */
 typedef struct {
     int32_t pivots, pivot_nodes;
-    int32_t height; /* own rows, and those that the children hand up */
+    int32_t height;  /* own rows, and those that the children hand up */
+    float effective; /* the same, as rm_effective_rows counts them */
+    float waste;     /* what joining has cost it so far */
 } growing;
 
 typedef struct {
@@ -47,30 +49,29 @@ static int32_t handed_rows(const rm_tree *tree, const growing *front, int32_t k)
     return rm_handed_rows(front[k].height, front[k].pivots, front[k].pivots + update_width(tree, k));
 }
 
-/* Joining puts zeros into R and reduces the child's rows at the parent's width. It saves a front, and the
- * child's trapezoid is neither made nor copied. */
-static bool joining_pays(const growing *child, double update, double handed, double parent_width)
+/* Joining puts zeros into R and reduces the child's rows at the parent's width. In return the child's
+ * trapezoid is neither made nor copied. */
+static double joining_cost(const growing *child, double update, double handed, double parent_width)
 {
     const double added = parent_width - update, width = child->pivots + update;
-    const double spent = child->height > child->pivots ? child->height - child->pivots : 0;
-    const double joined = added * (child->pivots * RM_FILL_COST + child->height * RM_STACKED_COST) +
-                          added * child->pivots * child->height * (rm_row_cost(width) / (width * width)) +
-                          spent * rm_row_cost(parent_width);
-    const double trapezoid = rm_effective_rows(handed, update);
-    const double apart = RM_FRONT_COST + handed * parent_width * RM_STACKED_COST +
-                         (spent - trapezoid) * rm_row_cost(update) + trapezoid * rm_row_cost(parent_width);
-    return joined <= apart;
+    const double zeros = added * (child->pivots * RM_FILL_COST + child->height * RM_STACKED_COST);
+    const double pivoting =
+        2.0 * child->pivots * added * child->effective * rm_row_cost(width) / (width * width);
+    const double spent = child->effective - child->pivots - rm_effective_rows(handed, update);
+    const double widening = spent > 0 ? spent * (rm_row_cost(parent_width) - rm_row_cost(update)) : 0;
+    return zeros + pivoting + widening - handed * parent_width * RM_STACKED_COST;
 }
 
-static void join(growing *front, int32_t *last, int32_t child, int32_t parent, int32_t handed)
+static void join(growing *front, int32_t *last, int32_t child, int32_t parent)
 {
     front[parent].pivots += front[child].pivots;
     front[parent].pivot_nodes += front[child].pivot_nodes;
-    front[parent].height += front[child].height - handed;
+    front[parent].height += front[child].height;
+    front[parent].effective += front[child].effective;
     last[child] = parent;
 }
 
-/* Sets last[k] to the node that k joins, or to k. `front` comes with each node's own rows. */
+/* Sets last[k] to the node that k joins, or to k. On entry last[k] counts the rows that start at k. */
 static void amalgamate(const rm_context *context, const rm_tree *tree, growing *front, int32_t *last,
                        int32_t *top)
 {
@@ -78,12 +79,14 @@ static void amalgamate(const rm_context *context, const rm_tree *tree, growing *
     /* A node that holds its parent's whole row continues in it at no cost; top[k] ends k's chain. */
     for (int32_t k = 0; k < tree->nodes; k++) {
         const int32_t parent = tree->parent[k];
+        const int32_t rows = last[k];
         last[k] = k;
-        top[k] = -1;
         front[k].pivots += tree->weight[k];
         front[k].pivot_nodes++;
+        front[k].effective += (float)rows;
+        front[k].height += rows;
         if (parent >= 0 && front[parent].pivots == 0 && update_width(tree, k) == tree->row_width[parent])
-            join(front, last, k, parent, 0);
+            join(front, last, k, parent);
     }
     for (int32_t k = tree->nodes - 1; k >= 0; k--)
         top[k] = last[k] == k ? k : top[last[k]];
@@ -92,12 +95,17 @@ static void amalgamate(const rm_context *context, const rm_tree *tree, growing *
             continue;
         const int32_t parent = top[tree->parent[k]], handed = handed_rows(tree, front, k);
         const double parent_width = (double)front[parent].pivots + update_width(tree, parent);
-        front[parent].height += handed;
-        if (free_pivots == 1)
-            continue;
+        /* A front is of the best size when its waste is what one more front would cost. */
+        const double waste =
+            front[k].waste + joining_cost(&front[k], update_width(tree, k), handed, parent_width);
         if ((int64_t)front[k].pivots + front[parent].pivots <= free_pivots ||
-            joining_pays(&front[k], update_width(tree, k), handed, parent_width))
-            join(front, last, k, parent, handed);
+            (free_pivots != 1 && waste <= RM_FRONT_COST)) {
+            join(front, last, k, parent);
+            front[parent].waste += waste > 0 ? (float)waste : 0;
+        } else {
+            front[parent].height += handed;
+            front[parent].effective += (float)rm_effective_rows(handed, update_width(tree, k));
+        }
     }
 }
 
@@ -112,11 +120,11 @@ static int number_fronts(const rm_context *context, const rm_tree *tree, const g
         draft->pivot_in[k] = last[k] == k ? --f : draft->pivot_in[last[k]];
         if (last[k] == k)
             draft->front[f] =
-                (rm_front){.nodes = front[k].pivot_nodes + tree->row_nodes[k] - 1,
-                           .width = front[k].pivots + update_width(tree, k),
-                           .pivots = front[k].pivots,
-                           .parent = tree->parent[k] < 0 ? -1 : draft->pivot_in[tree->parent[k]],
-                           .handed = handed_rows(tree, front, k)};
+                (rm_draft_front){.nodes = front[k].pivot_nodes + tree->row_nodes[k] - 1,
+                                 .width = front[k].pivots + update_width(tree, k),
+                                 .pivots = front[k].pivots,
+                                 .parent = tree->parent[k] < 0 ? -1 : draft->pivot_in[tree->parent[k]],
+                                 .handed = handed_rows(tree, front, k)};
     }
     for (int32_t f = 0; f < draft->fronts; f++) {
         draft->front[f].start = draft->listed;
@@ -134,7 +142,7 @@ static void list_nodes(const rm_graph *graph, const rm_tree *tree, rm_draft *dra
     for (int32_t k = 0; k < tree->nodes; k++) {
         const int32_t v = tree->order[k];
         rm_prefetch_ahead(graph, tree->order, k, tree->nodes);
-        rm_front *front = &draft->front[draft->pivot_in[k]];
+        rm_draft_front *front = &draft->front[draft->pivot_in[k]];
         mark[draft->pivot_in[k]] = k;
         draft->node[front->start + front->nodes++] = k;
         for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
@@ -150,7 +158,7 @@ static void list_nodes(const rm_graph *graph, const rm_tree *tree, rm_draft *dra
     }
 }
 
-int rm_draft_fronts(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft)
+int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft)
 {
     const rm_rows *rows = draft->pattern->rows;
     const int32_t *model = draft->pattern->model;
@@ -161,13 +169,13 @@ int rm_draft_fronts(const rm_context *context, const rm_graph *graph, const rm_t
     lead_search search = {draft, rm_chunk_count(rows->start[rows->count], MOST_CHUNKS),
                           rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows))};
     growing *front = rm_scratch_zeroed(&scratch, tree->nodes, sizeof *front);
-    int32_t *last = rm_scratch_indices(&scratch, tree->nodes);
+    int32_t *last = rm_scratch_zeroed(&scratch, tree->nodes, sizeof *last);
     int status = scratch.status;
     if (!status) {
         rm_parallel_for(context, search.chunks, find_leads, &search);
         for (int32_t i = 0; i < rows->count; i++)
             if (model[i] != RM_NO_MODEL)
-                front[draft->home[model[i]]].height++;
+                last[draft->home[model[i]]]++;
         amalgamate(context, tree, front, last, draft->pivot_in);
         status = number_fronts(context, tree, front, last, draft);
     }

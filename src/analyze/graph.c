@@ -22,7 +22,7 @@ void rm_graph_release(const rm_context *context, rm_graph *graph)
     *graph = (rm_graph){0};
 }
 
-int64_t rm_span_entries(const rm_graph *graph, rm_span span)
+int64_t rm_span_entries(const rm_graph *graph, rm_node_span span)
 {
     int64_t entries = 0;
     for (int32_t k = span.first; k < span.first + span.count; k++)
@@ -30,7 +30,7 @@ int64_t rm_span_entries(const rm_graph *graph, rm_span span)
     return entries;
 }
 
-int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_span span, rm_graph *part)
+int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_node_span span, rm_graph *part)
 {
     const int32_t *nodes = span.order + span.first;
     const int status = rm_graph_allocate(context, span.count, rm_span_entries(graph, span), part);

@@ -23,13 +23,13 @@ int rm_graph_of_pattern(const rm_context *context, const rm_pattern *pattern, rm
 typedef struct {
     int32_t *order, *place;
     int32_t first, count;
-} rm_span;
+} rm_node_span;
 
 /* The sum of the degrees in a span. */
-int64_t rm_span_entries(const rm_graph *graph, rm_span span);
+int64_t rm_span_entries(const rm_graph *graph, rm_node_span span);
 
 /* The subgraph on the nodes of a span, numbered by their places in it. Its edges all have strength 1. */
-int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_span span, rm_graph *part);
+int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_node_span span, rm_graph *part);
 
 /* Renumbers the nodes breadth first, so that neighbours lie close in memory. Node v becomes place[v]. */
 int rm_graph_renumber(const rm_context *context, rm_graph *graph, int32_t *order, int32_t *place);

@@ -27,11 +27,11 @@ const int32_t *rm_piece_nodes(rm_workshop *shop, rm_piece piece, int32_t *count)
         return shop->row_nodes;
     }
     if (piece.front >= draft->fronts) {
-        const rm_front *front = &shop->added->front[piece.front - draft->fronts];
+        const rm_draft_front *front = &shop->added->front[piece.front - draft->fronts];
         *count = front->nodes;
         return shop->added->node + front->start;
     }
-    const rm_front *front = &draft->front[piece.front];
+    const rm_draft_front *front = &draft->front[piece.front];
     const int32_t first = rm_pivot_nodes(draft, front);
     *count = front->nodes - first;
     return draft->node + front->start + first;
@@ -51,12 +51,12 @@ void rm_assign_pieces(rm_workshop *shop, const rm_piece *pieces, int32_t count, 
 }
 
 /* Makes room for one more front of at most this width, and starts it with no nodes. */
-static rm_front *open_front(rm_workshop *shop, int32_t width)
+static rm_draft_front *open_front(rm_workshop *shop, int32_t width)
 {
     rm_additions *added = shop->added;
     if (shop->status)
         return NULL;
-    rm_front *front =
+    rm_draft_front *front =
         rm_grow(shop->context, added->front, &added->front_room, added->fronts + 1, sizeof *front);
     int32_t *node = NULL;
     if (front) {
@@ -68,11 +68,11 @@ static rm_front *open_front(rm_workshop *shop, int32_t width)
         return NULL;
     }
     added->node = node;
-    front[added->fronts] = (rm_front){.start = added->listed};
+    front[added->fronts] = (rm_draft_front){.start = added->listed};
     return &front[added->fronts];
 }
 
-static void add_nodes(rm_workshop *shop, rm_front *front, rm_piece piece)
+static void add_nodes(rm_workshop *shop, rm_draft_front *front, rm_piece piece)
 {
     int32_t count, *list = shop->added->node + front->start;
     const int32_t *nodes = rm_piece_nodes(shop, piece, &count);
@@ -85,7 +85,7 @@ static void add_nodes(rm_workshop *shop, rm_front *front, rm_piece piece)
     }
 }
 
-static void drop_nodes(rm_workshop *shop, rm_front *front, int32_t kept)
+static void drop_nodes(rm_workshop *shop, rm_draft_front *front, int32_t kept)
 {
     while (front->nodes > kept) {
         const int32_t node = shop->added->node[front->start + --front->nodes];
@@ -107,7 +107,7 @@ static void sort_nodes(int32_t *list, int32_t count)
     }
 }
 
-static rm_piece close_front(rm_workshop *shop, rm_front *front, const rm_piece *pieces, int32_t count)
+static rm_piece close_front(rm_workshop *shop, rm_draft_front *front, const rm_piece *pieces, int32_t count)
 {
     rm_additions *added = shop->added;
     int64_t height = 0;
@@ -124,7 +124,7 @@ static rm_piece close_front(rm_workshop *shop, rm_front *front, const rm_piece *
 }
 
 /* Takes pieces for as long as their stack is not oversized at its own width. Returns how many. */
-static int32_t fill_front(rm_workshop *shop, rm_front *front, const rm_piece *pieces, int32_t count)
+static int32_t fill_front(rm_workshop *shop, rm_draft_front *front, const rm_piece *pieces, int32_t count)
 {
     int64_t height = 0, children = 0;
     for (int32_t k = 0; k < count; k++) {
@@ -156,7 +156,7 @@ int32_t rm_bound_pieces(rm_workshop *shop, rm_piece *pieces, int32_t count, int3
     while (!shop->status && !fits(pieces, count, width)) {
         int32_t left = 0;
         for (int32_t k = 0, taken; k < count; k += taken) {
-            rm_front *front = open_front(shop, width);
+            rm_draft_front *front = open_front(shop, width);
             if (!front)
                 return 0;
             taken = fill_front(shop, front, pieces + k, count - k);
@@ -175,7 +175,7 @@ int32_t rm_bound_pieces(rm_workshop *shop, rm_piece *pieces, int32_t count, int3
 rm_piece rm_merge_pieces(rm_workshop *shop, rm_piece *pieces, int32_t count, int32_t width)
 {
     count = rm_bound_pieces(shop, pieces, count, width);
-    rm_front *front = open_front(shop, width);
+    rm_draft_front *front = open_front(shop, width);
     if (!front)
         return (rm_piece){.front = RM_OWN_ROWS};
     for (int32_t k = 0; k < count; k++)

@@ -16,7 +16,7 @@ typedef struct {
 
 /* The fronts made for one chunk of the draft. */
 typedef struct {
-    rm_front *front;
+    rm_draft_front *front;
     int32_t *node;
     int64_t fronts, listed, front_room, node_room;
 } rm_additions;

@@ -21,7 +21,7 @@ typedef struct {
     int *array[ARRAYS];
 } workspace;
 
-static bool is_inside(rm_span span, int32_t v)
+static bool is_inside(rm_node_span span, int32_t v)
 {
     return (uint32_t)(span.place[v] - span.first) < (uint32_t)span.count;
 }
@@ -38,7 +38,7 @@ static int32_t halo_number(halo *outside, int32_t v)
     return outside->number[slot];
 }
 
-static void copy_lists(const rm_graph *graph, rm_span span, halo *outside, int *list)
+static void copy_lists(const rm_graph *graph, rm_node_span span, halo *outside, int *list)
 {
     for (int32_t k = 0; k < span.count; k++) {
         const int32_t v = span.order[span.first + k];
@@ -50,7 +50,7 @@ static void copy_lists(const rm_graph *graph, rm_span span, halo *outside, int *
 }
 
 /* Sets the start and length of every list, and gives each halo node the list of its neighbours inside. */
-static void index_lists(const rm_graph *graph, rm_span span, workspace *w)
+static void index_lists(const rm_graph *graph, rm_node_span span, workspace *w)
 {
     int *start = w->array[START], *length = w->array[LENGTH], *end = w->array[NEXT];
     for (int k = 0; k < w->nodes; k++) {
@@ -71,7 +71,7 @@ static void index_lists(const rm_graph *graph, rm_span span, workspace *w)
                 w->list[end[w->list[e]]++] = k;
 }
 
-static void eliminate(rm_span span, workspace *w)
+static void eliminate(rm_node_span span, workspace *w)
 {
     int **a = w->array;
     if (w->nodes == span.count)
@@ -90,7 +90,7 @@ static void eliminate(rm_span span, workspace *w)
     }
 }
 
-int rm_minimum_degree(const rm_context *context, const rm_graph *graph, rm_span span)
+int rm_minimum_degree(const rm_context *context, const rm_graph *graph, rm_node_span span)
 {
     int64_t entries = 0, crossing = 0;
     for (int32_t k = span.first; k < span.first + span.count; k++) {

@@ -14,34 +14,36 @@ enum { DISSECTED_NODES = 20000 };
 #define MESH_SEPARATOR 1.5
 
 static int order_by(const rm_context *context, const rm_graph *graph, int method, rm_tree *tree,
-                    bool *is_mesh)
+                    int32_t *separator)
 {
-    const rm_span all = {tree->order, tree->rank, 0, graph->nodes};
+    const rm_node_span all = {tree->order, tree->rank, 0, graph->nodes};
     for (int32_t v = 0; v < graph->nodes; v++)
         all.order[v] = all.place[v] = v;
-    int32_t separator = 0;
-    const int status = method == RM_ORDERING_ND ? rm_dissect(context, graph, all, &separator)
+    *separator = -1;
+    const int status = method == RM_ORDERING_ND ? rm_dissect(context, graph, all, separator)
                                                 : rm_minimum_degree(context, graph, all);
-    const double side = cbrt(graph->nodes);
-    *is_mesh = method == RM_ORDERING_ND && separator <= MESH_SEPARATOR * side * side;
     return status ? status : rm_tree_build(context, graph, tree);
 }
 
-static int order_core(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
+static bool other_might_win(const rm_graph *graph, const rm_tree *tree, int method, int32_t separator)
 {
-    const bool automatic = context->options.ordering == RM_ORDERING_AUTO;
-    *ordering = !automatic                        ? (int)context->options.ordering
-                : graph->nodes >= DISSECTED_NODES ? RM_ORDERING_ND
-                                                  : RM_ORDERING_AMD;
-    bool is_mesh;
-    int status = order_by(context, graph, *ordering, tree, &is_mesh);
-    if (status || !automatic || is_mesh || graph->nodes <= RM_LEAF_NODES ||
-        tree->flops <= SECOND_TRY_FLOPS * (double)graph->start[graph->nodes])
-        return status;
-    const int second = *ordering == RM_ORDERING_ND ? RM_ORDERING_AMD : RM_ORDERING_ND;
-    rm_tree other;
-    if (!(status = rm_tree_allocate(context, graph->nodes, &other)) &&
-        !(status = order_by(context, graph, second, &other, &is_mesh)) && other.flops < tree->flops) {
+    const double side = cbrt(graph->nodes);
+    return graph->nodes > RM_LEAF_NODES &&
+           tree->flops > SECOND_TRY_FLOPS * (double)graph->start[graph->nodes] &&
+           (method == RM_ORDERING_AMD || separator > MESH_SEPARATOR * side * side);
+}
+
+static int order_automatically(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
+{
+    const int first = graph->nodes >= DISSECTED_NODES ? RM_ORDERING_ND : RM_ORDERING_AMD;
+    const int second = first == RM_ORDERING_ND ? RM_ORDERING_AMD : RM_ORDERING_ND;
+    int32_t separator;
+    rm_tree other = {0};
+    int status = order_by(context, graph, first, tree, &separator);
+    *ordering = separator < 0 ? RM_ORDERING_AMD : RM_ORDERING_ND;
+    if (!status && other_might_win(graph, tree, first, separator) &&
+        !(status = rm_tree_allocate(context, graph->nodes, &other)) &&
+        !(status = order_by(context, graph, second, &other, &separator)) && other.flops < tree->flops) {
         const rm_tree dearer = *tree;
         *tree = other;
         other = dearer;
@@ -51,8 +53,16 @@ static int order_core(const rm_context *context, const rm_graph *graph, rm_tree 
     return status;
 }
 
+static int order_core(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
+{
+    int32_t separator;
+    *ordering = (int)context->options.ordering;
+    return *ordering == RM_ORDERING_AUTO ? order_automatically(context, graph, tree, ordering)
+                                         : order_by(context, graph, *ordering, tree, &separator);
+}
+
 /* Rearranges the span as the tree of its own graph says. */
-static void adopt_order(rm_span span, rm_tree *inner)
+static void adopt_order(rm_node_span span, rm_tree *inner)
 {
     for (int32_t k = 0; k < span.count; k++)
         inner->rank[k] = span.order[span.first + inner->order[k]];
@@ -64,7 +74,7 @@ static void adopt_order(rm_span span, rm_tree *inner)
 
 int rm_order(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
 {
-    rm_span span = {.order = tree->order, .place = tree->rank};
+    rm_node_span span = {.order = tree->order, .place = tree->rank};
     rm_graph core;
     rm_tree inner = {0};
     int status = rm_find_core(context, graph, &span, &core);

@@ -13,14 +13,14 @@ int rm_order(const rm_context *context, const rm_graph *graph, rm_tree *tree, in
 
 /* Reorders the nodes of a span by approximate minimum degree. Their neighbours outside it count as
  * eliminated later. Reads `place` of those neighbours, and writes only the span's own part of both arrays. */
-int rm_minimum_degree(const rm_context *context, const rm_graph *graph, rm_span span);
+int rm_minimum_degree(const rm_context *context, const rm_graph *graph, rm_node_span span);
 
 /* Orders the whole graph by nested dissection; `all` comes as the identity. *first_separator receives the
- * number of nodes in the topmost separator. */
-int rm_dissect(const rm_context *context, const rm_graph *graph, rm_span all, int32_t *first_separator);
+ * number of nodes in the topmost separator, or -1 if the graph was left whole to minimum degree. */
+int rm_dissect(const rm_context *context, const rm_graph *graph, rm_node_span all, int32_t *first_separator);
 
 /* Fills in the arrays of `span` with an order that is settled but for the span itself, the core. Unless
  * that is the whole graph, `core` receives its graph, numbered by the places in the span. */
-int rm_find_core(const rm_context *context, const rm_graph *graph, rm_span *span, rm_graph *core);
+int rm_find_core(const rm_context *context, const rm_graph *graph, rm_node_span *span, rm_graph *core);
 
 #endif

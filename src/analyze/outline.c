@@ -20,8 +20,8 @@ void rm_outline_release(const rm_context *context, rm_outline *outline)
 }
 
 /* The coarse graph of a span: the groups that reach into it, each weighing what it has there. */
-static int extract_groups(const rm_context *context, const rm_outline *outline, rm_span span, rm_span *groups,
-                          rm_graph *part)
+static int extract_groups(const rm_context *context, const rm_outline *outline, rm_node_span span,
+                          rm_node_span *groups, rm_graph *part)
 {
     const int32_t *nodes = span.order + span.first;
     for (int32_t k = 0; k < span.count; k++) {
@@ -40,8 +40,8 @@ static int extract_groups(const rm_context *context, const rm_outline *outline, 
 }
 
 /* On entry cut->side is per group of the span. */
-static int refine_in_place(rm_scratch *scratch, const rm_outline *outline, rm_span span, rm_span groups,
-                           rm_cut *cut)
+static int refine_in_place(rm_scratch *scratch, const rm_outline *outline, rm_node_span span,
+                           rm_node_span groups, rm_cut *cut)
 {
     const int32_t *nodes = span.order + span.first;
     rm_refiner refiner = rm_refiner_create(scratch, span.count, outline->slot);
@@ -59,10 +59,10 @@ static int refine_in_place(rm_scratch *scratch, const rm_outline *outline, rm_sp
     return 0;
 }
 
-int rm_outline_cut(const rm_context *context, const rm_outline *outline, rm_span span, rm_cut *cut)
+int rm_outline_cut(const rm_context *context, const rm_outline *outline, rm_node_span span, rm_cut *cut)
 {
     rm_scratch scratch = {.context = context};
-    rm_span groups = {.order = rm_scratch_indices(&scratch, outline->coarse.nodes)};
+    rm_node_span groups = {.order = rm_scratch_indices(&scratch, outline->coarse.nodes)};
     groups.place = rm_scratch_unset(&scratch, outline->coarse.nodes);
     rm_graph part = {0};
     int status = scratch.status ? scratch.status : extract_groups(context, outline, span, &groups, &part);
@@ -75,7 +75,7 @@ int rm_outline_cut(const rm_context *context, const rm_outline *outline, rm_span
     return status;
 }
 
-void rm_outline_exclude(const rm_outline *outline, rm_span span)
+void rm_outline_exclude(const rm_outline *outline, rm_node_span span)
 {
     for (int32_t k = span.first; k < span.first + span.count; k++)
         outline->side[span.order[k]] = RM_OUTSIDE;

@@ -18,9 +18,9 @@ int rm_outline_create(const rm_context *context, const rm_graph *graph, rm_outli
 void rm_outline_release(const rm_context *context, rm_outline *outline);
 
 /* Cuts a span, all of whose outside neighbours have been excluded. cut->side is per place in the span. */
-int rm_outline_cut(const rm_context *context, const rm_outline *outline, rm_span span, rm_cut *cut);
+int rm_outline_cut(const rm_context *context, const rm_outline *outline, rm_node_span span, rm_cut *cut);
 
 /* Keeps the nodes of a separator out of all later cuts. */
-void rm_outline_exclude(const rm_outline *outline, rm_span span);
+void rm_outline_exclude(const rm_outline *outline, rm_node_span span);
 
 #endif

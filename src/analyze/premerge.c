@@ -9,9 +9,11 @@
 
 enum { MOST_CHUNKS = 16 /* each running one needs a mark per node */ };
 
-/* A front is searched for clusters if its stack is so much taller than wide, and costs as much as so many
+/* A front is searched for clusters if its stack is so much taller than wide or comes from so many
+ * children, and if it costs as much as so many
  * fronts. */
 #define CLUSTER_HEIGHT 1.5
+#define CLUSTER_CHILDREN 6
 #define CLUSTER_FRONTS 20.0
 
 typedef struct {
@@ -52,7 +54,7 @@ static void list_children(const premerging *p)
 /* Only a leaf can come after its parent, and what it hands up is already known. */
 static void update_heights(const premerging *p)
 {
-    rm_front *front = p->draft->front;
+    rm_draft_front *front = p->draft->front;
     for (int32_t f = 0; f < p->draft->fronts; f++) {
         int64_t height = p->height[f];
         for (int32_t k = p->child_start[f]; k < p->child_start[f + 1]; k++)
@@ -76,7 +78,8 @@ static rm_piece own_rows(const rm_draft *draft, int32_t k, int32_t end)
 static bool worth_clustering(const premerging *p, const rm_context *context, int32_t f)
 {
     const double height = p->height[f], width = p->draft->front[f].width;
-    return context->options.row_order == RM_ROW_ORDER_AUTO && height >= CLUSTER_HEIGHT * width &&
+    const bool crowded = p->child_start[f + 1] - p->child_start[f] >= CLUSTER_CHILDREN;
+    return context->options.row_order == RM_ROW_ORDER_AUTO && (crowded || height >= CLUSTER_HEIGHT * width) &&
            height * rm_row_cost(width) >= CLUSTER_FRONTS * RM_FRONT_COST;
 }
 
@@ -92,7 +95,7 @@ static bool reserve(worker_state *w, int64_t pieces, bool clustered)
 static void premerge_front(const premerging *p, worker_state *w, int32_t f)
 {
     const rm_draft *draft = p->draft;
-    const rm_front *front = &draft->front[f];
+    const rm_draft_front *front = &draft->front[f];
     const int32_t child_end = p->child_start[f + 1], row_end = p->row_start[f + 1];
     int32_t child = p->child_start[f], row = p->row_start[f], count = 0;
     const bool clustered = worth_clustering(p, w->shop.context, f);
@@ -148,7 +151,7 @@ static void append_chunk(const premerging *p, int chunk, int32_t original)
     for (int32_t k = p->child_start[first]; k < p->child_start[end]; k++)
         draft->front[p->child[k]].parent += draft->front[p->child[k]].parent >= original ? shift : 0;
     for (int64_t k = 0; k < added->fronts; k++) {
-        rm_front *front = &draft->front[draft->fronts++];
+        rm_draft_front *front = &draft->front[draft->fronts++];
         *front = added->front[k];
         front->start += draft->listed;
         front->parent += front->parent >= original ? shift : 0;
@@ -170,7 +173,7 @@ static int append_fronts(const rm_context *context, const premerging *p)
         return 0;
     if (fronts >= INT32_MAX)
         return rm_fail(context, ROWMERGE_OUT_OF_MEMORY, "the problem has too many fronts");
-    rm_front *front = rm_reallocate(context, draft->front, fronts, sizeof *front);
+    rm_draft_front *front = rm_reallocate(context, draft->front, fronts, sizeof *front);
     if (!front)
         return ROWMERGE_OUT_OF_MEMORY;
     draft->front = front;

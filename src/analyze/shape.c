@@ -52,8 +52,8 @@ static void measure_front(survey *s, int32_t f)
         stacked += height;
         if (merged == height)
             continue;
-        merged++;
-        flops += 4.0 * (height - merged) * (width - j);
+        const double depth = height - merged++;
+        flops += depth > 1 ? (4 * depth - 2) * (width - j) : 0;
         if (j >= pivots)
             s->stack[s->top++] = column[j];
     }

@@ -28,7 +28,7 @@ typedef struct {
 static void find_guests(const rm_draft *draft, uint8_t *guest)
 {
     for (int32_t f = 0; f < draft->fronts; f++) {
-        const rm_front *front = &draft->front[f];
+        const rm_draft_front *front = &draft->front[f];
         const int64_t update = front->width - front->pivots;
         guest[f] = front->parent >= 0 && (GUEST_RATIO * update <= draft->front[front->parent].width ||
                                           GUEST_RATIO * (int64_t)front->handed <= update);
@@ -81,7 +81,7 @@ static int32_t find_node(const int32_t *list, int32_t count, int32_t node)
 
 static bool has_nodes(const rm_draft *draft, int32_t f, const int32_t *nodes, int32_t count, int32_t lead)
 {
-    const rm_front *front = &draft->front[f];
+    const rm_draft_front *front = &draft->front[f];
     if (front->nodes < count)
         return false;
     for (int32_t k = count - 1; k >= 0; k--)
@@ -93,7 +93,7 @@ static bool has_nodes(const rm_draft *draft, int32_t f, const int32_t *nodes, in
 /* The narrowest front that can be found to have all these nodes. `home` has their first as a pivot. */
 static int32_t best_front(const sinking *s, const int32_t *nodes, int32_t count, int32_t home)
 {
-    const rm_front *front = s->draft->front;
+    const rm_draft_front *front = s->draft->front;
     int32_t lead = nodes[0], best = home;
     for (int32_t k = 1; k < count; k++)
         lead = nodes[k] < lead ? nodes[k] : lead;
@@ -138,7 +138,7 @@ static void sink_guests(void *data, int64_t chunk, int worker)
     rm_draft *draft = s->draft;
     const int32_t end = rm_chunk_start(draft->fronts, chunk + 1, s->chunks);
     for (int32_t f = rm_chunk_start(draft->fronts, chunk, s->chunks); f < end; f++) {
-        rm_front *front = &draft->front[f];
+        rm_draft_front *front = &draft->front[f];
         if (!s->guest[f] || front->handed == 0)
             continue;
         const int32_t first = rm_pivot_nodes(draft, front);
