@@ -211,6 +211,7 @@ static int start_factor(factorization *f)
     factor->tolerance = context->options.tolerance < 0 ? default_tolerance : context->options.tolerance;
     factor->margin = INFINITY;
     factor->stiff = rm_scales_are_stiff(job->scales);
+    factor->stiff_constraints = job->scales->hard_levels > 1;
     factor->block = rm_allocate(context, factor->blocks, sizeof *factor->block);
     factor->scale = rm_allocate(context, n, sizeof *factor->scale);
     factor->c = rm_allocate(context, n * factor->sides, sizeof *factor->c);

@@ -24,10 +24,8 @@ enum {
 
 /* A column is taken out of turn only when its pivot is this much smaller than another entry of its row. */
 static const double in_turn_ratio = 8;
-/* A reach that is already beyond the limit may grow by this factor. */
-static const double reach_slack = 4;
 /* So many columns may be delayed beyond the width of the boundary. Before more are, the limit on reach is
- * raised step by step: thousands of weak columns would otherwise meet in one dense front. */
+ * raised once: thousands of weak columns would otherwise meet in one dense front. */
 enum { SPARE_DELAYS = 64, LIMIT_STEP = 100 };
 /* The share of a heavier level's size, times a multiplier, that counts for the size of a lighter one. Its
  * rounding errors are that much below the tolerance. */
@@ -142,18 +140,17 @@ static const double *trial_row(const search *s, int32_t j, double norm)
     return s->trial;
 }
 
-static bool is_safe(const search *s, int32_t j, double norm, double ratio)
+/* The best pivot need not answer for the other candidates, since none of them would do better. */
+static bool is_safe(const search *s, int32_t j, double norm, bool is_best)
 {
     const rm_front *front = s->front;
     const rm_stack *stack = &front->stack[s->level];
     const double *row = trial_row(s, j, norm);
-    const double reach = rm_reach(front, j), harmless = norm * rm_smaller(ratio, s->limit / reach);
-    for (int32_t k = stack->lead[stack->top]; k < front->width; k++) {
-        const double entry = fabs(row[k]);
-        if (entry > harmless &&
-            (entry > ratio * norm || entry * reach > reach_slack * rm_reach(front, k) * norm))
+    const double harmless =
+        norm * rm_smaller(is_best ? INFINITY : in_turn_ratio, s->limit / rm_reach(front, j));
+    for (int32_t k = stack->lead[stack->top]; k < front->width; k++)
+        if (fabs(row[k]) > harmless && k != j && !(is_best && k < front->candidates && s->state[k] == OPEN))
             return false;
-    }
     return true;
 }
 
@@ -193,7 +190,7 @@ static void take_in_turn(search *s)
         if (s->state[j] != OPEN)
             continue;
         measure(s, &j, 1);
-        if (!clear_if_negligible(s, j, s->norm[0]) && is_safe(s, j, s->norm[0], in_turn_ratio))
+        if (!clear_if_negligible(s, j, s->norm[0]) && is_safe(s, j, s->norm[0], false))
             take(s, j, threshold_of(s, j));
     }
 }
@@ -230,7 +227,7 @@ static void take_best_first(search *s)
             }
         }
         const int32_t j = s->open[best];
-        if (is_root || is_safe(s, j, s->norm[best], INFINITY)) {
+        if (is_root || is_safe(s, j, s->norm[best], true)) {
             take(s, j, threshold_of(s, j));
             count = list_columns(s, OPEN);
         } else {
@@ -280,11 +277,11 @@ static void settle_level(search *s)
     s->limit = rm_reach_limit(front, s->level);
     take_in_turn(s);
     take_best_first(s);
-    while (list_columns(s, REFUSED) > SPARE_DELAYS + front->width - front->candidates &&
-           s->limit < INFINITY) {
+    if (list_columns(s, REFUSED) > SPARE_DELAYS + front->width - front->candidates) {
         change_state(s, REFUSED, OPEN);
         s->limit *= LIMIT_STEP;
         take_best_first(s);
+        list_columns(s, REFUSED);
     }
     change_state(s, REFUSED, DELAYED);
     change_state(s, EMPTY, OPEN);

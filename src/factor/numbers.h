@@ -48,11 +48,18 @@ static inline double rm_scatter(uint64_t key)
 /* The rotation (c, s) that takes (a, b) to (r, 0); returns r. */
 static inline double rm_rotation(double a, double b, double *c, double *s)
 {
-    const double square = a * a + b * b;
-    const double r = square > 0x1p-900 && square < 0x1p900 ? sqrt(square) : hypot(a, b);
+    double square = a * a + b * b, unit = 1;
+    /* Out of range the quotients below would lose digits, and the rotation would not be orthogonal. */
+    if (!(square > 0x1p-900 && square < 0x1p900)) {
+        unit = square < 1 ? 0x1p-600 : 0x1p600;
+        a /= unit;
+        b /= unit;
+        square = a * a + b * b;
+    }
+    const double r = sqrt(square);
     *c = r > 0 ? a / r : 1;
     *s = r > 0 ? b / r : 0;
-    return r;
+    return r * unit;
 }
 
 #endif

@@ -66,9 +66,7 @@ static void survey_rows(void *data, int32_t chunk, int32_t first, int32_t end, v
     for (int32_t i = first; i < end; i++) {
         const rm_row row = rm_rows_get(s->rows, i, buffer);
         const double weight = rm_rows_root_weight(s->rows, i);
-        double largest = 0;
-        for (int32_t k = 0; k < row.count; k++)
-            largest = rm_larger(largest, fabs(row.value[k]) * s->scale[row.column[k]]);
+        const double largest = rm_scaled_size(row, s->scale);
         if (largest == 0 || weight == 0) {
             s->row_size[i] = NO_SIZE;
             if (row.count > 0)

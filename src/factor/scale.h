@@ -8,6 +8,7 @@
 #ifndef RM_SCALE_H
 #define RM_SCALE_H
 
+#include "factor/numbers.h"
 #include "problem/rows.h"
 
 enum { RM_KIND_LEVELS = 8, RM_MOST_LEVELS = 2 * RM_KIND_LEVELS, RM_NO_LEVEL = 255 };
@@ -32,6 +33,15 @@ void rm_scales_release(const rm_context *context, rm_scales *scales);
 static inline bool rm_scales_are_stiff(const rm_scales *scales)
 {
     return scales->hard_levels > 1 || scales->levels - scales->hard_levels > 1;
+}
+
+/* The largest entry of a row, once its columns are scaled. */
+static inline double rm_scaled_size(rm_row row, const double *scale)
+{
+    double largest = 0;
+    for (int32_t k = 0; k < row.count; k++)
+        largest = rm_larger(largest, fabs(row.value[k]) * scale[row.column[k]]);
+    return largest;
 }
 
 static inline double rm_row_multiplier(const rm_rows *rows, const double unit[2], int32_t i)

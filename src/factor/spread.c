@@ -38,9 +38,10 @@ void rm_front_spread(const rm_front *front, const char *kind, int64_t entries,
     }
     const int32_t step = wanted < MOST_TASKS ? (int32_t)wanted : MOST_TASKS;
     const int32_t before = rm_stretch_close(worker);
+    const bool in_team = worker->job->in_team;
     int32_t events[MOST_TASKS];
     for (int32_t i = 0; i < step; i++) {
-#pragma omp task shared(events) if (worker->job->in_team)
+#pragma omp task shared(events) firstprivate(context, kind, front, body, data, i, step, before) if (in_team)
         {
             rm_parallel_disturb(context);
             rm_event event = {kind, front->number, 0, front->width, 0, rm_now(), 0};
@@ -49,7 +50,7 @@ void rm_front_spread(const rm_front *front, const char *kind, int64_t entries,
             events[i] = rm_trace_add(context->trace, &event, &before, 1);
         }
     }
-    if (worker->job->in_team) {
+    if (in_team) {
 #pragma omp taskwait
     }
     rm_stretch_resume(worker, events[0]);

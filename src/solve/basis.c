@@ -72,7 +72,7 @@ int rm_complete_null_vectors(const rm_context *context, const rm_solver *solver,
 {
     if (solver->border.revived)
         revive(solver, count, x);
-    return rm_solve_backward(context, &solver->r, RM_ALL_ROWS, count, x);
+    return rm_solve_backward(context, &solver->r, count, x);
 }
 
 /* Finds the vectors from .. from + count - 1 of every part. */
@@ -86,7 +86,7 @@ static int find_batch(const rm_context *context, const walk *w, const rm_basis *
         for (int32_t k = from; k < from + count && k < span->v.columns; k++)
             x[(int64_t)seed[k] * count + k - from] = 1;
     const int status = w->one_part ? rm_complete_null_vectors(context, solver, count, x)
-                                   : rm_solve_backward(context, &solver->r, RM_ALL_ROWS, count, x);
+                                   : rm_solve_backward(context, &solver->r, count, x);
     for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
         const int32_t end = from + count < span->v.columns ? from + count : span->v.columns;
         for (int64_t i = 0; i < span->v.rows && from < end; i++) {

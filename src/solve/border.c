@@ -6,12 +6,18 @@
 #include "solve/small.h"
 #include "solve/state.h"
 
+/* Leaves out the dense constraints that depend on others. */
 static void list_rows(const rm_solver *solver, rm_border *border)
 {
     for (int32_t d = 0; d < solver->dense.count; d++)
         if (d >= solver->dense.constraints || solver->conflict.pivot[d] >= 0)
             border->dense[border->rows++] = d;
     border->hard = solver->conflict.independent;
+    const rm_tall h = border->span;
+    for (int64_t j = 0; border->rows < h.columns && j < h.rows; j++)
+        for (int32_t d = 0; d < border->rows; d++)
+            h.value[j * h.stride + d] = h.value[j * h.stride + border->dense[d]];
+    border->span.columns = border->rows;
 }
 
 /* p dense rows can make up for at most p weak pivots; if there are more, the whole problem is that weak. */
@@ -141,13 +147,13 @@ int rm_border_build(const rm_context *context, const rm_rows *rows, rm_solver *s
     border->place = rm_allocate(context, 2 * count, sizeof *border->place);
     if (!worth || !border->dense || !border->place)
         goto done;
-    list_rows(solver, border);
-    status = 0;
-    if (border->rows == 0)
-        goto done;
-    status = rm_dense_rows_transform(context, rows, solver, RM_ALL_ROWS, border->rows, border->dense,
-                                     &border->span, worth);
+    status = rm_dense_rows_transform(context, rows, solver, &border->span, worth);
+    if (!status)
+        status = rm_conflict_find(context, solver, border->span, worth);
     if (status)
+        goto done;
+    list_rows(solver, border);
+    if (border->rows == 0)
         goto done;
     choose_weak(solver, border, worth + n);
     status = choose_revived(context, solver, border, worth);
@@ -159,8 +165,12 @@ done:
     return status;
 }
 
-void rm_border_release(const rm_context *context, rm_border *border)
+void rm_border_release(const rm_context *context, rm_solver *solver)
 {
+    rm_border *border = &solver->border;
+    rm_free(context, solver->conflict.pivot);
+    rm_free(context, solver->conflict.misfit.value);
+    solver->conflict = (rm_conflict){0};
     rm_free(context, border->dense);
     rm_free(context, border->span.value);
     rm_free(context, border->place);

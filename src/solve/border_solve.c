@@ -61,8 +61,8 @@ int rm_border_solve_normal(const rm_context *context, const rm_solver *solver, i
 
 int rm_apply_cofactor(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
 {
-    int status = rm_solve_forward(context, &solver->r, RM_ALL_ROWS, sides, x);
+    int status = rm_solve_forward(context, &solver->r, sides, x);
     if (!status)
         status = rm_border_solve_normal(context, solver, sides, NULL, x);
-    return status ? status : rm_solve_backward(context, &solver->r, RM_ALL_ROWS, sides, x);
+    return status ? status : rm_solve_backward(context, &solver->r, sides, x);
 }

@@ -45,41 +45,33 @@ static int span_misfits(const rm_context *context, rm_solver *solver, rm_tall h)
     return status;
 }
 
-/* Appends the identity, in which the column operations leave their combinations. */
-static int append_identity(const rm_context *context, rm_tall *h)
+/* The constraints' columns of H^T above the identity, in which the column operations leave their
+ * combinations. */
+static void stack_on_identity(rm_tall h, rm_tall stack)
 {
-    double *value = rm_reallocate(context, h->value, (h->rows + h->columns) * h->stride, sizeof *value);
-    if (!value)
-        return ROWMERGE_OUT_OF_MEMORY;
-    h->value = value;
-    for (int32_t d = 0; d < h->columns; d++, h->rows++)
-        for (int32_t j = 0; j < h->columns; j++)
-            value[h->rows * h->stride + j] = j == d;
-    return 0;
+    for (int64_t j = 0; j < stack.rows; j++)
+        for (int32_t d = 0; d < stack.columns; d++)
+            stack.value[j * stack.stride + d] = j < h.rows ? h.value[j * h.stride + d] : j - h.rows == d;
 }
 
-int rm_conflict_find(const rm_context *context, const rm_rows *rows, rm_solver *solver)
+int rm_conflict_find(const rm_context *context, rm_solver *solver, rm_tall h, double *worth)
 {
     rm_conflict *conflict = &solver->conflict;
     const int32_t count = solver->dense.constraints;
     if (count == 0)
         return 0;
-    rm_tall h = {0};
-    double *worth = rm_allocate_zeroed(context, (int64_t)solver->factor->columns + count, sizeof *worth);
+    const rm_tall stack = {h.rows + count, count, count,
+                           rm_allocate(context, (h.rows + count) * count, sizeof(double))};
     conflict->pivot = rm_allocate(context, count, sizeof *conflict->pivot);
-    int status = worth && conflict->pivot ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    if (!status)
-        status = rm_dense_rows_transform(context, rows, solver, RM_HARD_ROWS, count, NULL, &h, worth);
-    if (!status)
-        status = append_identity(context, &h);
-    if (!status) {
-        conflict->independent = rm_echelon(context, h, worth, solver->factor->tolerance, conflict->pivot);
-        status = conflict->independent < 0 ? ROWMERGE_OUT_OF_MEMORY : 0;
+    int status = ROWMERGE_OUT_OF_MEMORY;
+    if (stack.value && conflict->pivot) {
+        stack_on_identity(h, stack);
+        memset(worth + h.rows, 0, (size_t)count * sizeof *worth);
+        conflict->independent = rm_echelon(context, stack, worth, solver->factor->tolerance, conflict->pivot);
+        if (conflict->independent >= 0)
+            status = conflict->independent < count ? span_misfits(context, solver, stack) : 0;
     }
-    if (!status && conflict->independent < count)
-        status = span_misfits(context, solver, h);
-    rm_free(context, worth);
-    rm_free(context, h.value);
+    rm_free(context, stack.value);
     return status;
 }
 

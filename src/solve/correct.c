@@ -24,7 +24,7 @@ static int substitute_with_border(const rm_misfit *m, double *x, double *dense)
     /* The dense rows see the hard places' share of x as given. */
     if (solver->hard > 0) {
         keep_hard_places(m, x);
-        status = rm_solve_backward(m->context, &solver->r, RM_ALL_ROWS, m->sides, x);
+        status = rm_solve_backward(m->context, &solver->r, m->sides, x);
     }
     rm_misfit_move_to(m, solver->hard > 0 ? x : NULL, NULL);
     memcpy(x, solver->factor->c, bytes);
@@ -50,7 +50,7 @@ int rm_substitute(const rm_misfit *misfit, double *x)
         status = dense ? substitute_with_border(misfit, x, dense) : ROWMERGE_OUT_OF_MEMORY;
         rm_free(misfit->context, dense);
     }
-    return status ? status : rm_solve_backward(misfit->context, &solver->r, RM_ALL_ROWS, misfit->sides, x);
+    return status ? status : rm_solve_backward(misfit->context, &solver->r, misfit->sides, x);
 }
 
 /* The residuals of one kind of row, brought to the places: Q^T r, or R^-T A^T r. */
@@ -58,9 +58,7 @@ static int reduce(const rm_misfit *m, bool through_q, bool constraints, double *
 {
     if (!through_q) {
         const int status = rm_misfit_gradient(m, constraints, c);
-        return status ? status
-                      : rm_solve_forward(m->context, &m->solver->r, constraints ? RM_HARD_ROWS : RM_ALL_ROWS,
-                                         m->sides, c);
+        return status ? status : rm_solve_forward(m->context, &m->solver->r, m->sides, c);
     }
     double *values = rm_allocate(m->context, (int64_t)m->rows->count * m->sides, sizeof *values);
     int status = values ? rm_misfit_values(m, constraints, values) : ROWMERGE_OUT_OF_MEMORY;
@@ -70,7 +68,8 @@ static int reduce(const rm_misfit *m, bool through_q, bool constraints, double *
     return status;
 }
 
-/* A step that gives the sparse constraints their least misfit. `allowed` receives that of the dense ones. */
+/* A step that gives the sparse constraints their least misfit. It goes through all of R, since the hard rows
+ * need not be well conditioned on the hard places alone. `allowed` receives that of the dense ones. */
 static int meet_constraints(const rm_misfit *m, bool through_q, double *step, double *allowed)
 {
     const rm_solver *solver = m->solver;
@@ -80,7 +79,7 @@ static int meet_constraints(const rm_misfit *m, bool through_q, double *step, do
         status = rm_misfit_dense(m, solver->dense.constraints, allowed);
     if (!status)
         status = rm_conflict_resolve(m->context, solver, m->sides, step, allowed);
-    return status ? status : rm_solve_backward(m->context, &solver->r, RM_HARD_ROWS, m->sides, step);
+    return status ? status : rm_solve_backward(m->context, &solver->r, m->sides, step);
 }
 
 /* A step that leaves the sparse constraints as they are, meets the dense ones, and fits the equations. */
@@ -96,7 +95,7 @@ static int fit_equations(const rm_misfit *m, bool through_q, const double *allow
     if (!status)
         status =
             (through_q ? rm_border_solve : rm_border_solve_normal)(m->context, solver, m->sides, dense, step);
-    return status ? status : rm_solve_backward(m->context, &solver->r, RM_ALL_ROWS, m->sides, step);
+    return status ? status : rm_solve_backward(m->context, &solver->r, m->sides, step);
 }
 
 int rm_correct(const rm_misfit *misfit, bool through_q, const double *x, double *step)

@@ -1,4 +1,6 @@
 /* The dense rows as vectors by place. */
+#include <float.h>
+
 #include "factor/numbers.h"
 #include "kernels.h"
 #include "solve/state.h"
@@ -6,9 +8,8 @@
 /* The norm of a scaled, unweighted row. */
 static double scaled_norm(const rm_factor *factor, rm_row row)
 {
-    double largest = 0, sum = 0;
-    for (int32_t k = 0; k < row.count; k++)
-        largest = rm_larger(largest, fabs(row.value[k]) * factor->scale[row.column[k]]);
+    const double largest = rm_scaled_size(row, factor->scale);
+    double sum = 0;
     if (largest == 0)
         return 0;
     const double inverse = rm_power_of_two(-rm_exponent(largest));
@@ -55,10 +56,10 @@ int rm_dense_rows_find(const rm_context *context, const rm_rows *rows, rm_solver
     return allocated ? rm_rows_status(context, rows) : ROWMERGE_OUT_OF_MEMORY;
 }
 
-static int load(const rm_context *context, const rm_rows *rows, const rm_solver *solver, const int32_t *dense,
-                rm_tall h)
+static int load(const rm_context *context, const rm_rows *rows, const rm_solver *solver, rm_tall h)
 {
     const rm_factor *factor = solver->factor;
+    const double shake = 4 * DBL_EPSILON / sqrt((double)h.rows);
     int32_t *place = rm_allocate(context, h.rows, sizeof *place);
     void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
     const bool allocated = place && buffer;
@@ -68,33 +69,48 @@ static int load(const rm_context *context, const rm_rows *rows, const rm_solver 
             h.value[j * h.stride + p] = rm_scatter((uint64_t)(j * h.stride + p));
     }
     for (int32_t d = 0; allocated && d < h.columns; d++) {
-        const int32_t number = dense ? dense[d] : d, i = solver->dense.row[number];
+        const int32_t i = solver->dense.row[d];
         const rm_row row = rm_rows_get(rows, i, buffer);
-        const double multiplier = rm_row_multiplier(rows, factor->unit, i) / solver->dense.length[number];
+        const double multiplier = rm_row_multiplier(rows, factor->unit, i) / solver->dense.length[d];
         for (int32_t k = 0; k < row.count; k++)
             h.value[place[row.column[k]] * h.stride + d] =
                 row.value[k] * factor->scale[row.column[k]] * multiplier;
     }
+    for (int64_t j = 0; allocated && solver->dense.shaken && j < h.rows; j++)
+        for (int64_t at = j * h.stride; at < j * h.stride + h.columns; at++)
+            h.value[at] += shake * rm_scatter((uint64_t)at);
     rm_free(context, place);
     rm_free(context, buffer);
     return allocated ? rm_rows_status(context, rows) : ROWMERGE_OUT_OF_MEMORY;
 }
 
-int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_solver *solver, int part,
-                            int32_t count, const int32_t *dense, rm_tall *h, double *worth)
+/* What is left of a unit row at a place has rounding errors in proportion to the reach there, which the
+ * probes give; the solve has divided both by the pivot. */
+static void weigh_places(const rm_factor *factor, rm_tall h, double *worth)
 {
-    const int32_t probes = part == RM_HARD_ROWS || solver->dead ? RM_PROBES : 0;
+    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++) {
+        for (int32_t i = 0; i < block->pivots + block->dead; i++) {
+            const double pivot = i < block->pivots ? fabs(block->r[rm_packed_offset(i, block->width)]) : 1;
+            const double *row = h.value + (block->first + i) * h.stride;
+            double sum = 0;
+            for (int64_t p = h.columns; p < h.stride; p++)
+                sum += (row[p] * pivot) * (row[p] * pivot);
+            worth[block->first + i] = i < block->hard ? 0 : pivot / sqrt(rm_larger(sum / RM_PROBES, 1));
+        }
+    }
+}
+
+int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
+                            rm_tall *h, double *worth)
+{
+    const int32_t count = solver->dense.count,
+                  probes = solver->dense.constraints || solver->dead ? RM_PROBES : 0;
     *h = (rm_tall){solver->factor->columns, count, (int64_t)count + probes, NULL};
     h->value = rm_allocate_zeroed(context, h->rows * h->stride, sizeof *h->value);
-    int status = h->value ? load(context, rows, solver, dense, *h) : ROWMERGE_OUT_OF_MEMORY;
+    int status = h->value ? load(context, rows, solver, *h) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_solve_forward(context, &solver->r, part, (int32_t)h->stride, h->value);
-    for (int64_t j = 0; j < h->rows && !status; j++) {
-        const bool has_row = part == RM_HARD_ROWS ? solver->kind[j] == RM_HARD : solver->kind[j] != RM_DEAD;
-        double sum = 0;
-        for (int64_t p = count; p < h->stride && !has_row; p++)
-            sum += h->value[j * h->stride + p] * h->value[j * h->stride + p];
-        worth[j] = has_row ? 0 : 1 / sqrt(rm_larger(sum / RM_PROBES, 1));
-    }
+        status = rm_solve_forward(context, &solver->r, (int32_t)h->stride, h->value);
+    if (!status && probes)
+        weigh_places(solver->factor, *h, worth);
     return status;
 }

@@ -70,9 +70,7 @@ static int pose(const rm_context *context, const rm_factor *factor, const rm_row
         if (!is_active_constraint(rows, i))
             continue;
         const rm_row row = rm_rows_get(rows, i, buffer);
-        double largest = 0;
-        for (int32_t k = 0; k < row.count; k++)
-            largest = rm_larger(largest, fabs(row.value[k]) * factor->scale[row.column[k]]);
+        const double largest = rm_scaled_size(row, factor->scale);
         for (int32_t k = 0; k < row.count && largest > 0; k++)
             rm_inner_rows_put(alone, row.column[k], row.value[k] * factor->scale[row.column[k]] / largest);
         for (int64_t at = (int64_t)alone->count * TRIALS; at < ((int64_t)alone->count + 1) * TRIALS; at++)

@@ -12,6 +12,7 @@ librowmerge_core_la_SOURCES += \
 	src/solve/echelon.c \
 	src/solve/export.c \
 	src/solve/export.h \
+	src/solve/fragile.c \
 	src/solve/inner_rows.c \
 	src/solve/inner_rows.h \
 	src/solve/least_norm.c \

@@ -86,7 +86,8 @@ static void level_columns(rm_tall x, double *size, double *inverse)
 }
 
 /* Turns the Gram matrix into cosines, with zeros for the columns that are given up. Returns the sum of their
- * squares. `share` is how much of its original each column stands for, per unit of its present length. */
+ * squares. `share` is the most of any original column that a column stands for, per unit of its present
+ * length. */
 static double to_cosines(double *gram, int64_t p, double floor, bool first, double *length, double *share)
 {
     double sum = 0;
@@ -116,6 +117,8 @@ static void to_triangle(const rm_kernels *kernels, double *t, int64_t p, const d
         for (int64_t j = i + 1; j < p; j++)
             row[j] = known ? rm_larger(-1, rm_smaller(1, row[j] / row[i])) : 0;
         share[i] *= row[i];
+        for (int64_t j = i + 1; j < p; j++)
+            share[i] = rm_larger(share[i], fabs(row[j]) * share[j]);
     }
     for (int64_t i = 0; i < p; i++)
         for (int64_t j = i; j < p; j++)

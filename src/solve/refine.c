@@ -65,8 +65,9 @@ static int take_step(iteration *it, bool last)
 static int iterate(iteration *it, rm_quality *quality)
 {
     const rm_context *context = it->misfit.context;
-    const bool through_q = it->misfit.solver->factor->stiff;
-    it->misfit.extended = context->options.refine;
+    const rm_solver *solver = it->misfit.solver;
+    const bool through_q = solver->factor->stiff && !solver->fragile;
+    it->misfit.extended = context->options.refine || solver->fragile;
     /* Two steps are comparable only in the same precision. */
     double previous = INFINITY;
     for (int status = 0; quality->steps < MOST_STEPS; it->misfit.extended = true) {
@@ -133,6 +134,8 @@ int rm_solver_solve(const rm_context *context, const rm_solver *solver, const rm
         status = start(&it, !rhs);
     if (!status)
         status = iterate(&it, quality);
+    if (solver->fragile)
+        quality->error = rm_larger(quality->error, pow(DBL_EPSILON * solver->facts.condition, 2));
     if (!status && !deliver(&it, x))
         quality->error = INFINITY;
     quality->verdict = quality->error <= doubtful_error  ? RM_ANSWER_GOOD

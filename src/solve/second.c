@@ -23,7 +23,8 @@ double rm_second_flops(const rm_solver *solver)
         (double)COST_PER_ENTRY * (double)solver->r.entries + (double)COST_PER_COLUMN * factor->columns;
     for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++)
         flops += (double)(COST_PER_UPDATE * block->pivots + block->dead) * block->width * block->width;
-    return flops;
+    /* Each direction that the dense rows see takes two more solves. */
+    return flops * (1 + solver->border.revived / 8.0);
 }
 
 /* Each row is divided by its largest entry, so that all fall in one level. */

@@ -6,6 +6,8 @@
 
 /* The rank is in doubt when a pivot was accepted within this factor of its threshold. */
 static const double doubtful_margin = 10;
+/* Up to this many unknowns a full R takes a few seconds at most, and is the remedy for fragile dense rows. */
+enum { MOST_DENSE_COLUMNS = 3000 };
 
 static int classify_places(const rm_context *context, rm_solver *solver)
 {
@@ -59,8 +61,7 @@ static int add_dense_rows(const rm_context *context, const rm_rows *rows, rm_fac
     if (!status)
         status = rm_dense_rows_find(context, rows, solver);
     if (!status)
-        status = rm_conflict_find(context, rows, solver);
-    if (!status)
+
         status = rm_border_build(context, rows, solver);
     if (!status)
         status = rm_confirm_null_space(context, rows, solver, confirmed);
@@ -85,6 +86,8 @@ static int complete(const rm_context *context, const rm_rows *rows, int status, 
         status = rm_least_norm_build(context, rows, *solver);
     if (!status)
         status = rm_estimate_condition(context, *solver);
+    if (!status)
+        status = rm_test_fragility(context, rows, *solver);
     return discard_on_failure(context, status, solver);
 }
 
@@ -99,7 +102,7 @@ static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, con
         residuals = residuals > 2 * (int64_t)rows->count ? residuals : 2 * (int64_t)rows->count;
     const int64_t solving = n + (n * (rows->constraints ? 5 : 4) + residuals) * sides;
     const int64_t transforming =
-        p ? forward + 2 * n + n * (p + RM_PROBES) * (rows->constraints ? 5 : 1) / 4 : 0;
+        p ? forward + 2 * n + n * (rows->constraints < p ? rows->constraints : p) : 0;
     const int64_t border = p ? n * (p + RM_PROBES) + 40 * p * p : 0;
     return ((solving > transforming ? solving : transforming) + border) * real + n +
            rows->constraints * (int64_t)sizeof(int32_t) + RM_MOST_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
@@ -179,10 +182,37 @@ static int factor_until_confirmed(const rm_context *context, const rm_rows *rows
     return factor_rows(context, rows, plan, budget, RM_NARROW_LEVEL, solver, &again);
 }
 
+/* Replaces the solver by one that has the dense rows in R. */
+static int merge_dense_rows(const rm_context *context, const rm_rows *rows, int64_t budget,
+                            rm_solver **solver)
+{
+    rm_context merging = *context;
+    merging.progress = NULL;
+    merging.options.ordering = RM_ORDERING_AMD;
+    merging.options.dense_rows = RM_DENSE_NONE;
+    rm_rows unmarked = *rows;
+    rm_plan *plan = NULL;
+    rm_solver_free(context, *solver);
+    *solver = NULL;
+    unmarked.flags = rm_allocate(context, rows->count, sizeof *unmarked.flags);
+    for (int32_t i = 0; unmarked.flags && i < rows->count; i++)
+        unmarked.flags[i] = rows->flags[i] & ~RM_ROW_DENSE;
+    int status = unmarked.flags ? rm_analyze(&merging, &unmarked, NULL, &plan) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = factor_until_confirmed(&merging, &unmarked, plan, budget, solver);
+    rm_plan_free(context, plan);
+    rm_free(context, unmarked.flags);
+    return complete(context, rows, status, solver);
+}
+
 int rm_solver_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
                      rm_solver **solver)
 {
-    return complete(context, rows, factor_until_confirmed(context, rows, plan, budget, solver), solver);
+    const int status =
+        complete(context, rows, factor_until_confirmed(context, rows, plan, budget, solver), solver);
+    if (status || !(*solver)->fragile || rows->columns > MOST_DENSE_COLUMNS)
+        return status;
+    return merge_dense_rows(context, rows, budget, solver);
 }
 
 int rm_solver_restore(const rm_context *context, const rm_rows *rows, rm_factor *factor, rm_solver **solver)
@@ -220,9 +250,7 @@ void rm_solver_free(const rm_context *context, rm_solver *solver)
     if (!solver)
         return;
     rm_least_norm_release(context, &solver->least_norm);
-    rm_border_release(context, &solver->border);
-    rm_free(context, solver->conflict.pivot);
-    rm_free(context, solver->conflict.misfit.value);
+    rm_border_release(context, solver);
     rm_free(context, solver->dense.row);
     rm_free(context, solver->dense.length);
     rm_free(context, solver->kind);

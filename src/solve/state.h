@@ -14,6 +14,7 @@ typedef struct {
     int32_t count, constraints;
     int32_t *row;
     double *length;
+    bool shaken; /* their last bits are changed, to test whether that matters */
 } rm_dense_rows;
 
 /* Björck's stage 2. If dense constraints depend on the others, `misfit` is an orthonormal basis of the
@@ -76,6 +77,7 @@ struct rm_solver {
     rm_conflict conflict;
     rm_border border;
     rm_least_norm least_norm;
+    bool fragile; /* see fragile.c */
     rm_solver_facts facts;
 };
 
@@ -91,21 +93,23 @@ static inline double rm_scale_at(const rm_solver *solver, int64_t place)
 
 /* dense_rows.c */
 int rm_dense_rows_find(const rm_context *context, const rm_rows *rows, rm_solver *solver);
-/* H^T = R^-T D^T for some dense rows D, with R as `part` says. `worth` receives one over the reach (see
- * pivot.h) of each place that has no row there, and zero for the others. The caller frees h->value. */
-int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_solver *solver, int part,
-                            int32_t count, const int32_t *dense, rm_tall *h, double *worth);
+/* H^T = R^-T D^T for the dense rows D. If there are dead places or dense constraints, `worth` receives for
+ * each place the factor that makes the rounding errors of H^T alike, and zero for a hard place. The caller
+ * frees h->value. */
+int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
+                            rm_tall *h, double *worth);
 
 /* conflict.c */
-int rm_conflict_find(const rm_context *context, const rm_rows *rows, rm_solver *solver);
+/* `worth` has room for one more entry per dense constraint. */
+int rm_conflict_find(const rm_context *context, rm_solver *solver, rm_tall h, double *worth);
 /* Given c at the hard places and the dense constraints' weighted right-hand sides in `dense`, makes c
  * attainable, and replaces `dense` by what must be added to it for the same end. */
 int rm_conflict_resolve(const rm_context *context, const rm_solver *solver, int32_t sides, double *c,
                         double *dense);
 
-/* border.c */
+/* border.c: the conflict and the border */
 int rm_border_build(const rm_context *context, const rm_rows *rows, rm_solver *solver);
-void rm_border_release(const rm_context *context, rm_border *border);
+void rm_border_release(const rm_context *context, rm_solver *solver);
 /* border_solve.c: both leave u = R x, zero at the hard places. `dense` holds the dense rows' weighted
  * right-hand sides, or is NULL for zeros. The first takes c in u; the second takes R^-T A^T b. */
 int rm_border_solve(const rm_context *context, const rm_solver *solver, int32_t sides, const double *dense,
@@ -146,6 +150,9 @@ int rm_estimate_condition(const rm_context *context, rm_solver *solver);
 /* Whether the scaled, unweighted rows agree that a random null vector is one. */
 int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
                           bool *confirmed);
+
+/* fragile.c */
+int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_solver *solver);
 
 /* solver.c */
 /* For the problems that the solver sets itself: their options, and a solver that gives basic solutions. */

@@ -12,7 +12,7 @@ enum { WORK_PER_THREAD = 250000 };
 typedef struct {
     const rm_kernels *kernels;
     const rm_triangular *r;
-    int part;
+
     int64_t sides;
     double *x;
     double *gathered; /* per worker: the widest block's rows of x */
@@ -72,7 +72,7 @@ static int backward_task(void *data, int32_t task, int worker, int64_t offset)
     (void)offset;
     for (int32_t b = s->r->tasks.first[task + 1] - 1; b >= s->r->tasks.first[task]; b--) {
         const rm_block *block = &s->r->factor->block[b];
-        const int32_t pivots = s->part == RM_HARD_ROWS ? block->hard : block->pivots;
+        const int32_t pivots = block->pivots;
         if (pivots == 0)
             continue;
         if (sides == 1) {
@@ -135,8 +135,7 @@ static int forward_task(void *data, int32_t task, int worker, int64_t offset)
     (void)offset;
     for (int32_t b = s->r->tasks.first[task]; b < s->r->tasks.first[task + 1]; b++) {
         const rm_block *block = &s->r->factor->block[b];
-        const int32_t pivots = s->part == RM_HARD_ROWS ? block->hard : block->pivots,
-                      rest = block->width - pivots;
+        const int32_t pivots = block->pivots, rest = block->width - pivots;
         if (pivots == 0)
             continue;
         double *own = s->x + block->first * sides;
@@ -176,12 +175,12 @@ static int run(const rm_context *context, sweep s, bool backward)
     return status;
 }
 
-int rm_solve_backward(const rm_context *context, const rm_triangular *r, int part, int32_t sides, double *x)
+int rm_solve_backward(const rm_context *context, const rm_triangular *r, int32_t sides, double *x)
 {
-    return sides ? run(context, (sweep){context->kernels, r, part, sides, .x = x}, true) : 0;
+    return sides ? run(context, (sweep){context->kernels, r, sides, .x = x}, true) : 0;
 }
 
-int rm_solve_forward(const rm_context *context, const rm_triangular *r, int part, int32_t sides, double *x)
+int rm_solve_forward(const rm_context *context, const rm_triangular *r, int32_t sides, double *x)
 {
-    return sides ? run(context, (sweep){context->kernels, r, part, sides, .x = x}, false) : 0;
+    return sides ? run(context, (sweep){context->kernels, r, sides, .x = x}, false) : 0;
 }

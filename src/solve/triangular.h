@@ -17,12 +17,9 @@ typedef struct {
 int rm_triangular_init(const rm_context *context, const rm_factor *factor, rm_triangular *r);
 void rm_triangular_release(const rm_context *context, rm_triangular *r);
 
-/* With RM_HARD_ROWS, R has rows of the identity in place of its soft rows. */
-enum { RM_ALL_ROWS, RM_HARD_ROWS };
-
 /* x = R^-1 x */
-int rm_solve_backward(const rm_context *context, const rm_triangular *r, int part, int32_t sides, double *x);
+int rm_solve_backward(const rm_context *context, const rm_triangular *r, int32_t sides, double *x);
 /* x = R^-T x */
-int rm_solve_forward(const rm_context *context, const rm_triangular *r, int part, int32_t sides, double *x);
+int rm_solve_forward(const rm_context *context, const rm_triangular *r, int32_t sides, double *x);
 
 #endif
