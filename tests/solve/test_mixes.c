@@ -2,8 +2,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cases.h"
 #include "oracle.h"
-#include "support/suite.h"
 
 enum { GENERAL = WITH_CONSTRAINTS | WITH_DENSE_ROWS | WITH_ANY_RANK };
 
@@ -34,13 +34,6 @@ static const struct {
 static const double weakest_checked = 1e-6;
 /* The error allowed, times the weakest pivot. */
 static const double tolerance = 2e-11;
-
-static int64_t figure(const rowmerge_problem *problem, const char *key)
-{
-    int64_t value = -1;
-    ck_assert_int_eq(rowmerge_get_integer(problem, key, &value), 0);
-    return value;
-}
 
 /* In the units of the whole numbers, where the right-hand sides are of size 1 or more. */
 static double relative_error(const random_problem *p, const double *x, const double *expected)
