@@ -66,15 +66,22 @@ class Peers:
                                  self.environment | limits)
             return Run(json.loads(text), peak, np.fromfile(x.name))
 
+    def cpu_seconds(self, problem: Path, choice: tuple[str, str], limit: float) -> float:
+        """On one thread. A short run is repeated, since noise would decide between two single ones."""
+        tries: list[float] = []
+        while len(tries) < self.repeats and sum(tries) < 0.5:
+            tries.append(self.run(problem, choice, 1, limit).report["cpu_seconds"])
+        return min(tries)
+
     def best_choice(self, peer: str, problem: Path) -> tuple[str, str]:
         """The method and ordering of least CPU time on one thread, searched once and kept with the problem."""
         record = problem / f"best-{peer}-{self.versions()['kernels']}.json"
         if not record.exists():
             first, *others = CANDIDATES[peer]
-            seconds = {first: self.run(problem, first, 1).report["cpu_seconds"]}
+            seconds = {first: self.cpu_seconds(problem, first, math.inf)}
             for choice in others:
                 try:
-                    seconds[choice] = self.run(problem, choice, 1, min(seconds.values()) + 1).report["cpu_seconds"]
+                    seconds[choice] = self.cpu_seconds(problem, choice, min(seconds.values()) + 1)
                 except SolverFailed:
                     continue  # stopped once it could no longer win
             record.write_text(json.dumps(min(seconds, key=seconds.__getitem__)))
