@@ -6,6 +6,8 @@
 
 /* A smaller graph stays in the cache under any numbering. */
 enum { RENUMBERED_NODES = 10000 };
+/* With more columns, one serial minimum degree ordering takes longer than a dissection. */
+enum { PROBED_COLUMNS = 100000 };
 
 /* All that follows from one choice of dense rows, up to the elimination tree. */
 typedef struct {
@@ -105,6 +107,27 @@ static int try_more_dense_rows(const rm_context *context, const int32_t *given, 
     return status;
 }
 
+/* A dissection is slow on the cliques of long rows, and wasted if they turn out dense. So while that is in
+ * doubt, a problem of moderate size is ordered by minimum degree alone. */
+static int choose_elimination(const rm_context *context, const rm_rows *rows, const int32_t *given,
+                              elimination *e)
+{
+    int status = rm_dense_limit(context, rows, &e->dense_limit);
+    if (status)
+        return status;
+    const bool probing = context->options.ordering == RM_ORDERING_AUTO && rows->columns <= PROBED_COLUMNS &&
+                         rm_dense_is_in_doubt(context, rows, e->dense_limit);
+    rm_context first = *context;
+    first.options.ordering = probing ? RM_ORDERING_AMD : context->options.ordering;
+    if ((status = eliminate(&first, rows, given, e)) || (status = try_more_dense_rows(&first, given, e)) ||
+        !probing || !rm_is_worth_reordering(&e->graph, &e->tree))
+        return status;
+    const int32_t limit = e->dense_limit;
+    release_elimination(context, e);
+    e->dense_limit = limit;
+    return eliminate(context, rows, given, e);
+}
+
 static int list_dense_rows(const rm_context *context, const rm_rows *rows, int32_t limit, rm_plan *plan)
 {
     for (int32_t i = 0; i < rows->count; i++)
@@ -137,9 +160,8 @@ int rm_analyze(const rm_context *context, const rm_rows *rows, const int32_t *gi
         return ROWMERGE_OUT_OF_MEMORY;
     elimination e = {0};
     int status;
-    if ((status = rm_dense_limit(context, rows, &e.dense_limit)) ||
-        (status = eliminate(context, rows, given, &e)) || (status = rm_progress_advance(context, 0.65)) ||
-        (status = try_more_dense_rows(context, given, &e)) ||
+    if ((status = choose_elimination(context, rows, given, &e)) ||
+        (status = rm_progress_advance(context, 0.65)) ||
         (status = list_dense_rows(context, rows, e.dense_limit, *plan)))
         goto done;
     (*plan)->ordering = e.ordering;

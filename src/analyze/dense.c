@@ -72,6 +72,12 @@ int rm_dense_limit(const rm_context *context, const rm_rows *rows, int32_t *limi
     return 0;
 }
 
+bool rm_dense_is_in_doubt(const rm_context *context, const rm_rows *rows, int32_t limit)
+{
+    return context->options.dense_rows == RM_DENSE_AUTO && limit >= LEAST_LENGTH &&
+           (double)limit * rows->count >= OUTLIER_RATIO * (double)rows->start[rows->count];
+}
+
 int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_tree *tree, int32_t limit,
                       int32_t *proposal)
 {

@@ -7,6 +7,9 @@
 /* The length beyond which a row is dense, as far as the options and the lengths alone decide. */
 int rm_dense_limit(const rm_context *context, const rm_rows *rows, int32_t *limit);
 
+/* Whether some rows within the limit are so long that a lower one might be proposed. */
+bool rm_dense_is_in_doubt(const rm_context *context, const rm_rows *rows, int32_t limit);
+
 /* A lower limit that might pay, given the tree that `limit` led to; or `limit` itself. */
 int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_tree *tree, int32_t limit,
                       int32_t *proposal);

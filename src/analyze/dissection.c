@@ -19,7 +19,7 @@ enum {
 
 /* The automatic ordering cuts a part again if so much was at stake in the cut that made it. The second
  * figure is for the cheaper cuts from the outline. */
-#define CUT_STAKE 60.0
+#define CUT_STAKE 40.0
 #define OUTLINED_STAKE 10.0
 
 typedef struct {

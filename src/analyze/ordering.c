@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* A smaller graph starts with minimum degree. */
-enum { DISSECTED_NODES = 20000 };
+enum { DISSECTED_NODES = 32000 };
 
 /* Cholesky flops per entry of the graph beyond which a second ordering is worth trying. */
 #define SECOND_TRY_FLOPS 4000.0
@@ -25,11 +25,16 @@ static int order_by(const rm_context *context, const rm_graph *graph, int method
     return status ? status : rm_tree_build(context, graph, tree);
 }
 
+bool rm_is_worth_reordering(const rm_graph *graph, const rm_tree *tree)
+{
+    return graph->nodes > RM_LEAF_NODES &&
+           tree->flops > SECOND_TRY_FLOPS * (double)graph->start[graph->nodes];
+}
+
 static bool other_might_win(const rm_graph *graph, const rm_tree *tree, int method, int32_t separator)
 {
     const double side = cbrt(graph->nodes);
-    return graph->nodes > RM_LEAF_NODES &&
-           tree->flops > SECOND_TRY_FLOPS * (double)graph->start[graph->nodes] &&
+    return rm_is_worth_reordering(graph, tree) &&
            (method == RM_ORDERING_AMD || separator > MESH_SEPARATOR * side * side);
 }
 

@@ -11,6 +11,9 @@ enum { RM_LEAF_NODES = 100 };
  * *ordering receives the method that was used. */
 int rm_order(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering);
 
+/* Whether the flops that a tree leaves could repay another ordering. */
+bool rm_is_worth_reordering(const rm_graph *graph, const rm_tree *tree);
+
 /* Reorders the nodes of a span by approximate minimum degree. Their neighbours outside it count as
  * eliminated later. Reads `place` of those neighbours, and writes only the span's own part of both arrays. */
 int rm_minimum_degree(const rm_context *context, const rm_graph *graph, rm_node_span span);
