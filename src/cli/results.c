@@ -1,11 +1,6 @@
 /* Everything beyond x that is to be written or told. */
 #include "run.h"
 
-/* The library may be built without its statistics. */
-#pragma weak rowmerge_variances
-#pragma weak rowmerge_redundancy
-#pragma weak rowmerge_standardized_residuals
-
 static int fetch(cli_run *run, int output, double *values)
 {
     switch (output) {
@@ -36,8 +31,6 @@ int cli_compute_results(cli_run *run)
     };
     /* Whoever asks for statistics is also told of suspect and uncontrolled observations. */
     if (asked[OUTPUT_VARIANCES] || asked[OUTPUT_REDUNDANCY] || asked[OUTPUT_STANDARDISED]) {
-        if (!rowmerge_variances)
-            return cli_fail(EXIT_BAD_USAGE, "this build of the library has no statistics");
         run->uncontrolled = cli_allocate(m, 1);
         if (!run->uncontrolled)
             return EXIT_NO_ROOM;
