@@ -356,7 +356,9 @@ ROWMERGE_API int rowmerge_cofactor_block(rowmerge_problem *problem, int64_t coun
 /*   redundancy  out [m]: the diagonal of I - A Q A' W */
 ROWMERGE_API int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy);
 
-/* After rowmerge_solve: each residual over its own standard deviation, not scaled by sigma0.
+/* After rowmerge_solve: Baarda's w, not scaled by sigma0: (W v)_i / sqrt((W Qvv W)_ii) for the residuals v.
+ * Without a covariance this is each residual over its own standard deviation. A row of weight zero has w = 0
+ * and the redundancy 1, and is not marked.
  *   standardized  out [m by sides]: 0 for an uncontrolled equation
  *   uncontrolled  out [m], or NULL: 1 for an equation with no redundancy, whose blunder cannot show, else 0
  */

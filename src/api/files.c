@@ -75,6 +75,7 @@ static int restore_solution(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
 static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
 {
     loaded->context.options = checkpoint->options;
+    loaded->context.most_threads = 0;
     loaded->context.kernels = rm_kernels_select((int)checkpoint->options.isa);
     loaded->stage = checkpoint->stage;
     loaded->updatable = checkpoint->updatable;

@@ -138,6 +138,7 @@ static void drop_factor(rowmerge_problem *problem)
     rm_solver_free(context, problem->solver);
     rm_solver_free(context, problem->reserve->solver);
     problem->solver = problem->reserve->solver = NULL;
+    problem->context.most_threads = 0;
     problem->updatable = problem->rhs_changed = false;
     rm_pending_release(context, &problem->pending);
     if (context->trace)

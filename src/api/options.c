@@ -52,6 +52,8 @@ static int set(rowmerge_problem *problem, const rm_option *option, double value,
     const bool changed = value != rm_option_get(&context->options, option) && !same_kernels;
     context->options = options;
     context->kernels = kernels;
+    if (options.memory_limit == 0)
+        context->most_threads = 0;
     if (changed && option->affects != RM_AFFECTS_RUN)
         rm_handle_fall_back(problem, ROWMERGE_STAGE_ROWS + option->affects - RM_AFFECTS_ANALYSIS);
     rm_handle_size_team(problem, 0);

@@ -1,6 +1,7 @@
 /* Analyze and factor, and the memory they need. */
 #include "api/handle.h"
 #include "base/memory.h"
+#include "base/messages.h"
 #include "base/trace.h"
 
 static int plan_rows(const rm_context *context, const rowmerge_problem *problem, const rm_rows *rows,
@@ -23,9 +24,15 @@ int rm_handle_replan(const rm_context *context, const rowmerge_problem *problem,
 static int analyze(rowmerge_problem *problem, void *data)
 {
     (void)data;
-    const rm_context context = rm_handle_context(problem, true);
-    const int status = rm_input_prepare(&context, &problem->input);
-    return status ? status : plan_rows(&context, problem, rm_handle_rows(problem), &problem->plan);
+    rm_context context = rm_handle_context(problem, true);
+    int status = rm_input_prepare(&context, &problem->input);
+    if (status)
+        return status;
+    status = plan_rows(&context, problem, rm_handle_rows(problem), &problem->plan);
+    if (context.threads == 1 || rm_precise_status(&context, status) != ROWMERGE_MEMORY_LIMIT)
+        return status;
+    context.threads = 1;
+    return plan_rows(&context, problem, rm_handle_rows(problem), &problem->plan);
 }
 
 /* Runs the step that leads to `stage`. A failed one leaves nothing behind. */
@@ -51,7 +58,7 @@ int rowmerge_analyze(rowmerge_problem *problem)
 /* What this folder adds to the solver's needs: the solution, and a few small blocks. */
 static int64_t own_bytes(const rowmerge_problem *problem)
 {
-    enum { BLOCKS = 16 };
+    enum { BLOCKS = 4 };
     const rm_rows *rows = &problem->input.given.rows;
     const int64_t numbers = ((int64_t)rows->columns + 2 * (rm_row_chunks(rows->count) + 1)) * rows->sides;
     return numbers * (int64_t)sizeof(double) + (int64_t)sizeof(rm_solution) +
@@ -84,18 +91,29 @@ static int predict_solver(const rm_context *context, const rowmerge_problem *pro
     return status;
 }
 
-int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes)
+/* Halves *threads until the need fits the limit. The prediction's own workspace is exempt from the limit, so
+ * that a hopeless one still learns the need. */
+static int predict_within_limit(const rowmerge_problem *problem, int64_t held, int *threads, int64_t *bytes)
 {
-    /* The prediction's own workspace is exempt from the limit, so that a hopeless one still learns the need.
-     */
+    const int64_t limit = problem->context.options.memory_limit;
     rm_context context = rm_handle_context(problem, false);
     context.options.memory_limit = 0;
-    const int64_t held = problem->solver ? problem->held_bytes : rm_memory_usage(&context).current;
-    *bytes = problem->solver ? rm_solver_describe(problem->solver).predicted_bytes : 0;
-    const int status =
-        *bytes > 0 ? 0 : predict_solver(&context, problem, rm_handle_budget(problem, held), bytes);
-    *bytes += held + own_bytes(problem);
-    return status;
+    for (;; *threads /= 2) {
+        context.threads = *threads;
+        const int status = predict_solver(&context, problem, rm_handle_budget(problem, held), bytes);
+        *bytes += held + own_bytes(problem);
+        if (status || limit == 0 || *bytes <= limit || *threads == 1)
+            return status;
+    }
+}
+
+int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes)
+{
+    const int64_t held = problem->solver ? problem->held_bytes : rm_memory_usage(&problem->context).current;
+    const int64_t known = problem->solver ? rm_solver_describe(problem->solver).predicted_bytes : 0;
+    int threads = problem->context.threads;
+    *bytes = known + held + own_bytes(problem);
+    return known > 0 ? 0 : predict_within_limit(problem, held, &threads, bytes);
 }
 
 int rowmerge_memory_needed(const rowmerge_problem *problem, int64_t *bytes)
@@ -108,13 +126,18 @@ int rowmerge_memory_needed(const rowmerge_problem *problem, int64_t *bytes)
     return status > 0 ? rm_handle_leave(problem, status) : status;
 }
 
-static int check_limit(rowmerge_problem *problem)
+/* The threads given up here stay so while the factor lasts, since solving takes memory for each too. */
+static int fit_limit(rowmerge_problem *problem)
 {
-    const int64_t limit = problem->context.options.memory_limit;
+    rm_context *context = &problem->context;
+    int threads = context->threads;
     int64_t needed = 0;
-    const int status = limit ? rm_handle_predict(problem, &needed) : 0;
-    return status || needed <= limit ? status
-                                     : rm_fail_memory_limit(&problem->context, "the problem needs", needed);
+    const int status = predict_within_limit(problem, problem->held_bytes, &threads, &needed);
+    if (status || needed > context->options.memory_limit)
+        return status ? status : rm_fail_memory_limit(context, "the problem needs", needed);
+    if (threads < context->threads)
+        context->threads = context->most_threads = threads;
+    return 0;
 }
 
 int rm_handle_renew_plan(rowmerge_problem *problem)
@@ -139,8 +162,8 @@ static int factor(rowmerge_problem *problem, void *data)
     const rm_memory_use use = rm_memory_usage(context);
     problem->held_bytes = use.current;
     problem->early_peak = use.peak;
-    if (status == 0)
-        status = check_limit(problem);
+    if (status == 0 && context->options.memory_limit > 0)
+        status = fit_limit(problem);
     if (status)
         return status;
     rm_trace_restart(context, context->trace);

@@ -1,5 +1,6 @@
 #include "base/context.h"
 
+#include <limits.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <time.h>
@@ -42,7 +43,8 @@ int rm_context_threads(const rm_context *context)
 {
     if (omp_get_active_level() >= omp_get_max_active_levels())
         return 1;
-    const int limit = omp_get_thread_limit();
+    const int limit =
+        smaller(omp_get_thread_limit(), context->most_threads ? context->most_threads : INT_MAX);
     if (context->options.threads > 0)
         return smaller((int)context->options.threads, limit);
     const int wanted = smaller(omp_get_max_threads(), limit);

@@ -88,6 +88,7 @@ static int run_errand(const errand *e, ledger *book, int threads)
            ROWMERGE_OUT_OF_MEMORY)
         ck_assert(!problem && book->bytes == 0 && failures++ == 0);
     assert_ok(problem, rowmerge_set_integer(problem, "threads", threads));
+    assert_ok(problem, rowmerge_set_integer(problem, "task_flops", threads > 1 ? 100 : 0));
     for (int number = 0; number < ERRAND_CALLS; number++) {
         const int status = call(e, problem, number);
         if (status == 0)
@@ -128,6 +129,7 @@ static void fail_each_allocation(int features, bool spooled, int threads)
 START_TEST(each_allocation_may_fail)
 {
     fail_each_allocation(STIFF, false, 1);
+    fail_each_allocation(CONSTRAINED, false, 2);
     fail_each_allocation(CONSTRAINED | DENSE | FREE | CORRELATED, true, 1);
 }
 END_TEST
@@ -153,10 +155,21 @@ START_TEST(the_peak_is_within_the_prediction_and_near_it)
 }
 END_TEST
 
+static int64_t least_of(const sample *s)
+{
+    rowmerge_problem *problem = sample_problem(s, "threads", "1");
+    int64_t needed = 0;
+    assert_ok(problem, rowmerge_set_integer(problem, "task_flops", 10000));
+    assert_ok(problem, rowmerge_analyze(problem));
+    assert_ok(problem, rowmerge_memory_needed(problem, &needed));
+    rowmerge_destroy(problem);
+    return needed;
+}
+
 START_TEST(a_limit_costs_threads_or_is_refused_with_the_amount)
 {
     sample s = sample_create(100, PLAIN, 3);
-    rowmerge_problem *problem = sample_problem(&s, "threads", "16");
+    rowmerge_problem *problem = sample_problem(&s, "threads", "64");
     int64_t generous = 0;
     assert_ok(problem, rowmerge_set_integer(problem, "task_flops", 10000));
     assert_ok(problem, rowmerge_analyze(problem));
@@ -170,7 +183,8 @@ START_TEST(a_limit_costs_threads_or_is_refused_with_the_amount)
 
     assert_ok(problem, rowmerge_set_integer(problem, "memory_limit", least));
     assert_same_solution(problem, sample_problem(&s, "task_flops", "10000"), 0);
-    ck_assert_int_lt(integer_of(problem, "threads"), 16);
+    ck_assert_int_eq(least_of(&s), least);
+    ck_assert_int_lt(integer_of(problem, "threads"), 64);
     assert_at_most(fmax(real_of(problem, "bytes.factor"), real_of(problem, "bytes.solve")), (double)least);
     rowmerge_destroy(problem);
     sample_free(&s);
