@@ -30,7 +30,7 @@ static bool next_part(walk *w, rm_span *span)
             w->next_seed++;
         const int32_t count = w->next_seed - first_seed;
         if (count > 0) {
-            *span = (rm_span){first, {w->place - first, count, count, NULL}};
+            *span = (rm_span){first, {w->place - first, count, count, NULL}, 0};
             w->block++;
             return true;
         }
@@ -46,10 +46,10 @@ void rm_basis_cost(const rm_solver *solver, double *entries, double *flops)
     for (rm_span span; next_part(&w, &span);) {
         const double k = span.v.columns;
         *entries += (double)span.v.rows * k;
-        *flops += 8 * (double)span.v.rows * k * k + 4 * k * k * k;
+        *flops += rm_span_flops((double)span.v.rows, k);
         most = k > most ? k : most;
     }
-    *flops += most * (4 * (double)solver->r.entries + 100.0 * solver->factor->columns);
+    *flops += most * rm_null_vector_flops(solver);
 }
 
 static void revive(const rm_solver *solver, int64_t count, double *x)
@@ -75,48 +75,71 @@ int rm_complete_null_vectors(const rm_context *context, const rm_solver *solver,
     return rm_solve_backward(context, &solver->r, count, x);
 }
 
-/* Finds the vectors from .. from + count - 1 of every part. */
-static int find_batch(const rm_context *context, const walk *w, const rm_basis *basis, int32_t from,
-                      int32_t count, double *x)
+/* The span's vectors that lie in the layers from .. from + count - 1. */
+static void clip(const rm_span *span, int32_t from, int32_t count, int32_t *first, int32_t *end)
 {
-    const rm_solver *solver = w->solver;
-    const int32_t *seed = w->seed;
-    memset(x, 0, (size_t)solver->factor->columns * count * sizeof *x);
-    for (const rm_span *span = basis->part; span < basis->part + basis->parts; seed += span++->v.columns)
-        for (int32_t k = from; k < from + count && k < span->v.columns; k++)
-            x[(int64_t)seed[k] * count + k - from] = 1;
-    const int status = w->one_part ? rm_complete_null_vectors(context, solver, count, x)
-                                   : rm_solve_backward(context, &solver->r, count, x);
-    for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
-        const int32_t end = from + count < span->v.columns ? from + count : span->v.columns;
-        for (int64_t i = 0; i < span->v.rows && from < end; i++) {
-            const double scale = rm_scale_at(solver, span->first + i);
-            for (int32_t k = from; k < end; k++)
-                span->v.value[i * span->v.stride + k] = x[(span->first + i) * count + k - from] * scale;
-        }
-    }
-    return status;
+    *first = from > span->layer ? from - span->layer : 0;
+    *end = from + count - span->layer < span->v.columns ? from + count - span->layer : span->v.columns;
 }
 
-/* Lists the parts, gives them storage, and returns the most vectors in one, or -1. */
-static int32_t lay_out(const rm_context *context, walk w, rm_basis *basis)
+static void plant_seeds(const rm_basis *basis, const int32_t *seed, int32_t from, int32_t count, double *x)
+{
+    for (const rm_span *span = basis->part; span < basis->part + basis->parts; seed += span++->v.columns) {
+        int32_t k, end;
+        for (clip(span, from, count, &k, &end); k < end; k++)
+            x[(int64_t)seed[k] * count + span->layer + k - from] = 1;
+    }
+}
+
+static void harvest(const rm_solver *solver, const rm_basis *basis, int32_t from, int32_t count,
+                    const double *x)
+{
+    for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
+        int32_t first, end;
+        clip(span, from, count, &first, &end);
+        for (int64_t i = 0; i < span->v.rows && first < end; i++) {
+            const double scale = rm_scale_at(solver, span->first + i);
+            for (int32_t k = first; k < end; k++)
+                span->v.value[i * span->v.stride + k] =
+                    x[(span->first + i) * count + span->layer + k - from] * scale;
+        }
+    }
+}
+
+/* Gives the spans storage, and returns the number of layers, or -1. */
+static int32_t lay_out(const rm_context *context, rm_basis *basis)
 {
     int64_t entries = 0;
-    int32_t most = 0;
-    basis->part = rm_allocate(context, w.seeds, sizeof *basis->part);
-    for (rm_span span; basis->part && next_part(&w, &span);) {
-        basis->part[basis->parts++] = span;
-        entries += span.v.rows * span.v.columns;
-        most = span.v.columns > most ? span.v.columns : most;
+    int32_t layers = 0;
+    for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
+        entries += span->v.rows * span->v.columns;
+        layers = span->layer + span->v.columns > layers ? span->layer + span->v.columns : layers;
     }
     double *value = basis->storage = rm_allocate(context, entries, sizeof *value);
-    if (!basis->part || !value)
-        return -1;
-    for (rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
+    for (rm_span *span = basis->part; value && span < basis->part + basis->parts; span++) {
         span->v.value = value;
         value += span->v.rows * span->v.columns;
     }
-    return most;
+    return value ? layers : -1;
+}
+
+int rm_basis_fill(const rm_context *context, const rm_solver *solver, const int32_t *seed, bool all_rows,
+                  rm_basis *basis)
+{
+    const int64_t n = solver->factor->columns;
+    const int32_t layers = lay_out(context, basis);
+    double *x = layers < 0 ? NULL : rm_allocate(context, n * (layers < BATCH ? layers : BATCH), sizeof *x);
+    int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t from = 0; from < layers && !status; from += BATCH) {
+        const int32_t count = layers - from < BATCH ? layers - from : BATCH;
+        memset(x, 0, (size_t)(n * count) * sizeof *x);
+        plant_seeds(basis, seed, from, count, x);
+        status = all_rows ? rm_complete_null_vectors(context, solver, count, x)
+                          : rm_solve_backward(context, &solver->r, count, x);
+        harvest(solver, basis, from, count, x);
+    }
+    rm_free(context, x);
+    return status;
 }
 
 static int32_t *unrevived_places(const rm_context *context, const rm_solver *solver)
@@ -137,16 +160,14 @@ int rm_basis_build(const rm_context *context, const rm_solver *solver, bool all_
 {
     const bool coupled = all_rows && solver->border.revived > 0;
     int32_t *unrevived = coupled ? unrevived_places(context, solver) : NULL;
-    const walk w = {solver, coupled ? unrevived : solver->dead_place,
-                    coupled ? rm_nullity(solver) : solver->dead, .one_part = coupled};
-    *basis = (rm_basis){0};
-    const int32_t most = coupled && !unrevived ? -1 : lay_out(context, w, basis),
-                  batch = most < BATCH ? most : BATCH;
-    double *x = most < 0 ? NULL : rm_allocate(context, (int64_t)solver->factor->columns * batch, sizeof *x);
-    int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t from = 0; from < most && !status; from += batch)
-        status = find_batch(context, &w, basis, from, most - from < batch ? most - from : batch, x);
-    rm_free(context, x);
+    walk w = {solver, coupled ? unrevived : solver->dead_place, coupled ? rm_nullity(solver) : solver->dead,
+              .one_part = coupled};
+    *basis = (rm_basis){.part = rm_allocate(context, w.seeds, sizeof *basis->part)};
+    int status = basis->part && (unrevived || !coupled) ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    while (!status && next_part(&w, basis->part + basis->parts))
+        basis->parts++;
+    if (!status)
+        status = rm_basis_fill(context, solver, w.seed, coupled, basis);
     rm_free(context, unrevived);
     for (int32_t k = 0; k < basis->parts && !status; k++)
         status = rm_orthonormalize(context, basis->part[k].v, 0, NULL);

@@ -37,7 +37,6 @@ static void eliminate_chunk(void *data, int64_t chunk, int worker)
             row[e->column] = entry * e->inverse;
         }
         double size = 0;
-#pragma omp simd reduction(max : size)
         for (int32_t j = 0; j < columns; j++)
             size = rm_larger(size, fabs(row[j]) * e->open[j]);
         size *= e->worth ? e->worth[i] : 1;

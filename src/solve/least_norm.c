@@ -4,6 +4,7 @@
 
 /* A basis may have this many entries, or twice as many as R. */
 enum { DEFAULT_BASIS_ENTRIES = 1 << 23 };
+enum { PARTS_PREMIUM = 8 };
 /* A projection that shrinks x by more than this leaves rounding errors that are large beside it, so it is
  * repeated. Each round gains up to 16 digits. */
 enum { CANCELLATION = 64, MOST_ROUNDS = 20 };
@@ -43,14 +44,30 @@ static int find_seen(const rm_context *context, rm_solver *solver)
     return status;
 }
 
-static bool prefers_basis(const rm_context *context, const rm_solver *solver)
+static bool is_affordable(const rm_context *context, const rm_solver *solver, double entries, double flops)
 {
-    double entries, flops;
-    rm_basis_cost(solver, &entries, &flops);
     if (context->options.basis_entries)
         return entries <= (double)context->options.basis_entries;
     return entries <= rm_larger(DEFAULT_BASIS_ENTRIES, 2 * (double)solver->r.entries) &&
            flops <= rm_second_flops(solver);
+}
+
+/* A basis by parts serves the statistics too, so it is taken unless the nested one is much cheaper. */
+static int build_projection(const rm_context *context, rm_solver *solver)
+{
+    rm_least_norm *least_norm = &solver->least_norm;
+    double entries, flops, nested_entries, nested_flops;
+    rm_basis_cost(solver, &entries, &flops);
+    const int status = rm_nested_list(context, solver, &least_norm->basis, &nested_entries, &nested_flops);
+    if (status)
+        return status;
+    least_norm->by_parts =
+        is_affordable(context, solver, entries, flops) && flops <= PARTS_PREMIUM * nested_flops;
+    if (!least_norm->by_parts && is_affordable(context, solver, nested_entries, nested_flops))
+        return rm_nested_build(context, solver, &least_norm->basis);
+    rm_basis_release(context, &least_norm->basis);
+    return least_norm->by_parts ? rm_basis_build(context, solver, false, &least_norm->basis)
+                                : rm_second_create(context, solver, &least_norm->second);
 }
 
 int rm_least_norm_build(const rm_context *context, const rm_rows *rows, rm_solver *solver)
@@ -59,8 +76,7 @@ int rm_least_norm_build(const rm_context *context, const rm_rows *rows, rm_solve
     if (rm_nullity(solver) == 0)
         return 0;
     least_norm->needed = true;
-    int status = prefers_basis(context, solver) ? rm_basis_build(context, solver, false, &least_norm->basis)
-                                                : rm_second_create(context, solver, &least_norm->second);
+    int status = build_projection(context, solver);
     if (!status && solver->border.revived)
         status = find_seen(context, solver);
     if (!status && rows->datum)

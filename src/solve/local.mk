@@ -18,6 +18,7 @@ librowmerge_core_la_SOURCES += \
 	src/solve/least_norm.c \
 	src/solve/misfit.c \
 	src/solve/misfit.h \
+	src/solve/nested.c \
 	src/solve/orthonormal.c \
 	src/solve/refine.c \
 	src/solve/second.c \

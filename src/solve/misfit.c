@@ -4,7 +4,7 @@
 #include "factor/numbers.h"
 #include "factor/pass.h"
 
-enum { PLACES_PER_CHUNK = 1 << 15 };
+enum { PLACES_PER_CHUNK = 1 << 15, LOOK_AHEAD = 32 };
 
 /* high + low, with |low| far below |high|. */
 typedef struct {
@@ -73,6 +73,34 @@ static int64_t size_stride(const rm_misfit *m)
     return (m->sides + 15) & -8;
 }
 
+/* The usual check, of one side in working precision, is worth a loop of its own. It is bound by the misses in
+ * `point` and `sums`, so it asks for them some entries ahead. */
+static double add_plain_rows(const rm_misfit *m, int32_t first, int32_t end, double *restrict sums)
+{
+    const rm_rows *rows = m->rows;
+    const int32_t *restrict column = rows->column;
+    const double *restrict value = rows->value, *restrict point = m->point, unit = m->solver->factor->unit[0];
+    const int64_t last = rows->start[rows->count] - 1;
+    double size = 0;
+    for (int32_t i = first; i < end; i++) {
+        const double multiplier = rm_rows_root_weight(rows, i) * unit;
+        if (multiplier == 0 || rm_rows_is_constraint(rows, i) || rows->start[i] == rows->start[i + 1])
+            continue;
+        double r = m->rhs[i];
+        size = rm_larger(size, fabs(r) * multiplier);
+        for (int64_t k = rows->start[i]; k < rows->start[i + 1]; k++) {
+            const int64_t ahead = column[k + LOOK_AHEAD < last ? k + LOOK_AHEAD : last], j = column[k];
+            __builtin_prefetch(point + 2 * ahead);
+            __builtin_prefetch(sums + ahead, 1);
+            r -= value[k] * point[2 * j] * point[2 * j + 1];
+        }
+        r *= multiplier * multiplier;
+        for (int64_t k = rows->start[i]; k < rows->start[i + 1]; k++)
+            sums[column[k]] += value[k] * point[2 * (int64_t)column[k]] * r;
+    }
+    return size;
+}
+
 static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer)
 {
     const pass *p = data;
@@ -81,6 +109,10 @@ static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void
     double *sums = p->sums ? p->sums + chunk * p->length : NULL, *size = p->sizes + chunk * size_stride(&m);
     if (sums)
         memset(sums, 0, (size_t)p->length * sizeof *sums);
+    if (sums && m.sides == 1 && !m.extended && !p->constraints && !m.rows->spool) {
+        *size = add_plain_rows(&m, first, end, sums);
+        return;
+    }
     for (int32_t i = first, dense = 0; i < end; i++) {
         if (rm_rows_is_constraint(m.rows, i) != p->constraints)
             continue;
@@ -91,6 +123,9 @@ static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void
             (p->constraints && dense < factor->dense_count && factor->dense_row[dense] == i))
             continue;
         const rm_row row = rm_rows_get(m.rows, i, buffer);
+        rm_rows_fetch_ahead(m.rows, row, m.point, m.sides + 1);
+        if (sums)
+            rm_rows_fetch_ahead(m.rows, row, sums, (int64_t)m.sides << m.extended);
         for (int32_t side = 0; side < m.sides && row.count > 0; side++) {
             const double b = m.rhs[(int64_t)i * m.sides + side];
             const twofold r = residual(&m, row, b, side);

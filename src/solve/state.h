@@ -48,9 +48,10 @@ typedef struct {
 typedef struct {
     int32_t first;
     rm_tall v;
+    int32_t layer; /* vectors of one layer, counted from here, share no place and so can share a solve */
 } rm_span;
 
-/* One span for each connected part that has any vectors. */
+/* One span for each connected part that has any vectors; or, if nested, for each block with dead places. */
 typedef struct {
     int32_t parts;
     rm_span *part;
@@ -60,6 +61,7 @@ typedef struct {
 /* Björck's stage 5. The null space is that of R, less the directions in `seen`. */
 typedef struct {
     bool needed;              /* otherwise all below is empty */
+    bool by_parts;            /* `basis` is there, and is not nested */
     rm_basis basis;           /* orthonormal, of R's null space; empty if `second` serves instead */
     struct rm_second *second; /* see second.c */
     rm_tall seen;             /* orthonormal, in the caller's units: what the dense rows see of it */
@@ -89,6 +91,17 @@ static inline int32_t rm_nullity(const rm_solver *solver)
 static inline double rm_scale_at(const rm_solver *solver, int64_t place)
 {
     return solver->factor->scale[solver->factor->order[place]];
+}
+
+/* The flops of a matrix product that take as long as finding one null vector, and as making k orthonormal. */
+static inline double rm_null_vector_flops(const rm_solver *solver)
+{
+    return 4 * (double)solver->r.entries + 100.0 * solver->factor->columns;
+}
+
+static inline double rm_span_flops(double rows, double k)
+{
+    return 8 * rows * k * k + 4 * k * k * k;
 }
 
 /* dense_rows.c */
@@ -125,9 +138,17 @@ int rm_apply_cofactor(const rm_context *context, const rm_solver *solver, int32_
 int rm_complete_null_vectors(const rm_context *context, const rm_solver *solver, int32_t count, double *x);
 /* An orthonormal basis of the null space of all rows, or of R alone. */
 int rm_basis_build(const rm_context *context, const rm_solver *solver, bool all_rows, rm_basis *basis);
+/* Finds the vectors of the listed spans, not yet orthonormal, from the dead places in `seed`. */
+int rm_basis_fill(const rm_context *context, const rm_solver *solver, const int32_t *seed, bool all_rows,
+                  rm_basis *basis);
 /* The entries and flops that a basis of R's null space would take. */
 void rm_basis_cost(const rm_solver *solver, double *entries, double *flops);
 void rm_basis_release(const rm_context *context, rm_basis *basis);
+
+/* nested.c: lists the spans with their cost, and then builds them. The caller releases `basis`. */
+int rm_nested_list(const rm_context *context, const rm_solver *solver, rm_basis *basis, double *entries,
+                   double *flops);
+int rm_nested_build(const rm_context *context, const rm_solver *solver, rm_basis *basis);
 
 /* datum.c */
 int rm_datum_build(const rm_context *context, const rm_rows *rows, rm_solver *solver);

@@ -6,21 +6,27 @@
 
 /* Vectors taken through one solve. */
 enum { BATCH = 32 };
-/* Where dense rows join the parts into one, its basis may have this many entries beyond what the solver
- * holds.
- */
-enum { JOINED_BASIS_ENTRIES = 1 << 23 };
+/* A basis saves a projection per unknown, so it may be larger than the solver would make one: this many
+ * entries, and twice those of R. */
+enum { DEFAULT_BASIS_ENTRIES = 1 << 24 };
+/* One unknown's projection and solve, in the flops of a matrix product that take as long. */
+enum { COST_PER_ENTRY = 50, COST_PER_COLUMN = 1000 };
 
-static bool can_have_basis(const rm_solver *solver)
+static bool prefers_basis(const rm_context *context, const rm_solver *solver, int32_t moved)
 {
+    const double n = solver->factor->columns, nullity = rm_nullity(solver),
+                 r_entries = (double)solver->r.entries;
     double entries, flops;
-    if (solver->least_norm.marked)
-        return true;
-    if (solver->least_norm.second || !solver->border.revived)
-        return !solver->least_norm.second;
     rm_basis_cost(solver, &entries, &flops);
-    return (double)solver->factor->columns * rm_nullity(solver) <=
-           JOINED_BASIS_ENTRIES + entries + (double)solver->r.entries;
+    /* Dense rows that revive a place join all parts into one. */
+    if (solver->border.revived) {
+        entries = n * nullity;
+        flops += 8 * entries * nullity;
+    }
+    if (context->options.basis_entries)
+        return entries <= (double)context->options.basis_entries;
+    return entries <= DEFAULT_BASIS_ENTRIES + 2 * r_entries &&
+           flops <= moved * (COST_PER_ENTRY * r_entries + COST_PER_COLUMN * n);
 }
 
 /* A place where a random null vector of R is exactly zero is one that T leaves alone. */
@@ -178,9 +184,14 @@ int rm_projection_build(const rm_context *context, rm_statistics *statistics)
     rm_projection *projection = &statistics->projection;
     if (!solver->least_norm.needed)
         return 0;
-    if (!can_have_basis(solver))
-        return list_moved(context, solver, projection);
-    const bool own = solver->least_norm.second || solver->border.revived;
+    const bool own = !solver->least_norm.by_parts || solver->border.revived;
+    /* With a datum the solver holds a basis of the same size, and T is not symmetric. */
+    if (own && !solver->least_norm.marked) {
+        const int status = list_moved(context, solver, projection);
+        if (status || !prefers_basis(context, solver, projection->moved_count))
+            return status;
+        projection->moved_count = 0;
+    }
     int status = own ? rm_basis_build(context, solver, true, &projection->basis) : 0;
     if (!status)
         status = lay_out(context, statistics, own ? &projection->basis : &solver->least_norm.basis);

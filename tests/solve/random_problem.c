@@ -195,7 +195,7 @@ void random_options(test_random *random, rowmerge_problem *problem)
         {"task_flops", {"1", "50000"}},
         {"amalgamation", {"1", "1", "3"}},
         {"dissection_leaf", {"2", "8"}},
-        {"basis_entries", {"1"}},
+        {"basis_entries", {"1", "100"}},
         {"threads", {"1", "1", "1", "1", "3"}},
     };
     for (size_t k = 0; k < sizeof options / sizeof *options; k++) {
