@@ -195,12 +195,11 @@ static void weigh(rm_clustering *c, int32_t first, int32_t count, int depth, dou
 {
     set *s = &c->set[c->sets++];
     *s = (set){.first = first, .count = count};
-    double rows = 0, effective = 0, stacked = 0, entries = 0, below[MOST_DEPTH + 1];
+    double rows = 0, effective = 0, stacked = 0, below[MOST_DEPTH + 1];
     for (const member *m = c->member + first; m < c->member + first + count; m++) {
         rows += m->piece.rows;
         effective += m->effective;
         stacked += m->stacked;
-        entries += m->nodes;
     }
     seed_coordinates(c, s);
     c->width[depth] = s->width = spread(c, s);

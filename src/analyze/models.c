@@ -51,7 +51,7 @@ static void compare_with_predecessors(void *data, int64_t chunk, int worker)
         if (length == 0 || rm_is_dense(rows, i, s->limit))
             continue;
         const rm_row row = rm_rows_get(rows, i, s->buffers + (2 * chunk + turn) * size);
-        if (!same_columns(row, last) || last_model == RM_NO_MODEL) {
+        if (last_model == RM_NO_MODEL || !same_columns(row, last)) {
             last = row;
             last_model = i;
             turn = !turn;
