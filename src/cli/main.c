@@ -1,6 +1,8 @@
 /* The rowmerge command. */
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "inputs.h"
 #include "outputs.h"
@@ -70,8 +72,18 @@ static int carry_out(const cli_request *request)
     return request->command == COMMAND_CONVERT ? convert(request) : cli_solve(request);
 }
 
+/* A file opened later must not take the number of a closed standard stream, and with it that stream's text.
+ * Each stand-in is opened the wrong way round, so that using it still fails. */
+static void hold_standard_descriptors(void)
+{
+    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++)
+        if (fcntl(descriptor, F_GETFD) < 0)
+            (void)open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 int main(int count, char **arguments)
 {
+    hold_standard_descriptors();
     cli_request request;
     int status = cli_request_parse(count, arguments, &request);
     if (!status)

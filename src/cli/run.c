@@ -50,6 +50,8 @@ static int find_x(cli_run *run)
 {
     rowmerge_problem *const problem = run->problem;
     const int64_t stage = cli_integer(problem, "stage");
+    if (stage >= ROWMERGE_STAGE_FACTORED && run->request->output[OUTPUT_TRACE])
+        cli_say("note", "the checkpoint is factored already, so the trace will be empty");
     int status = save(run);
     if (!status)
         status = end_step(run, rowmerge_analyze(problem), TIME_ANALYZE, stage < ROWMERGE_STAGE_ANALYZED);

@@ -38,7 +38,7 @@ static void handle(int number)
 
 void cli_signals_install(void)
 {
-    static const int stopping[] = {SIGINT, SIGTERM, SIGHUP};
+    static const int stopping[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
     const struct sigaction action = {.sa_handler = handle, .sa_flags = SA_RESTART};
     for (size_t k = 0; k < sizeof stopping / sizeof *stopping; k++) {
         struct sigaction before;
@@ -46,7 +46,6 @@ void cli_signals_install(void)
         if (sigaction(stopping[k], NULL, &before) == 0 && before.sa_handler != SIG_IGN)
             sigaction(stopping[k], &action, NULL);
     }
-    (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
 }
 

@@ -1,11 +1,11 @@
-/* Stopping cleanly on Ctrl-C, SIGTERM and SIGHUP. */
+/* Stopping cleanly on Ctrl-C, SIGTERM, SIGHUP and a broken pipe. */
 #ifndef CLI_SIGNALS_H
 #define CLI_SIGNALS_H
 
 #include <stdbool.h>
 
-/* From now on such a signal removes the temporary files and ends the process. A broken pipe and a file size
- * limit become failed writes. */
+/* From now on such a signal removes the temporary files and ends the process. A file size limit becomes a
+ * failed write. */
 void cli_signals_install(void);
 
 /* While signals are deferred, one is only noted, so that the library can wind down. If the user insists, a

@@ -124,9 +124,10 @@ static void print_cost(const cli_run *run)
     for (int stage = 0; stage < TIME_COUNT; stage++)
         total += run->seconds[stage];
     const int64_t threads = cli_integer(run->problem, "threads");
-    put("Cost", "%.3f s (analyze %.3f, factor %.3f, solve %.3f), %" PRId64 " thread%s, %.1f MB\n", total,
+    const double megabytes = (double)cli_integer(run->problem, "peak_bytes") / 1e6;
+    put("Cost", "%.3f s (analyze %.3f, factor %.3f, solve %.3f), %" PRId64 " thread%s, %.*f MB\n", total,
         run->seconds[TIME_ANALYZE], run->seconds[TIME_FACTOR], run->seconds[TIME_SOLVE], threads,
-        cli_plural(threads), (double)cli_integer(run->problem, "peak_bytes") / 1e6);
+        cli_plural(threads), megabytes < 1 ? 3 : 1, megabytes);
 }
 
 void cli_print_summary(const cli_run *run)

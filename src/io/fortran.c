@@ -99,11 +99,27 @@ static bool is_exponent_letter(char c)
     return (c | 0x20) == 'e' || (c | 0x20) == 'd';
 }
 
+/* Takes a word, but only up to a minus sign that follows an exponent's digits: that starts the next number.
+ */
+static rm_slice take_number(rm_slice *rest)
+{
+    const rm_slice word = rm_slice_take_word(rest);
+    bool in_exponent = false;
+    for (const char *at = word.begin; at < word.end; at++) {
+        if (in_exponent && *at == '-' && rm_is_digit(at[-1])) {
+            rest->begin = at;
+            return (rm_slice){word.begin, at};
+        }
+        in_exponent |= is_exponent_letter(*at);
+    }
+    return word;
+}
+
 /* The words of a line, or -1 if an exponent stands apart from its letter. */
 static int count_numbers(rm_slice line)
 {
     int words = 0;
-    for (rm_slice word; !rm_slice_is_empty(word = rm_slice_take_word(&line)); words++)
+    for (rm_slice word; !rm_slice_is_empty(word = take_number(&line)); words++)
         if (is_exponent_letter(word.end[-1]))
             return -1;
     return words;
@@ -161,7 +177,7 @@ static int next_field(rm_fortran_list *list, char *copy, rm_slice *field)
     if (status)
         return status;
     const char *const from = list->rest.begin;
-    *field = list->by_blanks ? rm_slice_take_word(&list->rest) : take_columns(list, copy);
+    *field = list->by_blanks ? take_number(&list->rest) : take_columns(list, copy);
     list->on_line--;
     list->left--;
     if (rm_slice_is_empty(*field) || is_cut_short(list, from))

@@ -55,3 +55,8 @@ status=0
 wait $! || status=$?
 [[ $status == 143 && ! -e late.mtx ]] || fail "exit status $status after SIGTERM"
 no_leftovers
+
+# A closed standard error must not let messages run into the spool.
+lines titled.txt height 1 2 6
+"$ROWMERGE" solve A.mtx titled.txt --spool . -o closed.mtx <&- 2>&-
+same closed.mtx x.mtx
