@@ -35,13 +35,27 @@
 #define REGISTERS 16
 #endif
 
-/* A register tile is a local array whose extents are constant once the function is inlined and unrolled. */
-#define INLINE static inline __attribute__((always_inline))
-#if defined(__clang__)
-/* Clang reports each loop that it leaves rolled, as it does under a sanitizer; only speed is at stake. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define SANITIZED
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer) ||                                   \
+    __has_feature(undefined_behavior_sanitizer)
+#define SANITIZED
+#endif
+#endif
+
+/* A register tile is a local array whose extents are constant once the function is inlined and unrolled.
+ * With a sanitizer's checks in every copy, that would take many minutes to compile. */
+#if defined(SANITIZED)
+#define INLINE static inline
+#define UNROLL
+#elif defined(__clang__)
+/* Clang reports each loop that it leaves rolled; only speed is at stake. */
 #pragma clang diagnostic ignored "-Wpass-failed"
+#define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("clang loop unroll(full)")
 #else
+#define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 32")
 #endif
 

@@ -43,7 +43,7 @@ static int32_t update_end(const schedule *s, int32_t tile, int32_t next)
     for (int32_t size = group; size > 1; size = (size + 1) / 2) {
         int32_t end = next - (next - start) % size + size;
         end = end < group_end ? end : group_end;
-        if (tile >= end + size / 2)
+        if (tile >= end + size - 1)
             return end;
     }
     return next + 1;
