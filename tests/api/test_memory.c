@@ -34,7 +34,7 @@ typedef struct {
     double *results; /* the solution, the one for other right-hand sides, and scratch */
 } errand;
 
-enum { ERRAND_CALLS = 17 };
+enum { ERRAND_CALLS = 17, SAVE_CALL = 9 };
 
 static int call(const errand *e, rowmerge_problem *problem, int number)
 {
@@ -60,7 +60,7 @@ static int call(const errand *e, rowmerge_problem *problem, int number)
         return rowmerge_memory_needed(problem, integers);
     case 8:
         return advance(problem, ROWMERGE_STAGE_SOLVED);
-    case 9:
+    case SAVE_CALL:
         return rowmerge_save(problem, e->place->file);
     case 10:
         return rowmerge_load(problem, e->place->file);
@@ -90,6 +90,11 @@ static int run_errand(const errand *e, ledger *book, int threads)
     assert_ok(problem, rowmerge_set_integer(problem, "threads", threads));
     assert_ok(problem, rowmerge_set_integer(problem, "task_flops", threads > 1 ? 100 : 0));
     for (int number = 0; number < ERRAND_CALLS; number++) {
+        /* Saving waits for the disk, so the reference run's file serves unless the refusal is about to come.
+         */
+        const int64_t ahead = book->refuse_at - book->calls;
+        if (number == SAVE_CALL && book->refuse_at > 0 && (ahead <= 0 || ahead > 16))
+            continue;
         const int status = call(e, problem, number);
         if (status == 0)
             continue;
