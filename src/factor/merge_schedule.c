@@ -12,7 +12,7 @@
 #include "base/parallel.h"
 #include "factor/merge_tiles.h"
 
-enum { OWNER = 0, NONE = -1, BUSY = INT32_MAX };
+enum { OWNER = 0, NONE = -1, NEVER = INT32_MAX - 1, BUSY = INT32_MAX };
 
 typedef struct {
     rm_tiling *tiling;
@@ -22,14 +22,14 @@ typedef struct {
     omp_lock_t lock; /* guards the rest */
     int32_t panels_done;
     int32_t *received;     /* per tile: the number of panels applied to it */
-    int32_t *awaited;      /* per tile: where its next update ends, or BUSY */
+    int32_t *awaited;      /* per tile: where its next update ends, NEVER or BUSY */
     int32_t *holder;       /* per tile: the worker that had it last, or NONE */
     int32_t *place;        /* per worker: the tile that it had last, or NONE while it is not running */
     int32_t *idle, idlers; /* the workers that no task stands for */
 } schedule;
 
 /* A panel is written as an update by no panels. */
-static bool is_panel(const rm_update *step)
+static bool is_panel(const rm_step *step)
 {
     return step->first_panel == step->last_panel;
 }
@@ -52,13 +52,14 @@ static int32_t update_end(const schedule *s, int32_t tile, int32_t next)
 static void set_received(schedule *s, int32_t tile, int32_t panels)
 {
     s->received[tile] = panels;
-    s->awaited[tile] = panels < s->tiling->panels ? update_end(s, tile, panels) : panels + 1;
+    int32_t updates = tile < s->tiling->panels ? tile - 1 : s->tiling->panels;
+    s->awaited[tile] = panels < updates ? update_end(s, tile, panels) : NEVER;
 }
 
 static bool can_reduce(const schedule *s)
 {
     int32_t panel = s->panels_done, group = s->tiling->sizes.group;
-    if (panel == s->tiling->panels || s->awaited[panel] == BUSY || s->received[panel] < panel)
+    if (panel == s->tiling->panels || s->awaited[panel] != NEVER)
         return false;
     if (panel % group != 0)
         return true;
@@ -109,7 +110,7 @@ static int32_t choose_tile(const schedule *s, int32_t worker, int32_t *ready)
     return leftmost != NONE ? leftmost : nearest;
 }
 
-static bool can_join(const schedule *s, const rm_update *step, int32_t tile, int32_t holder)
+static bool can_join(const schedule *s, const rm_step *step, int32_t tile, int32_t holder)
 {
     return tile >= s->panels_done && tile < s->tiling->sizes.tiles && s->holder[tile] == holder &&
            s->received[tile] == step->first_panel && s->awaited[tile] == step->last_panel;
@@ -117,13 +118,13 @@ static bool can_join(const schedule *s, const rm_update *step, int32_t tile, int
 
 /* Claims a step, and returns how many tiles are ready besides, or -1 if there is no step.
  * Neighbours share cache lines, so a worker takes a run of them when there are plenty. */
-static int32_t claim(schedule *s, int32_t worker, rm_update *step)
+static int32_t claim(schedule *s, int32_t worker, rm_step *step)
 {
     int32_t ready, first = choose_tile(s, worker, &ready);
     if (ready == 0)
         return -1;
-    *step = (rm_update){.first_tile = first, .last_tile = first + 1};
-    if (s->received[first] < first) {
+    *step = (rm_step){.first_tile = first, .last_tile = first + 1};
+    if (s->awaited[first] != NEVER) {
         step->first_panel = s->received[first];
         step->last_panel = s->awaited[first];
         for (int32_t more = ready / (2 * s->workers - 1); more > 0; more--)
@@ -142,7 +143,7 @@ static int32_t claim(schedule *s, int32_t worker, rm_update *step)
     return ready - (step->last_tile - step->first_tile);
 }
 
-static void complete(schedule *s, const rm_update *step)
+static void complete(schedule *s, const rm_step *step)
 {
     if (is_panel(step))
         s->panels_done++;
@@ -171,12 +172,12 @@ static void call_helpers(schedule *s, int32_t wanted)
 /* Takes steps while any is ready. Called with the lock, and returns with it. */
 static void take_steps(schedule *s, int32_t worker)
 {
-    rm_update step;
+    rm_step step;
     for (int32_t others = claim(s, worker, &step); others >= 0; others = claim(s, worker, &step)) {
         call_helpers(s, others);
         rm_parallel_disturb(s->tiling->merge->context);
         if (is_panel(&step))
-            rm_tiling_reduce(s->tiling, step.first_tile);
+            rm_tiling_reduce(s->tiling, &step, worker);
         else
             rm_tiling_update(s->tiling, &step, worker);
         omp_set_lock(&s->lock);

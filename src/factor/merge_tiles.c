@@ -1,5 +1,7 @@
 #include "factor/merge_tiles.h"
 
+#include <string.h>
+
 #include "base/trace.h"
 
 enum {
@@ -84,109 +86,136 @@ static int64_t column_flops(const rm_band *band, int32_t j)
     return band->top[j + 1] > band->top[j] ? rm_flops_per_column(band->end[j] - band->top[j]) : 0;
 }
 
+/* The blocks of columns first .. last - 1, and the rows top .. end - 1 that they reach. */
+typedef struct {
+    int32_t first, last, top, end;
+    int64_t flops; /* per column that receives them */
+} batch;
+
+static batch batch_of(const rm_tiling *tiling, int32_t first_panel, int32_t last_panel)
+{
+    const rm_merge_state *merge = tiling->merge;
+    batch b = {.first = tile_start(tiling, first_panel, merge->columns),
+               .last = tile_start(tiling, last_panel, merge->columns)};
+    b.top = merge->band.top[b.first];
+    b.end = b.last > b.first ? merge->band.end[b.last - 1] : b.top;
+    for (int32_t j = b.first; j < b.last; j++)
+        b.flops += column_flops(&merge->band, j);
+    return b;
+}
+
+static bool is_deep(const batch *b)
+{
+    return (b->end - b->top) - (b->last - b->first) >= COPY_DEPTH;
+}
+
+/* The worker's room for a strip of the batch's rows, addressed from `offset` on. */
+static double **lay_out_copy(const rm_tiling *tiling, const batch *b, int32_t offset, int32_t worker)
+{
+    double *strip = tiling->strips + worker * strip_size(tiling->merge->context, tiling->rows);
+    double **row = (double **)strip, *entries = strip + rm_round_up(tiling->rows, RM_MOST_LANES) - offset;
+    for (int64_t i = b->top; i < b->end; i++)
+        row[i] = entries + (i - b->top) * RM_STRIP_VECTORS * tiling->merge->lanes;
+    return row;
+}
+
+static void apply_batch(const rm_tiling *tiling, const batch *b, const rm_strip *strip)
+{
+    const rm_merge_state *merge = tiling->merge;
+    const double *block = block_of(tiling, b->first);
+    for (int32_t column = b->first; column < b->last; column += merge->lanes, block += tiling->block_size)
+        if (!rm_is_reduced(merge, column))
+            merge->method->apply(&merge->band, column, block, strip);
+}
+
 /* A group's first panel also waits for the readers of the blocks that it overwrites. */
-static void trace_panel(rm_tiling *tiling, int32_t panel, double start)
+static void trace_panel(rm_tiling *tiling, int32_t panel, const batch *previous, double start)
 {
     const rm_band *band = &tiling->merge->band;
-    int32_t first = tile_start(tiling, panel, tiling->merge->columns);
-    int32_t last = tile_start(tiling, panel + 1, tiling->merge->columns);
+    int32_t first = previous->last, last = tile_start(tiling, panel + 1, tiling->merge->columns);
     int32_t limit = tile_start(tiling, panel + 1, tiling->width);
-    rm_event event = {"panel", tiling->front, rows_reached(band, first, last), limit - first, 0,
-                      start,   rm_now()};
+    int64_t flops = previous->flops * (limit - first);
     for (int32_t j = first; j < last; j++)
-        event.flops += (double)(column_flops(band, j) * (limit - j));
-    int32_t *after = tiling->last_event + panel, count = 1;
+        flops += column_flops(band, j) * (limit - j);
+    rm_event event = {"panel", tiling->front, rows_reached(band, first, last), limit - first, (double)flops,
+                      start,   rm_now()};
+    int32_t count = panel > 0 ? 2 : 1;
+    const int32_t *after = tiling->last_event + panel + 1 - count;
     if (panel % tiling->sizes.group == 0 && panel / tiling->sizes.group >= RM_GROUPS_KEPT) {
-        after = group_events(tiling, panel) + panel;
-        after[0] = tiling->last_event[panel];
-        count = tiling->sizes.tiles - panel;
+        after = memcpy(group_events(tiling, panel) + panel - 1, after, 2 * sizeof *after);
+        count = tiling->sizes.tiles - panel + 1;
     }
     tiling->last_event[panel] = rm_trace_add(tiling->trace, &event, after, count);
 }
 
-void rm_tiling_reduce(rm_tiling *tiling, int32_t panel)
+void rm_tiling_reduce(rm_tiling *tiling, const rm_step *step, int32_t worker)
 {
-    rm_merge_state *merge = tiling->merge;
+    rm_merge_state merge = *tiling->merge;
     double start = tiling->trace ? rm_now() : 0;
-    int32_t last = tile_start(tiling, panel + 1, merge->columns),
-            limit = tile_start(tiling, panel + 1, merge->width);
-    for (int32_t column = tile_start(tiling, panel, last); column < last; column += merge->lanes)
-        rm_merge_reduce_block(merge, column, limit, block_of(tiling, column));
+    int32_t panel = step->first_tile;
+    batch previous = batch_of(tiling, panel > 0 ? panel - 1 : 0, panel);
+    int32_t first = previous.last, last = tile_start(tiling, panel + 1, merge.columns);
+    int32_t limit = tile_start(tiling, panel + 1, merge.width);
+    rm_strip home = {merge.band.row, first, limit - first}, work = home;
+
+    bool copied =
+        (is_deep(&previous) || step->crowded_right) && home.columns <= RM_STRIP_VECTORS * merge.lanes;
+    if (copied) {
+        /* Rows that begin within the tile stay where they are. */
+        double **row = lay_out_copy(tiling, &previous, first, worker);
+        for (int32_t i = previous.end; i < merge.band.end[last - 1]; i++)
+            row[i] = home.row[i];
+        work.row = merge.band.row = row;
+        merge.context->kernels->copy_strip(previous.top, previous.end, &home, &work);
+    }
+    apply_batch(tiling, &previous, &work);
+    for (int32_t column = first; column < last; column += merge.lanes)
+        rm_merge_reduce_block(&merge, column, limit, block_of(tiling, column));
+    if (copied)
+        merge.context->kernels->copy_strip(previous.top, previous.end, &work, &home);
+    tiling->merge->record = merge.record;
     if (tiling->trace)
-        trace_panel(tiling, panel, start);
+        trace_panel(tiling, panel, &previous, start);
 }
 
-/* The blocks of columns first .. last - 1, and the copy through which they reach a strip, if any. */
-typedef struct {
-    int32_t first, last;
-    const double *blocks;
-    double **copy;
-    bool deep;
-} batch;
-
-static batch prepare_batch(const rm_tiling *tiling, const rm_update *update, int32_t worker)
+/* Works through the copy, if there is one. */
+static void update_tile(const rm_tiling *tiling, const batch *b, int32_t tile, double *const *copy_row)
 {
     const rm_merge_state *merge = tiling->merge;
-    batch b = {tile_start(tiling, update->first_panel, merge->columns),
-               tile_start(tiling, update->last_panel, merge->columns), NULL, NULL, false};
-    b.blocks = block_of(tiling, b.first);
-    int32_t top = merge->band.top[b.first], rows = rows_reached(&merge->band, b.first, b.last);
-    b.deep = rows - (b.last - b.first) >= COPY_DEPTH && update->last_panel - update->first_panel > 1;
-    if (!b.deep && !update->crowded_left && !update->crowded_right)
-        return b;
-    double *strip = tiling->strips + worker * strip_size(merge->context, tiling->rows);
-    double *entries = strip + rm_round_up(tiling->rows, RM_MOST_LANES);
-    b.copy = (double **)strip;
-    for (int64_t i = 0; i < rows; i++)
-        b.copy[top + i] = entries + i * RM_STRIP_VECTORS * merge->lanes;
-    return b;
+    int32_t strip = RM_STRIP_VECTORS * merge->lanes, last = tile_start(tiling, tile + 1, merge->width);
+    for (int32_t offset = tile_start(tiling, tile, last); offset < last; offset += strip) {
+        rm_strip home = {merge->band.row, offset, (int32_t)least(strip, last - offset)};
+        rm_strip copy = {copy_row, 0, home.columns};
+        if (copy_row)
+            merge->context->kernels->copy_strip(b->top, b->end, &home, &copy);
+        apply_batch(tiling, b, copy_row ? &copy : &home);
+        if (copy_row)
+            merge->context->kernels->copy_strip(b->top, b->end, &copy, &home);
+    }
 }
 
-static void update_strip(const rm_tiling *tiling, const batch *b, int32_t offset, int32_t columns,
-                         bool copied)
+void rm_tiling_update(rm_tiling *tiling, const rm_step *step, int32_t worker)
 {
-    const rm_merge_state *merge = tiling->merge;
-    const rm_band *band = &merge->band;
-    rm_strip home = {band->row, offset, columns}, copy = {b->copy, 0, columns};
-    int32_t top = band->top[b->first], end = band->end[b->last - 1];
-    if (copied)
-        merge->context->kernels->copy_strip(top, end, &home, &copy);
-    const double *block = b->blocks;
-    for (int32_t column = b->first; column < b->last; column += merge->lanes, block += tiling->block_size)
-        if (!rm_is_reduced(merge, column))
-            merge->method->apply(band, column, block, copied ? &copy : &home);
-    if (copied)
-        merge->context->kernels->copy_strip(top, end, &copy, &home);
-}
-
-void rm_tiling_update(rm_tiling *tiling, const rm_update *update, int32_t worker)
-{
-    const rm_merge_state *merge = tiling->merge;
     rm_event event = {.kind = "tile", .front = tiling->front, .end = tiling->trace ? rm_now() : 0};
-    batch b = prepare_batch(tiling, update, worker);
-    event.rows = rows_reached(&merge->band, b.first, b.last);
-    int64_t flops = 0;
-    for (int32_t j = b.first; j < b.last; j++)
-        flops += column_flops(&merge->band, j);
-
-    int32_t strip = RM_STRIP_VECTORS * merge->lanes;
-    for (int32_t tile = update->first_tile; tile < update->last_tile; tile++) {
-        int32_t first = tile_start(tiling, tile, merge->width),
-                last = tile_start(tiling, tile + 1, merge->width);
+    batch b = batch_of(tiling, step->first_panel, step->last_panel);
+    double **copy_row = NULL;
+    for (int32_t tile = step->first_tile; tile < step->last_tile; tile++) {
         /* Working in place beside another thread would pass the cache lines at the edge to and fro. */
-        bool crowded = (tile == update->first_tile && update->crowded_left) ||
-                       (tile == update->last_tile - 1 && update->crowded_right);
-        for (int32_t offset = first; offset < last; offset += strip)
-            update_strip(tiling, &b, offset, (int32_t)least(strip, last - offset), b.deep || crowded);
+        bool copied = is_deep(&b) || (tile == step->first_tile && step->crowded_left) ||
+                      (tile == step->last_tile - 1 && step->crowded_right);
+        if (copied && !copy_row)
+            copy_row = lay_out_copy(tiling, &b, 0, worker);
+        update_tile(tiling, &b, tile, copied ? copy_row : NULL);
         if (!tiling->trace)
             continue;
-        event.columns = tile_start(tiling, tile + 1, tiling->width) - first;
-        event.flops = (double)(flops * event.columns);
+        event.rows = b.end - b.top;
+        event.columns = tile_start(tiling, tile + 1, tiling->width) - tile_start(tiling, tile, tiling->width);
+        event.flops = (double)(b.flops * event.columns);
         event.start = event.end;
         event.end = rm_now();
-        int32_t after[] = {tiling->last_event[tile], tiling->last_event[update->last_panel - 1]};
+        int32_t after[] = {tiling->last_event[tile], tiling->last_event[step->last_panel - 1]};
         tiling->last_event[tile] = rm_trace_add(tiling->trace, &event, after, 2);
-        group_events(tiling, update->first_panel)[tile] = tiling->last_event[tile];
+        group_events(tiling, step->first_panel)[tile] = tiling->last_event[tile];
     }
 }
 

@@ -29,18 +29,17 @@ typedef struct {
     int32_t *schedule_space; /* for merge_schedule.c: 3 * tiles + 2 * workers */
 } rm_tiling;
 
-/* Reduces a tile that has received every earlier panel. */
-void rm_tiling_reduce(rm_tiling *tiling, int32_t panel);
-
 /* Tiles first_tile .. last_tile - 1 receive panels first_panel .. last_panel - 1, which lie in one group. */
 typedef struct {
     int32_t first_tile, last_tile;
     int32_t first_panel, last_panel;
     bool crowded_left, crowded_right; /* another thread may be at work on the neighbouring tile */
+} rm_step;
 
-} rm_update;
+void rm_tiling_update(rm_tiling *tiling, const rm_step *step, int32_t worker);
 
-void rm_tiling_update(rm_tiling *tiling, const rm_update *update, int32_t worker);
+/* The step's one tile has received all earlier panels but the last. It receives that, and is reduced. */
+void rm_tiling_reduce(rm_tiling *tiling, const rm_step *step, int32_t worker);
 
 /* Takes every step, with the help of OpenMP tasks if `tasks`. */
 void rm_tiling_run(rm_tiling *tiling, bool tasks);
