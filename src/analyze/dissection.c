@@ -9,8 +9,7 @@
 #include "base/parallel.h"
 
 enum {
-    CACHED_NODES =
-        16000, /* a larger part is always cut: minimum degree is serial, and slow out of the cache */
+    CACHED_NODES = 16000,  /* a larger part is always cut: minimum degree would be serial and slow */
     OUTLINED_NODES = 4000, /* a smaller part does not use the outline... */
     OUTLINED_PARTS = 128,  /* ...nor does one that is a smaller share: each use passes over all of it */
     BAND_DEGREE = 8,       /* a thinner band gains more from tasks than it loses by fill */

@@ -9,9 +9,8 @@
 
 enum { MOST_CHUNKS = 16 /* each running one needs a mark per node */ };
 
-/* A front is searched for clusters if its stack is so much taller than wide or comes from so many
- * children, and if it costs as much as so many
- * fronts. */
+/* A front is searched for clusters if its stack is so much taller than wide or comes from so many children,
+ * and if it costs as much as so many fronts. */
 #define CLUSTER_HEIGHT 1.5
 #define CLUSTER_CHILDREN 6
 #define CLUSTER_FRONTS 20.0
