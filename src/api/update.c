@@ -90,16 +90,16 @@ static int compare_rows(const void *a, const void *b)
     return *(const int32_t *)a - *(const int32_t *)b;
 }
 
-/* The places of row i and of those after it in its block of correlated equations, or NULL if it has none. */
-static const int32_t *rest_of_block(const rm_input *input, int32_t i, int32_t *count)
+/* The places of the equations in row i's block of the covariance, or NULL if it has none. */
+static const int32_t *block_of_row(const rm_input *input, int32_t i, int32_t *count)
 {
     const size_t equations = (size_t)rm_rows_span(&input->given.rows, false).rows;
     const int32_t *found =
         input->covariance.count > 0 ? bsearch(&i, input->place, equations, sizeof i, compare_rows) : NULL;
     const int32_t equation = found ? (int32_t)(found - input->place) : 0;
     const rm_covariance_block *block = found ? rm_covariance_block_of(&input->covariance, equation) : NULL;
-    *count = block ? block->first + block->size - equation : 1;
-    return block ? found : NULL;
+    *count = block ? block->size : 1;
+    return block ? input->place + block->first : NULL;
 }
 
 /* A bound on the rows that leave, and whether any is correlated. */
@@ -107,7 +107,7 @@ static int64_t count_leaving(const rowmerge_problem *problem, bool *correlated)
 {
     int64_t total = 0;
     for (int32_t k = 0, count; k < problem->pending.count; k++, total += count)
-        *correlated |= rest_of_block(&problem->input, problem->pending.withdrawal[k].row, &count) != NULL;
+        *correlated |= block_of_row(&problem->input, problem->pending.withdrawal[k].row, &count) != NULL;
     return total < problem->pending.rows ? total : problem->pending.rows;
 }
 
@@ -123,25 +123,24 @@ static int prepare_former(const rm_context *context, const rm_pending *pending, 
     return status;
 }
 
-/* A correlated row changes the later rows of its block, which leave as they were and enter as they are. */
+/* A correlated row changes the other rows of its block, which leave as they were and enter as they are. */
 static void list_changes(const rowmerge_problem *problem, rm_changes *changes)
 {
     int32_t listed = -1; /* the last row of the latest block */
     for (int32_t k = 0; k < problem->pending.count; k++) {
         const rm_withdrawal withdrawal = problem->pending.withdrawal[k];
         int32_t count;
-        const int32_t *rest = rest_of_block(&problem->input, withdrawal.row, &count);
-        if (!rest)
+        const int32_t *block = block_of_row(&problem->input, withdrawal.row, &count);
+        if (!block)
             changes->leaving[changes->leaving_count++] = withdrawal;
-        for (int32_t j = 0; rest && withdrawal.row > listed && j < count && rest[j] < changes->first_new;
-             j++) {
-            const double weight = rm_rows_root_weight(changes->before, rest[j]);
+        for (int32_t j = 0; block && withdrawal.row > listed && j < count; j++) {
+            const double weight = rm_rows_root_weight(changes->before, block[j]);
             if (weight > 0)
-                changes->leaving[changes->leaving_count++] = (rm_withdrawal){rest[j], weight};
-            if (rm_rows_root_weight(changes->rows, rest[j]) > 0)
-                changes->entering[changes->entering_count++] = rest[j];
+                changes->leaving[changes->leaving_count++] = (rm_withdrawal){block[j], weight};
+            if (rm_rows_root_weight(changes->rows, block[j]) > 0)
+                changes->entering[changes->entering_count++] = block[j];
         }
-        listed = rest ? rest[count - 1] : listed;
+        listed = block ? block[count - 1] : listed;
     }
 }
 

@@ -6,6 +6,7 @@
 #include "factor/merge.h"
 #include "factor/numbers.h"
 #include "factor/renumber.h"
+#include "factor/update.h"
 
 /* What remains of a dependent column is a few times 1e-16 of its size and reach. The default stays a
  * thousand times above that, and far below the 1e-10 of NIST's Filip, which has full rank. */
@@ -248,6 +249,7 @@ void rm_factor_free(const rm_context *context, rm_factor *factor)
 {
     if (!factor)
         return;
+    rm_holes_free(context, factor);
     rm_free(context, factor->block);
     rm_free(context, factor->parent);
     rm_free(context, factor->order);

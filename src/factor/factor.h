@@ -60,7 +60,7 @@ typedef struct {
     int32_t *column_storage;
     double *r_storage;
     rm_arena overflow;
-    struct rm_holes *holes; /* in the three above, left by blocks that an update moved; or NULL */
+    struct rm_holes *holes; /* where the blocks that updates moved have gone; or NULL */
 } rm_factor;
 
 /* How a factorization will use threads and memory. */

@@ -4,8 +4,9 @@
 #include "factor/numbers.h"
 #include "factor/renumber.h"
 
-/* What an entry of the matrix costs a fresh factorization, and a fresh analysis. */
-enum { ASSEMBLY_COST = 200, ANALYSIS_COST = 1000 };
+/* What a fresh factorization costs to set up, and what an entry of the matrix costs it and a fresh analysis.
+ */
+enum { SETUP_COST = 200000, ASSEMBLY_COST = 200, ANALYSIS_COST = 1000 };
 /* R may grow by half, and by this many entries, before a new order is worth finding. */
 enum { FREE_FILL = 4096 };
 enum { BLOCKS_PER_CHUNK = 4096 };
@@ -14,7 +15,7 @@ static double fresh_cost(const rm_update *update, const rm_changes *changes)
 {
     const rm_rows *rows = changes->rows;
     const double per_entry = ASSEMBLY_COST + (changes->first_new < rows->count ? ANALYSIS_COST : 0);
-    return update->factor->flops + RM_ENTRY_COST * (double)update->entries +
+    return SETUP_COST + update->factor->flops + RM_ENTRY_COST * (double)update->entries +
            per_entry * (double)(rows->start[rows->count] + rows->count + rows->columns);
 }
 

@@ -1,5 +1,6 @@
 /* Blocks move to storage of their new size. Fresh memory costs far more than a copy, so the largest block
- * goes first, and each later one into the holes that the others left. */
+ * goes first, and each later one into the holes that the others left. A block that finds none gets an
+ * allocation of its own, which never becomes a hole, so the waste is bounded by the first storage. */
 #include "factor/update_state.h"
 
 #include <stdlib.h>
@@ -9,6 +10,8 @@
 
 enum { MOST_HOLES = 256, ENTRIES_PER_CHUNK = 1 << 15 };
 
+enum { AS_FACTORED, IN_A_HOLE, ON_ITS_OWN };
+
 typedef struct {
     char *start, *end;
 } hole;
@@ -16,6 +19,7 @@ typedef struct {
 struct rm_holes {
     int count;
     hole hole[MOST_HOLES];
+    uint8_t lodging[]; /* per block */
 };
 
 static int64_t size_of(hole h)
@@ -23,9 +27,10 @@ static int64_t size_of(hole h)
     return h.end - h.start;
 }
 
-static int64_t whole_doubles(int64_t bytes)
+/* A block that has moved is one piece: its R, then its list. */
+static int64_t piece_bytes(const rm_block *block)
 {
-    return (bytes + (int64_t)sizeof(double) - 1) & -(int64_t)sizeof(double);
+    return (rm_block_entries(block) + (block->width + 1) / 2) * (int64_t)sizeof(double);
 }
 
 /* Neighbours merge. When the list is full, the smallest hole is forgotten. */
@@ -55,21 +60,40 @@ static void give_back(struct rm_holes *holes, void *start, int64_t bytes)
     *smallest = given;
 }
 
-static void *take_best_fit(const rm_update *update, int64_t bytes)
+static void *take_best_fit(struct rm_holes *holes, int64_t bytes)
 {
-    struct rm_holes *holes = update->factor->holes;
     hole *best = NULL;
-    bytes = whole_doubles(bytes);
     for (hole *h = holes->hole; h < holes->hole + holes->count; h++)
         if (size_of(*h) >= bytes && (!best || size_of(*h) < size_of(*best)))
             best = h;
     if (!best)
-        return rm_arena_take(update->context, &update->factor->overflow, bytes, 1);
+        return NULL;
     char *start = best->start;
     best->start += bytes;
     if (best->start == best->end)
         *best = holes->hole[--holes->count];
     return start;
+}
+
+static void vacate(const rm_context *context, const rm_factor *factor, int32_t b)
+{
+    const rm_block *block = &factor->block[b];
+    if (factor->holes->lodging[b] == ON_ITS_OWN) {
+        rm_free(context, block->r);
+    } else if (factor->holes->lodging[b] == IN_A_HOLE) {
+        give_back(factor->holes, block->r, piece_bytes(block));
+    } else {
+        give_back(factor->holes, block->r, rm_block_entries(block) * (int64_t)sizeof *block->r);
+        give_back(factor->holes, block->column, block->width * (int64_t)sizeof *block->column);
+    }
+}
+
+void rm_holes_free(const rm_context *context, const rm_factor *factor)
+{
+    for (int32_t b = 0; factor->holes && b < factor->blocks; b++)
+        if (factor->holes->lodging[b] == ON_ITS_OWN)
+            rm_free(context, factor->block[b].r);
+    rm_free(context, factor->holes);
 }
 
 /* Row i of a block, indexed by the columns of its list. */
@@ -144,18 +168,21 @@ static void clear_lifted_rows(const rm_visit *visit)
 
 static int move_block(rm_update *update, rm_visit *visit)
 {
-    rm_block *old = &update->factor->block[visit->number], *shape = &visit->shape;
-    const int64_t list_bytes = shape->width * (int64_t)sizeof *shape->column;
-    int32_t *column = take_best_fit(update, list_bytes);
-    shape->r = take_best_fit(update, rm_block_entries(shape) * (int64_t)sizeof *shape->r);
-    if (!column || !shape->r || (visit->spikes > 0 && take_spikes(update, old, visit)))
+    rm_factor *factor = update->factor;
+    rm_block *old = &factor->block[visit->number], *shape = &visit->shape;
+    if (visit->spikes > 0 && take_spikes(update, old, visit))
         return ROWMERGE_OUT_OF_MEMORY;
-    shape->column = memcpy(column, shape->column, (size_t)list_bytes);
+    double *reused = take_best_fit(factor->holes, piece_bytes(shape));
+    shape->r = reused ? reused : rm_allocate(update->context, piece_bytes(shape), 1);
+    if (!shape->r)
+        return ROWMERGE_OUT_OF_MEMORY;
+    shape->column = memcpy(shape->r + rm_block_entries(shape), shape->column,
+                           (size_t)shape->width * sizeof *shape->column);
     copy job = {old, visit, 1 + rm_block_entries(old) / ENTRIES_PER_CHUNK};
     rm_parallel_for(update->context, job.chunks, copy_staying_rows, &job);
     clear_lifted_rows(visit);
-    give_back(update->factor->holes, old->r, rm_block_entries(old) * (int64_t)sizeof *old->r);
-    give_back(update->factor->holes, old->column, old->width * (int64_t)sizeof *old->column);
+    vacate(update->context, factor, visit->number);
+    factor->holes->lodging[visit->number] = reused ? IN_A_HOLE : ON_ITS_OWN;
     *old = *shape;
     return 0;
 }
@@ -175,14 +202,11 @@ static int larger_first(const void *a, const void *b)
 int rm_update_reshape(rm_update *update)
 {
     rm_factor *factor = update->factor;
-    if (!factor->holes) {
-        factor->holes = rm_arena_take(update->context, &factor->overflow, 1, sizeof *factor->holes);
-        if (!factor->holes)
-            return ROWMERGE_OUT_OF_MEMORY;
-        factor->holes->count = 0;
-    }
+    if (!factor->holes)
+        factor->holes =
+            rm_allocate_zeroed(update->context, 1, sizeof *factor->holes + (size_t)factor->blocks);
     mover *movers = rm_update_take(update, update->visits, sizeof *movers);
-    if (!movers)
+    if (!factor->holes || !movers)
         return ROWMERGE_OUT_OF_MEMORY;
     size_t count = 0;
     for (int32_t v = 0; v < update->visits; v++)

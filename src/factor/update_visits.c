@@ -4,6 +4,8 @@
 #include <string.h>
 
 enum { UNVISITED = -1, VISITED = -2 };
+/* The bookkeeping of a visit, and of a move to other storage. */
+enum { VISIT_COST = 3000, MOVE_COST = 10000 };
 
 static void visit_path(rm_update *update, int32_t b)
 {
@@ -153,7 +155,8 @@ static int shape_visit(rm_update *update, rm_visit *visit, int32_t *scratch)
     visit->cost = passing * (double)(rm_block_entries(shape) + shape->width);
     update->entries += fill;
     /* The rows were priced on the old shapes. */
-    return rm_update_spend(update, fill > 0 ? RM_ROTATION_COST * passing * (double)fill : 0);
+    const double more = fill > 0 ? RM_ROTATION_COST * passing * (double)fill : 0;
+    return rm_update_spend(update, more + VISIT_COST + (visit->reshaped ? MOVE_COST : 0));
 }
 
 int rm_update_plan_visits(rm_update *update)

@@ -10,7 +10,7 @@
 
 /* R's error is measured when it may have grown this much, when a row of less redundancy has left, and after
  * every so many rows. It may be this many times that of a fresh factor. */
-static const double unmeasured_growth = 1e5, safe_redundancy = 1e-2, most_growth = 300;
+static const double unmeasured_growth = 1e4, safe_redundancy = 1e-2, most_growth = 300;
 enum { ROWS_PER_MEASUREMENT = 1024 };
 /* Beyond this condition a row's redundancy is too uncertain to withdraw it. Up to a tenth of it the old
  * estimate is kept. */
@@ -88,6 +88,7 @@ static int test_pivots(const rm_context *context, rm_factor *factor, const doubl
         z[at] = rm_scatter((uint64_t)at);
     if (!status)
         status = rm_solve_forward(context, &r, RM_PROBES, z);
+    factor->margin = INFINITY;
     for (int32_t b = 0; !status && b < factor->blocks; b++)
         status = has_sound_pivots(context, factor, &factor->block[b], z, dropped) ? 0 : RM_REFACTOR;
     rm_triangular_release(context, &r);
@@ -118,6 +119,9 @@ static int multiply_normal(const rm_context *context, const rm_factor *factor, c
             continue;
         const rm_row row = rm_rows_get(rows, i, buffer);
         double sum = 0;
+        rm_rows_fetch_ahead(rows, row, x, 1);
+        rm_rows_fetch_ahead(rows, row, product, 1);
+        rm_rows_fetch_ahead(rows, row, factor->scale, 1);
         for (int32_t k = 0; k < row.count; k++)
             sum += row.value[k] * factor->scale[row.column[k]] * multiplier * x[row.column[k]];
         for (int32_t k = 0; k < row.count; k++)
@@ -162,6 +166,19 @@ static int measure_error(const rm_context *context, const rm_rows *rows, const r
     return status || factor->history.growth <= most_growth ? status : RM_REFACTOR;
 }
 
+/* Updates only raise factor->largest, though rows that leave may have taken the largest entries along. */
+static void renew_largest(rm_factor *factor)
+{
+    double largest = 0;
+    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++) {
+        const int64_t end = rm_packed_offset(block->pivots, block->width);
+#pragma omp simd reduction(max : largest)
+        for (int64_t at = rm_packed_offset(block->hard, block->width); at < end; at++)
+            largest = rm_larger(largest, fabs(block->r[at]));
+    }
+    factor->largest = largest > 0 ? largest : factor->largest;
+}
+
 /* Enters an update in the history, and returns whether R's error is due to be measured. */
 static bool record(rm_factor *factor, const rm_changes *changes, const rm_update_outcome *outcome,
                    double largest_before)
@@ -189,6 +206,8 @@ int rm_solver_update(const rm_context *context, rm_factor *factor, const rm_chan
                      ? RM_REFACTOR
                      : rm_factor_update(context, factor, changes, &outcome);
     const bool due = !status && record(factor, changes, &outcome, largest);
+    if (due)
+        renew_largest(factor);
     if (!status && (due || outcome.dropped || factor->dense_count > 0 || !has_safe_margin(context, factor)))
         status = test_pivots(context, factor, outcome.dropped);
     rm_free(context, outcome.dropped);
