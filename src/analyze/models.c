@@ -102,7 +102,7 @@ static void confirm_matches(void *data, int64_t chunk, int worker)
     int32_t *model = s->pattern->model;
     char *buffer = s->buffers + 2 * chunk * size;
     for (int32_t i = rm_chunk_start(rows->count, chunk, s->chunks); i < end; i++) {
-        if (end - i > RM_LOOK_AHEAD && model[i + RM_LOOK_AHEAD] == SUSPECTED && rows->column)
+        if (end - i > RM_LOOK_AHEAD && model[i + RM_LOOK_AHEAD] == SUSPECTED && !rows->spool)
             __builtin_prefetch(rows->column + rows->start[s->hash[i + RM_LOOK_AHEAD]]);
         if (model[i] == SUSPECTED) {
             const int32_t other = (int32_t)s->hash[i];
