@@ -60,10 +60,18 @@ rm_combined_row rm_combine_rows(const rm_statistics *statistics, const rm_rows *
     return combined;
 }
 
+static double leaked(const rm_statistics *statistics, const rm_combined_row *row)
+{
+    double square = 0;
+    for (int32_t k = 0; k < row->count && statistics->leak != 0; k++)
+        square += (statistics->leak * row->value[k]) * (statistics->leak * row->value[k]);
+    return square;
+}
+
 rm_estimate rm_leverage_by_sums(const rm_statistics *statistics, const rm_combined_row *row)
 {
     const rm_tall y = statistics->y;
-    double leverage;
+    double leverage, y_square = 0;
     if (!rm_inverse_form(&statistics->inverse, row->live, row->place, row->value, row->position, &leverage))
         return (rm_estimate){0, INFINITY};
     for (int32_t c = 0; c < y.columns; c++) {
@@ -71,8 +79,11 @@ rm_estimate rm_leverage_by_sums(const rm_statistics *statistics, const rm_combin
         for (int32_t k = 0; k < row->count; k++)
             sum += row->value[k] * y.value[row->place[k] * y.stride + c];
         leverage += rm_sign_of(statistics, c) * sum * sum;
+        y_square += sum * sum;
     }
-    return (rm_estimate){leverage, rm_noise_of(statistics, row->count, row->place, row->value)};
+    const double z_size = rm_noise_size(&statistics->z_noise, row->count, row->place, row->value);
+    const double y_size = rm_noise_size(&statistics->y_noise, row->count, row->place, row->value);
+    return (rm_estimate){leverage, rm_sum_error(z_size, y_size, y_square) + leaked(statistics, row)};
 }
 
 rm_estimate rm_leverage_by_solve(const rm_combined_row *row, rm_path *path)
@@ -80,7 +91,8 @@ rm_estimate rm_leverage_by_solve(const rm_combined_row *row, rm_path *path)
     for (int32_t k = 0; k < row->count; k++)
         *rm_path_at(path, row->place[k]) = row->value[k];
     rm_path_forward(path);
-    return rm_path_square(path);
+    const rm_estimate square = rm_path_square(path);
+    return (rm_estimate){square.value, square.error + leaked(path->statistics, row)};
 }
 
 /* A power of two that brings a combination's right-hand side to the size of its scaled rows, and so the fit

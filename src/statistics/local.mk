@@ -10,6 +10,9 @@ librowmerge_core_la_SOURCES += \
   src/statistics/keys.h \
   src/statistics/leverage.c \
   src/statistics/leverage.h \
+  src/statistics/locality.c \
+  src/statistics/locality.h \
+  src/statistics/low_rank.c \
   src/statistics/noise.c \
   src/statistics/path.c \
   src/statistics/path.h \

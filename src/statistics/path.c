@@ -96,24 +96,19 @@ void rm_path_forward(rm_path *path)
         solve_block(path, block_at(path, k), true);
 }
 
-static double pivot_at(const rm_block *block, int32_t i)
-{
-    return i < block->pivots ? fabs(block->r[rm_packed_offset(i, block->width)]) : 1;
-}
-
 static double entry_noise(const rm_path *path)
 {
     double largest = 0;
     for (int32_t k = 0; k < path->count; k++) {
         const rm_block *block = block_at(path, k);
         for (int32_t i = 0; i < block->pivots; i++)
-            largest = rm_larger(largest, fabs(path->x[block->first + i]) * pivot_at(block, i));
+            largest = rm_larger(largest, fabs(path->x[block->first + i]) * rm_pivot_size(block, i));
     }
     return solve_error * largest;
 }
 
-/* Keeps u's listed places in `reduced`, and leaves D u. */
-static void keep_counted(const rm_path *path)
+/* Keeps u's listed places in `reduced`, and zeroes the places that do not count. */
+static void keep_counted(const rm_path *path, const uint8_t *counted)
 {
     const rm_border *border = &path->statistics->solver->border;
     for (int32_t e = border->rows; e < border->unknowns; e++)
@@ -121,7 +116,7 @@ static void keep_counted(const rm_path *path)
     for (int32_t k = 0; k < path->count; k++) {
         const rm_block *block = block_at(path, k);
         for (int32_t j = block->first; j < block->first + block->pivots + block->dead; j++)
-            path->x[j] = path->statistics->counted[j] ? path->x[j] : 0;
+            path->x[j] = counted[j] ? path->x[j] : 0;
     }
 }
 
@@ -175,7 +170,7 @@ static rm_estimate add_border(rm_path *path, rm_estimate counted, double noise)
         const int32_t place = border->place[e - border->rows];
         const rm_block *block = &statistics->solver->factor->block[statistics->inverse.owner[place]];
         const double u = fabs(path->reduced[e]),
-                     error = rm_smaller(u, noise / pivot_at(block, place - block->first));
+                     error = rm_smaller(u, noise / rm_pivot_size(block, place - block->first));
         for (const double *g = gain.value + e * gain.stride, *end = g + gain.columns; g < end; g++)
             square.error += (2 * error + solve_error * u) * *g * (u * *g);
     }
@@ -193,13 +188,13 @@ rm_estimate rm_path_square(rm_path *path)
 {
     const double noise = entry_noise(path);
     rm_estimate square = {0, 0};
-    keep_counted(path);
+    keep_counted(path, path->statistics->counted);
     for (int32_t k = 0; k < path->count; k++) {
         const rm_block *block = block_at(path, k);
         for (int32_t i = block->hard; i < block->pivots; i++) {
             const double u = fabs(path->x[block->first + i]);
             square.value += u * u;
-            square.error += 2 * u * rm_smaller(u, noise / pivot_at(block, i));
+            square.error += 2 * u * rm_smaller(u, noise / rm_pivot_size(block, i));
         }
     }
     return path->statistics->solver->border.rows ? add_border(path, square, noise) : square;
@@ -219,11 +214,11 @@ static void apply_border(rm_path *path)
         path->x[border->place[e - border->rows]] = -path->reduced[e];
 }
 
-void rm_path_backward(rm_path *path, bool border)
+void rm_path_backward(rm_path *path, bool whole)
 {
     rm_keys_sort(path->count, path->visit);
-    keep_counted(path);
-    if (border && path->statistics->solver->border.rows)
+    keep_counted(path, whole ? path->statistics->counted : path->statistics->inverted);
+    if (whole && path->statistics->solver->border.rows)
         apply_border(path);
     for (int32_t k = path->count - 1; k >= 0; k--)
         solve_block(path, block_at(path, k), false);

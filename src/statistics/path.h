@@ -30,7 +30,7 @@ void rm_path_load_unknown(rm_path *path, int32_t j);
 void rm_path_forward(rm_path *path);
 /* After that, for the vector a that was loaded: a^T Q0 a as a sum of squares. It spoils the vector. */
 rm_estimate rm_path_square(rm_path *path);
-/* Or else Z a or, with `border`, Q0 a, at the places included by then. */
-void rm_path_backward(rm_path *path, bool border);
+/* Or else Z a or, with `whole`, Q0 a, at the places included by then. */
+void rm_path_backward(rm_path *path, bool whole);
 
 #endif

@@ -71,7 +71,7 @@ static int lay_out(const rm_context *context, rm_statistics *statistics, const r
     const int64_t tall = least_norm->marked ? 2 : 1, y_columns = statistics->y.columns;
     int64_t entries = 0;
     for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++)
-        entries += (tall * span->v.rows + y_columns + 1) * span->v.columns;
+        entries += (tall * span->v.rows + y_columns + 2) * span->v.columns;
     projection->part = rm_allocate(context, basis->parts, sizeof *projection->part);
     double *next = projection->storage = rm_allocate_zeroed(context, entries, sizeof *next);
     int status = projection->part && next ? 0 : ROWMERGE_OUT_OF_MEMORY;
@@ -79,15 +79,21 @@ static int lay_out(const rm_context *context, rm_statistics *statistics, const r
         const rm_span *span = &basis->part[p];
         const int64_t vectors = span->v.columns, size = span->v.rows * vectors;
         double *k = least_norm->marked ? next + size : span->v.value, *ky = next + tall * size;
-        projection->part[projection->parts++] =
-            (rm_part){span->first, (int32_t)span->v.rows,   (int32_t)vectors, span->v.value, k, next,
-                      ky,          ky + vectors * y_columns};
+        projection->part[projection->parts++] = (rm_part){span->first,
+                                                          (int32_t)span->v.rows,
+                                                          (int32_t)vectors,
+                                                          span->v.value,
+                                                          k,
+                                                          next,
+                                                          ky,
+                                                          ky + vectors * y_columns,
+                                                          ky + vectors * (y_columns + 1)};
         if (vectors > projection->most_vectors)
             projection->most_vectors = (int32_t)vectors;
         if (least_norm->marked)
             status =
                 fit_datum(context, span->v, least_norm->datum.part[p].v, least_norm->marked + span->first, k);
-        next = ky + vectors * (y_columns + 1);
+        next = ky + vectors * (y_columns + 2);
     }
     return status;
 }
@@ -125,7 +131,7 @@ static int multiply_by_z(const rm_context *context, const rm_statistics *statist
         exchange(statistics, from, count, true, x);
         status = rm_solve_forward(context, &solver->r, count, x);
         for (int64_t j = 0; j < n; j++)
-            if (!statistics->counted[j])
+            if (!statistics->inverted[j])
                 memset(x + j * count, 0, (size_t)count * sizeof *x);
         if (!status)
             status = rm_solve_backward(context, &solver->r, count, x);
@@ -137,24 +143,25 @@ static int multiply_by_z(const rm_context *context, const rm_statistics *statist
     return status;
 }
 
-/* Fills in `ky` and `spread`, while `shift` still holds S Z S K. */
+/* Fills in `ky` and the spreads, while `shift` still holds S Z S K. */
 static void measure_part(const rm_context *context, const rm_statistics *statistics, const rm_part *part)
 {
     const rm_tall y = statistics->y;
     for (int64_t i = 0; i < part->rows; i++) {
+        const int64_t j = part->first + i;
         const double *k = part->k + i * part->vectors;
         for (int64_t e = 0; e < part->vectors; e++)
-            part->spread[e] += fabs(k[e] * part->shift[i * part->vectors + e]);
-        if (y.columns > 0)
-            rm_multiply(context, false, false, part->vectors, y.columns, 1,
-                        rm_unit_at(statistics->solver, part->first + i), k, 1,
-                        y.value + (part->first + i) * y.stride, y.stride, 1, part->ky, y.columns);
+            part->z_spread[e] += fabs(k[e] * part->shift[i * part->vectors + e]);
+        if (y.columns == 0)
+            continue;
+        const double unit = rm_unit_at(statistics->solver, j);
+        for (int64_t e = 0; e < part->vectors; e++)
+            part->y_spread[e] += fabs(k[e]) * unit * statistics->y_noise.deviation[j];
+        rm_multiply(context, false, false, part->vectors, y.columns, 1, unit, k, 1, y.value + j * y.stride,
+                    y.stride, 1, part->ky, y.columns);
     }
-    for (int64_t e = 0; e < part->vectors; e++) {
-        for (const double *ky = part->ky + e * y.columns, *end = ky + y.columns; ky < end; ky++)
-            part->spread[e] += *ky * *ky;
-        part->spread[e] = sqrt(part->spread[e]);
-    }
+    for (int64_t e = 0; e < part->vectors; e++)
+        part->z_spread[e] = sqrt(part->z_spread[e]);
 }
 
 /* shift -= V K^T shift / 2 */

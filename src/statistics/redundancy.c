@@ -5,6 +5,7 @@
 #include "factor/numbers.h"
 #include "problem/residuals.h"
 #include "statistics/leverage.h"
+#include "statistics/locality.h"
 #include "statistics/workers.h"
 
 /* An equation is uncontrolled if no more than this share of a blunder's square shows. The blunder would have
@@ -24,6 +25,7 @@ typedef struct {
     int32_t equations;
     int32_t *row;    /* per equation */
     int64_t scratch; /* doubles per equation */
+    int32_t *order;  /* in which the equations are surveyed */
 
     const double *residuals; /* of the whitened rows, not weighted */
     double *standardized;
@@ -76,15 +78,16 @@ static int find_square(const survey *s, const rm_combination *combination, rm_st
     return 0;
 }
 
-static int survey_equation(void *data, int64_t number, rm_statistics_worker *worker)
+static int survey_equation(void *data, int64_t index, rm_statistics_worker *worker)
 {
     const survey *s = data;
-    const rm_equation equation = rm_equation_describe(s->input, s->row, (int32_t)number, worker->scratch);
+    const int32_t number = s->order[index];
+    const rm_equation equation = rm_equation_describe(s->input, s->row, number, worker->scratch);
     double square[RM_COMBINATIONS] = {0};
     int status = 0;
     for (int k = 0; k < equation.count && !status; k++)
         status = find_square(s, &equation.combination[k], worker, &square[k]);
-    record(s, (int32_t)number, &equation, square);
+    record(s, number, &equation, square);
     return status;
 }
 
@@ -143,8 +146,13 @@ static int find_redundancy(const rm_context *context, survey *s)
         s->equations, EQUATIONS_PER_CHUNK, survey_equation, s, bytes, rm_sums_share + rm_solves_share};
     statistics->redundancy = rm_allocate(context, s->equations, sizeof *statistics->redundancy);
     statistics->visible = rm_allocate(context, s->equations, sizeof *statistics->visible);
-    int status =
-        statistics->redundancy && statistics->visible ? rm_loop_run(context, &loop) : ROWMERGE_OUT_OF_MEMORY;
+    s->order = rm_allocate(context, s->equations, sizeof *s->order);
+    int status = statistics->redundancy && statistics->visible && s->order
+                     ? rm_order_by_place(context, statistics, s->rows, s->equations, s->row, s->order)
+                     : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_loop_run(context, &loop);
+    rm_free(context, s->order);
     if (!status)
         status = fit_the_rest(context, s);
     if (!status)

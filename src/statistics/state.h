@@ -1,15 +1,18 @@
 /* What the statistics hold. With the solver's scaled unknowns, by place, the basic solution has the cofactors
  *
- *     Q0 = R^-1 (D - U U^T + B G G^T B^T) R^-T = Z - Y1 Y1^T + Y2 Y2^T.
+ *     Q0 = R^-1 (D - U U^T + B G G^T B^T) R^-T = Z - Y1 Y1^T + Y2 Y2^T + Y3 Y3^T.
  *
  * D is 1 at the soft places that are not weak. U, B = [U, unit vectors of the listed places] and G, the
- * gain's columns for the soft rows, come from the border (solve/state.h). The caller's Q is T S Q0 S T^T,
+ * gain's columns for the soft rows, come from the border (solve/state.h) and give Y1 and Y2. Y3 holds the
+ * columns of R^-1 at a few loose places (low_rank.c), and Z the rest of D. The caller's Q is T S Q0 S T^T,
  * where the diagonal S gives the caller's units and T leads from any solution to the chosen one.
  *
  * Sums of these terms are quick but may cancel, so each comes with an estimate of its rounding error. Where
  * that is too large, the result is computed again by triangular solves, as a sum of squares. */
 #ifndef RM_STATISTICS_STATE_H
 #define RM_STATISTICS_STATE_H
+
+#include <math.h>
 
 #include "solve/state.h"
 #include "statistics/inverse.h"
@@ -23,9 +26,10 @@ typedef struct {
 typedef struct {
     int32_t first, rows, vectors;
     double *v, *k;
-    double *shift;  /* rows by vectors: T S Z S T^T = S Z S - V shift^T - shift V^T */
-    double *ky;     /* vectors by Y's columns: K^T S Y */
-    double *spread; /* per vector: the size of the terms of K^T S Q0 S K, as a standard deviation */
+    double *shift; /* rows by vectors: T S Z S T^T = S Z S - V shift^T - shift V^T */
+    double *ky;    /* vectors by Y's columns: K^T S Y */
+    /* Per vector: the size of the terms of K^T S Z S K, as a standard deviation, and of those of K^T S Y. */
+    double *z_spread, *y_spread;
 } rm_part;
 
 /* T is the identity outside the parts. If the null space is too large for a basis there are no parts, and the
@@ -39,20 +43,26 @@ typedef struct {
     int32_t *moved; /* ascending */
 } rm_projection;
 
+/* How rounding errors spread in Z or in Y; see noise.c. Both are by place. */
+typedef struct {
+    double *deviation;
+    double *probe; /* RM_PROBES per place */
+} rm_noise;
+
 /* How an unknown's cofactors are computed: as sums, by solves, or by solves and the solver's projection. */
 enum { RM_BY_SUMS, RM_BY_SOLVES, RM_BY_PROJECTION };
 
 struct rm_statistics {
     const rm_solver *solver;
-    double tolerance; /* the error accepted in a sum, relative to a variance or to a leverage of 1 */
-    int32_t *place;   /* per unknown */
-    uint8_t *counted; /* D */
+    double tolerance;  /* the error accepted in a sum, relative to a variance or to a leverage of 1 */
+    int32_t *place;    /* per unknown */
+    uint8_t *counted;  /* D */
+    uint8_t *inverted; /* D without the loose places */
     rm_inverse inverse;
-    rm_tall y; /* [Y1 Y2]; Y1 has a column per row of the border */
-    /* By place. The rounding error of a^T Q0 a, evaluated as a sum, is about the machine precision times
-     * |deviation * a|^2 plus the mean square of noise^T a. */
-    double *deviation;
-    double *noise; /* RM_PROBES per place */
+    rm_tall y;                 /* [Y1 Y2 Y3]; Y1 has a column per row of the border */
+    rm_noise z_noise, y_noise; /* the second is empty if Y is */
+    /* Dense rows join all unknowns, so any of them may have this much of another's deviation by error. */
+    double leak;
 
     /* Made for the first cofactor. */
     rm_projection projection;
@@ -73,6 +83,12 @@ static inline double rm_unit_at(const rm_solver *solver, int64_t place)
     return rm_scale_at(solver, place) * solver->factor->unit[0];
 }
 
+/* Of a block's own place i; R has the identity's row at a dead one. */
+static inline double rm_pivot_size(const rm_block *block, int32_t i)
+{
+    return i < block->pivots ? fabs(block->r[rm_packed_offset(i, block->width)]) : 1;
+}
+
 /* The sign of a column of Y in Q0. */
 static inline double rm_sign_of(const rm_statistics *statistics, int32_t column)
 {
@@ -86,10 +102,16 @@ static inline rm_tall rm_soft_gain(const rm_border *border)
     return (rm_tall){border->unknowns, rows - border->hard, rows, rows ? border->gain + border->hard : NULL};
 }
 
-/* noise.c: fills in `deviation` and `noise`. */
+/* low_rank.c: fills in `y`, and takes the loose places out of `inverted`. */
+int rm_low_rank_build(const rm_context *context, rm_statistics *statistics);
+
+/* noise.c: fills in both noises and `leak`. */
 int rm_noise_find(const rm_context *context, rm_statistics *statistics);
-/* The error estimate for a^T Q0 a, where a has `count` entries. */
-double rm_noise_of(const rm_statistics *statistics, int32_t count, const int32_t *place, const double *value);
+void rm_noise_release(const rm_context *context, rm_noise *noise);
+/* The size of the terms behind a^T Z a, as a standard deviation, or behind a^T Y. a has `count` entries. */
+double rm_noise_size(const rm_noise *noise, int32_t count, const int32_t *place, const double *value);
+/* The error of a sum from both sizes, and from the square of its a^T Y. */
+double rm_sum_error(double z_size, double y_size, double y_square);
 
 /* projection.c */
 int rm_projection_build(const rm_context *context, rm_statistics *statistics);

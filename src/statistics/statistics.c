@@ -1,7 +1,6 @@
 /* The terms of Q0, which every statistic needs. */
 #include <float.h>
 
-#include "base/blas.h"
 #include "factor/numbers.h"
 #include "statistics/state.h"
 
@@ -14,7 +13,8 @@ static int mark_places(const rm_context *context, rm_statistics *statistics)
     const int32_t n = solver->factor->columns;
     statistics->place = rm_allocate(context, n, sizeof *statistics->place);
     statistics->counted = rm_allocate(context, n, sizeof *statistics->counted);
-    if (!statistics->place || !statistics->counted)
+    statistics->inverted = rm_allocate(context, n, sizeof *statistics->inverted);
+    if (!statistics->place || !statistics->counted || !statistics->inverted)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; j < n; j++) {
         statistics->place[solver->factor->order[j]] = j;
@@ -22,28 +22,8 @@ static int mark_places(const rm_context *context, rm_statistics *statistics)
     }
     for (int32_t e = 0; e < solver->border.weak; e++)
         statistics->counted[solver->border.place[e]] = 0;
+    memcpy(statistics->inverted, statistics->counted, (size_t)n);
     return 0;
-}
-
-/* Y = R^-1 [U, B G] */
-static int carry_border(const rm_context *context, rm_statistics *statistics)
-{
-    const rm_solver *solver = statistics->solver;
-    const rm_border *border = &solver->border;
-    const rm_tall gain = rm_soft_gain(border), span = border->span;
-    const int64_t n = solver->factor->columns, p = border->rows, columns = p + gain.columns;
-    double *y = rm_allocate(context, n * columns, sizeof *y);
-    statistics->y = (rm_tall){n, (int32_t)columns, columns, y};
-    if (!y || p == 0)
-        return y ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    const int status = rm_multiply_parallel(context, false, false, n, gain.columns, p, 1, span.value,
-                                            span.stride, gain.value, gain.stride, 0, y + p, columns);
-    for (int64_t j = 0; j < n; j++)
-        memcpy(y + j * columns, span.value + j * span.stride, (size_t)p * sizeof *y);
-    for (int64_t e = p; e < border->unknowns; e++)
-        memcpy(y + border->place[e - p] * columns + p, gain.value + e * gain.stride,
-               (size_t)gain.columns * sizeof *y);
-    return status ? status : rm_solve_backward(context, &solver->r, (int32_t)columns, y);
 }
 
 int rm_statistics_create(const rm_context *context, const rm_solver *solver, rm_statistics **statistics)
@@ -55,9 +35,9 @@ int rm_statistics_create(const rm_context *context, const rm_solver *solver, rm_
     made->tolerance = rm_smaller(tolerance_per_unknown * (solver->factor->columns + 1), largest_tolerance);
     int status = mark_places(context, made);
     if (!status)
-        status = rm_inverse_build(context, solver, made->counted, rm_inversion_share, &made->inverse);
+        status = rm_low_rank_build(context, made);
     if (!status)
-        status = carry_border(context, made);
+        status = rm_inverse_build(context, solver, made->inverted, rm_inversion_share, &made->inverse);
     if (!status)
         status = rm_noise_find(context, made);
     if (status)
@@ -73,10 +53,11 @@ void rm_statistics_free(const rm_context *context, rm_statistics *statistics)
         return;
     rm_free(context, statistics->place);
     rm_free(context, statistics->counted);
+    rm_free(context, statistics->inverted);
     rm_inverse_release(context, &statistics->inverse);
     rm_free(context, statistics->y.value);
-    rm_free(context, statistics->deviation);
-    rm_free(context, statistics->noise);
+    rm_noise_release(context, &statistics->z_noise);
+    rm_noise_release(context, &statistics->y_noise);
     rm_projection_release(context, &statistics->projection);
     rm_free(context, statistics->method);
     rm_free(context, statistics->variance);

@@ -1,6 +1,4 @@
 /* The diagonal of Q, whose errors also decide how the rest of each unknown's cofactors are found. */
-#include <float.h>
-
 #include "factor/numbers.h"
 #include "statistics/workers.h"
 
@@ -34,19 +32,32 @@ double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, do
     return sum;
 }
 
+static double variance_error(const rm_statistics *statistics, int32_t j)
+{
+    const rm_part *part = rm_part_of(&statistics->projection, j);
+    const double unit = rm_unit_at(statistics->solver, j);
+    double z_size = rm_noise_size(&statistics->z_noise, 1, &j, &unit);
+    double y_size = rm_noise_size(&statistics->y_noise, 1, &j, &unit), y_square = 0;
+    for (int64_t e = 0; part && e < part->vectors; e++) {
+        const double v = fabs(part->v[(int64_t)(j - part->first) * part->vectors + e]);
+        z_size += v * part->z_spread[e];
+        y_size += v * part->y_spread[e];
+    }
+    for (int32_t c = 0; c < statistics->y.columns; c++) {
+        const double entry = carried(statistics, part, j, c);
+        y_square += entry * entry;
+    }
+    return rm_sum_error(z_size, y_size, y_square);
+}
+
 static int sum_variance(void *data, int64_t index, rm_statistics_worker *worker)
 {
     const rm_statistics *statistics = data;
     const int32_t j = (int32_t)index;
-    const rm_part *part = rm_part_of(&statistics->projection, j);
-    const double unit = rm_unit_at(statistics->solver, j);
-    double z, shifted = 0;
+    double z;
     (void)worker;
     rm_inverse_entry(&statistics->inverse, j, j, &z);
-    for (int64_t e = 0; part && e < part->vectors; e++)
-        shifted += fabs(part->v[(index - part->first) * part->vectors + e]) * part->spread[e];
-    const double variance = rm_cofactor_sum(statistics, j, j, z);
-    const double error = rm_noise_of(statistics, 1, &j, &unit) + 2 * DBL_EPSILON * shifted * shifted;
+    const double variance = rm_cofactor_sum(statistics, j, j, z), error = variance_error(statistics, j);
     const bool good = isfinite(variance) && error <= statistics->tolerance * variance;
     statistics->method[j] = good ? RM_BY_SUMS : RM_BY_SOLVES;
     statistics->variance[j] = good ? fabs(variance) : -1;
