@@ -107,7 +107,7 @@ static int flag_missed(const rm_context *context, const rm_factor *factor, const
     double *x = rm_allocate(context, length, sizeof *x);
     int status = x ? pose(context, factor, rows, &alone) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_inner_solver(&inner, &alone, &solver);
+        status = rm_inner_solver(&inner, &alone, RM_WIDE_LEVEL, &solver);
     if (!status)
         status = rm_solver_solve(&inner, solver, &alone, NULL, TRIALS, x, &quality);
     const double threshold = status ? 0 : least_share * rm_larger(1, 1e-4 * largest_of(length, x));

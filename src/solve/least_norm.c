@@ -5,6 +5,9 @@
 /* A basis may have this many entries, or twice as many as R. */
 enum { DEFAULT_BASIS_ENTRIES = 1 << 23 };
 enum { PARTS_PREMIUM = 8 };
+/* Units within this ratio magnify rounding errors to about 1e-10 at most. Levels of units are narrower still.
+ */
+enum { SAFE_RATIO = 1 << 10, UNIT_LEVEL = 8 };
 /* A projection that shrinks x by more than this leaves rounding errors that are large beside it, so it is
  * repeated. Each round gains up to 16 digits. */
 enum { CANCELLATION = 64, MOST_ROUNDS = 20 };
@@ -12,7 +15,9 @@ enum { CANCELLATION = 64, MOST_ROUNDS = 20 };
 static int project_out_of_r(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
 {
     const rm_basis *basis = &solver->least_norm.basis;
-    int status = solver->least_norm.second ? rm_second_project_out(context, solver, sides, x) : 0;
+    if (solver->least_norm.second)
+        return rm_second_project_out(context, solver, sides, x);
+    int status = 0;
     for (int32_t k = 0; k < basis->parts && !status; k++)
         status =
             rm_tall_project_out(context, basis->part[k].v, sides, x + (int64_t)basis->part[k].first * sides);
@@ -52,8 +57,9 @@ static bool is_affordable(const rm_context *context, const rm_solver *solver, do
            flops <= rm_second_flops(solver);
 }
 
-/* A basis by parts serves the statistics too, so it is taken unless the nested one is much cheaper. */
-static int build_projection(const rm_context *context, rm_solver *solver)
+/* A basis by parts serves the statistics too, so it is taken unless the nested one is much cheaper. None is
+ * built if a second factorization costs less. */
+static int build_basis(const rm_context *context, rm_solver *solver)
 {
     rm_least_norm *least_norm = &solver->least_norm;
     double entries, flops, nested_entries, nested_flops;
@@ -66,8 +72,48 @@ static int build_projection(const rm_context *context, rm_solver *solver)
     if (!least_norm->by_parts && is_affordable(context, solver, nested_entries, nested_flops))
         return rm_nested_build(context, solver, &least_norm->basis);
     rm_basis_release(context, &least_norm->basis);
-    return least_norm->by_parts ? rm_basis_build(context, solver, false, &least_norm->basis)
-                                : rm_second_create(context, solver, &least_norm->second);
+    return least_norm->by_parts ? rm_basis_build(context, solver, false, &least_norm->basis) : 0;
+}
+
+/* A null vector has rounding errors in every scaled unknown. Where it lives on unknowns of small scale beside
+ * others of large scale, the projection magnifies those errors by the square of this ratio. */
+static double ratio_of_units(const rm_solver *solver)
+{
+    const rm_basis *basis = &solver->least_norm.basis;
+    double ratio = 0;
+    for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
+        double largest_scale = 0, largest_entry = 0;
+        for (int64_t i = 0; i < span->v.rows; i++) {
+            const double scale = rm_scale_at(solver, span->first + i), inverse = 1 / scale;
+            largest_scale = rm_larger(largest_scale, scale);
+            for (int32_t k = 0; k < span->v.columns; k++)
+                largest_entry =
+                    rm_larger(largest_entry, fabs(span->v.value[i * span->v.stride + k]) * inverse);
+        }
+        ratio = rm_larger(ratio, largest_scale * largest_entry);
+    }
+    return ratio;
+}
+
+static double spread_of_units(const rm_factor *factor)
+{
+    double least = INFINITY, most = 0;
+    for (int32_t j = 0; j < factor->columns; j++) {
+        least = rm_smaller(least, factor->scale[j]);
+        most = rm_larger(most, factor->scale[j]);
+    }
+    return most / least;
+}
+
+/* In the second factorization the units are weights, and narrow levels keep rounding from crossing them. */
+static int add_second(const rm_context *context, rm_solver *solver)
+{
+    rm_least_norm *least_norm = &solver->least_norm;
+    const bool has_basis = least_norm->basis.parts > 0;
+    const bool delicate = (has_basis ? ratio_of_units(solver) : spread_of_units(solver->factor)) > SAFE_RATIO;
+    if (has_basis && !delicate)
+        return 0;
+    return rm_second_create(context, solver, delicate ? UNIT_LEVEL : RM_WIDE_LEVEL, &least_norm->second);
 }
 
 int rm_least_norm_build(const rm_context *context, const rm_rows *rows, rm_solver *solver)
@@ -76,7 +122,9 @@ int rm_least_norm_build(const rm_context *context, const rm_rows *rows, rm_solve
     if (rm_nullity(solver) == 0)
         return 0;
     least_norm->needed = true;
-    int status = build_projection(context, solver);
+    int status = build_basis(context, solver);
+    if (!status)
+        status = add_second(context, solver);
     if (!status && solver->border.revived)
         status = find_seen(context, solver);
     if (!status && rows->datum)

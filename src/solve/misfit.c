@@ -38,23 +38,27 @@ static inline twofold residual(const rm_misfit *m, rm_row row, double b, int32_t
     return (twofold){high, (sum.high - (high - part)) + (sum.low - part)};
 }
 
-/* sums += row times r, where `sums` is one side of a vector by column, of doubles or of twofolds. */
-static inline void add_row(const rm_misfit *m, rm_row row, twofold r, double weight, double *sums,
+/* sums += the row times r, each with the multiplier, where `sums` is one side of a vector by column, of
+ * doubles or of twofolds. The row takes the multiplier's power of two, which is exact and keeps all in range.
+ */
+static inline void add_row(const rm_misfit *m, rm_row row, twofold r, double multiplier, double *sums,
                            int32_t side)
 {
     const int64_t sides = m->sides;
-    if (!m->extended) {
-        const double factor = r.high * weight;
-        for (int32_t k = 0; k < row.count; k++)
-            sums[row.column[k] * sides + side] +=
-                row.value[k] * m->point[row.column[k] * (sides + 1)] * factor;
-        return;
+    const double power = rm_power_of_two(rm_exponent(multiplier));
+    twofold once = {0, 0}, factor = {r.high * multiplier * (multiplier / power), 0};
+    if (m->extended) {
+        factor.high = 0;
+        add_product(&once, multiplier, r.high, r.low);
+        add_product(&factor, multiplier / power, once.high, once.low);
     }
-    twofold factor = {0, 0};
-    add_product(&factor, weight, r.high, r.low);
-    for (int32_t k = 0; k < row.count; k++)
-        add_product((twofold *)sums + row.column[k] * sides + side,
-                    row.value[k] * m->point[row.column[k] * (sides + 1)], factor.high, factor.low);
+    for (int32_t k = 0; k < row.count; k++) {
+        const double entry = row.value[k] * m->point[row.column[k] * (sides + 1)] * power;
+        if (m->extended)
+            add_product((twofold *)sums + row.column[k] * sides + side, entry, factor.high, factor.low);
+        else
+            sums[row.column[k] * sides + side] += entry * factor.high;
+    }
 }
 
 typedef struct {
@@ -94,9 +98,10 @@ static double add_plain_rows(const rm_misfit *m, int32_t first, int32_t end, dou
             __builtin_prefetch(sums + ahead, 1);
             r -= value[k] * point[2 * j] * point[2 * j + 1];
         }
-        r *= multiplier * multiplier;
+        const double power = rm_power_of_two(rm_exponent(multiplier));
+        r = r * multiplier * (multiplier * rm_power_of_two(-rm_exponent(multiplier)));
         for (int64_t k = rows->start[i]; k < rows->start[i + 1]; k++)
-            sums[column[k]] += value[k] * point[2 * (int64_t)column[k]] * r;
+            sums[column[k]] += value[k] * point[2 * (int64_t)column[k]] * power * r;
     }
     return size;
 }
@@ -131,7 +136,7 @@ static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void
             const twofold r = residual(&m, row, b, side);
             size[side] = rm_larger(size[side], fabs(b) * multiplier);
             if (sums)
-                add_row(&m, row, r, multiplier * multiplier, sums, side);
+                add_row(&m, row, r, multiplier, sums, side);
             else
                 p->values[(int64_t)i * m.sides + side] = r.high * multiplier;
         }

@@ -64,13 +64,14 @@ static int pose(const rm_context *context, const rm_solver *solver, rm_rows *row
     return status;
 }
 
-int rm_second_create(const rm_context *context, const rm_solver *solver, struct rm_second **second)
+int rm_second_create(const rm_context *context, const rm_solver *solver, int level_spread,
+                     struct rm_second **second)
 {
     rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
     inner.options.dense_rows = RM_DENSE_NONE;
     *second = rm_allocate_zeroed(context, 1, sizeof **second);
     const int status = *second ? pose(context, solver, &(*second)->rows) : ROWMERGE_OUT_OF_MEMORY;
-    return status ? status : rm_inner_solver(&inner, &(*second)->rows, &(*second)->solver);
+    return status ? status : rm_inner_solver(&inner, &(*second)->rows, level_spread, &(*second)->solver);
 }
 
 void rm_second_free(const rm_context *context, struct rm_second *second)

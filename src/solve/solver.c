@@ -234,13 +234,14 @@ rm_context rm_inner_context(const rm_context *context, int ordering)
     return inner;
 }
 
-int rm_inner_solver(const rm_context *inner, const rm_rows *rows, rm_solver **solver)
+int rm_inner_solver(const rm_context *inner, const rm_rows *rows, int level_spread, rm_solver **solver)
 {
     rm_plan *plan = NULL;
+    bool again;
     *solver = NULL;
     int status = rm_analyze(inner, rows, NULL, &plan);
     if (!status)
-        status = factor_until_confirmed(inner, rows, plan, 0, solver);
+        status = factor_rows(inner, rows, plan, 0, level_spread, solver, &again);
     rm_plan_free(inner, plan);
     return discard_on_failure(inner, status, solver);
 }

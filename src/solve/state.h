@@ -62,8 +62,8 @@ typedef struct {
 typedef struct {
     bool needed;              /* otherwise all below is empty */
     bool by_parts;            /* `basis` is there, and is not nested */
-    rm_basis basis;           /* orthonormal, of R's null space; empty if `second` serves instead */
-    struct rm_second *second; /* see second.c */
+    rm_basis basis;           /* orthonormal, of R's null space; may be empty if `second` is there */
+    struct rm_second *second; /* see second.c; it serves in place of `basis` */
     rm_tall seen;             /* orthonormal, in the caller's units: what the dense rows see of it */
     rm_basis datum;           /* null vectors V, orthonormal over the marked unknowns S: x -= V V^T S x */
     uint8_t *marked;          /* S, by place */
@@ -155,7 +155,8 @@ int rm_datum_build(const rm_context *context, const rm_rows *rows, rm_solver *so
 
 /* second.c */
 double rm_second_flops(const rm_solver *solver);
-int rm_second_create(const rm_context *context, const rm_solver *solver, struct rm_second **second);
+int rm_second_create(const rm_context *context, const rm_solver *solver, int level_spread,
+                     struct rm_second **second);
 void rm_second_free(const rm_context *context, struct rm_second *second);
 /* Removes from x, in the caller's units, its part in R's null space. */
 int rm_second_project_out(const rm_context *context, const rm_solver *solver, int32_t sides, double *x);
@@ -178,6 +179,6 @@ int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_solver 
 /* solver.c */
 /* For the problems that the solver sets itself: their options, and a solver that gives basic solutions. */
 rm_context rm_inner_context(const rm_context *context, int ordering);
-int rm_inner_solver(const rm_context *inner, const rm_rows *rows, rm_solver **solver);
+int rm_inner_solver(const rm_context *inner, const rm_rows *rows, int level_spread, rm_solver **solver);
 
 #endif

@@ -124,6 +124,37 @@ START_TEST(the_rank_does_not_depend_on_the_weights)
 }
 END_TEST
 
+/* The last two columns are proportional, and the first is in a far smaller unit. */
+START_TEST(the_least_norm_survives_different_units)
+{
+    const double unit = ldexp(1, -10 * _i), a[][2] = {{1, 3}, {7, -2}, {-5, 11}, {13, 1}};
+    rowmerge_problem *problem = create(3);
+    ck_assert_int_eq(rowmerge_set_text(problem, "ordering", "natural"), 0);
+    for (int i = 0; i < 4; i++)
+        add_run(problem, EQUATION, 0, 3, (double[]){a[i][1] * unit, a[i][0], 3 * a[i][0]},
+                a[i][1] + 10 * a[i][0], 1);
+    double x[3];
+    solve(problem, x);
+    x[0] *= unit;
+    assert_all_close(3, x, ((double[]){1, 1, 3}), 1e-9);
+    rowmerge_destroy(problem);
+}
+END_TEST
+
+START_TEST(the_scale_of_a_constraint_does_not_matter)
+{
+    const double scale = pow(10, 125 * (_i - 2));
+    rowmerge_problem *problem = create(2);
+    add_run(problem, CONSTRAINT, 0, 2, (double[]){scale, scale}, 5 * scale, 1);
+    add_run(problem, EQUATION, 0, 1, (double[]){1}, 1, 1);
+    add_run(problem, EQUATION, 1, 1, (double[]){1}, 2, 1);
+    double x[2];
+    solve(problem, x);
+    assert_all_close(2, x, ((double[]){2, 3}), 1e-14);
+    rowmerge_destroy(problem);
+}
+END_TEST
+
 START_TEST(tolerances_decide_the_rank)
 {
     static const struct {
@@ -194,6 +225,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_large_fragile_problem_is_right_or_says_so, 0, 2);
     tcase_add_loop_test(cases, a_dense_row_mends_a_barely_full_rank, 0, 7);
     tcase_add_loop_test(cases, the_rank_does_not_depend_on_the_weights, 0, 16);
+    tcase_add_loop_test(cases, the_least_norm_survives_different_units, 0, 10);
+    tcase_add_loop_test(cases, the_scale_of_a_constraint_does_not_matter, 0, 5);
     tcase_add_loop_test(cases, tolerances_decide_the_rank, 0, 4);
     tcase_add_test(cases, refinement_gives_every_digit_despite_large_residuals);
     tcase_add_loop_test(cases, the_condition_is_estimated_within_a_small_factor, 0, 3);
