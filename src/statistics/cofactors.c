@@ -10,6 +10,7 @@ enum { ENTRIES_PER_CHUNK = 4096 };
 
 typedef struct {
     int32_t column, row; /* places */
+    int method;          /* RM_BY_* */
     int64_t index;       /* in the answer */
 } entry;
 
@@ -18,7 +19,7 @@ typedef struct {
     rm_statistics *statistics;
     rm_cofactor_query query;
     double *answer;
-    entry *open; /* what sums did not give, by column and row */
+    entry *open; /* what sums did not give, by column, method and row */
     int64_t open_count, columns;
     int64_t *start; /* of each column in `open` */
 } request;
@@ -26,13 +27,17 @@ typedef struct {
 static entry entry_at(const request *r, int64_t index)
 {
     const rm_cofactor_query *q = &r->query;
+    const rm_projection *projection = &r->statistics->projection;
     const uint8_t *method = r->statistics->method;
     const int64_t row = q->row[q->column ? index : index % q->count];
     const int64_t column = q->column ? q->column[index] : q->row[index / q->count];
     const int32_t i = r->statistics->place[rm_from_base(r->context, row)];
     const int32_t j = r->statistics->place[rm_from_base(r->context, column)];
     const bool j_leads = method[i] == method[j] ? j > i : method[j] > method[i];
-    return j_leads ? (entry){j, i, index} : (entry){i, j, index};
+    entry e = {j_leads ? j : i, j_leads ? i : j, method[j_leads ? j : i], index};
+    if (projection->nested && rm_part_of(projection, i) != rm_part_of(projection, j))
+        e.method = RM_BY_SOLVES;
+    return e;
 }
 
 /* Leaves NaN where solves are needed. */
@@ -45,8 +50,7 @@ static int sum_entry(void *data, int64_t index, rm_statistics_worker *worker)
     (void)worker;
     if (e.row == e.column)
         r->answer[index] = statistics->variance[e.row] >= 0 ? statistics->variance[e.row] : NAN;
-    else if (statistics->method[e.column] == RM_BY_SUMS &&
-             rm_inverse_entry(&statistics->inverse, e.row, e.column, &z))
+    else if (e.method == RM_BY_SUMS && rm_inverse_entry(&statistics->inverse, e.row, e.column, &z))
         r->answer[index] = rm_cofactor_sum(statistics, e.row, e.column, z);
     else
         r->answer[index] = NAN;
@@ -56,7 +60,9 @@ static int sum_entry(void *data, int64_t index, rm_statistics_worker *worker)
 static int compare_entries(const void *a, const void *b)
 {
     const entry *x = a, *y = b;
-    return x->column != y->column ? x->column - y->column : x->row - y->row;
+    return x->column != y->column   ? x->column - y->column
+           : x->method != y->method ? x->method - y->method
+                                    : x->row - y->row;
 }
 
 static int list_open_entries(request *r, int64_t count)
@@ -89,7 +95,7 @@ static int settle_diagonal(request *r)
             r->answer[e->index] = r->statistics->variance[e->row];
             continue;
         }
-        if (kept == 0 || r->open[kept - 1].column != e->column)
+        if (kept == 0 || r->open[kept - 1].column != e->column || r->open[kept - 1].method != e->method)
             r->start[r->columns++] = kept;
         r->open[kept++] = *e;
     }
@@ -110,17 +116,22 @@ static void complete_sums(const request *r, const entry *first, const entry *end
         r->answer[e->index] = rm_cofactor_sum(r->statistics, e->row, e->column, path->x[e->row]);
 }
 
+/* Whether an entry's row is the first of its column in this part. */
+static bool enters(const rm_part *part, const entry *first, const entry *e)
+{
+    return e == first || e[-1].row < part->first;
+}
+
 /* Includes the entries' rows, and the whole of each part that holds one. */
 static void include_parts(const rm_projection *projection, const entry *first, const entry *end,
                           rm_path *path)
 {
-    const rm_part *previous = NULL;
     for (const entry *e = first; e < end; e++) {
-        const rm_part *part = rm_part_of(projection, e->row);
         rm_path_at(path, e->row);
-        for (int32_t i = 0; part && part != previous && i < part->rows; i++)
-            rm_path_at(path, part->first + i);
-        previous = part;
+        for (const rm_part *part = rm_part_of(projection, e->row); part && enters(part, first, e);
+             part = part->outer)
+            for (int32_t i = 0; i < part->rows; i++)
+                rm_path_at(path, part->first + i);
     }
 }
 
@@ -140,20 +151,20 @@ static void solve_entries(const request *r, const entry *first, const entry *end
                           double *small)
 {
     const rm_statistics *statistics = r->statistics;
-    const rm_part *previous = NULL;
     rm_path_load_unknown(path, first->column);
     rm_path_forward(path);
     include_parts(&statistics->projection, first, end, path);
     rm_path_backward(path, true);
     for (const entry *e = first; e < end; e++) {
-        const rm_part *part = rm_part_of(&statistics->projection, e->row);
-        if (part && part != previous)
-            reduce_part(statistics->solver, part, path->x, small);
         double value = rm_unit_at(statistics->solver, e->row) * path->x[e->row];
-        for (int64_t k = 0; part && k < part->vectors; k++)
-            value -= part->v[(int64_t)(e->row - part->first) * part->vectors + k] * small[k];
+        for (const rm_part *part = rm_part_of(&statistics->projection, e->row); part; part = part->outer) {
+            double *reduced = small + part->outer_vectors;
+            if (enters(part, first, e))
+                reduce_part(statistics->solver, part, path->x, reduced);
+            for (int32_t k = 0; k < part->vectors; k++)
+                value -= part->v[rm_part_row(part, e->row) + k] * reduced[k];
+        }
         r->answer[e->index] = value;
-        previous = part;
     }
 }
 
@@ -161,7 +172,7 @@ static int solve_column(void *data, int64_t column, rm_statistics_worker *worker
 {
     const request *r = data;
     const entry *first = r->open + r->start[column], *end = r->open + r->start[column + 1];
-    const int method = r->statistics->method[first->column];
+    const int method = first->method;
     const int status = method == RM_BY_PROJECTION ? 0 : rm_worker_clear_path(worker, r->statistics);
     if (!status && method == RM_BY_SUMS)
         complete_sums(r, first, end, &worker->path);
@@ -191,7 +202,7 @@ static int solve_columns(request *r)
     int status =
         rm_loop_run(r->context, &(rm_loop){r->columns, 1, solve_column, r, scratch_bytes, rm_solves_share});
     for (int64_t c = 0; c < r->columns && !status; c++)
-        if (r->statistics->method[r->open[r->start[c]].column] == RM_BY_PROJECTION)
+        if (r->open[r->start[c]].method == RM_BY_PROJECTION)
             status = project_column(r, r->open + r->start[c], r->open + r->start[c + 1]);
     return status;
 }

@@ -18,6 +18,7 @@ librowmerge_core_la_SOURCES += \
   src/statistics/path.h \
   src/statistics/projection.c \
   src/statistics/redundancy.c \
+  src/statistics/shift.c \
   src/statistics/state.h \
   src/statistics/statistics.c \
   src/statistics/statistics.h \

@@ -63,17 +63,23 @@ double *rm_path_at(rm_path *path, int32_t place)
 
 void rm_path_load_unknown(rm_path *path, int32_t j)
 {
-    const rm_solver *solver = path->statistics->solver;
-    const rm_part *part = rm_part_of(&path->statistics->projection, j);
-    *rm_path_at(path, j) = rm_unit_at(solver, j);
-    for (int32_t i = 0; part && i < part->rows; i++) {
-        const double *v = part->v + (int64_t)(j - part->first) * part->vectors;
-        double entry = part->first + i == j;
-        for (int64_t e = 0; e < part->vectors; e++)
-            entry -= part->k[(int64_t)i * part->vectors + e] * v[e];
-        if (entry != 0 || part->first + i == j)
-            *rm_path_at(path, part->first + i) = entry * rm_unit_at(solver, part->first + i);
+    int32_t first = j, end = j + 1;
+    *rm_path_at(path, j) = 1;
+    for (const rm_part *part = rm_part_of(&path->statistics->projection, j); part; part = part->outer) {
+        const double *v = part->v + rm_part_row(part, j);
+        first = part->first;
+        end = first + part->rows;
+        for (int32_t i = first; i < end; i++) {
+            double sum = 0;
+            for (int32_t e = 0; e < part->vectors; e++)
+                sum += part->k[rm_part_row(part, i) + e] * v[e];
+            if (sum != 0)
+                *rm_path_at(path, i) -= sum;
+        }
     }
+    for (int32_t i = first; i < end; i++)
+        if (path->x[i] != 0)
+            path->x[i] *= rm_unit_at(path->statistics->solver, i);
 }
 
 static void solve_block(const rm_path *path, const rm_block *block, bool forward)

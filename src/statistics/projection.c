@@ -1,11 +1,8 @@
-/* The least norm and the datum as T = I - V K^T, with V an orthonormal basis of the null space, and what T
- * does to Z and Y. Z couples no two parts, so one solve serves a vector of each. */
+/* The least norm and the datum as T = I - V K^T, with V an orthonormal basis of the null space. */
 #include "base/blas.h"
 #include "factor/numbers.h"
 #include "statistics/state.h"
 
-/* Vectors taken through one solve. */
-enum { BATCH = 32 };
 /* A basis saves a projection per unknown, so it may be larger than the solver would make one: this many
  * entries, and twice those of R. */
 enum { DEFAULT_BASIS_ENTRIES = 1 << 24 };
@@ -82,14 +79,12 @@ static int lay_out(const rm_context *context, rm_statistics *statistics, const r
         projection->part[projection->parts++] = (rm_part){span->first,
                                                           (int32_t)span->v.rows,
                                                           (int32_t)vectors,
-                                                          span->v.value,
-                                                          k,
-                                                          next,
-                                                          ky,
-                                                          ky + vectors * y_columns,
-                                                          ky + vectors * (y_columns + 1)};
-        if (vectors > projection->most_vectors)
-            projection->most_vectors = (int32_t)vectors;
+                                                          .v = span->v.value,
+                                                          .k = k,
+                                                          .shift = next,
+                                                          .ky = ky,
+                                                          .z_spread = ky + vectors * y_columns,
+                                                          .y_spread = ky + vectors * (y_columns + 1)};
         if (least_norm->marked)
             status =
                 fit_datum(context, span->v, least_norm->datum.part[p].v, least_norm->marked + span->first, k);
@@ -98,91 +93,23 @@ static int lay_out(const rm_context *context, rm_statistics *statistics, const r
     return status;
 }
 
-/* Copies the vectors from .. from + count - 1 of every part: S K into x, or S x into `shift`. */
-static void exchange(const rm_statistics *statistics, int32_t from, int32_t count, bool into_x, double *x)
+/* Inner parts come before the outer ones. */
+static int link_parts(const rm_context *context, int32_t n, rm_projection *projection)
 {
-    const rm_projection *projection = &statistics->projection;
-    for (const rm_part *part = projection->part; part < projection->part + projection->parts; part++) {
-        const int32_t end = from + count < part->vectors ? from + count : part->vectors;
-        for (int64_t i = 0; i < part->rows && from < end; i++) {
-            const double unit = rm_unit_at(statistics->solver, part->first + i);
-            double *row = x + (part->first + i) * count;
-            for (int32_t e = from; e < end; e++) {
-                if (into_x)
-                    row[e - from] = unit * part->k[i * part->vectors + e];
-                else
-                    part->shift[i * part->vectors + e] = unit * row[e - from];
-            }
-        }
+    projection->innermost = rm_allocate(context, n, sizeof *projection->innermost);
+    if (!projection->innermost)
+        return ROWMERGE_OUT_OF_MEMORY;
+    memset(projection->innermost, -1, (size_t)n * sizeof *projection->innermost);
+    for (int32_t p = projection->parts - 1; p >= 0; p--) {
+        rm_part *part = &projection->part[p];
+        part->outer = rm_part_of(projection, part->first);
+        part->outer_vectors = part->outer ? part->outer->outer_vectors + part->outer->vectors : 0;
+        if (part->outer_vectors + part->vectors > projection->most_vectors)
+            projection->most_vectors = part->outer_vectors + part->vectors;
+        for (int32_t i = 0; i < part->rows; i++)
+            projection->innermost[part->first + i] = p;
     }
-}
-
-/* shift = S Z S K */
-static int multiply_by_z(const rm_context *context, const rm_statistics *statistics)
-{
-    const rm_solver *solver = statistics->solver;
-    const int32_t most = statistics->projection.most_vectors;
-    const int64_t n = solver->factor->columns;
-    double *x = rm_allocate(context, n * (most < BATCH ? most : BATCH), sizeof *x);
-    int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t from = 0; from < most && !status; from += BATCH) {
-        const int32_t count = most - from < BATCH ? most - from : BATCH;
-        memset(x, 0, (size_t)(n * count) * sizeof *x);
-        exchange(statistics, from, count, true, x);
-        status = rm_solve_forward(context, &solver->r, count, x);
-        for (int64_t j = 0; j < n; j++)
-            if (!statistics->inverted[j])
-                memset(x + j * count, 0, (size_t)count * sizeof *x);
-        if (!status)
-            status = rm_solve_backward(context, &solver->r, count, x);
-        exchange(statistics, from, count, false, x);
-        if (!status)
-            status = rm_progress_advance(context, 0);
-    }
-    rm_free(context, x);
-    return status;
-}
-
-/* Fills in `ky` and the spreads, while `shift` still holds S Z S K. */
-static void measure_part(const rm_context *context, const rm_statistics *statistics, const rm_part *part)
-{
-    const rm_tall y = statistics->y;
-    for (int64_t i = 0; i < part->rows; i++) {
-        const int64_t j = part->first + i;
-        const double *k = part->k + i * part->vectors;
-        for (int64_t e = 0; e < part->vectors; e++)
-            part->z_spread[e] += fabs(k[e] * part->shift[i * part->vectors + e]);
-        if (y.columns == 0)
-            continue;
-        const double unit = rm_unit_at(statistics->solver, j);
-        for (int64_t e = 0; e < part->vectors; e++)
-            part->y_spread[e] += fabs(k[e]) * unit * statistics->y_noise.deviation[j];
-        rm_multiply(context, false, false, part->vectors, y.columns, 1, unit, k, 1, y.value + j * y.stride,
-                    y.stride, 1, part->ky, y.columns);
-    }
-    for (int64_t e = 0; e < part->vectors; e++)
-        part->z_spread[e] = sqrt(part->z_spread[e]);
-}
-
-/* shift -= V K^T shift / 2 */
-static int finish_parts(const rm_context *context, const rm_statistics *statistics)
-{
-    const rm_projection *projection = &statistics->projection;
-    double *small =
-        rm_allocate(context, (int64_t)projection->most_vectors * projection->most_vectors, sizeof *small);
-    int status = small ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (const rm_part *part = projection->part; !status && part < projection->part + projection->parts;
-         part++) {
-        const int32_t vectors = part->vectors;
-        measure_part(context, statistics, part);
-        status = rm_tall_reduce(context, (rm_tall){part->rows, vectors, vectors, part->k}, vectors,
-                                part->shift, small);
-        if (!status)
-            status = rm_tall_expand(context, (rm_tall){part->rows, vectors, vectors, part->v}, vectors, -0.5,
-                                    small, part->shift);
-    }
-    rm_free(context, small);
-    return status;
+    return 0;
 }
 
 int rm_projection_build(const rm_context *context, rm_statistics *statistics)
@@ -191,9 +118,12 @@ int rm_projection_build(const rm_context *context, rm_statistics *statistics)
     rm_projection *projection = &statistics->projection;
     if (!solver->least_norm.needed)
         return 0;
-    const bool own = !solver->least_norm.by_parts || solver->border.revived;
+    const rm_least_norm *least_norm = &solver->least_norm;
+    const bool own =
+        least_norm->second || solver->border.revived || (least_norm->marked && !least_norm->by_parts);
+    projection->nested = !own && !least_norm->by_parts;
     /* With a datum the solver holds a basis of the same size, and T is not symmetric. */
-    if (own && !solver->least_norm.marked) {
+    if (own && !least_norm->marked) {
         const int status = list_moved(context, solver, projection);
         if (status || !prefers_basis(context, solver, projection->moved_count))
             return status;
@@ -203,25 +133,16 @@ int rm_projection_build(const rm_context *context, rm_statistics *statistics)
     if (!status)
         status = lay_out(context, statistics, own ? &projection->basis : &solver->least_norm.basis);
     if (!status)
-        status = multiply_by_z(context, statistics);
-    return status ? status : finish_parts(context, statistics);
+        status = link_parts(context, solver->factor->columns, projection);
+    return status ? status : rm_shifts_find(context, statistics);
 }
 
 void rm_projection_release(const rm_context *context, rm_projection *projection)
 {
     rm_free(context, projection->part);
+    rm_free(context, projection->innermost);
     rm_basis_release(context, &projection->basis);
     rm_free(context, projection->storage);
     rm_free(context, projection->moved);
     *projection = (rm_projection){0};
-}
-
-const rm_part *rm_part_of(const rm_projection *projection, int32_t place)
-{
-    const rm_part *part = projection->part;
-    if (projection->parts == 0)
-        return NULL;
-    for (int32_t left = projection->parts; left > 1; left -= left / 2)
-        part += part[left / 2].first <= place ? left / 2 : 0;
-    return place >= part->first && place < part->first + part->rows ? part : NULL;
 }

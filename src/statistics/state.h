@@ -22,9 +22,12 @@ typedef struct {
     double value, error;
 } rm_estimate;
 
-/* T = I - V K^T on the places first .. first + rows - 1, in the caller's units. All are row-major. */
-typedef struct {
+/* Some columns of V and K in T = I - V K^T, which are zero outside the places first .. first + rows - 1. They
+ * are in the caller's units, and all is row-major. Two parts are disjoint, or one lies within the other. */
+typedef struct rm_part {
     int32_t first, rows, vectors;
+    int32_t outer_vectors;       /* of all the parts around it */
+    const struct rm_part *outer; /* the nearest of them, or NULL */
     double *v, *k;
     double *shift; /* rows by vectors: T S Z S T^T = S Z S - V shift^T - shift V^T */
     double *ky;    /* vectors by Y's columns: K^T S Y */
@@ -35,9 +38,12 @@ typedef struct {
 /* T is the identity outside the parts. If the null space is too large for a basis there are no parts, and the
  * solver applies T, which then changes the places listed in `moved` alone. */
 typedef struct {
-    int32_t parts, most_vectors;
+    int32_t parts;
+    int32_t most_vectors; /* that are not zero at one place */
+    bool nested;          /* otherwise Z couples no two parts, and `shift` is zero outside its own */
     rm_part *part;
-    rm_basis basis; /* empty where the solver's own serves */
+    int32_t *innermost; /* per place: its smallest part, or -1; NULL without parts */
+    rm_basis basis;     /* empty where the solver's own serves */
     double *storage;
     int32_t moved_count;
     int32_t *moved; /* ascending */
@@ -89,6 +95,19 @@ static inline double rm_pivot_size(const rm_block *block, int32_t i)
     return i < block->pivots ? fabs(block->r[rm_packed_offset(i, block->width)]) : 1;
 }
 
+/* The smallest part that holds a place, or NULL. */
+static inline const rm_part *rm_part_of(const rm_projection *projection, int32_t place)
+{
+    const int32_t number = projection->innermost ? projection->innermost[place] : -1;
+    return number < 0 ? NULL : &projection->part[number];
+}
+
+/* Where a place's row begins in a part's V, K and shift. */
+static inline int64_t rm_part_row(const rm_part *part, int32_t place)
+{
+    return (int64_t)(place - part->first) * part->vectors;
+}
+
 /* The sign of a column of Y in Q0. */
 static inline double rm_sign_of(const rm_statistics *statistics, int32_t column)
 {
@@ -116,8 +135,9 @@ double rm_sum_error(double z_size, double y_size, double y_square);
 /* projection.c */
 int rm_projection_build(const rm_context *context, rm_statistics *statistics);
 void rm_projection_release(const rm_context *context, rm_projection *projection);
-/* The part that holds a place, or NULL. */
-const rm_part *rm_part_of(const rm_projection *projection, int32_t place);
+
+/* shift.c: fills in what depends on Z and Y, once the parts have their V and K. */
+int rm_shifts_find(const rm_context *context, const rm_statistics *statistics);
 
 /* variances.c */
 /* Makes the projection, the methods and the variances that sums can give. */
@@ -125,7 +145,7 @@ int rm_variances_prepare(const rm_context *context, rm_statistics *statistics);
 /* Makes the variances known at these places, which ascend. */
 int rm_variances_settle(const rm_context *context, rm_statistics *statistics, int64_t count,
                         const int32_t *place);
-/* Q's entry at two places, from Z's. */
+/* Q's entry at two places, from Z's. Among nested parts both must have the same smallest one. */
 double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z);
 /* Gives x = S T e_j for `count` places j, side by side, by the solver's projection. */
 int rm_project_units(const rm_context *context, const rm_solver *solver, int32_t count, const int32_t *place,

@@ -7,44 +7,45 @@ enum { PLACES_PER_CHUNK = 4096 };
 enum { GROUP = 16 };
 
 /* An entry of T S Y. */
-static double carried(const rm_statistics *statistics, const rm_part *part, int32_t place, int32_t column)
+static double carried(const rm_statistics *statistics, int32_t j, int32_t column)
 {
     const rm_tall y = statistics->y;
-    double entry = rm_unit_at(statistics->solver, place) * y.value[place * y.stride + column];
-    for (int64_t e = 0; part && e < part->vectors; e++)
-        entry -=
-            part->v[(int64_t)(place - part->first) * part->vectors + e] * part->ky[e * y.columns + column];
+    double entry = rm_unit_at(statistics->solver, j) * y.value[j * y.stride + column];
+    for (const rm_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer)
+        for (int64_t e = 0; e < part->vectors; e++)
+            entry -= part->v[rm_part_row(part, j) + e] * part->ky[e * y.columns + column];
     return entry;
 }
 
 double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z)
 {
-    const rm_part *part = rm_part_of(&statistics->projection, i),
-                  *other = rm_part_of(&statistics->projection, j);
+    const rm_part *shared = rm_part_of(&statistics->projection, i);
+    if (shared != rm_part_of(&statistics->projection, j))
+        shared = NULL;
     double sum = z * rm_unit_at(statistics->solver, i) * rm_unit_at(statistics->solver, j);
-    for (int64_t e = 0; part && part == other && e < part->vectors; e++) {
-        const int64_t at_i = (int64_t)(i - part->first) * part->vectors + e;
-        const int64_t at_j = (int64_t)(j - part->first) * part->vectors + e;
-        sum -= part->v[at_i] * part->shift[at_j] + part->shift[at_i] * part->v[at_j];
+    for (const rm_part *part = shared; part; part = part->outer) {
+        const int64_t at_i = rm_part_row(part, i), at_j = rm_part_row(part, j);
+        for (int32_t e = 0; e < part->vectors; e++)
+            sum -= part->v[at_i + e] * part->shift[at_j + e] + part->shift[at_i + e] * part->v[at_j + e];
     }
     for (int32_t c = 0; c < statistics->y.columns; c++)
-        sum += rm_sign_of(statistics, c) * carried(statistics, part, i, c) * carried(statistics, other, j, c);
+        sum += rm_sign_of(statistics, c) * carried(statistics, i, c) * carried(statistics, j, c);
     return sum;
 }
 
 static double variance_error(const rm_statistics *statistics, int32_t j)
 {
-    const rm_part *part = rm_part_of(&statistics->projection, j);
     const double unit = rm_unit_at(statistics->solver, j);
     double z_size = rm_noise_size(&statistics->z_noise, 1, &j, &unit);
     double y_size = rm_noise_size(&statistics->y_noise, 1, &j, &unit), y_square = 0;
-    for (int64_t e = 0; part && e < part->vectors; e++) {
-        const double v = fabs(part->v[(int64_t)(j - part->first) * part->vectors + e]);
-        z_size += v * part->z_spread[e];
-        y_size += v * part->y_spread[e];
+    for (const rm_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer) {
+        for (int32_t e = 0; e < part->vectors; e++) {
+            z_size += fabs(part->v[rm_part_row(part, j) + e]) * part->z_spread[e];
+            y_size += fabs(part->v[rm_part_row(part, j) + e]) * part->y_spread[e];
+        }
     }
     for (int32_t c = 0; c < statistics->y.columns; c++) {
-        const double entry = carried(statistics, part, j, c);
+        const double entry = carried(statistics, j, c);
         y_square += entry * entry;
     }
     return rm_sum_error(z_size, y_size, y_square);

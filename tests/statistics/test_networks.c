@@ -203,6 +203,41 @@ START_TEST(free_islands_with_and_without_a_datum)
 }
 END_TEST
 
+/* Each unknown of a free ring also enters one sum with two unknowns of its own, so there are many local null
+ * vectors within a global one. A datum on all unknowns changes nothing, but is met with a dense basis. */
+static rowmerge_problem *ring_with_spurs(int64_t n, bool with_datum)
+{
+    rowmerge_problem *problem = create(3 * n);
+    int64_t *marked = calloc(3 * (size_t)n, sizeof *marked);
+    add_ring(problem, 0, n, 1, 1);
+    for (int64_t j = 0; j < n; j++) {
+        marked[j] = marked[n + j] = marked[2 * n + j] = 1;
+        assert_ok(problem, rowmerge_add_row(problem, ROWMERGE_EQUATION, 3, (int64_t[]){j, n + j, 2 * n + j},
+                                            (double[]){1, 2, (double)(j % 5 + 1)}, NULL, 1, 0));
+    }
+    assert_ok(problem, rowmerge_set_datum(problem, with_datum ? marked : NULL));
+    assert_ok(problem, rowmerge_set_integer(problem, "amalgamation", 1));
+    assert_ok(problem, advance(problem, ROWMERGE_STAGE_FACTORED));
+    free(marked);
+    return problem;
+}
+
+START_TEST(local_defects_within_a_free_network)
+{
+    enum { N = 150, COUNT = 3 * N };
+    static double block[2][COUNT * COUNT];
+    int64_t all[COUNT];
+    for (int j = 0; j < COUNT; j++)
+        all[j] = j;
+    for (int k = 0; k < 2; k++) {
+        rowmerge_problem *problem = ring_with_spurs(N, k);
+        assert_ok(problem, rowmerge_cofactor_block(problem, COUNT, all, block[k]));
+        rowmerge_destroy(problem);
+    }
+    assert_all_close(COUNT * COUNT, block[0], block[1], 1e-10);
+}
+END_TEST
+
 /* Three readings of x, of which the middle one is withdrawn from its block. The others have the variances 1
  * and 4 and the covariance 1.5, so x = 1.25 b0 - 0.25 b2 and the first redundancy number is negative. */
 START_TEST(a_correlated_block_with_a_row_of_weight_zero)
@@ -232,6 +267,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_loosely_held_ring, 0, 6);
     tcase_add_loop_test(cases, a_long_open_traverse_is_uncontrolled, 0, 2);
     tcase_add_test(cases, free_islands_with_and_without_a_datum);
+    tcase_add_test(cases, local_defects_within_a_free_network);
     tcase_add_test(cases, a_correlated_block_with_a_row_of_weight_zero);
     suite_add_tcase(suite, cases);
     return suite;
