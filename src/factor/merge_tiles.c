@@ -12,6 +12,8 @@ enum {
     MOST_GROUP_COLUMNS = 192,
     /* From this depth on a strip is worth copying, so that its rows share pages and cache lines. */
     COPY_DEPTH = 256,
+    /* So many threads wait for the chain of panels. Narrower tiles shorten it, though each is slower. */
+    MANY_THREADS = 24,
 };
 
 static int64_t least(int64_t a, int64_t b)
@@ -24,11 +26,17 @@ static int64_t pieces(int64_t count, int64_t size)
     return (count + size - 1) / size;
 }
 
+static int64_t tile_vectors(const rm_context *context)
+{
+    int64_t threads = context->options.task_threads > 0 ? context->options.task_threads : context->threads;
+    return threads >= MANY_THREADS ? RM_STRIP_VECTORS - 1 : RM_STRIP_VECTORS;
+}
+
 static rm_tile_sizes choose_sizes(const rm_context *context, int32_t width)
 {
     const rm_options *options = &context->options;
     int64_t lanes = context->kernels->lanes, all = width > 0 ? width : 1;
-    int64_t tile = options->tile_columns > 0 ? options->tile_columns : RM_STRIP_VECTORS * lanes;
+    int64_t tile = options->tile_columns > 0 ? options->tile_columns : tile_vectors(context) * lanes;
     int64_t panel = options->panel_columns > 0
                         ? options->panel_columns
                         : least(GROUP_COLUMNS * pieces(all, GROUP_WIDTH), MOST_GROUP_COLUMNS);
