@@ -80,7 +80,7 @@ INLINE void reflect_strip(int vectors, parts p, const double *block, int64_t off
     }
     for (int64_t i = p.body; i < p.tail; i++)
         gather_row(w, vectors, u + i * LANES, 0, LANES, p.row[i] + offset);
-    for (int64_t i = p.tail; TAIL_LANE > 0 && i < p.end; i++)
+    for (int64_t i = p.tail; i < (TAIL_LANE > 0 ? p.end : p.tail); i++)
         gather_row(w, vectors, u + i * LANES, TAIL_LANE, LANES, p.row[i] + offset);
 
     solve_couplings(w, vectors, block);
@@ -92,7 +92,7 @@ INLINE void reflect_strip(int vectors, parts p, const double *block, int64_t off
     }
     for (int64_t i = p.body; i < p.tail; i++)
         update_row(w, vectors, u + i * LANES, 0, LANES, p.row[i] + offset);
-    for (int64_t i = p.tail; TAIL_LANE > 0 && i < p.end; i++)
+    for (int64_t i = p.tail; i < (TAIL_LANE > 0 ? p.end : p.tail); i++)
         update_row(w, vectors, u + i * LANES, TAIL_LANE, LANES, p.row[i] + offset);
 }
 

@@ -4,6 +4,16 @@
 
 #include <stdint.h>
 
+static inline int64_t rm_least(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int64_t rm_divide_up(int64_t count, int64_t size)
+{
+    return (count + size - 1) / size;
+}
+
 /* A packed trapezoid of `pivots` rows and `width` columns holds row i from column i on, row after row. */
 static inline int64_t rm_packed_offset(int64_t i, int64_t width)
 {
@@ -58,9 +68,9 @@ static inline rm_product rm_product_part(const rm_product *whole, int64_t i, int
                                          int64_t l, int64_t k)
 {
     rm_product p = *whole;
-    p.m = m < p.m - i ? m : p.m - i;
-    p.n = n < p.n - j ? n : p.n - j;
-    p.k = k < p.k - l ? k : p.k - l;
+    p.m = rm_least(m, p.m - i);
+    p.n = rm_least(n, p.n - j);
+    p.k = rm_least(k, p.k - l);
     p.beta = l > 0 ? 1 : p.beta;
     p.a.values += i * p.a.row_step + l * p.a.column_step;
     p.b.values += l * p.b.row_step + j * p.b.column_step;

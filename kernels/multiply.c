@@ -15,11 +15,6 @@ enum {
     DOT_PIECE = 2048,
 };
 
-static int64_t least(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
 /* Each vector holds `count` columns. */
 INLINE void multiply_tile(int rows, int vectors, int count, const rm_product *p, int64_t first)
 {
@@ -129,7 +124,7 @@ static void multiply_by_dots(const rm_product *p)
     int64_t length = tall ? p->m : p->n, along = tall ? p->ldc : 1, across = tall ? 1 : p->ldc;
     for (int64_t i = 0, rows; i < length; i += rows) {
         rows = length - i >= DOT_ROWS ? DOT_ROWS : 1;
-        for (int64_t j = 0; j < least(p->m, p->n); j++) {
+        for (int64_t j = 0; j < rm_least(p->m, p->n); j++) {
             double *c = p->c + i * along + j * across;
             if (rows == DOT_ROWS)
                 dot_rows(DOT_ROWS, p, many + i * many_step, many_step, few + j * few_step, c, along);
@@ -142,7 +137,7 @@ static void multiply_by_dots(const rm_product *p)
 void VARIANT(multiply)(const rm_product *p)
 {
     bool inner_is_contiguous = p->a.column_step == 1 && p->b.row_step == 1;
-    if (inner_is_contiguous && least(p->m, p->n) < LANES + 2 && p->k >= 2 * LANES) {
+    if (inner_is_contiguous && rm_least(p->m, p->n) < LANES + 2 && p->k >= 2 * LANES) {
         for (int64_t l = 0; l < p->k; l += DOT_PIECE) {
             rm_product part = rm_product_part(p, 0, p->m, 0, p->n, l, DOT_PIECE);
             multiply_by_dots(&part);

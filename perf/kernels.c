@@ -21,6 +21,7 @@ static const shape shapes[] = {
     {6, 0, 6},   {12, 2, 0},  {12, 1, 2},  {24, 2, 0},  {24, 0, 24}, {48, 1, 1},   {48, 1, 3},   {48, 2, 0},
     {100, 2, 0}, {200, 2, 0}, {400, 1, 1}, {400, 2, 0}, {400, 3, 0}, {1000, 2, 0}, {2000, 2, 0},
 };
+enum { SHAPES = sizeof shapes / sizeof *shapes };
 
 typedef struct {
     const rm_context *context;
@@ -97,7 +98,7 @@ static void time_merge(void *data)
 {
     trial *t = data;
     int repeats = t->stack.columns < 100 ? 50 : 1;
-    double merging = 1e30, restoring = 1e30, deadline = rm_now() + 0.08;
+    double merging = 1e30, restoring = 1e30, deadline = rm_now() + (t->stack.columns < 400 ? 0.05 : 0.4);
     for (int run = 0; run < 3 || rm_now() < deadline; run++) {
         merging = fmin(merging, time_repeats(t, repeats, true));
         restoring = repeats > 1 ? fmin(restoring, time_repeats(t, repeats, false)) : 0;
@@ -125,32 +126,47 @@ static double measure_peak(const rm_kernels *kernels)
     return best;
 }
 
-static void print_shape(rm_context *context, shape s, double peak)
+typedef struct {
+    double flops, seconds[2]; /* by Givens and by Householder */
+    double speed_up;          /* 0 if not measured */
+} result;
+
+static result measure_shape(rm_context *context, shape s)
 {
-    printf("| %d | %d | %d |", s.columns, s.triangles, s.full_rows);
-    double seconds = 0;
-    for (int method = RM_MERGE_GIVENS; method <= RM_MERGE_HOUSEHOLDER; method++) {
-        trial t = measure(context, s, method, 1);
-        seconds = t.seconds;
-        printf(" %.2f | %.1f | %.0f%% |", 1e6 * seconds, 1e-9 * t.job.flops / seconds,
-               100 * t.job.flops / seconds / peak);
-    }
-    if (s.columns >= 400 && context->threads > 1)
-        printf(" %.2f", seconds / measure(context, s, RM_MERGE_HOUSEHOLDER, 2).seconds);
-    puts(" |");
-    fflush(stdout);
+    trial givens = measure(context, s, RM_MERGE_GIVENS, 1);
+    result r = {givens.job.flops, {givens.seconds, measure(context, s, RM_MERGE_HOUSEHOLDER, 1).seconds}, 0};
+    if (rm_merge_is_tiled(context, r.flops) && context->threads > 1)
+        r.speed_up = r.seconds[1] / measure(context, s, RM_MERGE_HOUSEHOLDER, 2).seconds;
+    return r;
 }
 
-static void print_table(rm_context *context, const shape *list, size_t count, int32_t most_columns)
+static void print_result(shape s, result r, double peak)
 {
-    double peak = measure_peak(context->kernels);
+    printf("| %d | %d | %d |", s.columns, s.triangles, s.full_rows);
+    for (int method = 0; method < 2; method++) {
+        double rate = r.flops / r.seconds[method];
+        printf(" %.2f | %.1f | %.0f%% |", 1e6 * r.seconds[method], 1e-9 * rate, 100 * rate / peak);
+    }
+    if (r.speed_up > 0)
+        printf(" %.2f", r.speed_up);
+    puts(" |");
+}
+
+/* The peak is sampled throughout, since a low reading on a busy machine would flatter every share. */
+static void print_table(rm_context *context, const shape *list, size_t count)
+{
+    result results[SHAPES];
+    double peak = 0;
+    for (size_t i = 0; i < count; i++) {
+        peak = fmax(peak, measure_peak(context->kernels));
+        results[i] = measure_shape(context, list[i]);
+    }
     printf("Merges with the %s kernels, whose peak on one core is %.1f Gflop/s:\n\n", context->kernels->name,
            1e-9 * peak);
     puts("| Columns | Triangles | Full rows | Givens: µs | Gflop/s | of peak | Householder: µs | Gflop/s | "
          "of peak | speed-up on two threads |\n|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
     for (size_t i = 0; i < count; i++)
-        if (list[i].columns <= most_columns)
-            print_shape(context, list[i], peak);
+        print_result(list[i], results[i], peak);
     puts("");
 }
 
@@ -175,12 +191,11 @@ int main(int argc, char **argv)
     if (rm_context_init(&context) != 0)
         return EXIT_FAILURE;
     if (argc == 4)
-        print_table(&context, &one, 1, INT32_MAX);
+        print_table(&context, &one, 1);
     for (int isa = RM_ISA_AVX512; argc == 1 && isa >= RM_ISA_GENERIC; isa--) {
         context.kernels = rm_kernels_select(isa);
         if (context.kernels)
-            print_table(&context, shapes, sizeof shapes / sizeof *shapes,
-                        isa == RM_ISA_GENERIC ? 1000 : INT32_MAX);
+            print_table(&context, shapes, isa == RM_ISA_GENERIC ? SHAPES - 1 : SHAPES);
     }
     rm_context_release(&context);
     return EXIT_SUCCESS;

@@ -14,16 +14,6 @@ enum {
     MOST_PARTIAL_SUMS = 1 << 20,
 };
 
-static int64_t least(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
-static int64_t pieces(int64_t count, int64_t size)
-{
-    return (count + size - 1) / size;
-}
-
 static rm_operand operand(bool transpose, const double *values, int64_t ld)
 {
     return transpose ? (rm_operand){values, 1, ld} : (rm_operand){values, ld, 1};
@@ -42,7 +32,7 @@ static void multiply(const rm_context *context, const rm_product *p)
         scale(p);
         return;
     }
-    bool large = least(least(p->m, p->n), p->k) >= LEAST_BLIS_SIDE &&
+    bool large = rm_least(rm_least(p->m, p->n), p->k) >= LEAST_BLIS_SIDE &&
                  (double)p->m * (double)p->n * (double)p->k >= LEAST_BLIS_VOLUME;
     /* BLIS's instruction set is the process's, so a context held to a lesser one keeps to our kernel. */
     if (!large || context->kernels != rm_kernels_select(RM_ISA_AUTO) || !rm_blis_multiply(p))
@@ -66,7 +56,7 @@ typedef struct {
 /* The size of the pieces when `count` is cut evenly into pieces of about `most` at most. */
 static int64_t even_size(int64_t count, int64_t most)
 {
-    return pieces(pieces(count, pieces(count, most)), RM_MOST_LANES) * RM_MOST_LANES;
+    return rm_divide_up(rm_divide_up(count, rm_divide_up(count, most)), RM_MOST_LANES) * RM_MOST_LANES;
 }
 
 static cuts choose_cuts(int64_t m, int64_t n, int64_t k)
@@ -74,17 +64,17 @@ static cuts choose_cuts(int64_t m, int64_t n, int64_t k)
     if (m == 0 || n == 0 || k == 0)
         return (cuts){m, n, k, 1, 1, 1};
     /* A thin product costs as much as a whole vector's width. */
-    int64_t thick_m = m + RM_MOST_LANES, thick_n = least(n, TILE_SIDE) + RM_MOST_LANES;
+    int64_t thick_m = m + RM_MOST_LANES, thick_n = rm_least(n, TILE_SIDE) + RM_MOST_LANES;
     cuts c;
     c.columns = even_size(n, TILE_SIDE + LEAST_CHUNK_VOLUME / thick_m / k);
     c.rows = even_size(m, TILE_SIDE + LEAST_CHUNK_VOLUME / thick_n / k);
-    c.down = pieces(m, c.rows);
-    c.across = pieces(n, c.columns);
+    c.down = rm_divide_up(m, c.rows);
+    c.across = rm_divide_up(n, c.columns);
     int64_t least_inner = 4 * TILE_SIDE + LEAST_CHUNK_VOLUME / thick_m / thick_n;
     int64_t layers =
-        least(least(ENOUGH_CHUNKS / c.down / c.across, k / least_inner), 1 + MOST_PARTIAL_SUMS / m / n);
-    c.inner = pieces(k, layers > 1 ? layers : 1);
-    c.layers = pieces(k, c.inner);
+        rm_least(rm_least(ENOUGH_CHUNKS / c.down / c.across, k / least_inner), 1 + MOST_PARTIAL_SUMS / m / n);
+    c.inner = rm_divide_up(k, layers > 1 ? layers : 1);
+    c.layers = rm_divide_up(k, c.inner);
     return c;
 }
 

@@ -16,16 +16,6 @@ enum {
     MANY_THREADS = 24,
 };
 
-static int64_t least(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
-static int64_t pieces(int64_t count, int64_t size)
-{
-    return (count + size - 1) / size;
-}
-
 static int64_t tile_vectors(const rm_context *context)
 {
     int64_t threads = context->options.task_threads > 0 ? context->options.task_threads : context->threads;
@@ -39,18 +29,18 @@ static rm_tile_sizes choose_sizes(const rm_context *context, int32_t width)
     int64_t tile = options->tile_columns > 0 ? options->tile_columns : tile_vectors(context) * lanes;
     int64_t panel = options->panel_columns > 0
                         ? options->panel_columns
-                        : least(GROUP_COLUMNS * pieces(all, GROUP_WIDTH), MOST_GROUP_COLUMNS);
-    tile = rm_round_up(least(tile, all), lanes);
-    int64_t tiles = pieces(all, tile);
+                        : rm_least(GROUP_COLUMNS * rm_divide_up(all, GROUP_WIDTH), MOST_GROUP_COLUMNS);
+    tile = rm_round_up(rm_least(tile, all), lanes);
+    int64_t tiles = rm_divide_up(all, tile);
     /* The chain of panels cannot feed more threads than half the tiles. */
-    int64_t workers = least(context->threads, tiles / 2 + 1);
-    return (rm_tile_sizes){(int32_t)tile, (int32_t)pieces(least(panel, all), tile), (int32_t)tiles,
+    int64_t workers = rm_least(context->threads, tiles / 2 + 1);
+    return (rm_tile_sizes){(int32_t)tile, (int32_t)rm_divide_up(rm_least(panel, all), tile), (int32_t)tiles,
                            (int32_t)workers};
 }
 
 static int64_t blocks_kept(const rm_context *context, const rm_tile_sizes *sizes)
 {
-    int64_t panels = least((int64_t)RM_GROUPS_KEPT * sizes->group, sizes->tiles);
+    int64_t panels = rm_least((int64_t)RM_GROUPS_KEPT * sizes->group, sizes->tiles);
     return panels * (sizes->tile_columns / context->kernels->lanes);
 }
 
@@ -65,7 +55,7 @@ int64_t rm_merge_tiles_scratch(const rm_context *context, int32_t rows, int32_t 
     rm_tile_sizes sizes = choose_sizes(context, width);
     int64_t integers = (int64_t)(4 + RM_GROUPS_KEPT) * sizes.tiles + 2 * sizes.workers;
     return blocks_kept(context, &sizes) * rm_block_size(context, rows) +
-           sizes.workers * strip_size(context, rows) + pieces(integers, 2);
+           sizes.workers * strip_size(context, rows) + rm_divide_up(integers, 2);
 }
 
 static double *block_of(const rm_tiling *tiling, int32_t column)
@@ -75,7 +65,7 @@ static double *block_of(const rm_tiling *tiling, int32_t column)
 
 static int32_t tile_start(const rm_tiling *tiling, int32_t tile, int32_t limit)
 {
-    return (int32_t)least((int64_t)tile * tiling->sizes.tile_columns, limit);
+    return (int32_t)rm_least((int64_t)tile * tiling->sizes.tile_columns, limit);
 }
 
 static int32_t *group_events(const rm_tiling *tiling, int32_t panel)
@@ -192,7 +182,7 @@ static void update_tile(const rm_tiling *tiling, const batch *b, int32_t tile, d
     const rm_merge_state *merge = tiling->merge;
     int32_t strip = RM_STRIP_VECTORS * merge->lanes, last = tile_start(tiling, tile + 1, merge->width);
     for (int32_t offset = tile_start(tiling, tile, last); offset < last; offset += strip) {
-        rm_strip home = {merge->band.row, offset, (int32_t)least(strip, last - offset)};
+        rm_strip home = {merge->band.row, offset, (int32_t)rm_least(strip, last - offset)};
         rm_strip copy = {copy_row, 0, home.columns};
         if (copy_row)
             merge->context->kernels->copy_strip(b->top, b->end, &home, &copy);
@@ -256,7 +246,7 @@ void rm_merge_tiles(rm_merge_state *merge, const rm_staircase *stack, rm_merge_j
         int32_t rows = rows_reached(&merge->band, column, column + merge->lanes);
         deepest = rows > deepest ? rows : deepest;
     }
-    tiling.panels = (int32_t)pieces(merge->columns, tiling.sizes.tile_columns);
+    tiling.panels = (int32_t)rm_divide_up(merge->columns, tiling.sizes.tile_columns);
     tiling.block_size = rm_block_size(context, deepest);
     tiling.blocks_kept = blocks_kept(context, &tiling.sizes);
     tiling.strips = scratch + tiling.blocks_kept * tiling.block_size;

@@ -33,7 +33,7 @@ static matrix random_matrix(bool transpose, int64_t rows, int64_t columns)
     int64_t lines = transpose ? columns : rows, length = transpose ? rows : columns;
     matrix m = {NULL, length + 2 * test_random_below(&source, 2), 0};
     m.size = lines > 0 ? (lines - 1) * m.ld + length : 0;
-    m.values = malloc((size_t)(m.size > 0 ? m.size : 1) * sizeof(double));
+    m.values = calloc((size_t)(m.size > 0 ? m.size : 1), sizeof(double));
     for (int64_t i = 0; i < m.size; i++)
         m.values[i] = test_random_uniform(&source, -1, 1);
     return m;

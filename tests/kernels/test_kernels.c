@@ -10,7 +10,7 @@ static test_random source = {7};
 /* Exactly `count` doubles, so that the sanitizer sees a step outside. */
 static double *random_values(int64_t count)
 {
-    double *x = malloc((size_t)(count > 0 ? count : 1) * sizeof *x);
+    double *x = calloc((size_t)(count > 0 ? count : 1), sizeof *x);
     for (int64_t i = 0; i < count; i++)
         x[i] = test_random_uniform(&source, -1, 1);
     return x;
