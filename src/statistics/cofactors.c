@@ -24,6 +24,13 @@ typedef struct {
     int64_t *start; /* of each column in `open` */
 } request;
 
+/* Whether every part that holds `other` holds the place too. */
+static bool lies_within(const rm_projection *projection, int32_t place, int32_t other)
+{
+    const rm_part *part = rm_part_of(projection, other);
+    return !part || (place >= part->first && place < part->first + part->rows);
+}
+
 static entry entry_at(const request *r, int64_t index)
 {
     const rm_cofactor_query *q = &r->query;
@@ -35,9 +42,14 @@ static entry entry_at(const request *r, int64_t index)
     const int32_t j = r->statistics->place[rm_from_base(r->context, column)];
     const bool j_leads = method[i] == method[j] ? j > i : method[j] > method[i];
     entry e = {j_leads ? j : i, j_leads ? i : j, method[j_leads ? j : i], index};
-    if (projection->nested && rm_part_of(projection, i) != rm_part_of(projection, j))
-        e.method = RM_BY_SOLVES;
-    return e;
+    if (e.method != RM_BY_SUMS || !projection->nested ||
+        rm_part_of(projection, i) == rm_part_of(projection, j))
+        return e;
+    if (lies_within(projection, i, j))
+        return (entry){i, j, RM_BY_INNER_SUMS, index};
+    if (lies_within(projection, j, i))
+        return (entry){j, i, RM_BY_INNER_SUMS, index};
+    return (entry){e.column, e.row, RM_BY_SOLVES, index};
 }
 
 /* Leaves NaN where solves are needed. */
@@ -80,6 +92,13 @@ static int list_open_entries(request *r, int64_t count)
     return 0;
 }
 
+static bool share_solves(const rm_projection *projection, const entry *a, const entry *b)
+{
+    return a->column == b->column && a->method == b->method &&
+           (a->method != RM_BY_INNER_SUMS ||
+            rm_part_of(projection, a->row) == rm_part_of(projection, b->row));
+}
+
 /* Answers the open entries of the diagonal, and groups the others by column. */
 static int settle_diagonal(request *r)
 {
@@ -95,7 +114,7 @@ static int settle_diagonal(request *r)
             r->answer[e->index] = r->statistics->variance[e->row];
             continue;
         }
-        if (kept == 0 || r->open[kept - 1].column != e->column || r->open[kept - 1].method != e->method)
+        if (kept == 0 || !share_solves(&r->statistics->projection, &r->open[kept - 1], e))
             r->start[r->columns++] = kept;
         r->open[kept++] = *e;
     }
@@ -104,10 +123,13 @@ static int settle_diagonal(request *r)
     return status;
 }
 
-/* The entries lie outside the pattern: only Z's term is missing from their sums. */
+/* Only Z's term is missing from these entries' sums. */
 static void complete_sums(const request *r, const entry *first, const entry *end, rm_path *path)
 {
-    *rm_path_at(path, first->column) = 1;
+    if (first->method == RM_BY_INNER_SUMS)
+        rm_path_load_unknown(path, first->column, rm_part_of(&r->statistics->projection, first->row));
+    else
+        *rm_path_at(path, first->column) = 1;
     rm_path_forward(path);
     for (const entry *e = first; e < end; e++)
         rm_path_at(path, e->row);
@@ -151,7 +173,7 @@ static void solve_entries(const request *r, const entry *first, const entry *end
                           double *small)
 {
     const rm_statistics *statistics = r->statistics;
-    rm_path_load_unknown(path, first->column);
+    rm_path_load_unknown(path, first->column, NULL);
     rm_path_forward(path);
     include_parts(&statistics->projection, first, end, path);
     rm_path_backward(path, true);
@@ -174,7 +196,7 @@ static int solve_column(void *data, int64_t column, rm_statistics_worker *worker
     const entry *first = r->open + r->start[column], *end = r->open + r->start[column + 1];
     const int method = first->method;
     const int status = method == RM_BY_PROJECTION ? 0 : rm_worker_clear_path(worker, r->statistics);
-    if (!status && method == RM_BY_SUMS)
+    if (!status && method < RM_BY_SOLVES)
         complete_sums(r, first, end, &worker->path);
     if (!status && method == RM_BY_SOLVES)
         solve_entries(r, first, end, &worker->path, worker->scratch);

@@ -134,7 +134,7 @@ static int64_t for_tiles(const job *j, bool split, void (*work)(const job *, int
     const int64_t chosen = j->context->options.tile_flops;
     if (split && tiles > 1 && 2 * j->panel * rest * rest > (chosen ? chosen : LEAST_SPLIT_FLOPS)) {
 #pragma omp taskloop grainsize(1) firstprivate(j, work, known, tiles)
-        for (int64_t t = 0; t < tiles; t++)
+        for (uint32_t t = 0; t < (uint32_t)tiles; t++)
             work(j, t, known + t * j->tile, least(known + (t + 1) * j->tile, j->width));
     } else {
         for (int64_t t = 0; t < tiles; t++)

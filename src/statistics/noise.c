@@ -39,7 +39,6 @@ static double row_size(int32_t count, const double *r, const double *deviation, 
 {
     const double uncertain = entry_error * fabs(r[0]);
     double terms = 0, entries = 0;
-#pragma omp simd reduction(+ : terms, entries)
     for (int32_t k = 0; k < count; k++) {
         const double term = r[k] * deviation[k], entry = rm_smaller(fabs(r[k]), uncertain) * deviation[k];
         terms += term * term;

@@ -61,11 +61,12 @@ double *rm_path_at(rm_path *path, int32_t place)
     return path->x + place;
 }
 
-void rm_path_load_unknown(rm_path *path, int32_t j)
+void rm_path_load_unknown(rm_path *path, int32_t j, const rm_part *stop)
 {
     int32_t first = j, end = j + 1;
     *rm_path_at(path, j) = 1;
-    for (const rm_part *part = rm_part_of(&path->statistics->projection, j); part; part = part->outer) {
+    for (const rm_part *part = rm_part_of(&path->statistics->projection, j); part != stop;
+         part = part->outer) {
         const double *v = part->v + rm_part_row(part, j);
         first = part->first;
         end = first + part->rows;

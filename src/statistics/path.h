@@ -23,8 +23,8 @@ void rm_path_clear(rm_path *path);
 
 /* Includes a place in the solves that follow, and gives its entry. */
 double *rm_path_at(rm_path *path, int32_t place);
-/* Sets the zero vector to S T^T e_j. */
-void rm_path_load_unknown(rm_path *path, int32_t j);
+/* Sets the zero vector to S T^T e_j, where T leaves out the part `stop` and those around it, if not NULL. */
+void rm_path_load_unknown(rm_path *path, int32_t j, const rm_part *stop);
 
 /* x = R^-T x, the first step of all below. */
 void rm_path_forward(rm_path *path);

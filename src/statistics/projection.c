@@ -143,6 +143,7 @@ void rm_projection_release(const rm_context *context, rm_projection *projection)
     rm_free(context, projection->innermost);
     rm_basis_release(context, &projection->basis);
     rm_free(context, projection->storage);
+    rm_free(context, projection->m_storage);
     rm_free(context, projection->moved);
     *projection = (rm_projection){0};
 }

@@ -54,7 +54,7 @@ static int multiply_together(const rm_context *context, const rm_statistics *sta
 /* The same for one of the nested parts, on its own places. */
 static int multiply_apart(void *data, int64_t number, rm_statistics_worker *worker)
 {
-    const rm_statistics *statistics = *(const rm_statistics **)data;
+    const rm_statistics *statistics = data;
     const rm_part *part = &statistics->projection.part[number];
     for (int32_t e = 0; e < part->vectors; e++) {
         const int status = rm_worker_clear_path(worker, statistics);
@@ -109,11 +109,12 @@ static int subtract_block(const rm_context *context, const rm_part *part, const 
                           around->vectors, -0.5, m, around->shift + at);
 }
 
-static int for_blocks(const rm_context *context, const rm_projection *projection, double *m,
+static int for_blocks(const rm_context *context, const rm_projection *projection,
                       int (*step)(const rm_context *, const rm_part *, const rm_part *, double *))
 {
     int status = 0;
     for (const rm_part *part = projection->part; part < projection->part + projection->parts; part++) {
+        double *m = part->m;
         for (const rm_part *around = part; around && !status; around = around->outer) {
             status = step(context, part, around, m);
             m += (int64_t)part->vectors * around->vectors;
@@ -122,12 +123,12 @@ static int for_blocks(const rm_context *context, const rm_projection *projection
     return status;
 }
 
-int rm_shifts_find(const rm_context *context, const rm_statistics *statistics)
+int rm_shifts_find(const rm_context *context, rm_statistics *statistics)
 {
-    const rm_projection *projection = &statistics->projection;
+    rm_projection *projection = &statistics->projection;
     int status =
         projection->nested
-            ? rm_loop_run(context, &(rm_loop){projection->parts, 1, multiply_apart, .data = &statistics})
+            ? rm_loop_run(context, &(rm_loop){projection->parts, 1, multiply_apart, .data = statistics})
             : multiply_together(context, statistics);
     if (status)
         return status;
@@ -136,10 +137,13 @@ int rm_shifts_find(const rm_context *context, const rm_statistics *statistics)
         measure_part(context, statistics, part);
         entries += (int64_t)part->vectors * (part->vectors + part->outer_vectors);
     }
-    double *m = rm_allocate(context, entries, sizeof *m);
-    status = m ? for_blocks(context, projection, m, find_block) : ROWMERGE_OUT_OF_MEMORY;
-    if (!status)
-        status = for_blocks(context, projection, m, subtract_block);
-    rm_free(context, m);
-    return status;
+    double *m = projection->m_storage = rm_allocate(context, entries, sizeof *m);
+    if (!m)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (rm_part *part = projection->part; part < projection->part + projection->parts; part++) {
+        part->m = m;
+        m += (int64_t)part->vectors * (part->vectors + part->outer_vectors);
+    }
+    status = for_blocks(context, projection, find_block);
+    return status ? status : for_blocks(context, projection, subtract_block);
 }

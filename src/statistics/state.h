@@ -30,6 +30,7 @@ typedef struct rm_part {
     const struct rm_part *outer; /* the nearest of them, or NULL */
     double *v, *k;
     double *shift; /* rows by vectors: T S Z S T^T = S Z S - V shift^T - shift V^T */
+    double *m;     /* blocks of K^T S Z S K: its vectors by its own, then by those of each part around it */
     double *ky;    /* vectors by Y's columns: K^T S Y */
     /* Per vector: the size of the terms of K^T S Z S K, as a standard deviation, and of those of K^T S Y. */
     double *z_spread, *y_spread;
@@ -44,7 +45,7 @@ typedef struct {
     rm_part *part;
     int32_t *innermost; /* per place: its smallest part, or -1; NULL without parts */
     rm_basis basis;     /* empty where the solver's own serves */
-    double *storage;
+    double *storage, *m_storage;
     int32_t moved_count;
     int32_t *moved; /* ascending */
 } rm_projection;
@@ -55,8 +56,9 @@ typedef struct {
     double *probe; /* RM_PROBES per place */
 } rm_noise;
 
-/* How an unknown's cofactors are computed: as sums, by solves, or by solves and the solver's projection. */
-enum { RM_BY_SUMS, RM_BY_SOLVES, RM_BY_PROJECTION };
+/* How a cofactor is computed: as a sum; as one that needs a solve for some nested parts; by solves; or by
+ * solves and the solver's projection. */
+enum { RM_BY_SUMS, RM_BY_INNER_SUMS, RM_BY_SOLVES, RM_BY_PROJECTION };
 
 struct rm_statistics {
     const rm_solver *solver;
@@ -72,7 +74,7 @@ struct rm_statistics {
 
     /* Made for the first cofactor. */
     rm_projection projection;
-    uint8_t *method;  /* per place: RM_BY_* */
+    uint8_t *method;  /* per place: RM_BY_* for its variance, and the least careful for its other cofactors */
     double *variance; /* per place; negative until it is known */
 
     /* Made for the first redundancy number; per equation. */
@@ -118,7 +120,8 @@ static inline double rm_sign_of(const rm_statistics *statistics, int32_t column)
 static inline rm_tall rm_soft_gain(const rm_border *border)
 {
     const int32_t rows = border->rows + border->unknowns - border->revived;
-    return (rm_tall){border->unknowns, rows - border->hard, rows, rows ? border->gain + border->hard : NULL};
+    return (rm_tall){border->unknowns, rows - border->hard, rows,
+                     border->rows ? border->gain + border->hard : NULL};
 }
 
 /* low_rank.c: fills in `y`, and takes the loose places out of `inverted`. */
@@ -137,7 +140,7 @@ int rm_projection_build(const rm_context *context, rm_statistics *statistics);
 void rm_projection_release(const rm_context *context, rm_projection *projection);
 
 /* shift.c: fills in what depends on Z and Y, once the parts have their V and K. */
-int rm_shifts_find(const rm_context *context, const rm_statistics *statistics);
+int rm_shifts_find(const rm_context *context, rm_statistics *statistics);
 
 /* variances.c */
 /* Makes the projection, the methods and the variances that sums can give. */
@@ -145,7 +148,8 @@ int rm_variances_prepare(const rm_context *context, rm_statistics *statistics);
 /* Makes the variances known at these places, which ascend. */
 int rm_variances_settle(const rm_context *context, rm_statistics *statistics, int64_t count,
                         const int32_t *place);
-/* Q's entry at two places, from Z's. Among nested parts both must have the same smallest one. */
+/* Q's entry at two places, from Z's. Among nested parts, each that holds i must hold j. If more hold j, `z`
+ * is Z's product with the vector that rm_path_load_unknown gives for those. */
 double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z);
 /* Gives x = S T e_j for `count` places j, side by side, by the solver's projection. */
 int rm_project_units(const rm_context *context, const rm_solver *solver, int32_t count, const int32_t *place,

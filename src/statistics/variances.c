@@ -17,12 +17,32 @@ static double carried(const rm_statistics *statistics, int32_t j, int32_t column
     return entry;
 }
 
+/* A part's shift is not kept outside it. This is its term -V M / 2 at i, times the part's V at j. */
+static double outside_shift(const rm_part *inner, const rm_part *shared, int32_t i, int32_t j)
+{
+    const double *v = inner->v + rm_part_row(inner, j);
+    double sum = 0;
+    for (const rm_part *part = shared; part; part = part->outer) {
+        const int64_t between = inner->outer_vectors - part->outer_vectors - part->vectors;
+        const double *m = inner->m + (inner->vectors + between) * inner->vectors;
+        for (int32_t e = 0; e < inner->vectors; e++)
+            for (int32_t f = 0; f < part->vectors; f++)
+                sum += v[e] * *m++ * part->v[rm_part_row(part, i) + f];
+    }
+    return -sum / 2;
+}
+
 double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z)
 {
-    const rm_part *shared = rm_part_of(&statistics->projection, i);
-    if (shared != rm_part_of(&statistics->projection, j))
-        shared = NULL;
-    double sum = z * rm_unit_at(statistics->solver, i) * rm_unit_at(statistics->solver, j);
+    const rm_projection *projection = &statistics->projection;
+    const rm_part *shared = rm_part_of(projection, i), *inner = rm_part_of(projection, j);
+    double sum = z * rm_unit_at(statistics->solver, i);
+    if (shared == inner || !projection->nested) {
+        sum *= rm_unit_at(statistics->solver, j);
+        inner = shared = shared == inner ? shared : NULL;
+    }
+    for (; inner != shared; inner = inner->outer)
+        sum -= outside_shift(inner, shared, i, j);
     for (const rm_part *part = shared; part; part = part->outer) {
         const int64_t at_i = rm_part_row(part, i), at_j = rm_part_row(part, j);
         for (int32_t e = 0; e < part->vectors; e++)
@@ -110,7 +130,7 @@ static int solve_variance(void *data, int64_t index, rm_statistics_worker *worke
     if (status)
         return status;
     if (!b->projected)
-        rm_path_load_unknown(&worker->path, j);
+        rm_path_load_unknown(&worker->path, j, NULL);
     for (int64_t i = 0; b->projected && i < statistics->solver->factor->columns; i++)
         if (b->projected[i * b->count + index] != 0)
             *rm_path_at(&worker->path, (int32_t)i) = b->projected[i * b->count + index];

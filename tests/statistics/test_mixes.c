@@ -107,6 +107,11 @@ static void pose(test_random *random, trial *t, const random_problem *twin, int 
     for (int b = 0; b < t->blocks; b++)
         set_covariance(t, &t->block[b]);
     random_options(random, t->problem);
+    /* Somewhere in this range a nested basis fits and one by parts does not. */
+    if (test_random_below(random, 2))
+        assert_ok(t->problem,
+                  rowmerge_set_integer(t->problem, "basis_entries",
+                                       1 + test_random_below(random, 1 + twin->columns * twin->columns / 3)));
     ck_assert_msg(advance(t->problem, ROWMERGE_STAGE_SOLVED) == 0, "seed %lu: %s", t->seed,
                   rowmerge_message(t->problem));
 }

@@ -232,6 +232,11 @@ START_TEST(local_defects_within_a_free_network)
     for (int k = 0; k < 2; k++) {
         rowmerge_problem *problem = ring_with_spurs(N, k);
         assert_ok(problem, rowmerge_cofactor_block(problem, COUNT, all, block[k]));
+        for (int64_t j = 0; j < COUNT; j++) {
+            double alone;
+            assert_ok(problem, rowmerge_cofactors(problem, 1, &j, &all[7 * j % COUNT], &alone));
+            expect(alone, block[k][j * COUNT + 7 * j % COUNT], 0);
+        }
         rowmerge_destroy(problem);
     }
     assert_all_close(COUNT * COUNT, block[0], block[1], 1e-10);

@@ -2,6 +2,7 @@
  * refused allocation or a cancellation. And what must: a change of the problem. */
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "api/sample.h"
 
@@ -194,16 +195,22 @@ START_TEST(an_update_changes_the_answers)
 }
 END_TEST
 
-/* Refuses one allocation, or cancels at one report, counted from now. */
+/* Refuses one allocation, or cancels at one report, counted from now. With `stalls` the allocation succeeds
+ * instead, but so late that the next report is due, and that one cancels. */
 typedef struct {
     int64_t allocations_left, reports_left, bytes;
+    bool stalls;
 } hindrance;
 
 static void *take(void *data, size_t bytes)
 {
     hindrance *h = data;
-    if (--h->allocations_left == 0)
-        return NULL;
+    if (--h->allocations_left == 0) {
+        if (!h->stalls)
+            return NULL;
+        nanosleep(&(struct timespec){.tv_nsec = 21000000}, NULL);
+        h->reports_left = 1;
+    }
     h->bytes += (int64_t)bytes;
     return malloc(bytes);
 }
@@ -230,7 +237,7 @@ static bool hinder(const sample *s, int kind, const answers *expected, hindrance
                            sample_add(s, problem, ROWMERGE_CONSTRAINT) || sample_correlate(s, problem) ||
                            rowmerge_set_progress(problem, report, &h));
     solved(problem, kind);
-    h = (hindrance){armed.allocations_left, armed.reports_left, h.bytes};
+    h = (hindrance){armed.allocations_left, armed.reports_left, h.bytes, armed.stalls};
     int found = 0;
     for (int q = 0; q < QUESTIONS && !found; q++)
         found = ask(problem, (q + BLOCK) % QUESTIONS, &a);
@@ -256,6 +263,9 @@ START_TEST(failures_leave_the_problem_usable)
     while (hinder(&s, _i, &expected, (hindrance){.reports_left = count}, ROWMERGE_CANCELLED))
         count++;
     ck_assert_int_gt(count, QUESTIONS);
+    count = 1 + _i;
+    while (hinder(&s, _i, &expected, (hindrance){count, .stalls = true}, ROWMERGE_CANCELLED))
+        count += count / 2 + 1;
     answers_free(&expected);
     sample_free(&s);
 }
