@@ -32,7 +32,7 @@ typedef struct {
     double absolute_tolerance; /* a pivot this small, in the caller's units, counts as zero */
 
     /* Block sizes. 0 leaves the choice to the code that uses the size. */
-    int64_t panel_columns;   /* reflectors applied together */
+    int64_t panel_columns;   /* columns whose transformations a far tile receives at once */
     int64_t tile_columns;    /* columns in one tile task */
     int64_t tile_flops;      /* a merge of more flops is split into tile tasks */
     int64_t task_flops;      /* the least work that is worth a task of its own */

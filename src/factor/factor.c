@@ -229,7 +229,7 @@ static int start_factor(factorization *f)
 int rm_factor_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
                      const rm_scales *scales, int64_t budget, rm_factor_needs *needs, rm_factor **factor)
 {
-    factorization f = {.job = {context, rows, plan, scales}};
+    factorization f = {.job = {context, rows, plan, .scales = scales}};
     int status = rm_layout_create(context, rows, plan, scales, budget, &f.layout);
     if (!status)
         status = start_factor(&f);

@@ -17,6 +17,15 @@ static inline double rm_smaller(double a, double b)
     return b < a ? b : a;
 }
 
+/* The largest magnitude; NaN is passed over. */
+static inline double rm_largest(int64_t count, const double *x)
+{
+    double largest = 0;
+    for (int64_t k = 0; k < count; k++)
+        largest = rm_larger(largest, fabs(x[k]));
+    return largest;
+}
+
 /* floor(log2 |x|); -1023 for zero and subnormal numbers. */
 static inline int rm_exponent(double x)
 {

@@ -10,9 +10,8 @@ static const double confirmation_slack = 500;
  * eigenvalue, and close to it when that stands out. Returns the square root. */
 static double inverse_norm(int32_t n, const double *x)
 {
-    double largest = 0, square = 0, product = 0;
-    for (int32_t j = 0; j < n; j++)
-        largest = rm_larger(largest, fabs(x[j]));
+    const double largest = rm_largest(n, x);
+    double square = 0, product = 0;
     if (largest == 0 || isinf(largest))
         return largest;
     const double inverse = rm_power_of_two(-rm_exponent(largest));

@@ -27,9 +27,7 @@ static void choose_weak(const rm_solver *solver, rm_border *border, double *size
     for (int32_t j = 0; j < h.rows; j++) {
         if (solver->kind[j] != RM_SOFT)
             continue;
-        double largest = 0;
-        for (int32_t d = 0; d < h.columns; d++)
-            largest = rm_larger(largest, fabs(h.value[j * h.stride + d]));
+        const double largest = rm_largest(h.columns, h.value + j * h.stride);
         if (border->weak == h.columns && !(largest > size[border->weak - 1]))
             continue;
         int32_t at = border->weak < h.columns ? border->weak++ : border->weak - 1;

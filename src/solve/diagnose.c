@@ -27,14 +27,6 @@ int rm_solver_null_space(const rm_context *context, const rm_solver *solver, dou
     return 0;
 }
 
-static double largest_of(int64_t count, const double *x)
-{
-    double largest = 0;
-    for (int64_t k = 0; k < count; k++)
-        largest = rm_larger(largest, fabs(x[k]));
-    return largest;
-}
-
 int rm_solver_undetermined(const rm_context *context, const rm_solver *solver, uint8_t *flags)
 {
     const int64_t n = solver->factor->columns;
@@ -44,9 +36,9 @@ int rm_solver_undetermined(const rm_context *context, const rm_solver *solver, u
     for (int64_t k = 0; k < (int64_t)solver->dead * TRIALS; k++)
         v[(int64_t)solver->dead_place[k / TRIALS] * TRIALS + k % TRIALS] = rm_scatter((uint64_t)k);
     const int status = rm_complete_null_vectors(context, solver, TRIALS, v);
-    const double threshold = least_share * largest_of(n * TRIALS, v);
+    const double threshold = least_share * rm_largest(n * TRIALS, v);
     for (int64_t j = 0; j < n && !status; j++)
-        flags[solver->factor->order[j]] = largest_of(TRIALS, v + j * TRIALS) > threshold;
+        flags[solver->factor->order[j]] = rm_largest(TRIALS, v + j * TRIALS) > threshold;
     rm_free(context, v);
     return status;
 }
@@ -110,7 +102,7 @@ static int flag_missed(const rm_context *context, const rm_factor *factor, const
         status = rm_inner_solver(&inner, &alone, RM_WIDE_LEVEL, &solver);
     if (!status)
         status = rm_solver_solve(&inner, solver, &alone, NULL, TRIALS, x, &quality);
-    const double threshold = status ? 0 : least_share * rm_larger(1, 1e-4 * largest_of(length, x));
+    const double threshold = status ? 0 : least_share * rm_larger(1, 1e-4 * rm_largest(length, x));
     for (int32_t i = 0, k = 0; i < rows->count && !status; i++)
         if (is_active_constraint(rows, i))
             flags[i] = is_missed(&alone, k++, x, threshold);

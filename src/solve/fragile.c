@@ -38,9 +38,7 @@ static int solve(const rm_context *context, const rm_rows *rows, const rm_solver
 
 static bool differ(int64_t n, const double *x, const double *y)
 {
-    double size = 1;
-    for (int64_t j = 0; j < n; j++)
-        size = rm_larger(size, fabs(x[j]));
+    const double size = rm_larger(1, rm_largest(n, x));
     for (int64_t j = 0; j < n; j++)
         if (!(fabs(x[j] - y[j]) <= harmless_change * size))
             return true;

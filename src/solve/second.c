@@ -16,6 +16,9 @@ struct rm_second {
 /* Its rotations and its set-up, in the flops of a matrix product that take as long. */
 enum { COST_PER_UPDATE = 20, COST_PER_ENTRY = 1000, COST_PER_COLUMN = 20000 };
 
+/* Of z, beside x rather than beside itself: z is rounding alone when x has no part in the null space. */
+static const double least_accuracy = 1e-7;
+
 double rm_second_flops(const rm_solver *solver)
 {
     const rm_factor *factor = solver->factor;
@@ -33,9 +36,7 @@ static void add_block(const rm_block *block, rm_sorted_column *sorted, rm_rows *
     rm_sort_columns(block, sorted);
     for (int32_t i = 0; i < block->pivots; i++) {
         const double *r = block->r + rm_packed_offset(i, block->width);
-        double largest = 0;
-        for (int32_t j = i; j < block->width; j++)
-            largest = rm_larger(largest, fabs(r[j - i]));
+        const double largest = rm_largest(block->width - i, r);
         const double inverse = rm_power_of_two(-rm_exponent(largest));
         for (int32_t j = i; j < block->width; j++)
             rm_inner_rows_put(rows, sorted[j].place, r[sorted[j].index - i] * inverse);
@@ -98,7 +99,8 @@ int rm_second_project_out(const rm_context *context, const rm_solver *solver, in
             rhs[j * sides + k] = x[j * sides + k] / scale[j];
     rm_quality quality;
     int status = rm_solver_solve(&inner, second->solver, &second->rows, rhs, sides, z, &quality);
-    if (!status && (quality.verdict == RM_ANSWER_UNTRUSTWORTHY || second->solver->dead > 0))
+    if (!status && (second->solver->dead > 0 || !(quality.error * rm_largest(n * sides, z) <=
+                                                  least_accuracy * rm_largest(n * sides, rhs))))
         status = rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
                          "the solution of least norm cannot be found to any accuracy");
     for (int64_t j = 0; j < n && !status; j++)

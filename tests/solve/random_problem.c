@@ -60,10 +60,11 @@ static void add_rows(test_random *random, random_problem *p, int kind, int count
         const int earlier = kind & ROWMERGE_CONSTRAINT ? p->rows - 1 : i;
         if (earlier > 0 && below(random, 6) == 0) {
             const int from = kind & ROWMERGE_CONSTRAINT ? 0 : first;
-            const double *one = p->row[from + below(random, earlier)].a,
-                         *other = p->row[from + below(random, earlier)].a;
+            const random_row *one = &p->row[from + below(random, earlier)],
+                             *other = &p->row[from + below(random, earlier)];
+            ck_assert(one->a && other->a);
             for (int j = 0; j < n; j++)
-                row->a[j] = one[j] - (one == other ? 0 : other[j]);
+                row->a[j] = one->a[j] - (one == other ? 0 : other->a[j]);
         } else if (kind & ROWMERGE_DENSE) {
             for (int j = 0; j < n; j++)
                 row->a[j] = entry(random);
