@@ -19,7 +19,8 @@ typedef struct {
     rm_misfit misfit;
     int64_t length;
     double *x, *step;
-    double *before; /* x without the last step, once there is a second */
+    double *before;       /* x without the last step, once there is a second */
+    const double *beside; /* see rm_solve_beside; or NULL */
 } iteration;
 
 static int find_step(iteration *it, bool through_q, const double *from, double *step)
@@ -29,13 +30,22 @@ static int find_step(iteration *it, bool through_q, const double *from, double *
     return status ? status : rm_least_norm_apply(m->context, m->solver, m->sides, step);
 }
 
+static double least_size(const iteration *it, int64_t side)
+{
+    const rm_misfit *m = &it->misfit;
+    double size = least_solution * m->size[side];
+    for (int64_t j = 0; it->beside && j < m->rows->columns; j++)
+        size = rm_larger(size, fabs(it->beside[j * m->sides + side]) / m->solver->factor->scale[j]);
+    return size;
+}
+
 /* The largest relative size of the step over the sides; infinite if anything is not finite. */
 static double relative_size(const iteration *it)
 {
     const int64_t sides = it->misfit.sides;
     double worst = 0;
     for (int64_t k = 0; k < sides; k++) {
-        double solution = least_solution * it->misfit.size[k], step = 0, poison = 0;
+        double solution = least_size(it, k), step = 0, poison = 0;
         for (int64_t at = k; at < it->length; at += sides) {
             solution = rm_larger(solution, fabs(it->x[at]));
             step = rm_larger(step, fabs(it->step[at]));
@@ -118,10 +128,10 @@ static bool deliver(const iteration *it, double *x)
     return finite;
 }
 
-int rm_solver_solve(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
-                    const double *rhs, int32_t sides, double *x, rm_quality *quality)
+int rm_solve_beside(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
+                    const double *rhs, int32_t sides, const double *beside, double *x, rm_quality *quality)
 {
-    iteration it = {.length = (int64_t)rows->columns * sides};
+    iteration it = {.length = (int64_t)rows->columns * sides, .beside = beside};
     *quality = (rm_quality){RM_ANSWER_GOOD, 0, 0};
     if (it.length == 0)
         return 0;
@@ -146,4 +156,10 @@ int rm_solver_solve(const rm_context *context, const rm_solver *solver, const rm
     rm_free(context, it.step);
     rm_free(context, it.before);
     return status;
+}
+
+int rm_solver_solve(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
+                    const double *rhs, int32_t sides, double *x, rm_quality *quality)
+{
+    return rm_solve_beside(context, solver, rows, rhs, sides, NULL, x, quality);
 }

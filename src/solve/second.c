@@ -98,9 +98,8 @@ int rm_second_project_out(const rm_context *context, const rm_solver *solver, in
         for (int32_t k = 0; k < sides; k++)
             rhs[j * sides + k] = x[j * sides + k] / scale[j];
     rm_quality quality;
-    int status = rm_solver_solve(&inner, second->solver, &second->rows, rhs, sides, z, &quality);
-    if (!status && (second->solver->dead > 0 || !(quality.error * rm_largest(n * sides, z) <=
-                                                  least_accuracy * rm_largest(n * sides, rhs))))
+    int status = rm_solve_beside(&inner, second->solver, &second->rows, rhs, sides, rhs, z, &quality);
+    if (!status && (second->solver->dead > 0 || !(quality.error <= least_accuracy)))
         status = rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
                          "the solution of least norm cannot be found to any accuracy");
     for (int64_t j = 0; j < n && !status; j++)

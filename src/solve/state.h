@@ -167,6 +167,12 @@ void rm_least_norm_release(const rm_context *context, rm_least_norm *least_norm)
 /* Moves any solution along the null space to the one that the problem asks for. */
 int rm_least_norm_apply(const rm_context *context, const rm_solver *solver, int32_t sides, double *x);
 
+/* refine.c */
+/* As rm_solver_solve, for an x that is a correction to `beside`, and whose error is measured against that
+ * too. `beside` is by column, row-major, and in the units of x. */
+int rm_solve_beside(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
+                    const double *rhs, int32_t sides, const double *beside, double *x, rm_quality *quality);
+
 /* assess.c */
 int rm_estimate_condition(const rm_context *context, rm_solver *solver);
 /* Whether the scaled, unweighted rows agree that a random null vector is one. */
