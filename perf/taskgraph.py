@@ -1,8 +1,7 @@
-"""The tasks of a factorization as --trace records them, and their replay on any number of cores."""
-import heapq
+"""The tasks of a factorization as --trace records them."""
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 
@@ -13,6 +12,8 @@ class Task:
     start: float  # seconds
     duration: float
     after: tuple[int, ...]  # the tasks it waited for, all earlier in the list
+    phase: str = ""
+    front: int = -1
 
 
 def read_trace(path: Path) -> list[Task]:
@@ -20,7 +21,14 @@ def read_trace(path: Path) -> list[Task]:
                     key=lambda event: int(event["args"]["id"]))
     place = {event["args"]["id"]: index for index, event in enumerate(events)}
     return [Task(event["name"], event["tid"], 1e-6 * event["ts"], 1e-6 * event["dur"],
-                 tuple({place[earlier] for earlier in event["args"]["after"]})) for event in events]
+                 tuple({place[earlier] for earlier in event["args"]["after"]}), event["cat"], event["args"]["front"])
+            for event in events]
+
+
+def of_phase(tasks: Sequence[Task], phase: str) -> list[Task]:
+    place = {index: new for new, index in enumerate(i for i, task in enumerate(tasks) if task.phase == phase)}
+    return [replace(tasks[index], after=tuple(place[earlier] for earlier in tasks[index].after if earlier in place))
+            for index in place]
 
 
 def work(tasks: Sequence[Task]) -> float:
@@ -43,30 +51,3 @@ def critical_path(tasks: Sequence[Task]) -> list[Task]:
         path.append(tasks[max(candidates, key=finish.__getitem__)])
         candidates = path[-1].after
     return path
-
-
-def simulate(tasks: Sequence[Task], cores: int) -> float:
-    """The seconds until all is done, if a free core takes the task that has been ready longest.
-
-    That is a plain queue with no look-ahead. Each task takes its measured time, so contention for memory
-    and for the queue itself is left out.
-    """
-    waiting = [len(task.after) for task in tasks]
-    followers: list[list[int]] = [[] for _ in tasks]
-    for index, task in enumerate(tasks):
-        for earlier in task.after:
-            followers[earlier].append(index)
-    # Among tasks that become ready together, the measured start gives the order of their creation.
-    ready = sorted((0.0, task.start, index) for index, task in enumerate(tasks) if not task.after)
-    running: list[tuple[float, int]] = []
-    now = 0.0
-    while ready or running:
-        while ready and len(running) < cores:
-            index = heapq.heappop(ready)[-1]
-            heapq.heappush(running, (now + tasks[index].duration, index))
-        now, finished = heapq.heappop(running)
-        for follower in followers[finished]:
-            waiting[follower] -= 1
-            if not waiting[follower]:
-                heapq.heappush(ready, (now, tasks[follower].start, follower))
-    return now

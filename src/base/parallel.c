@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "base/topology.h"
+#include "base/trace.h"
 
 static void *bind_member(const rm_context *context)
 {
@@ -28,24 +29,64 @@ void rm_parallel_tasks(const rm_context *context, int threads, void (*body)(void
     }
 }
 
+typedef struct {
+    const rm_context *context;
+    void (*body)(void *data, int64_t chunk, int worker);
+    void *data;
+    const char *phase; /* NULL unless the chunks are traced */
+    int64_t chunks;
+    _Atomic int64_t next;
+} loop;
+
+static void take_chunks(loop *l, int worker)
+{
+    for (int64_t chunk = l->next++; chunk < l->chunks; chunk = l->next++) {
+        const double start = l->phase ? rm_now() : 0;
+        l->body(l->data, chunk, worker);
+        if (l->phase)
+            rm_trace_add(l->context->trace, &(rm_event){l->phase, -1, .start = start, .end = rm_now()}, NULL,
+                         0);
+    }
+}
+
 void rm_parallel_for(const rm_context *context, int64_t chunks,
                      void (*body)(void *data, int64_t chunk, int worker), void *data)
 {
     const int threads = chunks < context->threads ? (int)chunks : context->threads;
+    loop l = {context, body, data, chunks > 1 ? rm_trace_fork(context->trace) : NULL, chunks, 0};
     if (threads <= 1) {
-        for (int64_t chunk = 0; chunk < chunks; chunk++)
-            body(data, chunk, 0);
-        return;
-    }
-    _Atomic int64_t next = 0;
+        take_chunks(&l, 0);
+    } else {
 #pragma omp parallel num_threads(threads)
-    {
-        void *previous = bind_member(context);
-        rm_parallel_disturb(context);
-        for (int64_t chunk = next++; chunk < chunks; chunk = next++)
-            body(data, chunk, omp_get_thread_num());
-        rm_topology_unbind(context, previous);
+        {
+            void *previous = bind_member(context);
+            rm_parallel_disturb(context);
+            take_chunks(&l, omp_get_thread_num());
+            rm_topology_unbind(context, previous);
+        }
     }
+    if (l.phase)
+        rm_trace_join(context->trace);
+}
+
+typedef struct {
+    int64_t count, length;
+    void (*body)(void *data, int64_t first, int64_t end);
+    void *data;
+} runs;
+
+static void take_run(void *data, int64_t chunk, int worker)
+{
+    const runs *r = data;
+    const int64_t first = chunk * r->length;
+    (void)worker;
+    r->body(r->data, first, r->count - first < r->length ? r->count : first + r->length);
+}
+
+void rm_parallel_runs(const rm_context *context, int64_t count, int64_t length,
+                      void (*body)(void *data, int64_t first, int64_t end), void *data)
+{
+    rm_parallel_for(context, (count + length - 1) / length, take_run, &(runs){count, length, body, data});
 }
 
 void rm_parallel_disturb(const rm_context *context)

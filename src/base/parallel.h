@@ -14,6 +14,13 @@ void rm_parallel_tasks(const rm_context *context, int threads, void (*body)(void
 void rm_parallel_for(const rm_context *context, int64_t chunks,
                      void (*body)(void *data, int64_t chunk, int worker), void *data);
 
+/* Runs body(data, first, end) on runs of `length` that cover 0 .. count - 1, as rm_parallel_for does. */
+void rm_parallel_runs(const rm_context *context, int64_t count, int64_t length,
+                      void (*body)(void *data, int64_t first, int64_t end), void *data);
+
+/* Elements of a vector that make a run of some 30 microseconds. */
+enum { RM_VECTOR_RUN = 1 << 14 };
+
 /* Pauses for a random moment when options.disturb is set. */
 void rm_parallel_disturb(const rm_context *context);
 

@@ -6,15 +6,25 @@
 
 #include "base/memory.h"
 
+typedef struct {
+    double path; /* the longest chain of work that ends with this event */
+    bool followed;
+} vertex;
+
 struct rm_trace {
     pthread_mutex_t lock;
     rm_context context; /* a copy, for its memory and options */
     rm_trace_summary sums;
-    double *path; /* per event: the longest chain of work that ends with it */
+    vertex *vertex; /* per event */
     rm_trace_record *record;
     int32_t *after;
     int64_t after_count;
-    int64_t path_capacity, record_capacity, after_capacity;
+    int64_t vertex_capacity, record_capacity, after_capacity;
+
+    const char *phase;
+    bool forked;
+    int32_t stretch;      /* the latest serial event */
+    double stretch_start; /* of the next one */
 };
 
 struct rm_trace *rm_trace_create(const rm_context *context)
@@ -29,15 +39,17 @@ struct rm_trace *rm_trace_create(const rm_context *context)
 
 void rm_trace_restart(const rm_context *context, struct rm_trace *trace)
 {
-    rm_free(context, trace->path);
+    rm_free(context, trace->vertex);
     rm_free(context, trace->record);
     rm_free(context, trace->after);
-    trace->path = NULL;
+    trace->vertex = NULL;
     trace->record = NULL;
     trace->after = NULL;
-    trace->after_count = trace->path_capacity = trace->record_capacity = trace->after_capacity = 0;
+    trace->after_count = trace->vertex_capacity = trace->record_capacity = trace->after_capacity = 0;
     trace->context = *context;
     trace->sums = (rm_trace_summary){.complete = true, .first_start = INFINITY, .last_end = -INFINITY};
+    trace->phase = NULL;
+    trace->stretch = RM_NO_EVENT;
 }
 
 void rm_trace_free(const rm_context *context, struct rm_trace *trace)
@@ -49,47 +61,52 @@ void rm_trace_free(const rm_context *context, struct rm_trace *trace)
     rm_free(context, trace);
 }
 
-static bool keep_event(struct rm_trace *trace, const rm_event *event, const int32_t *after, int32_t count)
+/* Makes room for an event that follows at most `count` others, and starts it. */
+static bool open_event(struct rm_trace *trace, const rm_event *event, int64_t count)
 {
     const rm_context *context = &trace->context;
+    const int32_t number = trace->sums.count;
+    vertex *vertices = number < INT32_MAX ? rm_grow(context, trace->vertex, &trace->vertex_capacity,
+                                                    number + 1, sizeof *vertices)
+                                          : NULL;
+    if (!vertices)
+        return false;
+    trace->vertex = vertices;
+    vertices[number] = (vertex){0, false};
+    if (!context->options.trace)
+        return true;
     rm_trace_record *records =
-        rm_grow(context, trace->record, &trace->record_capacity, trace->sums.count + 1, sizeof *records);
+        rm_grow(context, trace->record, &trace->record_capacity, number + 1, sizeof *records);
     if (!records)
         return false;
     trace->record = records;
+    records[number] = (rm_trace_record){*event, trace->phase, omp_get_thread_num(), 0, trace->after_count};
     int32_t *list =
         rm_grow(context, trace->after, &trace->after_capacity, trace->after_count + count, sizeof *list);
-    if (!list)
-        return false;
-    trace->after = list;
-
-    rm_trace_record *record = &records[trace->sums.count];
-    *record = (rm_trace_record){*event, omp_get_thread_num(), 0, trace->after_count};
-    for (int32_t i = 0; i < count; i++)
-        if (after[i] != RM_NO_EVENT)
-            list[record->first_after + record->after_count++] = after[i];
-    trace->after_count += record->after_count;
-    return true;
+    trace->after = list ? list : trace->after;
+    return list != NULL;
 }
 
-static bool sum_event(struct rm_trace *trace, const rm_event *event, const int32_t *after, int32_t count)
+static void follow(struct rm_trace *trace, int32_t earlier)
+{
+    vertex *own = &trace->vertex[trace->sums.count];
+    own->path = fmax(own->path, trace->vertex[earlier].path);
+    trace->vertex[earlier].followed = true;
+    if (trace->context.options.trace) {
+        trace->after[trace->after_count++] = earlier;
+        trace->record[trace->sums.count].after_count++;
+    }
+}
+
+static int32_t close_event(struct rm_trace *trace, const rm_event *event)
 {
     rm_trace_summary *sums = &trace->sums;
-    double *path =
-        rm_grow(&trace->context, trace->path, &trace->path_capacity, sums->count + 1, sizeof *path);
-    if (!path)
-        return false;
-    trace->path = path;
-    double before = 0;
-    for (int32_t i = 0; i < count; i++)
-        if (after[i] != RM_NO_EVENT)
-            before = fmax(before, path[after[i]]);
-    path[sums->count] = before + (event->end - event->start);
+    const double path = trace->vertex[sums->count].path += event->end - event->start;
     sums->first_start = fmin(sums->first_start, event->start);
     sums->last_end = fmax(sums->last_end, event->end);
     sums->work += event->end - event->start;
-    sums->critical_path = fmax(sums->critical_path, path[sums->count]);
-    return true;
+    sums->critical_path = fmax(sums->critical_path, path);
+    return sums->count++;
 }
 
 int32_t rm_trace_add(struct rm_trace *trace, const rm_event *event, const int32_t *after, int32_t count)
@@ -97,12 +114,63 @@ int32_t rm_trace_add(struct rm_trace *trace, const rm_event *event, const int32_
     if (!trace)
         return RM_NO_EVENT;
     pthread_mutex_lock(&trace->lock);
-    rm_trace_summary *sums = &trace->sums;
-    sums->complete = sums->complete && sums->count < INT32_MAX && sum_event(trace, event, after, count) &&
-                     (!trace->context.options.trace || keep_event(trace, event, after, count));
-    const int32_t number = sums->complete ? sums->count++ : RM_NO_EVENT;
+    int32_t number = RM_NO_EVENT, earlier = 0;
+    if ((trace->sums.complete = trace->sums.complete && open_event(trace, event, (int64_t)count + 1))) {
+        for (int32_t i = 0; i < count; i++)
+            if (after[i] != RM_NO_EVENT) {
+                follow(trace, after[i]);
+                earlier++;
+            }
+        if (earlier == 0 && trace->stretch != RM_NO_EVENT)
+            follow(trace, trace->stretch);
+        number = close_event(trace, event);
+    }
     pthread_mutex_unlock(&trace->lock);
     return number;
+}
+
+/* Ends the serial stretch, which follows every loose end since the previous one. No fork is under way. */
+static void close_stretch(struct rm_trace *trace)
+{
+    const rm_event event = {"serial", -1, .start = trace->stretch_start, .end = rm_now()};
+    const int32_t first = trace->stretch == RM_NO_EVENT ? 0 : trace->stretch;
+    int32_t loose = 0;
+    for (int32_t e = first; e < trace->sums.count; e++)
+        loose += !trace->vertex[e].followed;
+    trace->stretch_start = event.end;
+    if (!(trace->sums.complete = trace->sums.complete && open_event(trace, &event, loose)))
+        return;
+    for (int32_t e = first; e < trace->sums.count; e++)
+        if (!trace->vertex[e].followed)
+            follow(trace, e);
+    trace->stretch = close_event(trace, &event);
+}
+
+void rm_trace_phase(struct rm_trace *trace, const char *name)
+{
+    if (!trace)
+        return;
+    if (trace->phase)
+        close_stretch(trace);
+    else
+        trace->stretch_start = rm_now();
+    trace->phase = name;
+}
+
+/* Only the thread that began the phase writes `forked`, and only while no other runs. */
+const char *rm_trace_fork(struct rm_trace *trace)
+{
+    if (!trace || !trace->phase || trace->forked)
+        return NULL;
+    close_stretch(trace);
+    trace->forked = true;
+    return trace->phase;
+}
+
+void rm_trace_join(struct rm_trace *trace)
+{
+    trace->forked = false;
+    trace->stretch_start = rm_now();
 }
 
 rm_trace_summary rm_trace_summarize(const struct rm_trace *trace)

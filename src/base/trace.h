@@ -1,4 +1,7 @@
-/* A record of the factorization's tasks and of what each had to wait for. Thread safe. */
+/* A record of the factorization's work and of what each piece had to wait for. Thread safe.
+ *
+ * From its first phase on, the trace accounts for all of the calling thread's time. Serial stretches
+ * alternate with forks: the events of a fork follow the stretch before it, and precede the one after it. */
 #ifndef RM_TRACE_H
 #define RM_TRACE_H
 
@@ -9,7 +12,8 @@ enum { RM_NO_EVENT = -1 };
 /* A stretch of work on one thread, with no waiting inside it. */
 typedef struct {
     const char *kind; /* a string literal */
-    int32_t front, rows, columns;
+    int32_t front;    /* -1: none */
+    int32_t rows, columns;
     double flops;
     double start, end; /* rm_now() */
 } rm_event;
@@ -19,8 +23,15 @@ typedef struct {
  * only under options.trace. Returns RM_NO_EVENT when `trace` is NULL or memory is short. */
 int32_t rm_trace_add(struct rm_trace *trace, const rm_event *event, const int32_t *after, int32_t count);
 
+/* Starts the phase of this name, a string literal; NULL ends the last one. `trace` may be NULL. */
+void rm_trace_phase(struct rm_trace *trace, const char *name);
+/* Returns the phase, and is then due a join. Returns NULL outside any phase, and inside another fork. */
+const char *rm_trace_fork(struct rm_trace *trace);
+void rm_trace_join(struct rm_trace *trace);
+
 typedef struct {
     rm_event event;
+    const char *phase;
     int32_t thread;
     int32_t after_count;
     int64_t first_after; /* where its list starts in the summary's `after` */

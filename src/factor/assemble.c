@@ -15,9 +15,10 @@ typedef struct {
     rm_front *front;
     int32_t children, level;
     child *child;
-    int32_t *own_target; /* per own row: its lead, then its place in the stack; -1 if of another level */
-    int32_t padded;      /* columns and sides, in whole vectors */
-    bool cleared;        /* the stack was zeroed as a whole */
+    int32_t *own_target;   /* per own row: its lead, then its place in the stack; -1 if of another level */
+    int32_t padded;        /* columns and sides, in whole vectors */
+    bool cleared;          /* the stack was zeroed as a whole */
+    const double *storage; /* of the stack */
 } assembly;
 
 static int list_columns(assembly *a)
@@ -172,7 +173,7 @@ static int64_t lay_out(assembly *a, rm_stack *stack, int32_t *count)
     if (!value || !stack->row || !stack->lead)
         return -1;
     stack->slot = job->factor->tape ? stack->lead + stack->rows : NULL;
-    value += a->padded;
+    a->storage = value += a->padded;
     a->cleared = !front->large;
     if (a->cleared)
         memset(value, 0, (size_t)entries * sizeof *value);
@@ -196,7 +197,8 @@ static inline double *blank_row(const assembly *a, const rm_stack *stack, int32_
     return stack->row[i];
 }
 
-static void widen_children(void *data, int32_t first, int32_t step)
+/* Takes the rows whose leads go to entries first .. last - 1 of the stack. */
+static void widen_children(void *data, int64_t first, int64_t last)
 {
     const assembly *a = data;
     const rm_stack *stack = &a->front->stack[a->level];
@@ -205,10 +207,10 @@ static void widen_children(void *data, int32_t first, int32_t step)
         const int32_t end = c->trapezoid->width + a->front->worker->job->rows->sides;
         const int32_t *lead = c->trapezoid->lead + part->first;
         const double *value = part->value;
-        for (int32_t i = 0, next = first; i < part->rows; value += end - lead[i++]) {
-            if (i != next)
+        for (int32_t i = 0; i < part->rows; value += end - lead[i++]) {
+            const int64_t at = stack->row[c->target[i]] + c->local[lead[i]] - a->storage;
+            if (at < first || at >= last)
                 continue;
-            next += step;
             double *restrict row = blank_row(a, stack, c->target[i]);
             const int32_t *restrict local = c->local + lead[i];
             const int32_t count = end - lead[i];
@@ -273,7 +275,7 @@ static int stack_level(assembly *a, int32_t *count)
         return ROWMERGE_OUT_OF_MEMORY;
     place_children(a, stack, count);
     widen_own_rows(a, stack, count);
-    rm_front_spread(front, "assemble", a->children ? entries : 0, widen_children, a);
+    rm_front_spread(front, "assemble", entries, a->children > 0, widen_children, a);
     return 0;
 }
 

@@ -1,6 +1,8 @@
 /* Liu's row merging over the plan's tree. */
 #include "factor/factor.h"
 
+#include "base/parallel.h"
+#include "factor/first_touch.h"
 #include "factor/front.h"
 #include "factor/layout.h"
 #include "factor/merge.h"
@@ -163,6 +165,15 @@ static bool is_on_heap(const factorization *f, const rm_trapezoid *trapezoid)
            (uintptr_t)trapezoid - (uintptr_t)f->pool >= (uintptr_t)f->layout.pool;
 }
 
+static void describe_columns(void *data, int64_t first, int64_t end)
+{
+    const rm_job *job = data;
+    for (int64_t j = first; j < end; j++) {
+        job->factor->scale[j] = job->scales->column[j];
+        job->column[j] = (rm_column){job->plan->position[j], rm_exponent(job->scales->column[j])};
+    }
+}
+
 static int merge_tree(factorization *f)
 {
     rm_job *job = &f->job;
@@ -177,13 +188,19 @@ static int merge_tree(factorization *f)
     int status =
         column && job->handed && f->rooms && f->pool && f->event ? hire_workers(f) : ROWMERGE_OUT_OF_MEMORY;
     if (!status) {
-        for (int32_t j = 0; j < plan->columns; j++)
-            column[j] = (rm_column){plan->position[j], rm_exponent(job->scales->column[j])};
         job->column = column;
+        rm_parallel_runs(context, plan->columns, RM_VECTOR_RUN, describe_columns, job);
+        rm_touch_shared_pages(context, layout, job->factor->r_storage, f->rooms, f->pool);
         job->sibling = layout->sibling;
         job->in_team = layout->needs.threads > 1;
         const rm_traversal up = {layout->needs.threads, false, run_task, f, layout->work_bytes, layout->pool};
+        rm_trace_phase(context->trace, "merge");
+        /* The fronts trace themselves, tile by tile. */
+        const bool forked = rm_trace_fork(context->trace) != NULL;
         status = rm_tasks_run(context, &layout->tasks, &up);
+        if (forked)
+            rm_trace_join(context->trace);
+        rm_trace_phase(context->trace, "renumber");
     }
     for (int32_t front = 0; status && job->handed && front < plan->fronts; front++)
         if (job->handed[front] && is_on_heap(f, job->handed[front]))
@@ -219,7 +236,7 @@ static int start_factor(factorization *f)
     factor->r_storage = rm_allocate(context, f->layout.memory[f->layout.tasks.count].r_start, sizeof(double));
     if (!factor->block || !factor->scale || !factor->c || !factor->r_storage)
         return ROWMERGE_OUT_OF_MEMORY;
-    memcpy(factor->scale, job->scales->column, (size_t)n * sizeof *factor->scale);
+
     memcpy(factor->unit, job->scales->unit, sizeof factor->unit);
     return rm_keeps_q(context, job->scales)
                ? rm_tape_create(context, factor->blocks, factor->columns, &factor->tape)
@@ -230,6 +247,7 @@ int rm_factor_create(const rm_context *context, const rm_rows *rows, const rm_pl
                      const rm_scales *scales, int64_t budget, rm_factor_needs *needs, rm_factor **factor)
 {
     factorization f = {.job = {context, rows, plan, .scales = scales}};
+    rm_trace_phase(context->trace, "layout");
     int status = rm_layout_create(context, rows, plan, scales, budget, &f.layout);
     if (!status)
         status = start_factor(&f);

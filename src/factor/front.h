@@ -53,7 +53,7 @@ typedef struct {
     const rm_rows *rows;
     const rm_plan *plan;
     const rm_scales *scales;
-    const rm_column *column;
+    rm_column *column;
     const int32_t *sibling; /* per front: the previous child of its parent, or -1 */
     rm_trapezoid **handed;  /* per front, until its parent has assembled it */
     rm_factor *factor;
@@ -117,10 +117,10 @@ int rm_front_keep(rm_front *front);
 int rm_front_hand_up(rm_front *front, char *room, int64_t room_bytes);
 int64_t rm_trapezoid_bytes(int32_t levels, int32_t width, int32_t rows, int64_t entries);
 
-/* Calls body(data, i, step) for i = 0 .. step - 1, where the body takes every step-th row from the i-th. In a
- * large front these are tasks. */
-void rm_front_spread(const rm_front *front, const char *kind, int64_t entries,
-                     void (*body)(void *data, int32_t first, int32_t step), void *data);
+/* Calls body(data, first, end) on runs that cover 0 .. count - 1, where each unit stands for `entries_each`
+ * entries of the front. In a large front these are tasks. */
+void rm_front_spread(const rm_front *front, const char *kind, int64_t count, int64_t entries_each,
+                     void (*body)(void *data, int64_t first, int64_t end), void *data);
 
 /* The worker's place in the trace: it waits for events, then works until the stretch is closed. */
 void rm_stretch_wait_for(rm_worker *worker, int32_t event);

@@ -116,7 +116,7 @@ static void take(search *s, int32_t j, double threshold)
     for (int32_t level = s->level + 1; level < front->worker->job->scales->levels; level++)
         clear_lighter(s, level, j);
     double *row = stack->row[stack->top];
-    const double largest = rm_advance_probes(front, row, j, stack->lead[stack->top], 1);
+    const double largest = rm_advance_probes(front, row, j, stack->lead[stack->top], front->width, 1);
     s->state[j] = TAKEN;
     front->sequence[front->pivots] = j;
     front->pivot_row[front->pivots] = row;

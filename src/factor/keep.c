@@ -3,15 +3,20 @@
 
 #include "factor/front.h"
 
-static void copy_pivot_rows(void *data, int32_t first, int32_t step)
+/* Takes the rows that begin within entries first .. end - 1 of the block. */
+static void copy_pivot_rows(void *data, int64_t first, int64_t end)
 {
     const rm_front *front = data;
     const rm_factor *factor = front->worker->job->factor;
     const rm_block *block = &factor->block[front->number];
     const int32_t candidates = front->candidates, width = front->width;
-    for (int32_t i = first; i < front->pivots; i += step) {
+    int32_t i = 0;
+    int64_t at = 0;
+    for (; at < first; i++)
+        at += width - i;
+    for (; at < end; at += width - i++) {
         const double *row = front->pivot_row[i];
-        double *r = block->r + rm_packed_offset(i, width);
+        double *r = block->r + at;
         int32_t j = i;
         for (; front->sequence && j < candidates; j++)
             *r++ = row[front->sequence[j]];
@@ -48,7 +53,7 @@ int rm_front_keep(rm_front *front)
         block->r = rm_arena_take(worker->job->context, &worker->kept, entries, sizeof *block->r);
     if (!block->column || !block->r)
         return ROWMERGE_OUT_OF_MEMORY;
-    rm_front_spread(front, "keep", entries, copy_pivot_rows, front);
+    rm_front_spread(front, "keep", entries, 1, copy_pivot_rows, front);
     for (int32_t i = front->pivots; i < front->pivots + front->dead; i++)
         memset(factor->c + (int64_t)block->column[i] * factor->sides, 0,
                (size_t)factor->sides * sizeof(double));
@@ -75,23 +80,21 @@ static inline void copy_remainder(const rm_front *front, const double *row, int3
     memcpy(to, row + j + gone, (size_t)(end - j) * sizeof *to);
 }
 
-static void copy_remaining_rows(void *data, int32_t first, int32_t step)
+/* Takes the rows that begin within entries first .. last - 1 of the trapezoid. */
+static void copy_remaining_rows(void *data, int64_t first, int64_t last)
 {
     const rm_front *front = data;
     const rm_job *job = front->worker->job;
     const rm_trapezoid *trapezoid = job->handed[front->number];
     const int32_t end = trapezoid->width + job->rows->sides;
+    int64_t at = 0;
     for (int32_t level = 0; level < job->scales->levels; level++) {
         const rm_stack *stack = &front->stack[level];
         const rm_part *part = &trapezoid->part[level];
         const int32_t *lead = trapezoid->lead + part->first;
-        double *value = part->value;
-        for (int32_t i = 0, next = first; i < part->rows; value += end - lead[i++]) {
-            if (i == next) {
-                copy_remainder(front, stack->row[stack->top + i], lead[i], end, value);
-                next += step;
-            }
-        }
+        for (int32_t i = 0; i < part->rows && at < last; at += end - lead[i++])
+            if (at >= first)
+                copy_remainder(front, stack->row[stack->top + i], lead[i], end, trapezoid->part->value + at);
     }
 }
 
@@ -161,7 +164,7 @@ int rm_front_hand_up(rm_front *front, char *room, int64_t room_bytes)
     }
     for (int64_t p = 0; p < RM_PROBES; p++)
         copy_remainder(front, front->probe + p * front->width, 0, width, t->probe + p * width);
-    rm_front_spread(front, "hand up", entries, copy_remaining_rows, front);
+    rm_front_spread(front, "hand up", entries, 1, copy_remaining_rows, front);
     worker->delayed += t->delayed;
     return 0;
 }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/parallel.h"
 #include "factor/front.h"
 #include "factor/merge.h"
 
@@ -13,6 +14,7 @@ enum { DEFAULT_TASK_FLOPS = 6000000 };
 enum { TASKS_PER_THREAD = 6 };
 /* The pool lets every thread have this much, however large the largest front is. */
 enum { POOL_PER_THREAD = 24 << 20 };
+enum { FRONTS_PER_RUN = 2048 };
 /* Rounding of the dozen arrays that a front takes from its arena. */
 enum { FRONT_OVERHEAD = 16 * RM_ARENA_ALIGNMENT };
 
@@ -70,7 +72,7 @@ static int64_t front_bytes(const planner *p, int32_t f, int64_t children_columns
     const int32_t width = width_of(plan, f) + p->rows->sides, height = plan->height[f];
     int64_t doubles = plan->stacked[f] +
                       (height + 1) * (int64_t)(p->rows->sides + 2 * p->context->kernels->lanes) +
-                      (RM_PROBES + 2) * (int64_t)width + 3 * (int64_t)height + children_columns +
+                      (2 * RM_PROBES + 2) * (int64_t)width + 3 * (int64_t)height + children_columns +
                       rm_merge_scratch(p->context, height, width);
     if (p->scales->levels > 1)
         doubles += (pivots_of(plan, f) + 8) * (int64_t)width;
@@ -98,8 +100,14 @@ static void size_task(const planner *p, int32_t t)
     }
     layout->memory[t].stack_bytes = peak;
     layout->memory[t].room_bytes = p->handed[last];
-    layout->memory[t + 1].r_start = layout->memory[t].r_start + entries;
+    layout->memory[t + 1].r_start = entries;
     layout->work_bytes[t] = peak + largest;
+}
+
+static void size_tasks(void *data, int64_t first, int64_t end)
+{
+    for (int64_t t = first; t < end; t++)
+        size_task(data, (int32_t)t);
 }
 
 /* A task's room starts the span of its subtree, and its children's spans lie side by side in that. */
@@ -192,7 +200,7 @@ static void release_tasks(const rm_context *context, rm_layout *layout)
     layout->work_bytes = NULL;
 }
 
-static int lay_out(const planner *p, int threads, double least_grain)
+static int lay_out(planner *p, int threads, double least_grain)
 {
     const rm_context *context = p->context;
     rm_layout *layout = p->layout;
@@ -208,18 +216,30 @@ static int lay_out(const planner *p, int threads, double least_grain)
     layout->work_bytes = rm_allocate(context, 2 * (int64_t)count, sizeof *layout->work_bytes);
     if (!layout->memory || !layout->work_bytes)
         return ROWMERGE_OUT_OF_MEMORY;
+    rm_parallel_runs(context, count, 1 + (int64_t)count * FRONTS_PER_RUN / (p->plan->fronts + 1), size_tasks,
+                     p);
     for (int32_t t = 0; t < count; t++)
-        size_task(p, t);
+        layout->memory[t + 1].r_start += layout->memory[t].r_start;
     layout->rooms = place_rooms(layout, layout->work_bytes + count);
     layout->pool = size_pool(layout, threads, layout->work_bytes + count);
     add_up(p, threads);
     return 0;
 }
 
-static void survey_fronts(const planner *p)
+static void weigh_fronts(void *data, int64_t first, int64_t end)
+{
+    const planner *p = data;
+    for (int32_t f = (int32_t)first; f < end; f++) {
+        p->handed[f] = trapezoid_bytes(p, f);
+        p->cost[f] = rm_front_cost(p->plan, f);
+    }
+}
+
+static void survey_fronts(planner *p)
 {
     const rm_plan *plan = p->plan;
     int32_t *sibling = p->layout->sibling;
+    rm_parallel_runs(p->context, plan->fronts, FRONTS_PER_RUN, weigh_fronts, p);
     for (int32_t f = 0; f < plan->fronts; f++) {
         /* A subtree is contiguous, so the front before it is the previous sibling of its root, if any is.
          * Until a front's parent is reached, its entry holds where its subtree starts. */
@@ -229,8 +249,7 @@ static void survey_fronts(const planner *p)
             sibling[c] = start > 0 && plan->parent[start - 1] == f ? start - 1 : -1;
         }
         sibling[f] = start;
-        p->handed[f] = trapezoid_bytes(p, f);
-        p->layout->cost += p->cost[f] = rm_front_cost(plan, f);
+        p->layout->cost += p->cost[f];
     }
 }
 
@@ -238,13 +257,13 @@ int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_pl
                      const rm_scales *scales, int64_t budget, rm_layout *layout)
 {
     *layout = (rm_layout){.sibling = rm_allocate(context, plan->fronts, sizeof *layout->sibling)};
-    const planner p = {context,
-                       rows,
-                       plan,
-                       scales,
-                       layout,
-                       rm_allocate(context, plan->fronts, sizeof *p.cost),
-                       rm_allocate(context, plan->fronts, sizeof *p.handed)};
+    planner p = {context,
+                 rows,
+                 plan,
+                 scales,
+                 layout,
+                 rm_allocate(context, plan->fronts, sizeof *p.cost),
+                 rm_allocate(context, plan->fronts, sizeof *p.handed)};
     int status = ROWMERGE_OUT_OF_MEMORY;
     if (layout->sibling && p.cost && p.handed) {
         survey_fronts(&p);

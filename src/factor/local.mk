@@ -5,7 +5,9 @@ librowmerge_core_la_SOURCES += \
 	src/factor/equilibrate.c \
 	src/factor/factor.c \
 	src/factor/factor.h \
-	src/factor/front.h \
+	src/factor/first_touch.c \
+  src/factor/first_touch.h \
+  src/factor/front.h \
 	src/factor/interchange.c \
 	src/factor/keep.c \
 	src/factor/layout.c \

@@ -20,10 +20,14 @@ static inline double rm_smaller(double a, double b)
 /* The largest magnitude; NaN is passed over. */
 static inline double rm_largest(int64_t count, const double *x)
 {
-    double largest = 0;
-    for (int64_t k = 0; k < count; k++)
-        largest = rm_larger(largest, fabs(x[k]));
-    return largest;
+    double part[4] = {0}; /* independent chains */
+    int64_t k = 0;
+    for (; k + 4 <= count; k += 4)
+        for (int i = 0; i < 4; i++)
+            part[i] = rm_larger(part[i], fabs(x[k + i]));
+    for (; k < count; k++)
+        part[0] = rm_larger(part[0], fabs(x[k]));
+    return rm_larger(rm_larger(part[0], part[1]), rm_larger(part[2], part[3]));
 }
 
 /* floor(log2 |x|); -1023 for zero and subnormal numbers. */

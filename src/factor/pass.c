@@ -8,8 +8,9 @@ enum { LEAST_ENTRIES = 100000, LEAST_PER_COLUMN = 2 };
 typedef struct {
     const rm_rows *rows;
     int32_t chunks;
+    bool by_worker;
     char *buffers;
-    void (*body)(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer);
+    rm_pass_body *body;
     void *data;
 } pass;
 
@@ -44,18 +45,38 @@ static int32_t chunk_start(const pass *p, int64_t chunk)
 static void run_chunk(void *data, int64_t chunk, int worker)
 {
     const pass *p = data;
-    p->body(p->data, (int32_t)chunk, chunk_start(p, chunk), chunk_start(p, chunk + 1),
+    p->body(p->data, p->by_worker ? worker : (int32_t)chunk, chunk_start(p, chunk), chunk_start(p, chunk + 1),
             p->buffers + worker * rm_rows_buffer_size(p->rows));
 }
 
-int rm_pass_run(const rm_context *context, const rm_rows *rows,
-                void (*body)(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer), void *data)
+static int run(const rm_context *context, pass p)
 {
-    pass p = {rows, rm_pass_chunks(rows), NULL, body, data};
-    p.buffers = rm_allocate(context, p.chunks * (int64_t)rm_rows_buffer_size(rows), 1);
+    const int64_t workers = p.chunks < context->threads ? p.chunks : context->threads;
+    p.buffers = rm_allocate(context, workers * (int64_t)rm_rows_buffer_size(p.rows), 1);
     if (!p.buffers)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_parallel_for(context, p.chunks, run_chunk, &p);
     rm_free(context, p.buffers);
-    return rm_rows_status(context, rows);
+    return rm_rows_status(context, p.rows);
+}
+
+int rm_pass_run(const rm_context *context, const rm_rows *rows, rm_pass_body *body, void *data)
+{
+    return run(context, (pass){rows, rm_pass_chunks(rows), false, .body = body, .data = data});
+}
+
+static int32_t survey_chunks(const rm_rows *rows)
+{
+    const int32_t chunks = rm_pass_chunks(rows);
+    return chunks > 1 ? chunks * (RM_MOST_SURVEYORS / RM_MOST_CHUNKS) : 1;
+}
+
+int32_t rm_pass_surveyors(const rm_context *context, const rm_rows *rows)
+{
+    return survey_chunks(rows) < context->threads ? survey_chunks(rows) : context->threads;
+}
+
+int rm_pass_survey(const rm_context *context, const rm_rows *rows, rm_pass_body *body, void *data)
+{
+    return run(context, (pass){rows, survey_chunks(rows), true, .body = body, .data = data});
 }

@@ -47,17 +47,17 @@ static inline double rm_threshold(const rm_front *front, int32_t level, int32_t 
     return rm_larger(relative, absolute * scale * job->scales->unit[level < job->scales->hard_levels]);
 }
 
-/* Takes the probes through the row of pivot j, from column `from` on, with `sign` -1 to undo that. Returns
- * the row's largest entry there. */
+/* Takes the probes through columns from .. end - 1 of the row of pivot j, with `sign` -1 to undo that.
+ * Returns the row's largest entry there. */
 static inline double rm_advance_probes(const rm_front *front, const double *row, int32_t j, int32_t from,
-                                       double sign)
+                                       int32_t end, double sign)
 {
     double z[RM_PROBES];
     const double inverse = sign / row[j];
     for (int64_t p = 0; p < RM_PROBES; p++)
         z[p] = front->probe[p * front->width + j] * inverse;
-    return front->worker->job->context->kernels->probe_step(front->width - from, row + from, z,
-                                                            front->probe + from, front->width);
+    return front->worker->job->context->kernels->probe_step(end - from, row + from, z, front->probe + from,
+                                                            front->width);
 }
 
 static inline void rm_count_pivot(rm_front *front, int32_t level, double pivot, double threshold,

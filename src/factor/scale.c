@@ -2,6 +2,7 @@
 
 #include <limits.h>
 
+#include "base/parallel.h"
 #include "factor/numbers.h"
 #include "factor/pass.h"
 
@@ -30,17 +31,25 @@ static int spread_of(range r)
 
 typedef struct {
     const rm_rows *rows;
-    int16_t *column_size; /* chunks by columns: exponent + EXPONENT_RANGE, 0 for none */
-    const double *scale;
+    int32_t workers;
+    int16_t *column_size; /* workers by columns: exponent + EXPONENT_RANGE, 0 for none */
+    double *scale;
     int16_t *row_size;
-    range sizes[RM_MOST_CHUNKS][2]; /* by kind */
-    bool idle[RM_MOST_CHUNKS];      /* some row with entries takes no part */
+    range sizes[RM_MOST_SURVEYORS][2]; /* by kind */
+    bool idle[RM_MOST_SURVEYORS];      /* some row with entries takes no part */
 } survey;
 
-static void survey_columns(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer)
+static int run_survey(const rm_context *context, survey *s, rm_pass_body *body)
+{
+    for (int32_t worker = 0; worker < s->workers; worker++)
+        s->sizes[worker][0] = s->sizes[worker][1] = empty_range;
+    return rm_pass_survey(context, s->rows, body, s);
+}
+
+static void survey_columns(void *data, int32_t worker, int32_t first, int32_t end, void *buffer)
 {
     survey *s = data;
-    int16_t *size = s->column_size + (int64_t)chunk * s->rows->columns;
+    int16_t *size = s->column_size + (int64_t)worker * s->rows->columns;
     range sizes = empty_range;
     for (int32_t i = first; i < end; i++) {
         if (rm_rows_root_weight(s->rows, i) == 0)
@@ -56,10 +65,10 @@ static void survey_columns(void *data, int32_t chunk, int32_t first, int32_t end
         if (largest)
             widen(&sizes, (range){largest, largest});
     }
-    s->sizes[chunk][0] = sizes;
+    widen(&s->sizes[worker][0], sizes);
 }
 
-static void survey_rows(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer)
+static void survey_rows(void *data, int32_t worker, int32_t first, int32_t end, void *buffer)
 {
     survey *s = data;
     range sizes[2] = {empty_range, empty_range};
@@ -70,44 +79,64 @@ static void survey_rows(void *data, int32_t chunk, int32_t first, int32_t end, v
         if (largest == 0 || weight == 0) {
             s->row_size[i] = NO_SIZE;
             if (row.count > 0)
-                s->idle[chunk] = true;
+                s->idle[worker] = true;
             continue;
         }
         const int e = rm_exponent(largest) + rm_exponent(weight);
         s->row_size[i] = (int16_t)e;
         widen(&sizes[rm_rows_is_constraint(s->rows, i)], (range){e, e});
     }
-    memcpy(s->sizes[chunk], sizes, sizeof sizes);
+    for (int kind = 0; kind < 2; kind++)
+        widen(&s->sizes[worker][kind], sizes[kind]);
 }
 
 static range sizes_of(const survey *s, int kind)
 {
     range all = empty_range;
-    for (int32_t chunk = 0; chunk < rm_pass_chunks(s->rows); chunk++)
-        widen(&all, s->sizes[chunk][kind]);
+    for (int32_t worker = 0; worker < s->workers; worker++)
+        widen(&all, s->sizes[worker][kind]);
     return all;
 }
 
-static int scale_columns(const rm_context *context, survey *s, double *scale)
+static void choose_scales(void *data, int64_t first, int64_t end)
 {
-    const int32_t n = s->rows->columns, chunks = rm_pass_chunks(s->rows);
-    s->column_size = rm_allocate_zeroed(context, (int64_t)chunks * n, sizeof *s->column_size);
-    int32_t *exponent = rm_allocate(context, n, sizeof *exponent);
-    int status = s->column_size && exponent ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    if (!status)
-        status = rm_pass_run(context, s->rows, survey_columns, s);
-    for (int32_t j = 0; j < n && !status; j++) {
-        int e = 0;
-        for (int64_t at = j; at < (int64_t)chunks * n; at += n)
-            e = s->column_size[at] > e ? s->column_size[at] : e;
-        exponent[j] = e ? e - EXPONENT_RANGE : 0;
+    const survey *s = data;
+    int16_t *restrict size = s->column_size;
+    for (int64_t worker = 1; worker < s->workers; worker++) {
+        const int16_t *restrict other = s->column_size + worker * s->rows->columns;
+#pragma omp simd
+        for (int64_t j = first; j < end; j++)
+            size[j] = (int16_t)(other[j] > size[j] ? other[j] : size[j]);
     }
-    if (!status && spread_of(sizes_of(s, 0)) > TRUSTED_SPREAD)
-        status = rm_equilibrate(context, s->rows, exponent);
+    for (int64_t j = first; j < end; j++)
+        s->scale[j] = rm_power_of_two(size[j] ? EXPONENT_RANGE - size[j] : 0);
+}
+
+static int equilibrate(const rm_context *context, const survey *s)
+{
+    const int32_t n = s->rows->columns;
+    int32_t *exponent = rm_allocate(context, n, sizeof *exponent);
+    if (!exponent)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t j = 0; j < n; j++)
+        exponent[j] = s->column_size[j] ? s->column_size[j] - EXPONENT_RANGE : 0;
+    const int status = rm_equilibrate(context, s->rows, exponent);
     for (int32_t j = 0; j < n && !status; j++)
-        scale[j] = rm_power_of_two(-exponent[j]);
-    rm_free(context, s->column_size);
+        s->scale[j] = rm_power_of_two(-exponent[j]);
     rm_free(context, exponent);
+    return status;
+}
+
+static int scale_columns(const rm_context *context, survey *s)
+{
+    const int64_t n = s->rows->columns;
+    s->column_size = rm_allocate_zeroed(context, s->workers * n, sizeof *s->column_size);
+    int status = s->column_size ? run_survey(context, s, survey_columns) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        rm_parallel_runs(context, n, RM_VECTOR_RUN, choose_scales, s);
+    if (!status && spread_of(sizes_of(s, 0)) > TRUSTED_SPREAD)
+        status = equilibrate(context, s);
+    rm_free(context, s->column_size);
     return status;
 }
 
@@ -173,14 +202,14 @@ static void add_levels(const survey *s, int kind, int spread, rm_scales *scales)
 static int find_levels(const rm_context *context, survey *s, int spread, rm_scales *scales)
 {
     const rm_rows *rows = s->rows;
-    s->scale = scales->column;
+
     s->row_size = rm_allocate(context, rows->count, sizeof *s->row_size);
-    int status = s->row_size ? rm_pass_run(context, rows, survey_rows, s) : ROWMERGE_OUT_OF_MEMORY;
+    int status = s->row_size ? run_survey(context, s, survey_rows) : ROWMERGE_OUT_OF_MEMORY;
     if (status)
         goto done;
     bool uniform = !rows->constraints && spread_of(sizes_of(s, 0)) <= spread;
-    for (int32_t chunk = 0; chunk < RM_MOST_CHUNKS; chunk++)
-        uniform = uniform && !s->idle[chunk];
+    for (int32_t worker = 0; worker < s->workers; worker++)
+        uniform = uniform && !s->idle[worker];
     if (!uniform) {
         scales->level = rm_allocate(context, rows->count, sizeof *scales->level);
         if (!scales->level) {
@@ -199,9 +228,9 @@ done:
 
 int rm_scales_find(const rm_context *context, const rm_rows *rows, int level_spread, rm_scales *scales)
 {
-    survey s = {.rows = rows};
     *scales = (rm_scales){.column = rm_allocate(context, rows->columns, sizeof *scales->column)};
-    int status = scales->column ? scale_columns(context, &s, scales->column) : ROWMERGE_OUT_OF_MEMORY;
+    survey s = {rows, rm_pass_surveyors(context, rows), .scale = scales->column};
+    int status = scales->column ? scale_columns(context, &s) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = find_levels(context, &s, level_spread, scales);
     if (status)

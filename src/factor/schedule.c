@@ -2,8 +2,10 @@
  * priorities, and runs a task inside its creator once the queue is long. An OpenMP task is created for each
  * one that gets a worker and its memory. Threads without one are free to take the tiles of large fronts. */
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "base/parallel.h"
+#include "base/trace.h"
 #include "factor/tasks.h"
 
 typedef struct {
@@ -153,7 +155,7 @@ static int run_in_order(const rm_tasks *tasks, const rm_traversal *traversal)
     return status;
 }
 
-int rm_tasks_run(const rm_context *context, const rm_tasks *tasks, const rm_traversal *traversal)
+static int run(const rm_context *context, const rm_tasks *tasks, const rm_traversal *traversal)
 {
     if (traversal->threads <= 1)
         return run_in_order(tasks, traversal);
@@ -175,4 +177,50 @@ int rm_tasks_run(const rm_context *context, const rm_tasks *tasks, const rm_trav
     rm_free(context, s.heap);
     rm_free(context, s.seats);
     return s.status;
+}
+
+/* A traversal whose tasks go into the trace. */
+typedef struct {
+    const rm_context *context;
+    const rm_tasks *tasks;
+    const rm_traversal *traversal;
+    const char *phase;
+    int32_t *event;   /* per task */
+    int32_t *awaited; /* per task a run of events, from `listed` on */
+    _Atomic int32_t listed;
+} watch;
+
+static int run_watched(void *data, int32_t task, int worker, int64_t offset)
+{
+    watch *w = data;
+    const rm_tasks *tasks = w->tasks;
+    const bool downward = w->traversal->downward;
+    const int32_t first = downward ? tasks->parent[task] : rm_tasks_last_child(tasks, task);
+    int32_t count = 0;
+    for (int32_t t = first; t >= 0; t = downward ? -1 : tasks->sibling[t])
+        count++;
+    int32_t *after = w->awaited + atomic_fetch_add(&w->listed, count);
+    for (int32_t t = first, k = 0; k < count; t = tasks->sibling[t])
+        after[k++] = w->event[t];
+    rm_event event = {w->phase, tasks->first[task + 1] - 1, .start = rm_now()};
+    const int status = w->traversal->body(w->traversal->data, task, worker, offset);
+    event.end = rm_now();
+    w->event[task] = rm_trace_add(w->context->trace, &event, after, count);
+    return status;
+}
+
+int rm_tasks_run(const rm_context *context, const rm_tasks *tasks, const rm_traversal *traversal)
+{
+    watch w = {context, tasks, traversal, .phase = tasks->count > 1 ? rm_trace_fork(context->trace) : NULL};
+    if (!w.phase)
+        return run(context, tasks, traversal);
+    rm_traversal watched = *traversal;
+    watched.body = run_watched;
+    watched.data = &w;
+    w.event = rm_allocate(context, 2 * (int64_t)tasks->count, sizeof *w.event);
+    w.awaited = w.event ? w.event + tasks->count : NULL;
+    const int status = w.event ? run(context, tasks, &watched) : ROWMERGE_OUT_OF_MEMORY;
+    rm_free(context, w.event);
+    rm_trace_join(context->trace);
+    return status;
 }

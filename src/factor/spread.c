@@ -3,7 +3,7 @@
 #include "factor/front.h"
 
 /* About 30 microseconds of copying. */
-enum { ENTRIES_PER_TASK = 24000, MOST_TASKS = 32 };
+enum { ENTRIES_PER_TASK = 24000, MOST_TASKS = RM_MOST_WAITS };
 
 int32_t rm_stretch_close(rm_worker *worker)
 {
@@ -26,26 +26,26 @@ void rm_stretch_wait_for(rm_worker *worker, int32_t event)
     worker->waited_for[worker->waits++] = event;
 }
 
-void rm_front_spread(const rm_front *front, const char *kind, int64_t entries,
-                     void (*body)(void *data, int32_t first, int32_t step), void *data)
+/* Runs of neighbours, so that each task touches its own pages first and no other waits for them. */
+void rm_front_spread(const rm_front *front, const char *kind, int64_t count, int64_t entries_each,
+                     void (*body)(void *data, int64_t first, int64_t end), void *data)
 {
     rm_worker *worker = front->worker;
     const rm_context *context = worker->job->context;
-    const int64_t wanted = front->large ? entries / ENTRIES_PER_TASK : 1;
-    if (wanted < 2) {
-        body(data, 0, 1);
+    const int64_t tasks = front->large ? rm_least(count * entries_each / ENTRIES_PER_TASK, MOST_TASKS) : 1;
+    if (tasks < 2) {
+        body(data, 0, count);
         return;
     }
-    const int32_t step = wanted < MOST_TASKS ? (int32_t)wanted : MOST_TASKS;
     const int32_t before = rm_stretch_close(worker);
     const bool in_team = worker->job->in_team;
     int32_t events[MOST_TASKS];
-    for (int32_t i = 0; i < step; i++) {
-#pragma omp task shared(events) firstprivate(context, kind, front, body, data, i, step, before) if (in_team)
+    for (int64_t i = 0; i < tasks; i++) {
+#pragma omp task shared(events) if (in_team)
         {
             rm_parallel_disturb(context);
             rm_event event = {kind, front->number, 0, front->width, 0, rm_now(), 0};
-            body(data, i, step);
+            body(data, count * i / tasks, count * (i + 1) / tasks);
             event.end = rm_now();
             events[i] = rm_trace_add(context->trace, &event, &before, 1);
         }
@@ -54,6 +54,6 @@ void rm_front_spread(const rm_front *front, const char *kind, int64_t entries,
 #pragma omp taskwait
     }
     rm_stretch_resume(worker, events[0]);
-    for (int32_t i = 1; i < step; i++)
+    for (int64_t i = 1; i < tasks; i++)
         rm_stretch_wait_for(worker, events[i]);
 }

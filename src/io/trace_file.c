@@ -23,8 +23,8 @@ static void print_event(rm_replacement *output, const rm_trace_summary *trace, i
     const rm_event *event = &record->event;
     const long long start = llround((event->start - trace->first_start) * 1e9);
     const long long length = llround((event->end - trace->first_start) * 1e9) - start;
-    print(output, "%s\n{\"name\":\"%s\",\"cat\":\"factor\",\"ph\":\"X\",\"pid\":0,\"tid\":%d,", id ? "," : "",
-          event->kind, record->thread);
+    print(output, "%s\n{\"name\":\"%s\",\"cat\":\"%s\",\"ph\":\"X\",\"pid\":0,\"tid\":%d,", id ? "," : "",
+          event->kind, record->phase, record->thread);
     print(output, "\"ts\":%lld.%03lld,\"dur\":%lld.%03lld,", start / 1000, start % 1000, length / 1000,
           length % 1000);
     print(output, "\"args\":{\"id\":%d,\"front\":%d,\"rows\":%d,\"columns\":%d,\"flops\":%lld,\"after\":[",

@@ -1,25 +1,60 @@
 /* How far the factor can be trusted: its condition, and a second opinion on its rank. */
+#include "base/parallel.h"
 #include "factor/numbers.h"
 #include "factor/pass.h"
+#include "kernels.h"
 #include "solve/state.h"
 
 /* A confirmed null vector leaves at most this many tolerances in a row of size 1. */
 static const double confirmation_slack = 500;
 
+static void fill_randomly(void *data, int64_t first, int64_t end)
+{
+    double *y = data;
+    for (int64_t j = first; j < end; j++)
+        y[j] = rm_scatter((uint64_t)j);
+}
+
+/* For a run of x times `unit`, a power of two that keeps them in range: its square, and its product with y.
+ */
+typedef struct {
+    double unit, square, product;
+} moments;
+
+typedef struct {
+    const double *x;
+    moments *of_run;
+} moment_sums;
+
+static void sum_moments(void *data, int64_t first, int64_t end)
+{
+    const moment_sums *s = data;
+    moments m = {rm_power_of_two(-rm_exponent(rm_largest(end - first, s->x + first))), 0, 0};
+    for (int64_t j = first; j < end; j++) {
+        m.square += (s->x[j] * m.unit) * (s->x[j] * m.unit);
+        m.product += (s->x[j] * m.unit) * rm_scatter((uint64_t)j);
+    }
+    s->of_run[first / RM_VECTOR_RUN] = m;
+}
+
 /* One step of inverse iteration from a random y: with x = Q y, |x|^2 / (y^T x) is at most Q's largest
  * eigenvalue, and close to it when that stands out. Returns the square root. */
-static double inverse_norm(int32_t n, const double *x)
+static double inverse_norm(const rm_context *context, int64_t n, moment_sums s)
 {
-    const double largest = rm_largest(n, x);
-    double square = 0, product = 0;
-    if (largest == 0 || isinf(largest))
-        return largest;
-    const double inverse = rm_power_of_two(-rm_exponent(largest));
-    for (int32_t j = 0; j < n; j++) {
-        square += (x[j] * inverse) * (x[j] * inverse);
-        product += (x[j] * inverse) * rm_scatter((uint64_t)j);
+    rm_parallel_runs(context, n, RM_VECTOR_RUN, sum_moments, &s);
+    const int64_t runs = rm_divide_up(n, RM_VECTOR_RUN);
+    moments all = {INFINITY, 0, 0};
+    for (int64_t k = 0; k < runs; k++)
+        all.unit = rm_smaller(all.unit, s.of_run[k].unit);
+    for (int64_t k = 0; k < runs; k++) {
+        const double share = all.unit / s.of_run[k].unit;
+        all.square += s.of_run[k].square * share * share;
+        all.product += s.of_run[k].product * share;
     }
-    return product > 0 ? sqrt(square / product) / sqrt(inverse) : INFINITY;
+    if (all.square == 0)
+        return 0;
+    return all.product > 0 && isfinite(all.square) ? sqrt(all.square / all.product) / sqrt(all.unit)
+                                                   : INFINITY;
 }
 
 static int invert_hard_rows(const rm_context *context, const rm_solver *solver, double *x)
@@ -37,23 +72,23 @@ int rm_estimate_condition(const rm_context *context, rm_solver *solver)
         return 0;
     const int32_t n = solver->factor->columns;
     double *x = rm_allocate(context, n, sizeof *x);
-    if (!x)
-        return ROWMERGE_OUT_OF_MEMORY;
+    moments *of_run = rm_allocate(context, rm_divide_up(n, RM_VECTOR_RUN), sizeof *of_run);
     double norm = solver->factor->largest, condition = 1;
     for (int32_t d = solver->dense.constraints; d < solver->dense.count; d++)
         norm = rm_larger(norm, solver->dense.length[d]);
-    int status = 0;
+    int status = x && of_run ? 0 : ROWMERGE_OUT_OF_MEMORY;
     for (int hard = 0; hard < 2 && !status; hard++) {
         if (hard ? solver->hard == 0 : solver->facts.rank == solver->facts.constraint_rank)
             continue;
-        for (int32_t j = 0; j < n; j++)
-            x[j] = rm_scatter((uint64_t)j);
+        rm_parallel_runs(context, n, RM_VECTOR_RUN, fill_randomly, x);
         status = hard ? invert_hard_rows(context, solver, x) : rm_apply_cofactor(context, solver, 1, x);
         if (!status)
-            condition = rm_larger(condition, (hard ? 1 : norm) * inverse_norm(n, x));
+            condition =
+                rm_larger(condition, (hard ? 1 : norm) * inverse_norm(context, n, (moment_sums){x, of_run}));
     }
     solver->facts.condition = solver->facts.rank > 0 ? condition : NAN;
     rm_free(context, x);
+    rm_free(context, of_run);
     return status;
 }
 

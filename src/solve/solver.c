@@ -1,6 +1,7 @@
 /* Björck's five stages. The sparse constraints and equations (1 and 3) share one factorization. */
 #include "solve/state.h"
 
+#include "base/trace.h"
 #include "factor/pass.h"
 #include "kernels.h"
 
@@ -55,13 +56,13 @@ static int add_dense_rows(const rm_context *context, const rm_rows *rows, rm_fac
         return ROWMERGE_OUT_OF_MEMORY;
     }
     solver->factor = factor;
+    rm_trace_phase(context->trace, "dense rows");
     int status = rm_triangular_init(context, factor, &solver->r);
     if (!status)
         status = classify_places(context, solver);
     if (!status)
         status = rm_dense_rows_find(context, rows, solver);
     if (!status)
-
         status = rm_border_build(context, rows, solver);
     if (!status)
         status = rm_confirm_null_space(context, rows, solver, confirmed);
@@ -82,12 +83,15 @@ static int discard_on_failure(const rm_context *context, int status, rm_solver *
 /* Stage 5 and the condition. */
 static int complete(const rm_context *context, const rm_rows *rows, int status, rm_solver **solver)
 {
+    rm_trace_phase(context->trace, "least norm");
     if (!status)
         status = rm_least_norm_build(context, rows, *solver);
+    rm_trace_phase(context->trace, "condition");
     if (!status)
         status = rm_estimate_condition(context, *solver);
     if (!status)
         status = rm_test_fragility(context, rows, *solver);
+    rm_trace_phase(context->trace, NULL);
     return discard_on_failure(context, status, solver);
 }
 
@@ -154,6 +158,7 @@ static int factor_rows(const rm_context *context, const rm_rows *rows, const rm_
     rm_factor *factor = NULL;
     bool confirmed = true;
     *solver = NULL;
+    rm_trace_phase(context->trace, "scale");
     int status = rm_scales_find(context, rows, level_spread, &scales);
     if (!status)
         status = rm_factor_create(context, rows, plan, &scales, factor_budget(rows, &scales, budget), &needs,
@@ -188,6 +193,7 @@ static int merge_dense_rows(const rm_context *context, const rm_rows *rows, int6
 {
     rm_context merging = *context;
     merging.progress = NULL;
+    merging.trace = NULL;
     merging.options.ordering = RM_ORDERING_AMD;
     merging.options.dense_rows = RM_DENSE_NONE;
     rm_rows unmarked = *rows;

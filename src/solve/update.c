@@ -171,10 +171,9 @@ static void renew_largest(rm_factor *factor)
 {
     double largest = 0;
     for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++) {
-        const int64_t end = rm_packed_offset(block->pivots, block->width);
-#pragma omp simd reduction(max : largest)
-        for (int64_t at = rm_packed_offset(block->hard, block->width); at < end; at++)
-            largest = rm_larger(largest, fabs(block->r[at]));
+        const int64_t first = rm_packed_offset(block->hard, block->width);
+        largest = rm_larger(
+            largest, rm_largest(rm_packed_offset(block->pivots, block->width) - first, block->r + first));
     }
     factor->largest = largest > 0 ? largest : factor->largest;
 }
