@@ -1,24 +1,15 @@
 /* Rows go a few at a time, last first: their products with what is solved, then their own small triangle. */
 #include "solve_rows.h"
 
-enum { LEAST_FETCH_DISTANCE = 256 };
-
-/* The processor does not foresee a walk backwards in forward strides. The address may lie before this
- * trapezoid, where the next one to be solved usually is. */
-INLINE void fetch_earlier(const double *x, int64_t distance)
-{
-    __builtin_prefetch((const void *)((uintptr_t)x - (uintptr_t)distance * sizeof *x));
-}
-
 INLINE void solve_one_side(int rows, int64_t first, int64_t width, const double *const *row, double *x)
 {
     vector sum[SOLVE_ROWS] = {{0}};
-    int64_t j = first + rows, earlier = SOLVE_ROWS * (width - first) + LEAST_FETCH_DISTANCE;
+    int64_t j = first + rows, earlier = -fetch_distance(width - first);
     for (; j + LANES <= width; j += LANES) {
         vector solved = load(x + j);
         UNROLL
         for (int k = 0; k < rows; k++) {
-            fetch_earlier(row[k] + j, earlier);
+            fetch(row[k] + j, earlier);
             sum[k] = add_product(sum[k], load(row[k] + j), solved);
         }
     }

@@ -12,12 +12,14 @@ INLINE void solve_one_side(int rows, int64_t first, int64_t width, const double 
             value[k] = scalar_add_product(value[k], -row[i][first + k], value[i]);
         x[first + k] = value[k] /= row[k][first + k];
     }
-    int64_t j = first + rows;
+    int64_t j = first + rows, later = fetch_distance(width - first);
     for (; j + LANES <= width; j += LANES) {
         vector rest = load(x + j);
         UNROLL
-        for (int k = 0; k < rows; k++)
+        for (int k = 0; k < rows; k++) {
+            fetch(row[k] + j, later);
             rest = subtract_product(rest, splat(value[k]), load(row[k] + j));
+        }
         store(x + j, rest);
     }
     int count = (int)(width - j);

@@ -4,7 +4,19 @@
 
 #include "variant.h"
 
-enum { SOLVE_ROWS = 4, SIDE_VECTORS = 3 };
+enum { SOLVE_ROWS = 4, SIDE_VECTORS = 3, LEAST_FETCH_DISTANCE = 1024 };
+
+/* The processor does not foresee a walk that goes along several short rows at once. The address may lie
+ * outside this trapezoid, where the next one to be solved usually is. */
+INLINE void fetch(const double *x, int64_t distance)
+{
+    __builtin_prefetch((const void *)((uintptr_t)x + (uintptr_t)distance * sizeof *x));
+}
+
+INLINE int64_t fetch_distance(int64_t row_length)
+{
+    return SOLVE_ROWS * row_length + LEAST_FETCH_DISTANCE;
+}
 
 /* Each solve defines these two. row[k][j] is column j of the trapezoid's row first + k. */
 INLINE void solve_one_side(int rows, int64_t first, int64_t width, const double *const *row, double *x);

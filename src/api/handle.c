@@ -213,6 +213,6 @@ rm_context rm_handle_context(const rowmerge_problem *problem, bool watched)
 
 int rm_handle_leave(const rowmerge_problem *problem, int status)
 {
-    rm_memory_trim(&problem->context);
+    rm_memory_trim(&problem->context, true);
     return rm_precise_status(&problem->context, status);
 }

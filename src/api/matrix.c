@@ -35,7 +35,7 @@ int rowmerge_matrix_create(rowmerge_matrix **matrix)
 void rm_api_matrix_clear(rowmerge_matrix *matrix)
 {
     rm_matrix_file_release(&matrix->file);
-    rm_memory_trim(&matrix->context);
+    rm_memory_trim(&matrix->context, false);
 }
 
 void rowmerge_matrix_destroy(rowmerge_matrix *matrix)
@@ -113,7 +113,7 @@ int rowmerge_matrix_read(rowmerge_matrix *matrix, const char *path, int expect)
     if (!status)
         status = rm_matrix_file_read(&source, matrix->spool, expect, &matrix->file);
     rm_source_close(&source);
-    rm_memory_trim(&matrix->context);
+    rm_memory_trim(&matrix->context, false);
     return status;
 }
 

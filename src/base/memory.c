@@ -22,6 +22,8 @@
 enum { ALIGNMENT = 64 };
 /* Once a problem has needed a huge page, blocks from this size on share the spare pages. */
 enum { MEDIUM_BLOCK = 64 << 10 };
+/* Between calls, spare pages of this fraction of the memory in use stay for the next solve's vectors. */
+enum { SPARE_SHARE = 6 };
 static const int64_t largest_block = PTRDIFF_MAX / 4;
 
 struct rm_memory {
@@ -71,7 +73,7 @@ void rm_memory_free(struct rm_memory *memory)
 {
     if (!memory)
         return;
-    rm_pages_trim(&memory->pages);
+    rm_pages_trim(&memory->pages, 0);
     pthread_mutex_destroy(&memory->lock);
     release_raw(memory->allocator, *header_of(memory));
 }
@@ -268,9 +270,11 @@ void rm_memory_begin_stage(const rm_context *context)
     pthread_mutex_unlock(&context->memory->lock);
 }
 
-void rm_memory_trim(const rm_context *context)
+void rm_memory_trim(const rm_context *context, bool keep_some)
 {
     pthread_mutex_lock(&context->memory->lock);
-    rm_pages_trim(&context->memory->pages);
+    const rm_memory_use use = context->memory->use;
+    const int64_t share = keep_some ? use.current / SPARE_SHARE : 0, below_peak = use.peak - use.current;
+    rm_pages_trim(&context->memory->pages, (size_t)(share < below_peak ? share : below_peak));
     pthread_mutex_unlock(&context->memory->lock);
 }

@@ -16,8 +16,9 @@ typedef struct {
 rm_memory_use rm_memory_usage(const rm_context *context);
 void rm_memory_begin_stage(const rm_context *context);
 
-/* Large blocks that were freed are kept for reuse until this is called. */
-void rm_memory_trim(const rm_context *context);
+/* Large blocks that were freed are kept for reuse. This gives them back; those it keeps stay within the peak.
+ */
+void rm_memory_trim(const rm_context *context, bool keep_some);
 
 /* Hands `count` blocks from one context to another without copying. False, with nothing changed, unless both
  * use the system's allocator and the receiver's limit allows it. */

@@ -118,7 +118,7 @@ static bool move_spares_into(rm_pages *pages, char *block, size_t length, size_t
 static bool move_spares_into(rm_pages *pages, char *block, size_t length, size_t *moved)
 {
     (void)block, (void)length;
-    rm_pages_trim(pages);
+    rm_pages_trim(pages, 0);
     *moved = 0;
     return true;
 }
@@ -133,7 +133,7 @@ void *rm_pages_take(rm_pages *pages, size_t length, size_t *dirty)
     const size_t mapped = round_up(length, RM_HUGE_PAGE);
     block = map_huge_pages(mapped);
     if (!block || !move_spares_into(pages, block, mapped, dirty)) {
-        rm_pages_trim(pages);
+        rm_pages_trim(pages, 0);
         *dirty = 0;
         block = map_huge_pages(mapped);
     }
@@ -142,9 +142,22 @@ void *rm_pages_take(rm_pages *pages, size_t length, size_t *dirty)
     return block;
 }
 
-void rm_pages_trim(rm_pages *pages)
+void rm_pages_trim(rm_pages *pages, size_t kept)
 {
-    for (int i = 0; i < pages->count; i++)
-        unmap(pages->spare[i].start, pages->spare[i].length);
-    pages->count = 0;
+    rm_pages left = {0};
+    while (pages->count > 0) {
+        int longest = 0;
+        for (int i = 1; i < pages->count; i++)
+            longest = pages->spare[i].length > pages->spare[longest].length ? i : longest;
+        const rm_extent extent = remove_spare(pages, longest);
+        /* A cut within a huge page would split it into small ones. */
+        const size_t gap = gap_to_huge_page(extent.start);
+        const size_t length = extent.length <= kept ? extent.length
+                              : kept < gap          ? 0
+                                                    : kept - (kept - gap) % RM_HUGE_PAGE;
+        rm_pages_give(&left, extent.start, length);
+        unmap(extent.start + length, extent.length - length);
+        kept -= length;
+    }
+    *pages = left;
 }

@@ -27,7 +27,7 @@ size_t rm_pages_round(size_t bytes);
 void *rm_pages_take(rm_pages *pages, size_t length, size_t *dirty);
 /* Keeps a block, or any part of one, as a spare. */
 void rm_pages_give(rm_pages *pages, void *start, size_t length);
-/* Returns all spares to the system. */
-void rm_pages_trim(rm_pages *pages);
+/* Returns the spares to the system, but for at most `kept` bytes of the longest extents. */
+void rm_pages_trim(rm_pages *pages, size_t kept);
 
 #endif

@@ -18,7 +18,7 @@ typedef double wide;
 static const double own_terms_share = 1e-9;
 static const double largest_terms_share = 1e-13;
 
-static double residual(const rm_rows *rows, int64_t i, rm_row row, const double *x, int64_t side)
+static inline double residual(const rm_rows *rows, int64_t i, rm_row row, const double *x, int64_t side)
 {
     x += side * rows->columns;
     rm_rows_fetch_ahead(rows, row, x, 1);
@@ -57,6 +57,7 @@ typedef struct {
 
 /* Keeps two workers' sums off one cache line. */
 enum { PADDING = 8 };
+enum { LOOK_AHEAD = 48 };
 
 static int run(const rm_context *context, pass *job, int32_t count, void (*body)(void *, int64_t, int))
 {
@@ -68,7 +69,7 @@ static int run(const rm_context *context, pass *job, int32_t count, void (*body)
     return rm_rows_status(context, job->rows);
 }
 
-static rm_row read_row(const pass *job, int32_t i, int worker)
+static inline rm_row read_row(const pass *job, int32_t i, int worker)
 {
     return rm_rows_get(job->rows, i, job->buffers + (size_t)worker * rm_rows_buffer_size(job->rows));
 }
@@ -97,6 +98,29 @@ int rm_rows_residuals(const rm_context *context, const rm_rows *rows, const doub
     return status;
 }
 
+/* One side of equations in memory is worth a loop of its own. Returns false, with nothing added, if the
+ * squares come near the ends of the range. */
+static bool add_plain_squares(const pass *job, int32_t first, int32_t end, squares *total)
+{
+    const rm_rows rows = *job->rows;
+    const double *x = job->x;
+    const int64_t last = rows.start[rows.count] - 1;
+    double sum = 0;
+    for (int32_t i = first; i < end; i++) {
+        wide r = -rows.rhs[i];
+        for (int64_t k = rows.start[i]; k < rows.start[i + 1]; k++) {
+            __builtin_prefetch(x + rows.column[k + LOOK_AHEAD < last ? k + LOOK_AHEAD : last]);
+            r += (wide)rows.value[k] * x[rows.column[k]];
+        }
+        const double weighted = rm_rows_root_weight(&rows, i) * (double)r;
+        sum += weighted * weighted;
+    }
+    if (!(sum > 0x1p-900 && sum < 0x1p900))
+        return false;
+    add_square(total, sqrt(sum));
+    return true;
+}
+
 static void norm_chunk(void *data, int64_t chunk, int worker)
 {
     const pass *job = data;
@@ -105,7 +129,10 @@ static void norm_chunk(void *data, int64_t chunk, int worker)
     squares *sums = job->sums + worker * (width + PADDING);
     for (int64_t k = 0; k < width; k++)
         sums[k] = (squares){0, 0};
-    for (int32_t i = (int32_t)(chunk * RM_CHUNK_ROWS); i < rm_chunk_end(chunk, rows->count); i++) {
+    const int32_t first = (int32_t)(chunk * RM_CHUNK_ROWS), end = (int32_t)rm_chunk_end(chunk, rows->count);
+    const bool done =
+        rows->sides == 1 && !rows->constraints && !rows->spool && add_plain_squares(job, first, end, sums);
+    for (int32_t i = first; i < end && !done; i++) {
         const double root_weight = rm_rows_root_weight(rows, i);
         if (root_weight == 0)
             continue;

@@ -4,7 +4,7 @@
 #include "factor/numbers.h"
 #include "factor/pass.h"
 
-enum { PLACES_PER_CHUNK = 1 << 15, LOOK_AHEAD = 32 };
+enum { LOOK_AHEAD = 32 };
 
 /* high + low, with |low| far below |high|. */
 typedef struct {
@@ -161,35 +161,37 @@ int rm_misfit_values(const rm_misfit *misfit, bool constraints, double *values)
     return run(&(pass){misfit, constraints, values, .chunks = rm_pass_chunks(misfit->rows)});
 }
 
-static int64_t place_chunks(const rm_misfit *m)
-{
-    return ((int64_t)m->rows->columns + PLACES_PER_CHUNK - 1) / PLACES_PER_CHUNK;
-}
-
-static int64_t chunk_end(const rm_misfit *m, int64_t chunk)
-{
-    return (chunk + 1) * PLACES_PER_CHUNK < m->rows->columns ? (chunk + 1) * PLACES_PER_CHUNK
-                                                             : m->rows->columns;
-}
-
-static void add_chunks(void *data, int64_t chunk, int worker)
+/* Leaves the total in the first chunk's vector. */
+static void add_chunks(void *data, int64_t first, int64_t end)
 {
     const pass *p = data;
-    const rm_misfit *m = p->misfit;
-    (void)worker;
-    for (int64_t j = chunk * PLACES_PER_CHUNK, end = chunk_end(m, chunk); j < end; j++) {
-        for (int32_t side = 0; side < m->sides; side++) {
-            const int64_t at = (int64_t)m->solver->factor->order[j] * m->sides + side;
-            twofold sum = {0, 0};
-            for (const double *sums = p->sums; sums < p->sums + p->chunks * p->length; sums += p->length) {
-                if (m->extended)
-                    add_product(&sum, 1, sums[2 * at], sums[2 * at + 1]);
-                else
-                    sum.high += sums[at];
-            }
-            p->gradient[j * m->sides + side] = sum.high + sum.low;
+    for (const double *sums = p->sums + p->length; sums < p->sums + p->chunks * p->length;
+         sums += p->length) {
+        for (int64_t at = first; at < end && p->misfit->extended; at++)
+            add_product((twofold *)p->sums + at, 1, sums[2 * at], sums[2 * at + 1]);
+        for (int64_t at = first; at < end && !p->misfit->extended; at++)
+            p->sums[at] += sums[at];
+    }
+}
+
+static void place_gradient(void *data, int64_t first, int64_t end)
+{
+    const pass *p = data;
+    const int32_t *order = p->misfit->solver->factor->order;
+    const int64_t sides = p->misfit->sides;
+    const bool extended = p->misfit->extended;
+    for (int64_t side = 0; side < sides; side++) {
+        for (int64_t j = first; j < end; j++) {
+            const int64_t at = order[j] * sides + side;
+            p->gradient[j * sides + side] = extended ? p->sums[2 * at] + p->sums[2 * at + 1] : p->sums[at];
         }
     }
+}
+
+/* Keeps a run of a vector with many sides within the cache. */
+static int64_t places_per_run(const rm_misfit *m)
+{
+    return 1 + RM_VECTOR_RUN / m->sides;
 }
 
 int rm_misfit_gradient(const rm_misfit *misfit, bool constraints, double *gradient)
@@ -198,8 +200,11 @@ int rm_misfit_gradient(const rm_misfit *misfit, bool constraints, double *gradie
     p.length = (int64_t)misfit->rows->columns * misfit->sides * (misfit->extended ? 2 : 1);
     p.sums = rm_allocate(misfit->context, p.chunks * p.length, sizeof *p.sums);
     const int status = p.sums ? run(&p) : ROWMERGE_OUT_OF_MEMORY;
-    if (!status)
-        rm_parallel_for(misfit->context, place_chunks(misfit), add_chunks, &p);
+    if (!status) {
+        rm_parallel_runs(misfit->context, (int64_t)misfit->rows->columns * misfit->sides, RM_VECTOR_RUN,
+                         add_chunks, &p);
+        rm_parallel_runs(misfit->context, misfit->rows->columns, places_per_run(misfit), place_gradient, &p);
+    }
     rm_free(misfit->context, p.sums);
     return status;
 }
@@ -230,14 +235,16 @@ typedef struct {
     const double *x, *step;
 } move;
 
-static void move_chunk(void *data, int64_t chunk, int worker)
+static void move_run(void *data, int64_t first, int64_t end)
 {
     const move *to = data;
     const rm_misfit *m = to->misfit;
     const rm_factor *factor = m->solver->factor;
     const int64_t sides = m->sides;
-    (void)worker;
-    for (int64_t j = chunk * PLACES_PER_CHUNK, end = chunk_end(m, chunk); j < end; j++) {
+    for (int64_t j = first; j < end; j++) {
+        const int64_t ahead = factor->order[j + LOOK_AHEAD < end ? j + LOOK_AHEAD : j];
+        __builtin_prefetch(m->point + ahead * (sides + 1), 1);
+        __builtin_prefetch(factor->scale + ahead);
         double *point = m->point + factor->order[j] * (sides + 1);
         point[0] = factor->scale[factor->order[j]];
         for (int64_t k = 0; k < sides; k++)
@@ -247,7 +254,8 @@ static void move_chunk(void *data, int64_t chunk, int worker)
 
 void rm_misfit_move_to(const rm_misfit *misfit, const double *x, const double *step)
 {
-    rm_parallel_for(misfit->context, place_chunks(misfit), move_chunk, &(move){misfit, x, step});
+    rm_parallel_runs(misfit->context, misfit->rows->columns, places_per_run(misfit), move_run,
+                     &(move){misfit, x, step});
 }
 
 int rm_misfit_init(const rm_context *context, const rm_solver *solver, const rm_rows *rows, const double *rhs,

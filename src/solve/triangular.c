@@ -8,6 +8,7 @@
 enum { COST_PER_COLUMN = 4, COST_PER_BLOCK = 30, LEAST_TASK = 60000, MOST_SUBTREES = 256 };
 /* A thread is worth waking for this many entries times sides. */
 enum { WORK_PER_THREAD = 250000 };
+enum { BLOCKS_AHEAD = 3, INDICES_PER_LINE = 16 };
 
 typedef struct {
     const rm_kernels *kernels;
@@ -64,6 +65,13 @@ void rm_triangular_release(const rm_context *context, rm_triangular *r)
     r->outbox = NULL;
 }
 
+/* The processor does not foresee a walk backwards through lists that are each read forwards. */
+__attribute__((always_inline)) static inline void fetch_list(const rm_block *block)
+{
+    for (int32_t j = 0; j < block->width && block->pivots > 0; j += INDICES_PER_LINE)
+        __builtin_prefetch(block->column + j);
+}
+
 static int backward_task(void *data, int32_t task, int worker, int64_t offset)
 {
     const sweep *s = data;
@@ -73,6 +81,8 @@ static int backward_task(void *data, int32_t task, int worker, int64_t offset)
     for (int32_t b = s->r->tasks.first[task + 1] - 1; b >= s->r->tasks.first[task]; b--) {
         const rm_block *block = &s->r->factor->block[b];
         const int32_t pivots = block->pivots;
+        if (b >= BLOCKS_AHEAD)
+            fetch_list(block - BLOCKS_AHEAD);
         if (pivots == 0)
             continue;
         if (sides == 1) {

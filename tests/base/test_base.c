@@ -43,7 +43,7 @@ START_TEST(blocks_of_any_size_stay_apart_and_are_counted)
         ck_assert(block[k] && (uintptr_t)block[k] % 64 == 0);
         memset(block[k], k + 1, size[k] = bytes);
         if (round % 97 == 0)
-            rm_memory_trim(&context);
+            rm_memory_trim(&context, true);
     }
     int64_t held = idle;
     for (int k = 0; k < BLOCKS; k++)
@@ -91,7 +91,10 @@ START_TEST(touched_pages_move_into_a_larger_block)
     rm_pages_give(&pages, second + page, page);
     ck_assert(pages.count == 1 && pages.spare[0].length == 6 * page);
     rm_pages_give(&pages, first + 2 * page, page);
-    rm_pages_trim(&pages);
+    rm_pages_trim(&pages, 5 * page / 2);
+    ck_assert(pages.count == 1 && pages.spare[0].start == second && pages.spare[0].length == 2 * page);
+    rm_pages_trim(&pages, 0);
+    ck_assert_int_eq(pages.count, 0);
 }
 END_TEST
 
