@@ -1,6 +1,9 @@
 # Built on request, by ./run bench.
-EXTRA_PROGRAMS += perf/peer perf/update
-CLEANFILES += perf/peer perf/update
+EXTRA_PROGRAMS += perf/kernels perf/peer perf/update
+CLEANFILES += perf/kernels perf/peer perf/update
+
+perf_kernels_SOURCES = perf/kernels.c
+perf_kernels_LDADD = librowmerge_core.la
 
 perf_peer_SOURCES = perf/peer.c perf/packed.c perf/packed.h
 # Naming OpenBLAS puts it ahead of the system's libblas.so.3, whichever library that is.

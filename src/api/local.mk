@@ -12,9 +12,13 @@ librowmerge_core_la_SOURCES += \
   src/api/handle.c \
   src/api/handle.h \
   src/api/lstsq.c \
+  src/api/matrix.c \
+  src/api/matrix.h \
+  src/api/matrix_add.c \
   src/api/options.c \
   src/api/results.c \
   src/api/solve.c \
+  src/api/statistics.c \
   src/api/steps.c \
   src/api/update.c \
   src/api/warnings.c

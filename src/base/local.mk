@@ -1,4 +1,8 @@
 librowmerge_core_la_SOURCES += \
+  src/base/blas.c \
+  src/base/blas.h \
+  src/base/blas_blis.c \
+  src/base/blas_blis.h \
   src/base/context.c \
   src/base/context.h \
   src/base/memory.c \

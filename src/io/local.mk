@@ -4,6 +4,14 @@ librowmerge_core_la_SOURCES += \
   src/io/boeing_lists.c \
   src/io/cells.c \
   src/io/cells.h \
+  src/io/checkpoint.c \
+  src/io/checkpoint.h \
+  src/io/checkpoint_bytes.c \
+  src/io/checkpoint_bytes.h \
+  src/io/checkpoint_factor.c \
+  src/io/checkpoint_plan.c \
+  src/io/checkpoint_rows.c \
+  src/io/checkpoint_update.c \
   src/io/decimal.h \
   src/io/decimal_print.c \
   src/io/decimal_scan.c \
@@ -24,6 +32,8 @@ librowmerge_core_la_SOURCES += \
   src/io/matrix.h \
   src/io/read.c \
   src/io/read.h \
+  src/io/replacement.c \
+  src/io/replacement.h \
   src/io/shape.c \
   src/io/shape.h \
   src/io/slice.c \
@@ -35,6 +45,8 @@ librowmerge_core_la_SOURCES += \
   src/io/table_rows.c \
   src/io/text.c \
   src/io/text.h \
+  src/io/trace_file.c \
+  src/io/trace_file.h \
   src/io/triplets.c \
   src/io/triplets.h \
   src/io/write.c \

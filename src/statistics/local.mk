@@ -1,5 +1,4 @@
 librowmerge_core_la_SOURCES += \
-  src/api/statistics.c \
   src/statistics/cofactors.c \
   src/statistics/equation.c \
   src/statistics/equation.h \

@@ -16,3 +16,7 @@ tests_api_test_threads_SOURCES = tests/api/test_threads.c tests/api/sample.c tes
 
 TESTS += tests/api/test_environment.sh
 EXTRA_DIST += tests/api/test_environment.sh
+
+check_PROGRAMS += tests/api/test_matrix
+TESTS += tests/api/test_matrix
+tests_api_test_matrix_SOURCES = tests/api/test_matrix.c

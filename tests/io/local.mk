@@ -19,3 +19,9 @@ tests_io_test_table_SOURCES = tests/io/test_table.c $(reading_sources)
 check_PROGRAMS += tests/io/test_text
 TESTS += tests/io/test_text
 tests_io_test_text_SOURCES = tests/io/test_text.c $(reading_sources)
+
+check_PROGRAMS += tests/io/test_checkpoint
+TESTS += tests/io/test_checkpoint
+tests_io_test_checkpoint_SOURCES = tests/io/test_checkpoint.c tests/api/sample.c tests/api/sample.h
+
+EXTRA_DIST += tests/io/version1.checkpoint

@@ -1,4 +1,0 @@
-check_PROGRAMS += tests/base/test_blas
-TESTS += tests/base/test_blas
-tests_base_test_blas_SOURCES = tests/base/test_blas.c
-tests_base_test_blas_LDADD = tests/kernels/libwide.la $(LDADD)

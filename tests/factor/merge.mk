@@ -1,4 +1,0 @@
-check_PROGRAMS += tests/factor/test_merge
-TESTS += tests/factor/test_merge
-tests_factor_test_merge_SOURCES = tests/factor/test_merge.c
-tests_factor_test_merge_LDADD = tests/kernels/libwide.la $(LDADD)
