@@ -14,4 +14,4 @@ perf_update_LDADD = librowmerge.la -lm
 
 EXTRA_DIST += perf/bench.py perf/benchmark.py perf/machine.py perf/markdown.py perf/measure.py \
   perf/networks.py perf/options.py perf/parts.py perf/peers.py perf/plots.py \
-  perf/problems.py perf/replay.py perf/sweep.py perf/taskgraph.py
+  perf/problems.py perf/replay.py perf/simulation.py perf/sweep.py perf/taskgraph.py

@@ -68,10 +68,7 @@ def run_rowmerge(build: Path, problem: Path, flags: Sequence[object], outputs: S
         return Run(json.loads((scratch / "report").read_text()), peak, read_vector(scratch / "output"))
 
 
-def run_traced(build: Path, problem: Path, flags: Sequence[object], repeats: int) -> tuple[Run, list[Task]]:
-    """The run with the fastest factorization, and its tasks."""
+def run_traced(build: Path, problem: Path, flags: Sequence[object]) -> tuple[Run, list[Task]]:
     with tempfile.TemporaryDirectory() as name:
-        runs = {trace: run_rowmerge(build, problem, [*flags, "--trace", trace])
-                for trace in (Path(name, str(repeat)) for repeat in range(repeats))}
-        best = min(runs, key=lambda trace: runs[trace].seconds("factor"))
-        return runs[best], read_trace(best)
+        trace = Path(name, "trace")
+        return run_rowmerge(build, problem, [*flags, "--trace", trace]), read_trace(trace)

@@ -208,12 +208,15 @@ def update(bench: Benchmark) -> None:
     runs = [json.loads(execute(command)[0]) for _ in range(bench.repeats)]
 
     def row(change: str) -> Row:
-        seconds, fresh = (min(run[change][key] for run in runs) for key in ("update", "factor"))
-        return [change, figure(seconds), figure(fresh), ratio(seconds, fresh), f"{runs[0][change]['difference']:.0e}"]
+        seconds, *fresh = (min(run[change][key] for run in runs) for key in ("update", *STAGES))
+        return [change, figure(seconds), *map(figure, fresh),
+                *(ratio(seconds, sum(parts)) for parts in (fresh, fresh[1:], fresh[1:2])),
+                f"{runs[0][change]['difference']:.0e}"]
 
-    heading("Row updates", "Ten rows on the plane family. The update includes the new solution; the fresh "
-            "factorization includes neither analysis nor solution. The difference is from a fresh solve.")
-    table(["Rows", "Update s", "Fresh factorization s", "Cost", "Difference"], map(row, runs[0]))
+    heading("Row updates", "Ten rows on the plane family, new solution included, against the stages of a fresh "
+            "solve of the changed problem. The difference in x is from that solve.")
+    table(["Rows", "Update and solve s", *STAGE_HEADER[:3], "Over all three", "Over the last two",
+           "Over the factor alone", "Difference"], map(row, runs[0]))
 
 
 def kernels(bench: Benchmark) -> None:

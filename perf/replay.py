@@ -8,33 +8,41 @@ import argparse
 import sys
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from machine import describe
-from markdown import figure, heading, percent, ratio, table
+from markdown import figure, heading, percent, table
 from measure import STAGES, Run, SolverFailed, run_rowmerge, run_traced
 from networks import Recipe
 from options import common_parser, positive
 from plots import Curve, draw_scaling
 from problems import generated
-from taskgraph import Task, critical_path, simulate, span, work
+from simulation import simulate
+from taskgraph import Task, critical_path, of_phases, work
+
+MERGES = ("first touch", "merge")  # the phases that turn the rows into R
 
 
 @dataclass(frozen=True)
 class Recording:
-    """A factorization on the real threads, cut as for `cores`."""
+    """A factor stage on the real threads, cut as for `cores`."""
 
     cores: int
     seconds: float
     tasks: list[Task]
 
-    @property
-    def outside(self) -> float:
-        """The factorization's seconds before the first task and after the last, which count as serial."""
-        return max(self.seconds - span(self.tasks), 0.0)
+    @cached_property
+    def merges(self) -> list[Task]:
+        return of_phases(self.tasks, *MERGES)
 
-    def simulated(self, cores: int) -> float:
-        return self.outside + simulate(self.tasks, cores)
+    @cached_property
+    def simulated(self) -> float:
+        return simulate(self.tasks, self.cores)
+
+    @cached_property
+    def simulated_merges(self) -> float:
+        return simulate(self.merges, self.cores)
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,7 @@ class Study:
     family: str
     one_thread: dict[str, float]  # the least seconds of each stage
     real_threads: dict[str, float]
+    one_thread_merges: float
     recordings: list[Recording]  # the first is cut for the real threads
 
 
@@ -51,19 +60,23 @@ def least_seconds(runs: list[Run]) -> dict[str, float]:
 
 def measure(options: argparse.Namespace, family: str) -> Study:
     problem = generated(options.cache, Recipe(family, options.scale, options.seed))
+
+    def record(threads: int, cores: int) -> Recording:
+        """The best of the repeats: a single task that the system interrupts can double the critical path."""
+        flags = ["--threads", threads, "--set", f"task_threads={cores}"]
+        traced = (run_traced(options.build, problem, flags) for _ in range(options.repeats))
+        return min((Recording(cores, run.seconds("factor"), tasks) for run, tasks in traced),
+                   key=lambda recording: recording.simulated)
+
     one, real = (least_seconds([run_rowmerge(options.build, problem, ["--threads", threads])
                                 for _ in range(options.repeats)]) for threads in (1, options.threads))
-    recordings = []
-    for cores in (options.threads, *options.cores):
-        flags = ["--threads", options.threads, "--set", f"task_threads={cores}"]
-        run, tasks = run_traced(options.build, problem, flags, options.repeats)
-        recordings.append(Recording(cores, run.seconds("factor"), tasks))
-    return Study(family, one, real, recordings)
+    return Study(family, one, real, work(record(1, 1).merges),
+                 [record(options.threads, cores) for cores in (options.threads, *options.cores)])
 
 
 def print_validation(studies: list[Study], threads: int) -> None:
     def row(family: str, recording: Recording) -> list[object]:
-        simulated = recording.simulated(threads)
+        simulated = simulate(recording.tasks, threads)
         return [family, recording.cores, figure(recording.seconds), figure(simulated),
                 f"{100 * (simulated / recording.seconds - 1):+.1f}%"]
 
@@ -74,19 +87,23 @@ def print_validation(studies: list[Study], threads: int) -> None:
 
 
 def print_simulation(studies: list[Study]) -> None:
+    def figures(tasks: list[Task], seconds: float, cores: int, one_thread: float) -> list[object]:
+        return [figure(1e3 * work(critical_path(tasks))), figure(1e3 * seconds),
+                percent(work(tasks) / seconds / cores), percent(one_thread / seconds / cores)]
+
     def row(study: Study, recording: Recording) -> list[object]:
-        cores, tasks, one_thread = recording.cores, recording.tasks, study.one_thread["factor"]
-        seconds = recording.simulated(cores)
-        return [study.family, cores, f"{len(tasks):,}", *(figure(1e3 * value) for value in (
-            work(tasks), work(critical_path(tasks)), recording.outside, seconds)), ratio(one_thread, seconds),
-            percent(one_thread / seconds / cores), percent(work(tasks) / simulate(tasks, cores) / cores)]
+        cores = recording.cores
+        return [study.family, cores,
+                *figures(recording.merges, recording.simulated_merges, cores, study.one_thread_merges),
+                *figures(recording.tasks, recording.simulated, cores, study.one_thread["factor"])]
 
     heading("The factorization on simulated cores",
             "Simulated, not measured: tasks keep their measured times, so memory bandwidth, NUMA and contention "
-            "for the task queue are left out. Time outside the tasks counts as serial. Speed-up and efficiency are "
-            "over the measured time on one thread; the last column is for the tasks alone.")
-    table(["Family", "Cores", "Tasks", "Work ms", "Critical path ms", "Outside tasks ms", "Simulated ms", "Speed-up",
-           "Efficiency", "Cores busy"], (row(study, recording) for study in studies for recording in study.recordings))
+            "for the task queue are left out. The whole stage adds scaling, layout and the condition estimate to the "
+            "merges. Efficiency is against the same tasks on one core, then against a real run on one thread.")
+    columns = ["Simulated ms", "Efficiency", "Against one thread"]
+    table(["Family", "Cores", "Merges: critical path ms", *columns, "Whole stage: critical path ms", *columns],
+          (row(study, recording) for study in studies for recording in study.recordings))
 
 
 def print_critical_paths(studies: list[Study], cores: int) -> None:
@@ -124,10 +141,9 @@ def print_serial_shares(studies: list[Study], threads: int) -> None:
 def curves(study: Study) -> list[Curve]:
     recordings = study.recordings
     cores = [1, *(recording.cores for recording in recordings)]
-    whole = [study.one_thread["factor"] / recording.simulated(recording.cores) for recording in recordings]
-    tasks = [work(recording.tasks) / simulate(recording.tasks, recording.cores) for recording in recordings]
-    return [Curve(study.family, "whole factorization", cores, [1, *whole]),
-            Curve(study.family, "tasks alone", cores, [1, *tasks])]
+    merges = [work(recording.merges) / recording.simulated_merges for recording in recordings]
+    whole = [work(recording.tasks) / recording.simulated for recording in recordings]
+    return [Curve(study.family, "merges", cores, [1, *merges]), Curve(study.family, "whole stage", cores, [1, *whole])]
 
 
 def main() -> None:

@@ -25,19 +25,14 @@ def read_trace(path: Path) -> list[Task]:
             for event in events]
 
 
-def of_phase(tasks: Sequence[Task], phase: str) -> list[Task]:
-    place = {index: new for new, index in enumerate(i for i, task in enumerate(tasks) if task.phase == phase)}
+def of_phases(tasks: Sequence[Task], *phases: str) -> list[Task]:
+    place = {index: new for new, index in enumerate(i for i, task in enumerate(tasks) if task.phase in phases)}
     return [replace(tasks[index], after=tuple(place[earlier] for earlier in tasks[index].after if earlier in place))
             for index in place]
 
 
 def work(tasks: Sequence[Task]) -> float:
     return sum(task.duration for task in tasks)
-
-
-def span(tasks: Sequence[Task]) -> float:
-    """The measured seconds from the first task's start to the last one's end."""
-    return max(task.start + task.duration for task in tasks) - min(task.start for task in tasks)
 
 
 def critical_path(tasks: Sequence[Task]) -> list[Task]:

@@ -72,15 +72,19 @@ static rowmerge_problem *create(const packed_problem *data, const char *threads)
     return problem;
 }
 
-/* Returns the seconds of the factorization alone. */
-static double solve_afresh(rowmerge_problem *problem, double *x)
+typedef struct {
+    double analyze, factor, solve;
+} stage_seconds;
+
+static stage_seconds solve_afresh(rowmerge_problem *problem, double *x)
 {
+    const double start = omp_get_wtime();
     must(problem, rowmerge_analyze(problem));
-    double start = omp_get_wtime();
+    const double analyzed = omp_get_wtime();
     must(problem, rowmerge_factor(problem));
-    double seconds = omp_get_wtime() - start;
+    const double factored = omp_get_wtime();
     must(problem, rowmerge_solve(problem, x));
-    return seconds;
+    return (stage_seconds){analyzed - start, factored - analyzed, omp_get_wtime() - factored};
 }
 
 static double relative_difference(int64_t n, const double *x, const double *reference)
@@ -98,7 +102,7 @@ static void measure(const char *name, change_function change, const packed_probl
     double *x = calloc(2 * data->n, sizeof *x);
     require(x != NULL, "out of memory");
     rowmerge_problem *problem = create(data, threads);
-    double factor_seconds = solve_afresh(problem, NULL);
+    solve_afresh(problem, x);
     /* The library counts the time of taking rows itself; a clock here would also count the search for them.
      */
     double before, after;
@@ -113,10 +117,12 @@ static void measure(const char *name, change_function change, const packed_probl
 
     problem = create(data, threads);
     change(problem, data);
-    solve_afresh(problem, x + data->n);
+    const stage_seconds fresh = solve_afresh(problem, x + data->n);
     rowmerge_destroy(problem);
-    printf("\"%s\": {\"update\": %.6f, \"factor\": %.6f, \"difference\": %.3e}", name, update_seconds,
-           factor_seconds, relative_difference(data->n, x, x + data->n));
+    printf("\"%s\": {\"update\": %.6f, \"analyze\": %.6f, \"factor\": %.6f, \"solve\": %.6f, \"difference\": "
+           "%.3e}",
+           name, update_seconds, fresh.analyze, fresh.factor, fresh.solve,
+           relative_difference(data->n, x, x + data->n));
     free(x);
 }
 

@@ -150,10 +150,40 @@ START_TEST(the_critical_path_is_the_longest_chain)
 }
 END_TEST
 
+static void do_nothing(void *data, int64_t chunk, int worker)
+{
+    (void)data, (void)chunk, (void)worker;
+}
+
+START_TEST(a_traced_loop_lies_between_two_serial_stretches)
+{
+    enum { CHUNKS = 5 };
+    rm_context context;
+    ck_assert_int_eq(rm_context_init(&context), 0);
+    context.options.trace = 1;
+    ck_assert_int_eq(rm_context_configure(&context), 0);
+    context.threads = 3;
+    rm_parallel_for(&context, CHUNKS, do_nothing, NULL);
+    rm_trace_phase(context.trace, "idling");
+    rm_parallel_for(&context, CHUNKS, do_nothing, NULL);
+    rm_trace_phase(context.trace, NULL);
+    rm_parallel_for(&context, CHUNKS, do_nothing, NULL);
+    const rm_trace_summary summary = rm_trace_summarize(context.trace);
+    ck_assert_int_eq(summary.count, CHUNKS + 2);
+    for (const rm_trace_record *chunk = summary.record + 1; chunk <= summary.record + CHUNKS; chunk++) {
+        ck_assert_str_eq(chunk->phase, "idling");
+        ck_assert(chunk->after_count == 1 && summary.after[chunk->first_after] == 0);
+    }
+    ck_assert_str_eq(summary.record[CHUNKS + 1].event.kind, "serial");
+    ck_assert_int_eq(summary.record[CHUNKS + 1].after_count, CHUNKS);
+    rm_context_release(&context);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     return SUITE_OF("base", blocks_of_any_size_stay_apart_and_are_counted,
                     overflow_and_the_limit_are_told_apart, touched_pages_move_into_a_larger_block,
-                    each_chunk_runs_once_even_inside_the_callers_team,
-                    the_critical_path_is_the_longest_chain);
+                    each_chunk_runs_once_even_inside_the_callers_team, the_critical_path_is_the_longest_chain,
+                    a_traced_loop_lies_between_two_serial_stretches);
 }

@@ -5,7 +5,8 @@ import unittest
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "perf"))
-from taskgraph import Task, critical_path, simulate, work  # noqa: E402
+from simulation import simulate  # noqa: E402
+from taskgraph import Task, critical_path, of_phases, work  # noqa: E402
 
 
 def graph(*tasks):
@@ -17,6 +18,18 @@ class Replay(unittest.TestCase):
         tasks = graph([1], [2, 0], [2, 0], [3, 0], [1, 1, 2, 3])
         self.assertEqual([simulate(tasks, cores) for cores in (1, 2, 3, 64)], [9, 7, 5, 5])
         self.assertEqual([task.kind for task in critical_path(tasks)], ["4", "3", "0"])
+
+    def test_a_free_core_starts_a_front_before_it_helps_one(self):
+        def merge(kind, front, duration, *after):
+            return Task(kind, 0, 0, duration, after, "merge", front)
+
+        tasks = [merge("front", 0, 1), merge("tile", 0, 1, 0), merge("tile", 0, 4, 0), merge("tile", 0, 4, 0),
+                 merge("front", 0, 1, 1, 2, 3), merge("front", 1, 2), merge("front", 2, 1, 4, 5)]
+        self.assertEqual([simulate(tasks, cores) for cores in (1, 2, 4)], [14, 8, 7])
+
+    def test_phases_keep_their_own_dependencies(self):
+        tasks = [Task("a", 0, 0, 1, (), "one"), Task("b", 0, 1, 2, (0,), "two"), Task("c", 0, 3, 4, (0, 1), "two")]
+        self.assertEqual([task.after for task in of_phases(tasks, "two")], [(), (0,)])
 
     def test_grahams_bounds_hold(self):
         rng = random.Random(1)
