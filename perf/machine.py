@@ -3,6 +3,8 @@ import datetime
 import os
 import re
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from options import available_cpus
@@ -29,3 +31,15 @@ def describe(build: Path) -> list[str]:
         "; ".join(" ".join(line.split()) for line in output(build / "rowmerge", "info").splitlines()),
         f"Commit {commit}, {datetime.date.today()}, load average {os.getloadavg()[0]:.1f} at the start",
     ]
+
+
+@contextmanager
+def busy_cores() -> Iterator[None]:
+    """One spinning process for each CPU."""
+    spinners = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(available_cpus())]
+    try:
+        yield
+    finally:
+        for spinner in spinners:
+            spinner.kill()
+            spinner.wait()

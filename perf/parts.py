@@ -1,10 +1,12 @@
 """The parts of the benchmark. Each prints its own tables; its docstring is its line in --help."""
 import json
 from collections.abc import Callable
+from statistics import median
 
 import numpy as np
 
 from benchmark import Benchmark
+from machine import busy_cores
 from markdown import figure, heading, ratio, table
 from measure import STAGES, Run, execute, fastest, run_rowmerge
 from networks import FAMILIES, Recipe
@@ -72,6 +74,24 @@ def threads(bench: Benchmark) -> None:
     heading("Threads", f"The speed-up of each stage on {bench.threads} threads over one.")
     table(["Family", "One thread s", f"{bench.threads} threads s", "Total", "Read", "Analyze", "Factor", "Solve",
            "Write", "Same bits"], map(row, bench.families))
+
+
+def crowded(bench: Benchmark) -> None:
+    """more threads than cores, and a machine whose every core is busy"""
+    many = [4 * bench.threads, 32 * bench.threads]
+
+    def row(recipe: Recipe) -> Row:
+        quiet = [bench.solve(recipe, threads=count).total for count in (bench.threads, *many)]
+        with busy_cores():
+            busy = [median(run_rowmerge(bench.build, bench.problem(recipe), ["--threads", count]).total
+                           for _ in range(bench.repeats)) for count in (1, bench.threads)]
+        return [recipe.family, f"{recipe.scale:g}", *map(figure, quiet + busy)]
+
+    heading("Crowded cores", "Total seconds. The busy machine has one spinning process on each core; its figures are "
+            "medians.")
+    table(["Family", "Scale", *(f"{count} threads" for count in (bench.threads, *many)), "Busy, 1 thread",
+           f"Busy, {bench.threads} threads"],
+          (row(Recipe(family, scale)) for family in ("plane", "volume") for scale in (0.1, 1.0)))
 
 
 def givens(bench: Benchmark) -> None:
@@ -225,5 +245,5 @@ def kernels(bench: Benchmark) -> None:
 
 
 PARTS: dict[str, Callable[[Benchmark], None]] = {
-    part.__name__: part for part in (main, threads, givens, reproducible, avx2, small, size, shapes, constraints,
-                                     islands, ranks, statistics, update, kernels)}
+    part.__name__: part for part in (main, threads, crowded, givens, reproducible, avx2, small, size, shapes,
+                                     constraints, islands, ranks, statistics, update, kernels)}

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "base/crowding.h"
 #include "base/memory.h"
 #include "base/messages.h"
 #include "base/progress.h"
@@ -20,7 +21,8 @@ int rm_context_init_small(rm_context *context, const rm_allocator *allocator)
     context->messages = context->memory ? rm_messages_create(context) : NULL;
     context->progress = context->messages ? rm_progress_create(context) : NULL;
     context->topology = context->progress ? rm_topology_create(context) : NULL;
-    context->trace = context->topology ? rm_trace_create(context) : NULL;
+    context->crowding = context->topology ? rm_crowding_create(context) : NULL;
+    context->trace = context->crowding ? rm_trace_create(context) : NULL;
     if (context->trace)
         return 0;
     rm_context_release(context);
@@ -70,6 +72,7 @@ int rm_context_configure(rm_context *context)
 void rm_context_release(rm_context *context)
 {
     rm_trace_free(context, context->trace);
+    rm_free(context, context->crowding);
     rm_topology_free(context, context->topology);
     rm_progress_free(context, context->progress);
     rm_messages_free(context, context->messages);

@@ -29,6 +29,7 @@ typedef struct rm_context {
     struct rm_messages *messages;
     struct rm_progress *progress; /* NULL when nothing is reported */
     struct rm_topology *topology;
+    struct rm_crowding *crowding;
 } rm_context;
 
 /* Default options and the system's allocator, configured. */

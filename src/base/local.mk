@@ -5,6 +5,8 @@ librowmerge_core_la_SOURCES += \
   src/base/blas_blis.h \
   src/base/context.c \
   src/base/context.h \
+  src/base/crowding.c \
+  src/base/crowding.h \
   src/base/memory.c \
   src/base/memory.h \
   src/base/messages.c \

@@ -1,9 +1,11 @@
 #include "base/parallel.h"
 
+#include <math.h>
 #include <omp.h>
 #include <stdatomic.h>
 #include <time.h>
 
+#include "base/crowding.h"
 #include "base/topology.h"
 #include "base/trace.h"
 
@@ -38,15 +40,34 @@ typedef struct {
     _Atomic int64_t next;
 } loop;
 
-static void take_chunks(loop *l, int worker)
+/* Takes chunks until none is left or `deadline` has passed. Returns when the last one ended, or 0. */
+static double take_chunks(loop *l, int worker, double deadline)
 {
-    for (int64_t chunk = l->next++; chunk < l->chunks; chunk = l->next++) {
+    double end = 0;
+    for (int64_t chunk; end < deadline && (chunk = l->next++) < l->chunks;) {
         const double start = l->phase ? rm_now() : 0;
         l->body(l->data, chunk, worker);
+        end = rm_now();
         if (l->phase)
-            rm_trace_add(l->context->trace, &(rm_event){l->phase, -1, .start = start, .end = rm_now()}, NULL,
-                         0);
+            rm_trace_add(l->context->trace, &(rm_event){l->phase, -1, .start = start, .end = end}, NULL, 0);
     }
+    return end;
+}
+
+static void share_chunks(loop *l, int threads)
+{
+    const double called = rm_now();
+    double entered = called, ended = 0;
+#pragma omp parallel num_threads(threads) reduction(max : ended)
+    {
+        if (omp_get_thread_num() == 0)
+            entered = rm_now();
+        void *previous = bind_member(l->context);
+        rm_parallel_disturb(l->context);
+        ended = take_chunks(l, omp_get_thread_num(), INFINITY);
+        rm_topology_unbind(l->context, previous);
+    }
+    rm_crowding_note_team(l->context, (entered - called) + (rm_now() - fmax(entered, ended)));
 }
 
 void rm_parallel_for(const rm_context *context, int64_t chunks,
@@ -54,17 +75,15 @@ void rm_parallel_for(const rm_context *context, int64_t chunks,
 {
     const int threads = chunks < context->threads ? (int)chunks : context->threads;
     loop l = {context, body, data, chunks > 1 ? rm_trace_fork(context->trace) : NULL, chunks, 0};
-    if (threads <= 1) {
-        take_chunks(&l, 0);
-    } else {
-#pragma omp parallel num_threads(threads)
-        {
-            void *previous = bind_member(context);
-            rm_parallel_disturb(context);
-            take_chunks(&l, omp_get_thread_num());
-            rm_topology_unbind(context, previous);
-        }
+    const double patience = threads > 1 ? rm_crowding_patience(context) : 0;
+    if (patience > 0) {
+        const double start = rm_now();
+        rm_crowding_note_alone(context, take_chunks(&l, 0, start + patience) - start);
     }
+    if (threads > 1 && chunks - l.next > 1)
+        share_chunks(&l, threads);
+    else
+        take_chunks(&l, 0, INFINITY);
     if (l.phase)
         rm_trace_join(context->trace);
 }

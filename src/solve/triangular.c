@@ -2,12 +2,14 @@
 
 #include <string.h>
 
+#include "base/crowding.h"
 #include "kernels.h"
 
 /* Costs are in entries of R. A task is about 50 microseconds or more. */
 enum { COST_PER_COLUMN = 4, COST_PER_BLOCK = 30, LEAST_TASK = 60000, MOST_SUBTREES = 256 };
 /* A thread is worth waking for this many entries times sides. */
 enum { WORK_PER_THREAD = 250000 };
+static const double seconds_per_entry = 5e-10;
 enum { BLOCKS_AHEAD = 3, INDICES_PER_LINE = 16 };
 
 typedef struct {
@@ -161,13 +163,24 @@ static int forward_task(void *data, int32_t task, int worker, int64_t offset)
     return 0;
 }
 
+static int64_t choose_threads(const rm_context *context, const sweep *s)
+{
+    const int64_t per_thread = context->options.task_flops ? context->options.task_flops : WORK_PER_THREAD;
+    const int64_t work = s->r->entries * s->sides;
+    const int64_t threads = rm_least(rm_least(work / per_thread, s->r->tasks.count), context->threads);
+    const double seconds = seconds_per_entry * (double)work;
+    if (threads <= 1)
+        return 1;
+    if (seconds >= rm_crowding_patience(context))
+        return threads;
+    rm_crowding_note_alone(context, seconds);
+    return 1;
+}
+
 static int run(const rm_context *context, sweep s, bool backward)
 {
     const rm_triangular *r = s.r;
-    const int64_t per_thread = context->options.task_flops ? context->options.task_flops : WORK_PER_THREAD;
-    int64_t threads = r->entries * s.sides / per_thread;
-    threads = threads < r->tasks.count ? threads : r->tasks.count;
-    threads = threads < 1 ? 1 : threads < context->threads ? threads : context->threads;
+    const int64_t threads = choose_threads(context, &s);
     s.stride = (r->widest * s.sides + 15) & -8;
     s.gathered = rm_allocate(context, threads * s.stride, sizeof *s.gathered);
     if (!backward) {

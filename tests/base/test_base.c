@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "api/sample.h"
+#include "base/crowding.h"
 #include "base/memory.h"
 #include "base/messages.h"
 #include "base/pages.h"
@@ -180,10 +181,35 @@ START_TEST(a_traced_loop_lies_between_two_serial_stretches)
 }
 END_TEST
 
+START_TEST(two_slow_teams_bring_patience_that_fades)
+{
+    rm_context context;
+    ck_assert_int_eq(rm_context_init(&context), 0);
+    context.threads = 3;
+    const double losses[] = {0.02, 1e-5, 0.02};
+    for (int k = 0; k < 3; k++)
+        rm_crowding_note_team(&context, losses[k]);
+    ck_assert(rm_crowding_patience(&context) == 0);
+    rm_crowding_note_team(&context, 0.04);
+    assert_close(rm_crowding_patience(&context), 0.03, 1e-12);
+    rm_crowding_note_alone(&context, 0.1);
+    ck_assert(rm_crowding_patience(&context) > 0 && rm_crowding_patience(&context) < 0.03);
+
+    static tally patient;
+    rm_parallel_for(&context, 50, visit, &patient);
+    for (int k = 0; k < 50; k++)
+        ck_assert(patient.visits[k] == 1 && patient.faults == 0);
+    rm_crowding_note_alone(&context, 1);
+    ck_assert(rm_crowding_patience(&context) == 0);
+    rm_context_release(&context);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     return SUITE_OF("base", blocks_of_any_size_stay_apart_and_are_counted,
                     overflow_and_the_limit_are_told_apart, touched_pages_move_into_a_larger_block,
                     each_chunk_runs_once_even_inside_the_callers_team, the_critical_path_is_the_longest_chain,
-                    a_traced_loop_lies_between_two_serial_stretches);
+                    a_traced_loop_lies_between_two_serial_stretches,
+                    two_slow_teams_bring_patience_that_fades);
 }
