@@ -22,6 +22,8 @@
 enum { ALIGNMENT = 64 };
 /* Once a problem has needed a huge page, blocks from this size on share the spare pages. */
 enum { MEDIUM_BLOCK = 64 << 10 };
+/* A block of this size has its last huge page to itself: giving back the rest would split that page. */
+enum { LARGE_BLOCK = 4 * RM_HUGE_PAGE };
 /* Between calls, spare pages of this fraction of the memory in use stay for the next solve's vectors. */
 enum { SPARE_SHARE = 6 };
 static const int64_t largest_block = PTRDIFF_MAX / 4;
@@ -90,7 +92,8 @@ static void count_bytes(rm_memory_use *use, int64_t change)
 /* With a little to spare, so that a few rows can join a large problem without its being copied. */
 static size_t mapped_length(size_t bytes)
 {
-    return rm_pages_round(bytes + bytes / 128 + ALIGNMENT);
+    const size_t length = rm_pages_round(bytes + bytes / 128 + ALIGNMENT);
+    return length < LARGE_BLOCK ? length : (length + RM_HUGE_PAGE - 1) / RM_HUGE_PAGE * RM_HUGE_PAGE;
 }
 
 /* Under the lock. The block's bytes from *dirty on are zero. */

@@ -10,7 +10,7 @@ enum { SMALL_PAGE = 4096 };
 typedef struct {
     const rm_layout *layout;
     char *r, *rooms, *pool;
-    int64_t pool_bytes;        /* those that any schedule uses */
+    int64_t pool_bytes; /* room for the two largest fronts; how much more is used depends on the schedule */
     int64_t r_runs, room_runs; /* of a huge page each */
 } regions;
 
@@ -59,7 +59,8 @@ void rm_touch_shared_pages(const rm_context *context, const rm_layout *layout, d
     all.rooms = rooms;
     all.pool = pool;
     for (int32_t t = 0; t < layout->tasks.count; t++)
-        all.pool_bytes = layout->work_bytes[t] > all.pool_bytes ? layout->work_bytes[t] : all.pool_bytes;
+        if (2 * layout->work_bytes[t] > all.pool_bytes)
+            all.pool_bytes = rm_least(2 * layout->work_bytes[t], layout->pool);
     rm_trace_phase(context->trace, "first touch");
     rm_parallel_for(context, all.r_runs + all.room_runs + rm_divide_up(all.pool_bytes, RM_HUGE_PAGE),
                     touch_run, &all);

@@ -12,6 +12,8 @@ enum { COST_PER_ENTRY = 40, COST_PER_FRONT = 10000 };
 enum { DEFAULT_TASK_FLOPS = 6000000 };
 /* More tasks balance the threads better, but more trapezoids then wait in their rooms. */
 enum { TASKS_PER_THREAD = 6 };
+/* From so many threads on, a subtree is much of the critical path, and tasks are half the size. */
+enum { MANY_THREADS = 16 };
 /* The pool lets every thread have this much, however large the largest front is. */
 enum { POOL_PER_THREAD = 24 << 20 };
 enum { FRONTS_PER_RUN = 2048 };
@@ -205,7 +207,8 @@ static int lay_out(planner *p, int threads, double least_grain)
     const rm_context *context = p->context;
     rm_layout *layout = p->layout;
     const int64_t cut_for = context->options.task_threads ? context->options.task_threads : threads;
-    const double share = cut_for > 1 ? layout->cost / (double)(TASKS_PER_THREAD * cut_for) : 2 * layout->cost;
+    const int64_t subtrees = TASKS_PER_THREAD * cut_for * (cut_for >= MANY_THREADS ? 2 : 1);
+    const double share = cut_for > 1 ? layout->cost / (double)subtrees : 2 * layout->cost;
     release_tasks(context, layout);
     const int status = rm_tasks_split(context, p->plan->fronts, p->plan->parent, p->cost,
                                       share > least_grain ? share : least_grain, &layout->tasks);
