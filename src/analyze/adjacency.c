@@ -55,6 +55,7 @@ static void list_links(void *data, int64_t share, int worker)
     const int32_t end = rm_chunk_start(pattern->rows->count, share + 1, b->shares);
     int pending = 0;
     for (int32_t i = rm_chunk_start(pattern->rows->count, share, b->shares); i < end; i++) {
+        rm_fetch_nodes_ahead(pattern, i);
         if (pattern->model[i] != i)
             continue;
         const int32_t count = rm_row_nodes(pattern, i, NULL, nodes);

@@ -69,7 +69,7 @@ static int cut_span(const dissection *d, rm_node_span span, rm_cut *cut, int64_t
     if (!status && !outlined)
         status = rm_find_separator(d->context, graph, cut);
     if (!status && rm_is_worth_retrying(rm_cut_stake(cut, entries)))
-        status = rm_retry_separator(d->context, graph, cut);
+        status = rm_retry_separator(d->context, graph, d->tasks, cut);
     rm_graph_release(d->context, &part);
     return status;
 }

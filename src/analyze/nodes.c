@@ -10,6 +10,8 @@ enum {
     NESTED_MOST_BITS = 48  /* a fuller filter passes too many rows */
 };
 
+enum { TABLE_AHEAD = 32 };
+
 /* A set of rows. */
 typedef struct {
     uint64_t sum;    /* of the rows' hashes */
@@ -32,6 +34,7 @@ static void sign_columns(const grouping *g)
         if (g->pattern->model[i] != i || rm_row_length(rows, i) < 2)
             continue;
         const rm_row row = rm_rows_get(rows, i, g->buffer);
+        rm_rows_fetch_ahead(rows, row, g->of, sizeof *g->of);
         const uint64_t hash = rm_scramble((uint64_t)i), bit = (uint64_t)1 << (hash >> 58);
         for (int32_t k = 0; k < row.count; k++) {
             signature *s = &g->of[row.column[k]];
@@ -44,6 +47,8 @@ static void join_equal_columns(const grouping *g, int32_t *table, int64_t slots)
 {
     for (int32_t j = 0; j < g->pattern->rows->columns; j++) {
         const uint64_t sum = g->of[j].sum;
+        if (g->pattern->rows->columns - j > TABLE_AHEAD)
+            __builtin_prefetch(&table[rm_first_slot(g->of[j + TABLE_AHEAD].sum, slots)]);
         if (g->of[j].count == 0) {
             g->leader[j] = j;
         } else if (j > 0 && g->of[j - 1].sum == sum) {

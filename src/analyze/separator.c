@@ -137,24 +137,42 @@ bool rm_is_worth_retrying(double stake)
     return stake > GROWTH_STAKE;
 }
 
-int rm_retry_separator(const rm_context *context, const rm_graph *graph, rm_cut *cut)
+/* Cuts by growing if `attempt` is 0, and by the careful multilevel method otherwise. */
+static int try_cut(const rm_context *context, const rm_graph *graph, int attempt, rm_cut *trial)
 {
     rm_scratch scratch = {.context = context};
     cutter c = create_cutter(&scratch, graph->nodes);
-    rm_cut trial = {.side = rm_scratch_take(&scratch, graph->nodes, 1)};
     int status = scratch.status;
-    /* On lattices, the fronts of a breadth-first search run diagonally and beat all that coarsening finds. */
-    int attempts = MOST_ATTEMPTS;
-    if (!status) {
-        cut_by_growing(&c, graph, 0, 2, &trial);
-        if (rm_cut_score(trial.weight) < CLEAR_WIN * rm_cut_score(cut->weight))
-            attempts = 0;
-        keep_better(graph, &trial, cut);
-    }
-    const int64_t entries = graph->start[graph->nodes];
-    for (int k = 1; !status && k <= attempts && k * ATTEMPT_STAKE <= rm_cut_stake(cut, entries); k++)
-        if (!(status = cut_by_levels(&c, graph, 0, false, (uint64_t)k, &trial)))
-            keep_better(graph, &trial, cut);
+    if (!status && attempt == 0)
+        cut_by_growing(&c, graph, 0, 2, trial);
+    else if (!status)
+        status = cut_by_levels(&c, graph, 0, false, (uint64_t)attempt, trial);
     rm_scratch_release(&scratch);
+    return status;
+}
+
+int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool tasks, rm_cut *cut)
+{
+    uint8_t *sides = rm_allocate(context, MOST_ATTEMPTS * (int64_t)graph->nodes, 1);
+    rm_cut trial[MOST_ATTEMPTS] = {{.side = sides}};
+    /* On lattices, the fronts of a breadth-first search run diagonally and beat all that coarsening finds. */
+    int status = sides ? try_cut(context, graph, 0, trial) : ROWMERGE_OUT_OF_MEMORY;
+    int attempts = 0, outcome[MOST_ATTEMPTS];
+    if (!status) {
+        const bool clear = rm_cut_score(trial->weight) < CLEAR_WIN * rm_cut_score(cut->weight);
+        keep_better(graph, trial, cut);
+        const double paid = rm_cut_stake(cut, graph->start[graph->nodes]) / ATTEMPT_STAKE;
+        attempts = clear ? 0 : paid < MOST_ATTEMPTS ? (int)paid : MOST_ATTEMPTS;
+    }
+#pragma omp taskgroup
+    for (int k = 0; k < attempts; k++) {
+        trial[k].side = sides + (int64_t)k * graph->nodes;
+#pragma omp task shared(trial, outcome) if (tasks)
+        outcome[k] = try_cut(context, graph, k + 1, &trial[k]);
+    }
+    for (int k = 0; k < attempts && !status; k++)
+        if (!(status = outcome[k]))
+            keep_better(graph, &trial[k], cut);
+    rm_free(context, sides);
     return status;
 }

@@ -11,7 +11,9 @@ enum {
     MOST_STEPS = 12,  /* from a starting point towards the root */
     LEAST_WIDTH = 32, /* nothing leaves a narrower front: the search would cost more than it saves */
     GUEST_RATIO = 3,  /* a leaf moves if its parent is so much wider, or its trapezoid so much flatter */
-    MOST_CHUNKS = 64
+    MOST_CHUNKS = 64,
+    BATCH = 32,          /* rows whose searches are prepared together... */
+    CACHED_NODES = 20000 /* ...from this size on */
 };
 
 typedef struct {
@@ -112,22 +114,66 @@ static int32_t best_front(const sinking *s, const int32_t *nodes, int32_t count,
     return best;
 }
 
-static void sink_rows(void *data, int64_t chunk, int worker)
+/* Each search starts with a chain of dependent loads. Asked for step by step, those of a batch overlap. */
+static void fetch_for_searches(const sinking *s, const int32_t *row, int count)
 {
-    const sinking *s = data;
+    const rm_draft *draft = s->draft;
+    const int32_t *hosts[BATCH];
+    for (int k = 0; k < count; k++) {
+        const rm_row entries = rm_rows_get(draft->pattern->rows, row[k], NULL);
+        int32_t lead = INT32_MAX;
+        for (int32_t j = 0; j < entries.count; j++)
+            lead = draft->pattern->node[entries.column[j]] < lead ? draft->pattern->node[entries.column[j]]
+                                                                  : lead;
+        __builtin_prefetch(hosts[k] = s->hosts + (int64_t)lead * HOSTS);
+    }
+    for (int k = 0; k < count; k++)
+        for (int h = 0; h < HOSTS && hosts[k][h] >= 0; h++)
+            __builtin_prefetch(&draft->front[hosts[k][h]]);
+    for (int k = 0; k < count; k++) {
+        for (int h = 0; h < HOSTS && hosts[k][h] >= 0; h++) {
+            const rm_draft_front *front = &draft->front[hosts[k][h]];
+            __builtin_prefetch(draft->node + front->start + front->nodes / 2);
+            __builtin_prefetch(draft->node + front->start + front->nodes - 1);
+            __builtin_prefetch(&draft->front[front->parent]);
+        }
+    }
+}
+
+static void sink_batch(const sinking *s, const int32_t *row, int count, int worker)
+{
     rm_draft *draft = s->draft;
     const rm_pattern *pattern = draft->pattern;
     void *buffer = s->buffers + worker * rm_rows_buffer_size(pattern->rows);
     int32_t *nodes = s->nodes + worker * rm_padded(pattern->longest);
-    const int32_t end = rm_chunk_start(pattern->rows->count, chunk + 1, s->chunks);
-    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
-        if (pattern->model[i] != i || draft->front[draft->home[i]].width < LEAST_WIDTH ||
-            s->guest[draft->home[i]])
-            continue;
-        const int32_t count = rm_row_nodes(pattern, i, buffer, nodes);
-        if (count > 0)
-            draft->home[i] = best_front(s, nodes, count, draft->home[i]);
+    if (!pattern->rows->spool && pattern->nodes >= CACHED_NODES)
+        fetch_for_searches(s, row, count);
+    for (int k = 0; k < count; k++) {
+        const int32_t length = rm_row_nodes(pattern, row[k], buffer, nodes);
+        if (length > 0)
+            draft->home[row[k]] = best_front(s, nodes, length, draft->home[row[k]]);
     }
+}
+
+static void sink_rows(void *data, int64_t chunk, int worker)
+{
+    const sinking *s = data;
+    const rm_draft *draft = s->draft;
+    const rm_pattern *pattern = draft->pattern;
+    const int32_t end = rm_chunk_start(pattern->rows->count, chunk + 1, s->chunks);
+    int32_t row[BATCH];
+    int count = 0;
+    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
+        if (pattern->model[i] != i)
+            continue;
+        row[count] = i;
+        count += (draft->front[draft->home[i]].width >= LEAST_WIDTH) & !s->guest[draft->home[i]];
+        if (count == BATCH) {
+            sink_batch(s, row, count, worker);
+            count = 0;
+        }
+    }
+    sink_batch(s, row, count, worker);
 }
 
 /* No search passes through a guest, so its parent may change while others run. */

@@ -75,6 +75,7 @@ static void survey_rows(void *data, int32_t worker, int32_t first, int32_t end, 
     for (int32_t i = first; i < end; i++) {
         const rm_row row = rm_rows_get(s->rows, i, buffer);
         const double weight = rm_rows_root_weight(s->rows, i);
+        rm_rows_fetch_ahead(s->rows, row, s->scale, sizeof *s->scale);
         const double largest = rm_scaled_size(row, s->scale);
         if (largest == 0 || weight == 0) {
             s->row_size[i] = NO_SIZE;

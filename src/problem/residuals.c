@@ -21,7 +21,7 @@ static const double largest_terms_share = 1e-13;
 static inline double residual(const rm_rows *rows, int64_t i, rm_row row, const double *x, int64_t side)
 {
     x += side * rows->columns;
-    rm_rows_fetch_ahead(rows, row, x, 1);
+    rm_rows_fetch_ahead(rows, row, x, sizeof *x);
     wide sum = -rows->rhs[i * rows->sides + side];
     for (int32_t k = 0; k < row.count; k++)
         sum += (wide)row.value[k] * x[row.column[k]];

@@ -49,14 +49,17 @@ static inline rm_row rm_rows_get(const rm_rows *rows, int32_t i, void *buffer)
     return (rm_row){(int32_t)(rows->start[i + 1] - start), rows->column + start, rows->value + start};
 }
 
-/* In a pass over the rows, fetches the elements of a vector by column that the rows just after `row` need. */
-static inline void rm_rows_fetch_ahead(const rm_rows *rows, rm_row row, const double *vector, int64_t stride)
+/* In a pass over the rows, fetches the elements of an array by column that the rows just after `row` need.
+ * Unless inlined, the call is dropped as having no effect. */
+__attribute__((always_inline)) static inline void rm_rows_fetch_ahead(const rm_rows *rows, rm_row row,
+                                                                      const void *array, size_t size)
 {
-    enum { AHEAD = 48 };
-    if (rows->spool || row.column - rows->column + row.count + AHEAD > rows->start[rows->count])
+    enum { AHEAD = 48, CACHED_BYTES = 1 << 20 };
+    if (rows->spool || (size_t)rows->columns * size < CACHED_BYTES ||
+        row.column - rows->column + row.count + AHEAD > rows->start[rows->count])
         return;
     for (int32_t k = 0; k < row.count; k++)
-        __builtin_prefetch(vector + row.column[k + AHEAD] * stride);
+        __builtin_prefetch((const char *)array + (size_t)row.column[k + AHEAD] * size);
 }
 
 static inline double rm_rows_root_weight(const rm_rows *rows, int32_t i)

@@ -128,9 +128,9 @@ static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void
             (p->constraints && dense < factor->dense_count && factor->dense_row[dense] == i))
             continue;
         const rm_row row = rm_rows_get(m.rows, i, buffer);
-        rm_rows_fetch_ahead(m.rows, row, m.point, m.sides + 1);
+        rm_rows_fetch_ahead(m.rows, row, m.point, ((size_t)m.sides + 1) * sizeof *m.point);
         if (sums)
-            rm_rows_fetch_ahead(m.rows, row, sums, (int64_t)m.sides << m.extended);
+            rm_rows_fetch_ahead(m.rows, row, sums, ((size_t)m.sides << m.extended) * sizeof *sums);
         for (int32_t side = 0; side < m.sides && row.count > 0; side++) {
             const double b = m.rhs[(int64_t)i * m.sides + side];
             const twofold r = residual(&m, row, b, side);

@@ -119,9 +119,9 @@ static int multiply_normal(const rm_context *context, const rm_factor *factor, c
             continue;
         const rm_row row = rm_rows_get(rows, i, buffer);
         double sum = 0;
-        rm_rows_fetch_ahead(rows, row, x, 1);
-        rm_rows_fetch_ahead(rows, row, product, 1);
-        rm_rows_fetch_ahead(rows, row, factor->scale, 1);
+        rm_rows_fetch_ahead(rows, row, x, sizeof *x);
+        rm_rows_fetch_ahead(rows, row, product, sizeof *product);
+        rm_rows_fetch_ahead(rows, row, factor->scale, sizeof *factor->scale);
         for (int32_t k = 0; k < row.count; k++)
             sum += row.value[k] * factor->scale[row.column[k]] * multiplier * x[row.column[k]];
         for (int32_t k = 0; k < row.count; k++)
