@@ -1,6 +1,6 @@
 /* From any solution to the one of least norm, in the caller's units, and then to the datum. */
 #include "factor/numbers.h"
-#include "solve/state.h"
+#include "solve/datum.h"
 
 /* A basis may have this many entries, or twice as many as R. */
 enum { DEFAULT_BASIS_ENTRIES = 1 << 23 };
@@ -152,27 +152,6 @@ static int project(const rm_context *context, const rm_solver *solver, int32_t s
     return status || !seen.columns ? status : rm_tall_expand(context, seen, sides, 1, small, x);
 }
 
-static int move_to_datum(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
-{
-    const rm_least_norm *least_norm = &solver->least_norm;
-    const int64_t n = solver->factor->columns;
-    double *marked = rm_allocate(context, (n + solver->dead) * sides, sizeof *marked);
-    if (!marked)
-        return ROWMERGE_OUT_OF_MEMORY;
-    double *small = marked + n * sides;
-    int status = 0;
-    for (int64_t at = 0; at < n * sides; at++)
-        marked[at] = least_norm->marked[at / sides] ? x[at] : 0;
-    for (int32_t k = 0; k < least_norm->datum.parts && !status; k++) {
-        const rm_span *span = &least_norm->datum.part[k];
-        status = rm_tall_reduce(context, span->v, sides, marked + (int64_t)span->first * sides, small);
-        if (!status)
-            status = rm_tall_expand(context, span->v, sides, -1, small, x + (int64_t)span->first * sides);
-    }
-    rm_free(context, marked);
-    return status;
-}
-
 static void change_units(const rm_solver *solver, int64_t sides, bool to_caller, double *x)
 {
     for (int64_t j = 0; j < solver->factor->columns; j++) {
@@ -211,7 +190,7 @@ int rm_least_norm_apply(const rm_context *context, const rm_solver *solver, int3
         status = project(context, solver, sides, x, size + sides);
     }
     if (!status && solver->least_norm.marked)
-        status = move_to_datum(context, solver, sides, x);
+        status = rm_datum_apply(context, solver, sides, x);
     change_units(solver, sides, false, x);
     rm_free(context, size);
     return status;

@@ -7,6 +7,7 @@ librowmerge_core_la_SOURCES += \
   src/solve/correct.c \
   src/solve/correct.h \
   src/solve/datum.c \
+  src/solve/datum.h \
   src/solve/dense_rows.c \
   src/solve/diagnose.c \
   src/solve/echelon.c \

@@ -1,6 +1,6 @@
-/* The least norm and the datum as T = I - V K^T, with V an orthonormal basis of the null space. */
-#include "base/blas.h"
+/* The least norm and the datum as T = I - V K^T, with the null vectors that the solver holds where it can. */
 #include "factor/numbers.h"
+#include "solve/datum.h"
 #include "statistics/state.h"
 
 /* A basis saves a projection per unknown, so it may be larger than the solver would make one: this many
@@ -8,6 +8,10 @@
 enum { DEFAULT_BASIS_ENTRIES = 1 << 24 };
 /* One unknown's projection and solve, in the flops of a matrix product that take as long. */
 enum { COST_PER_ENTRY = 50, COST_PER_COLUMN = 1000 };
+
+/* Dense rows that revive a place join all parts. Up to this nullity the joined part gets a basis of its own,
+ * whose terms cancel less than those of R's null space and of what the dense rows see of it. */
+enum { MOST_JOINED_VECTORS = 32 };
 
 static bool prefers_basis(const rm_context *context, const rm_solver *solver, int32_t moved)
 {
@@ -44,53 +48,50 @@ static int list_moved(const rm_context *context, const rm_solver *solver, rm_pro
     return status;
 }
 
-/* The solver moves a least-norm x by -E E^T M x, for its datum vectors E and the marks M. So
- * K = V + (I - V V^T) M E E^T V. */
-static int fit_datum(const rm_context *context, rm_tall v, rm_tall datum, const uint8_t *marked, double *k)
+static int64_t part_entries(const rm_statistics *statistics, rm_tall v, bool has_k)
 {
-    double *small = rm_allocate(context, (int64_t)datum.columns * v.columns, sizeof *small);
-    int status = small ? rm_tall_reduce(context, datum, v.columns, v.value, small) : ROWMERGE_OUT_OF_MEMORY;
-    for (int64_t i = 0; i < v.rows && !status; i++)
-        rm_multiply(context, false, false, 1, v.columns, marked[i] ? datum.columns : 0, 1,
-                    datum.value + i * datum.stride, 0, small, v.columns, 0, k + i * v.columns, 0);
-    if (!status)
-        status = rm_tall_project_out(context, v, v.columns, k);
-    if (!status)
-        context->kernels->add_multiple(v.rows * v.columns, 1, v.value, k);
-    rm_free(context, small);
-    return status;
+    return ((has_k ? 2 : 1) * v.rows + statistics->y.columns + 2) * v.stride;
 }
 
-static int lay_out(const rm_context *context, rm_statistics *statistics, const rm_basis *basis)
+/* Takes the part's arrays from *next. K is V unless it has room of its own. */
+static rm_part *append_part(rm_statistics *statistics, const rm_span *span, bool has_k, double **next)
 {
-    const rm_least_norm *least_norm = &statistics->solver->least_norm;
+    const int64_t vectors = span->v.stride, size = span->v.rows * vectors, y_columns = statistics->y.columns;
+    double *shift = *next, *ky = shift + (has_k ? 2 : 1) * size;
+    rm_part *part = &statistics->projection.part[statistics->projection.parts++];
+    *part = (rm_part){span->first,
+                      (int32_t)span->v.rows,
+                      (int32_t)vectors,
+                      .v = span->v.value,
+                      .k = has_k ? shift + size : span->v.value,
+                      .shift = shift,
+                      .ky = ky,
+                      .z_spread = ky + vectors * y_columns,
+                      .y_spread = ky + vectors * (y_columns + 1)};
+    *next += part_entries(statistics, span->v, has_k);
+    return part;
+}
+
+/* T gives back what the dense rows see of the basis, so `seen` is an outermost part with K = -V. */
+static int lay_out(const rm_context *context, rm_statistics *statistics, const rm_basis *basis, rm_tall seen)
+{
+    const bool has_datum = statistics->solver->least_norm.marked != NULL;
     rm_projection *projection = &statistics->projection;
-    const int64_t tall = least_norm->marked ? 2 : 1, y_columns = statistics->y.columns;
-    int64_t entries = 0;
+    int64_t entries = part_entries(statistics, seen, true);
     for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++)
-        entries += (tall * span->v.rows + y_columns + 2) * span->v.columns;
-    projection->part = rm_allocate(context, basis->parts, sizeof *projection->part);
+        entries += part_entries(statistics, span->v, has_datum);
+    projection->part = rm_allocate(context, basis->parts + 1, sizeof *projection->part);
     double *next = projection->storage = rm_allocate_zeroed(context, entries, sizeof *next);
     int status = projection->part && next ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t p = 0; p < basis->parts && !status; p++) {
-        const rm_span *span = &basis->part[p];
-        const int64_t vectors = span->v.columns, size = span->v.rows * vectors;
-        double *k = least_norm->marked ? next + size : span->v.value, *ky = next + tall * size;
-        projection->part[projection->parts++] = (rm_part){span->first,
-                                                          (int32_t)span->v.rows,
-                                                          (int32_t)vectors,
-                                                          .v = span->v.value,
-                                                          .k = k,
-                                                          .shift = next,
-                                                          .ky = ky,
-                                                          .z_spread = ky + vectors * y_columns,
-                                                          .y_spread = ky + vectors * (y_columns + 1)};
-        if (least_norm->marked)
-            status =
-                fit_datum(context, span->v, least_norm->datum.part[p].v, least_norm->marked + span->first, k);
-        next = ky + vectors * (y_columns + 2);
+    for (const rm_span *span = basis->part; span < basis->part + basis->parts && !status; span++) {
+        const rm_part *part = append_part(statistics, span, has_datum, &next);
+        status = has_datum ? rm_datum_dual(context, statistics->solver, span, part->k) : 0;
     }
-    return status;
+    if (status || seen.columns == 0)
+        return status;
+    const rm_part *outermost = append_part(statistics, &(rm_span){.v = seen}, true, &next);
+    context->kernels->add_multiple(seen.rows * seen.columns, -1, seen.value, outermost->k);
+    return 0;
 }
 
 /* Inner parts come before the outer ones. */
@@ -112,28 +113,36 @@ static int link_parts(const rm_context *context, int32_t n, rm_projection *proje
     return 0;
 }
 
-int rm_projection_build(const rm_context *context, rm_statistics *statistics)
+/* Leaves the parts empty if a projection for each unknown costs less than a basis. */
+static int find_parts(const rm_context *context, rm_statistics *statistics)
 {
     const rm_solver *solver = statistics->solver;
-    rm_projection *projection = &statistics->projection;
-    if (!solver->least_norm.needed)
-        return 0;
     const rm_least_norm *least_norm = &solver->least_norm;
-    const bool own =
-        least_norm->second || solver->border.revived || (least_norm->marked && !least_norm->by_parts);
-    projection->nested = !own && !least_norm->by_parts;
-    /* With a datum the solver holds a basis of the same size, and T is not symmetric. */
-    if (own && !least_norm->marked) {
-        const int status = list_moved(context, solver, projection);
-        if (status || !prefers_basis(context, solver, projection->moved_count))
-            return status;
-        projection->moved_count = 0;
+    rm_projection *projection = &statistics->projection;
+    const bool joined = solver->border.revived > 0;
+    if (least_norm->marked) {
+        projection->nested = rm_datum_is_nested(solver);
+        return lay_out(context, statistics, &least_norm->datum, (rm_tall){0});
     }
-    int status = own ? rm_basis_build(context, solver, true, &projection->basis) : 0;
-    if (!status)
-        status = lay_out(context, statistics, own ? &projection->basis : &solver->least_norm.basis);
-    if (!status)
-        status = link_parts(context, solver->factor->columns, projection);
+    if (least_norm->basis.parts > 0 && (!joined || rm_nullity(solver) > MOST_JOINED_VECTORS)) {
+        projection->nested = joined || !least_norm->by_parts;
+        return lay_out(context, statistics, &least_norm->basis, least_norm->seen);
+    }
+    int status = list_moved(context, solver, projection);
+    if (status || !prefers_basis(context, solver, projection->moved_count))
+        return status;
+    projection->moved_count = 0;
+    status = rm_basis_build(context, solver, true, &projection->basis);
+    return status ? status : lay_out(context, statistics, &projection->basis, (rm_tall){0});
+}
+
+int rm_projection_build(const rm_context *context, rm_statistics *statistics)
+{
+    rm_projection *projection = &statistics->projection;
+    int status = statistics->solver->least_norm.needed ? find_parts(context, statistics) : 0;
+    if (status || projection->parts == 0)
+        return status;
+    status = link_parts(context, statistics->solver->factor->columns, projection);
     return status ? status : rm_shifts_find(context, statistics);
 }
 

@@ -204,33 +204,48 @@ START_TEST(free_islands_with_and_without_a_datum)
 END_TEST
 
 /* Each unknown of a free ring also enters one sum with two unknowns of its own, so there are many local null
- * vectors within a global one. A datum on all unknowns changes nothing, but is met with a dense basis. */
-static rowmerge_problem *ring_with_spurs(int64_t n, bool with_datum)
+ * vectors within a global one. A datum may mark some spurs alone, and leave the global vector or take it. */
+enum { NO_DATUM, DATUM_ON_ALL, DATUM_ON_SPURS, DATUM_ON_BOTH, DENSE_ROW, SPUR_VARIANTS };
+
+static rowmerge_problem *ring_with_spurs(int64_t n, int variant, int64_t basis_entries)
 {
     rowmerge_problem *problem = create(3 * n);
-    int64_t *marked = calloc(3 * (size_t)n, sizeof *marked);
+    int64_t *marked = calloc(6 * (size_t)n, sizeof *marked), *all = marked + 3 * n;
+    double *value = new_reals(3 * n);
     add_ring(problem, 0, n, 1, 1);
-    for (int64_t j = 0; j < n; j++) {
-        marked[j] = marked[n + j] = marked[2 * n + j] = 1;
-        assert_ok(problem, rowmerge_add_row(problem, ROWMERGE_EQUATION, 3, (int64_t[]){j, n + j, 2 * n + j},
-                                            (double[]){1, 2, (double)(j % 5 + 1)}, NULL, 1, 0));
+    for (int64_t j = 0; j < n; j++)
+        assert_ok(problem,
+                  rowmerge_add_row(problem, ROWMERGE_EQUATION, 3, (int64_t[]){j, n + j, 2 * n + j},
+                                   (double[]){1, 2, (double)(j % 5 + 1)}, (double[]){(double)(j % 7)}, 1, 0));
+    for (int64_t j = 0; j < 3 * n; j++) {
+        marked[j] = variant == DATUM_ON_ALL || (j % 4 == 0 && (j >= n || variant == DATUM_ON_BOTH));
+        all[j] = j;
+        value[j] = (double)(j % 3 + 1);
     }
-    assert_ok(problem, rowmerge_set_datum(problem, with_datum ? marked : NULL));
+    if (variant == DENSE_ROW)
+        assert_ok(problem, rowmerge_add_row(problem, ROWMERGE_EQUATION + ROWMERGE_DENSE, 3 * n, all, value,
+                                            value, 1, 0));
+    else if (variant != NO_DATUM)
+        assert_ok(problem, rowmerge_set_datum(problem, marked));
     assert_ok(problem, rowmerge_set_integer(problem, "amalgamation", 1));
-    assert_ok(problem, advance(problem, ROWMERGE_STAGE_FACTORED));
+    assert_ok(problem, rowmerge_set_integer(problem, "basis_entries", basis_entries));
+    assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
     free(marked);
+    free(value);
     return problem;
 }
 
+/* Without room for a basis, the solver takes a second factorization and the datum a dense basis. */
 START_TEST(local_defects_within_a_free_network)
 {
     enum { N = 150, COUNT = 3 * N };
-    static double block[2][COUNT * COUNT];
+    static double block[2][COUNT * COUNT], x[2][COUNT];
     int64_t all[COUNT];
     for (int j = 0; j < COUNT; j++)
         all[j] = j;
     for (int k = 0; k < 2; k++) {
-        rowmerge_problem *problem = ring_with_spurs(N, k);
+        rowmerge_problem *problem = ring_with_spurs(N, _i, k);
+        assert_ok(problem, rowmerge_solve(problem, x[k]));
         assert_ok(problem, rowmerge_cofactor_block(problem, COUNT, all, block[k]));
         for (int64_t j = 0; j < COUNT; j++) {
             double alone;
@@ -239,7 +254,19 @@ START_TEST(local_defects_within_a_free_network)
         }
         rowmerge_destroy(problem);
     }
+    assert_all_close(COUNT, x[0], x[1], 1e-11);
     assert_all_close(COUNT * COUNT, block[0], block[1], 1e-10);
+}
+END_TEST
+
+/* A dense basis would take 8 * 3 N * N bytes, which is twelve times the limit. */
+START_TEST(local_defects_need_no_dense_basis)
+{
+    enum { N = 3000 };
+    rowmerge_problem *problem = ring_with_spurs(N, _i, 0);
+    results r = results_of(problem);
+    assert_at_most(real_of(problem, "peak_bytes"), 2.0 * N * N);
+    finish(problem, &r);
 }
 END_TEST
 
@@ -272,7 +299,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_loosely_held_ring, 0, 6);
     tcase_add_loop_test(cases, a_long_open_traverse_is_uncontrolled, 0, 2);
     tcase_add_test(cases, free_islands_with_and_without_a_datum);
-    tcase_add_test(cases, local_defects_within_a_free_network);
+    tcase_add_loop_test(cases, local_defects_within_a_free_network, 0, SPUR_VARIANTS);
+    tcase_add_loop_test(cases, local_defects_need_no_dense_basis, 0, SPUR_VARIANTS);
     tcase_add_test(cases, a_correlated_block_with_a_row_of_weight_zero);
     suite_add_tcase(suite, cases);
     return suite;
