@@ -1,6 +1,7 @@
 /* Residuals, the null space and the diagnosis. */
 #include "api/handle.h"
 #include "problem/residuals.h"
+#include "solve/diagnose.h"
 
 int rowmerge_residuals(const rowmerge_problem *problem, int kind, double *residuals)
 {
@@ -92,7 +93,8 @@ int rm_handle_diagnose_constraints(const rowmerge_problem *problem, int64_t *sta
     uint8_t *missed = dependent + rows->count;
     int status = rm_solver_dependent_constraints(&context, problem->solver, rows, dependent);
     if (status == 0)
-        status = rm_rows_misfits(&context, rows, problem->solution->x, misfit, missed);
+        status = rm_solver_misfits(&context, problem->solver, rows, problem->solution->x,
+                                   problem->solution->quality.error, misfit, missed);
     if (status == 0)
         classify(rows, dependent, missed, state);
     rm_free(&context, dependent);

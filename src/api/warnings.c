@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "api/handle.h"
+#include "solve/diagnose.h"
 
 /* The first few numbers of a set, as "3, 8, 9 and 12 more". */
 enum { LISTED = 8, LIST_SIZE = 160 };
@@ -41,24 +42,47 @@ __attribute__((format(printf, 2, 3))) static void warn(rm_solution *solution, co
     va_end(arguments);
 }
 
-static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
+static int list_unknowns(const rowmerge_problem *problem,
+                         int (*find)(const rm_context *, const rm_solver *, uint8_t *), list *unknowns)
 {
     const rm_context context = rm_handle_context(problem, false);
-    const rm_rows *rows = rm_handle_rows(problem);
-    uint8_t *flags = rm_allocate(&context, rows->columns, sizeof *flags);
-    const int status =
-        flags ? rm_solver_undetermined(&context, problem->solver, flags) : ROWMERGE_OUT_OF_MEMORY;
-    list unknowns = {0};
-    for (int32_t j = 0; status == 0 && j < rows->columns; j++)
+    const int32_t n = rm_handle_rows(problem)->columns;
+    uint8_t *flags = rm_allocate(&context, n, sizeof *flags);
+    const int status = flags ? find(&context, problem->solver, flags) : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t j = 0; status == 0 && j < n; j++)
         if (flags[j])
-            add_to_list(problem, &unknowns, j);
+            add_to_list(problem, unknowns, j);
     rm_free(&context, flags);
+    return status;
+}
+
+/* Where most unknowns are undetermined, their list would hide the few that are at fault. */
+static int describe_free_network(const rowmerge_problem *problem, char *text, size_t size)
+{
+    list loose = {0};
+    const int status = list_unknowns(problem, rm_solver_loose_unknowns, &loose);
+    const int32_t parts = rm_solver_parts(problem->solver);
+    if (loose.count > 0 && 2 * loose.count < rm_handle_rows(problem)->columns)
+        (void)snprintf(text, size, "; loose or cut off from the rest: %s", close_list(&loose));
+    else if (parts > 1)
+        (void)snprintf(text, size, "; there are at least %d unconnected parts", parts);
+    return status;
+}
+
+static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
+{
+    const rm_rows *rows = rm_handle_rows(problem);
+    list unknowns = {0};
+    char detail[2 * LIST_SIZE] = "";
+    int status = list_unknowns(problem, rm_solver_undetermined, &unknowns);
+    if (status == 0 && rows->columns - rank > 1 && 2 * unknowns.count > rows->columns)
+        status = describe_free_network(problem, detail, sizeof detail);
+    const bool all = unknowns.count == rows->columns && rows->columns > LISTED;
     warn(problem->solution,
          "the rank is %" PRId64
-         " for %d unknowns, so x is the solution of least norm%s; undetermined unknowns: %s",
+         " for %d unknowns, so x is the solution of least norm%s; undetermined unknowns: %s%s",
          rank, rows->columns, rows->datum ? " over the datum" : "",
-         unknowns.count == rows->columns && rows->columns > LISTED ? "all, as in a free network"
-                                                                   : close_list(&unknowns));
+         all ? "all, as in a free network" : close_list(&unknowns), detail);
     return status;
 }
 

@@ -1,6 +1,9 @@
 /* What a rank defect means for the caller: the null space, the unknowns it moves, the constraints behind it.
  */
+#include "solve/diagnose.h"
+
 #include "factor/numbers.h"
+#include "problem/residuals.h"
 #include "solve/inner_rows.h"
 #include "solve/state.h"
 
@@ -8,6 +11,15 @@
 enum { TRIALS = 2 };
 /* Below this share of a random vector's largest entry, an entry is taken for rounding. */
 static const double least_share = 1e-9;
+/* A null vector is local if it moves no more than one in so many unknowns. */
+enum { LOCAL_RATIO = 4 };
+/* The dead places near a root are tried singly if that visits no more entries of R than this. */
+enum { MOST_VISITS = 1 << 22 };
+/* Rounding explains a misfit up to this share of the terms that the constraint would have if each scaled
+ * unknown were as large as the largest. With geocentric coordinates that is about a micrometre. */
+static const double rounding_share = 1e-13;
+/* So does this multiple of the error of x. */
+static const double error_margin = 4;
 
 int rm_solver_null_space(const rm_context *context, const rm_solver *solver, double *basis)
 {
@@ -27,20 +39,73 @@ int rm_solver_null_space(const rm_context *context, const rm_solver *solver, dou
     return 0;
 }
 
-int rm_solver_undetermined(const rm_context *context, const rm_solver *solver, uint8_t *flags)
+/* Flags what moves with the dead places listed in `seed`, unless that is more than `most` unknowns. */
+static int flag_moved(const rm_context *context, const rm_solver *solver, const int32_t *seed, int64_t seeds,
+                      int64_t most, uint8_t *flags)
 {
     const int64_t n = solver->factor->columns;
     double *v = rm_allocate_zeroed(context, n * TRIALS, sizeof *v);
     if (!v)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int64_t k = 0; k < (int64_t)solver->dead * TRIALS; k++)
-        v[(int64_t)solver->dead_place[k / TRIALS] * TRIALS + k % TRIALS] = rm_scatter((uint64_t)k);
+    for (int64_t k = 0; k < seeds * TRIALS; k++)
+        v[(int64_t)seed[k / TRIALS] * TRIALS + k % TRIALS] = rm_scatter((uint64_t)k);
     const int status = rm_complete_null_vectors(context, solver, TRIALS, v);
     const double threshold = least_share * rm_largest(n * TRIALS, v);
-    for (int64_t j = 0; j < n && !status; j++)
-        flags[solver->factor->order[j]] = rm_largest(TRIALS, v + j * TRIALS) > threshold;
+    int64_t moved = 0;
+    for (int64_t j = 0; j < n && most < n; j++)
+        moved += rm_largest(TRIALS, v + j * TRIALS) > threshold;
+    for (int64_t j = 0; j < n && moved <= most && !status; j++)
+        flags[solver->factor->order[j]] |= rm_largest(TRIALS, v + j * TRIALS) > threshold;
     rm_free(context, v);
     return status;
+}
+
+int rm_solver_undetermined(const rm_context *context, const rm_solver *solver, uint8_t *flags)
+{
+    const int32_t n = solver->factor->columns;
+    memset(flags, 0, (size_t)n);
+    return flag_moved(context, solver, solver->dead_place, solver->dead, n, flags);
+}
+
+/* Lists first the dead places whose subtree has at most `most` places, and returns their count. `size` is
+ * zeroed scratch, a number a block. */
+static int32_t list_low_places_first(const rm_solver *solver, int32_t most, int32_t *size, int32_t *seed)
+{
+    const rm_factor *factor = solver->factor;
+    int32_t low = 0, high = solver->dead;
+    for (int32_t b = 0; b < factor->blocks; b++) {
+        const rm_block *block = &factor->block[b];
+        size[b] += block->pivots + block->dead;
+        if (factor->parent[b] >= 0)
+            size[factor->parent[b]] += size[b];
+        for (int32_t k = 0; k < block->dead; k++)
+            seed[size[b] <= most ? low++ : --high] = block->first + block->pivots + k;
+    }
+    return low;
+}
+
+int rm_solver_loose_unknowns(const rm_context *context, const rm_solver *solver, uint8_t *flags)
+{
+    const int32_t n = solver->factor->columns, most = n / LOCAL_RATIO;
+    int32_t *seed = rm_allocate_zeroed(context, (int64_t)solver->dead + solver->factor->blocks, sizeof *seed);
+    if (!seed)
+        return ROWMERGE_OUT_OF_MEMORY;
+    const int32_t low = list_low_places_first(solver, most, seed + solver->dead, seed);
+    const bool affordable = (double)(solver->dead - low) * (double)(solver->r.entries + n) <= MOST_VISITS;
+    memset(flags, 0, (size_t)n);
+    int status = low > 0 ? flag_moved(context, solver, seed, low, n, flags) : 0;
+    for (int32_t k = low; k < solver->dead && affordable && !status; k++)
+        status = flag_moved(context, solver, seed + k, 1, most, flags);
+    rm_free(context, seed);
+    return status;
+}
+
+int32_t rm_solver_parts(const rm_solver *solver)
+{
+    int32_t roots = 0;
+    for (int32_t b = 0; b < solver->factor->blocks; b++)
+        roots += solver->factor->parent[b] < 0;
+    return solver->dense.count > 0 ? 1 : roots;
 }
 
 static bool is_active_constraint(const rm_rows *rows, int32_t i)
@@ -121,4 +186,42 @@ int rm_solver_dependent_constraints(const rm_context *context, const rm_solver *
         active += is_active_constraint(rows, i);
     }
     return active > solver->facts.constraint_rank ? flag_missed(context, solver->factor, rows, flags) : 0;
+}
+
+static void judge_side(const rm_rows *rows, const double *scale, const double *x, const double *residual,
+                       double share, void *buffer, uint8_t *missed)
+{
+    double largest = 0;
+    for (int32_t j = 0; j < rows->columns; j++)
+        largest = rm_larger(largest, fabs(x[j]) / scale[j]);
+    for (int32_t i = 0; i < rows->count; i++) {
+        if (!rm_rows_is_constraint(rows, i))
+            continue;
+        const rm_row row = rm_rows_get(rows, i, buffer);
+        double length = 0;
+        for (int32_t k = 0; k < row.count; k++)
+            length += fabs(row.value[k]) * scale[row.column[k]];
+        *missed++ |= fabs(*residual++) > share * largest * length;
+    }
+}
+
+int rm_solver_misfits(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
+                      const double *x, double error, double *misfit, uint8_t *missed)
+{
+    const int64_t p = rows->constraints;
+    const double share = rm_larger(rounding_share, error_margin * error);
+    double *residual = rm_allocate(context, p * rows->sides, sizeof *residual);
+    void *buffer = residual ? rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1) : NULL;
+    const int status = buffer ? rm_rows_residuals(context, rows, x, true, residual) : ROWMERGE_OUT_OF_MEMORY;
+    for (int64_t i = 0; i < p; i++)
+        misfit[i] = missed[i] = 0;
+    for (int64_t side = 0; side < rows->sides && !status; side++) {
+        const double *own = residual + side * p;
+        judge_side(rows, solver->factor->scale, x + side * rows->columns, own, share, buffer, missed);
+        for (int64_t i = 0; i < p; i++)
+            misfit[i] = fabs(own[i]) > fabs(misfit[i]) ? own[i] : misfit[i];
+    }
+    rm_free(context, buffer);
+    rm_free(context, residual);
+    return status ? status : rm_rows_status(context, rows);
 }

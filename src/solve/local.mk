@@ -10,6 +10,7 @@ librowmerge_core_la_SOURCES += \
   src/solve/datum.h \
   src/solve/dense_rows.c \
   src/solve/diagnose.c \
+  src/solve/diagnose.h \
   src/solve/echelon.c \
   src/solve/export.c \
   src/solve/export.h \

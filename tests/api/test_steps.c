@@ -227,6 +227,57 @@ START_TEST(diagnosis_names_unknowns_and_constraints)
 }
 END_TEST
 
+static void add_difference(rowmerge_problem *problem, int kind, int64_t from, int64_t to, double value)
+{
+    assert_ok(problem,
+              rowmerge_add_row(problem, kind, 2, (int64_t[]){from, to}, (double[]){-1, 1}, &value, 1, 0));
+}
+
+/* Two fixed geocentric coordinates and their difference, which is right or a millimetre off. An unknown in
+ * other units is far larger still. */
+START_TEST(a_millimetre_contradicts_geocentric_coordinates)
+{
+    for (int off = 0; off < 2; off++) {
+        rowmerge_problem *problem = NULL;
+        int64_t state[3];
+        assert_ok(problem, rowmerge_create(3, 1, &problem));
+        add_unit_row(problem, ROWMERGE_CONSTRAINT, 0, 4027893.7531);
+        add_unit_row(problem, ROWMERGE_CONSTRAINT, 1, 4027981.1248);
+        add_difference(problem, ROWMERGE_CONSTRAINT, 0, 1, off ? 87.3727 : 87.3717);
+        assert_ok(problem, rowmerge_add_row(problem, ROWMERGE_EQUATION, 1, (int64_t[]){2}, (double[]){1e-12},
+                                            (double[]){5}, 1, 0));
+        assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+        assert_ok(problem, rowmerge_dependent_constraints(problem, state, NULL));
+        for (int i = 0; i < 3; i++)
+            ck_assert_int_eq(state[i], off ? ROWMERGE_CONTRADICTORY : ROWMERGE_REDUNDANT);
+        rowmerge_destroy(problem);
+    }
+}
+END_TEST
+
+/* A free ring, and beside it a pair that hangs on one sum, a pair that is cut off, or a second ring. */
+START_TEST(a_free_network_names_its_loose_unknowns)
+{
+    static const char *const words[] = {"from the rest: 0, 1", "from the rest: 0, 1", "2 unconnected parts"};
+    for (int k = 0; k < 6; k++) {
+        const int64_t ring = k % 2 ? 1000 : 10, first = k / 2 == 2 ? ring : 2;
+        rowmerge_problem *problem = NULL;
+        assert_ok(problem, rowmerge_create(first + ring, 1, &problem));
+        for (int64_t j = 0; j < ring; j++)
+            add_difference(problem, ROWMERGE_EQUATION, first + j, first + (j + 1) % ring, 1);
+        for (int64_t j = 1; j < first && k / 2 > 0; j++)
+            add_difference(problem, ROWMERGE_EQUATION, j - 1, j, 1);
+        if (k / 2 == 0)
+            assert_ok(problem, rowmerge_add_row(problem, ROWMERGE_EQUATION, 3, (int64_t[]){0, 1, 5},
+                                                (double[]){0.6, 0.8, -1}, NULL, 1, 0));
+        assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+        const char *warning = rowmerge_warning(problem, 0);
+        ck_assert_str_eq(warning + strlen(warning) - strlen(words[k / 2]), words[k / 2]);
+        rowmerge_destroy(problem);
+    }
+}
+END_TEST
+
 START_TEST(a_solution_that_overflows_is_untrustworthy)
 {
     rowmerge_problem *problem = NULL;
@@ -292,6 +343,7 @@ Suite *test_suite(void)
     return SUITE_OF("steps", one_call_fits_a_line, figures_of_a_line_at_any_scale, any_size_may_be_zero,
                     calls_out_of_sequence_name_the_next_step, new_numbers_reuse_the_analysis,
                     new_right_hand_sides_reuse_the_factor, exported_r_has_the_gram_matrix_of_the_rows,
+                    a_millimetre_contradicts_geocentric_coordinates, a_free_network_names_its_loose_unknowns,
                     diagnosis_names_unknowns_and_constraints, a_solution_that_overflows_is_untrustworthy,
                     each_row_order_merges_differently_to_the_same_end, a_given_column_order_is_used);
 }
