@@ -18,7 +18,7 @@ enum { MOST_VISITS = 1 << 22 };
 /* Rounding explains a misfit up to this share of the terms that the constraint would have if each scaled
  * unknown were as large as the largest. With geocentric coordinates that is about a micrometre. */
 static const double rounding_share = 1e-13;
-/* So does this multiple of the error of x. */
+/* So does this multiple of the error of x, in the largest of those terms. */
 static const double error_margin = 4;
 
 int rm_solver_null_space(const rm_context *context, const rm_solver *solver, double *basis)
@@ -189,7 +189,7 @@ int rm_solver_dependent_constraints(const rm_context *context, const rm_solver *
 }
 
 static void judge_side(const rm_rows *rows, const double *scale, const double *x, const double *residual,
-                       double share, void *buffer, uint8_t *missed)
+                       double error, void *buffer, uint8_t *missed)
 {
     double largest = 0;
     for (int32_t j = 0; j < rows->columns; j++)
@@ -201,7 +201,9 @@ static void judge_side(const rm_rows *rows, const double *scale, const double *x
         double length = 0;
         for (int32_t k = 0; k < row.count; k++)
             length += fabs(row.value[k]) * scale[row.column[k]];
-        *missed++ |= fabs(*residual++) > share * largest * length;
+        const double share =
+            rm_larger(rounding_share * length, error_margin * error * rm_scaled_size(row, scale));
+        *missed++ |= fabs(*residual++) > share * largest;
     }
 }
 
@@ -209,7 +211,6 @@ int rm_solver_misfits(const rm_context *context, const rm_solver *solver, const 
                       const double *x, double error, double *misfit, uint8_t *missed)
 {
     const int64_t p = rows->constraints;
-    const double share = rm_larger(rounding_share, error_margin * error);
     double *residual = rm_allocate(context, p * rows->sides, sizeof *residual);
     void *buffer = residual ? rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1) : NULL;
     const int status = buffer ? rm_rows_residuals(context, rows, x, true, residual) : ROWMERGE_OUT_OF_MEMORY;
@@ -217,7 +218,7 @@ int rm_solver_misfits(const rm_context *context, const rm_solver *solver, const 
         misfit[i] = missed[i] = 0;
     for (int64_t side = 0; side < rows->sides && !status; side++) {
         const double *own = residual + side * p;
-        judge_side(rows, solver->factor->scale, x + side * rows->columns, own, share, buffer, missed);
+        judge_side(rows, solver->factor->scale, x + side * rows->columns, own, error, buffer, missed);
         for (int64_t i = 0; i < p; i++)
             misfit[i] = fabs(own[i]) > fabs(misfit[i]) ? own[i] : misfit[i];
     }
