@@ -234,7 +234,8 @@ ROWMERGE_API int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const dou
  *   label  in [rows]: any numbers, for the row order "label" */
 ROWMERGE_API int rowmerge_set_labels(rowmerge_problem *problem, int kind, const int64_t *label);
 
-/* The covariance of b, block diagonal and positive definite, for all m equations. It replaces any given
+/* The covariance of b, positive definite, for all m equations. Its blocks are the sets of equations that
+ * nonzero entries connect; each may have up to 8192, which need not be consecutive. It replaces any given
  * before. An equation with a weight w has its row and column of the covariance divided by sqrt(w); at weight
  * zero it leaves its block. Go on with rowmerge_analyze or, if the blocks are as before, rowmerge_factor.
  *   count               in: entries; 0 removes the covariance

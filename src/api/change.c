@@ -122,8 +122,8 @@ int rowmerge_set_covariance_block(rowmerge_problem *problem, int64_t first, int6
         for (int64_t j = 0; j <= i; j++)
             lower[rm_lower_offset(i, j)] = covariance[j * size + i];
     const bool same = size == 1 || rm_covariance_block_of(&problem->input.covariance, (int32_t)first);
-    status =
-        rm_covariance_set_block(context, &problem->input.covariance, (int32_t)first, (int32_t)size, lower);
+    status = rm_covariance_set_block(context, &problem->input.covariance,
+                                     (rm_members){(int32_t)first, .size = (int32_t)size}, lower);
     rm_free(context, lower);
     if (status == 0 && rm_handle_awaits_equation(problem, first)) {
         rm_handle_rows_changed(problem, ROWMERGE_STAGE_ROWS, 0);

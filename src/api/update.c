@@ -90,24 +90,26 @@ static int compare_rows(const void *a, const void *b)
     return *(const int32_t *)a - *(const int32_t *)b;
 }
 
-/* The places of the equations in row i's block of the covariance, or NULL if it has none. */
-static const int32_t *block_of_row(const rm_input *input, int32_t i, int32_t *count)
+/* The equations in row i's block of the covariance; none if it has no block. */
+static rm_members block_of_row(const rm_input *input, int32_t i)
 {
     const size_t equations = (size_t)rm_rows_span(&input->given.rows, false).rows;
     const int32_t *found =
         input->covariance.count > 0 ? bsearch(&i, input->place, equations, sizeof i, compare_rows) : NULL;
     const int32_t equation = found ? (int32_t)(found - input->place) : 0;
     const rm_covariance_block *block = found ? rm_covariance_block_of(&input->covariance, equation) : NULL;
-    *count = block ? block->size : 1;
-    return block ? input->place + block->first : NULL;
+    return block ? rm_members_of(&input->covariance, block) : (rm_members){0};
 }
 
 /* A bound on the rows that leave, and whether any is correlated. */
 static int64_t count_leaving(const rowmerge_problem *problem, bool *correlated)
 {
     int64_t total = 0;
-    for (int32_t k = 0, count; k < problem->pending.count; k++, total += count)
-        *correlated |= block_of_row(&problem->input, problem->pending.withdrawal[k].row, &count) != NULL;
+    for (int32_t k = 0; k < problem->pending.count; k++) {
+        const int32_t size = block_of_row(&problem->input, problem->pending.withdrawal[k].row).size;
+        *correlated |= size > 0;
+        total += size > 0 ? size : 1;
+    }
     return total < problem->pending.rows ? total : problem->pending.rows;
 }
 
@@ -123,25 +125,38 @@ static int prepare_former(const rm_context *context, const rm_pending *pending, 
     return status;
 }
 
+/* Whether a row of the block is among the first `count` withdrawals. */
+static bool is_listed(const rowmerge_problem *problem, rm_members block, int32_t count)
+{
+    const rm_withdrawal *withdrawal = problem->pending.withdrawal;
+    for (int32_t j = 0; j < block.size; j++)
+        if (bsearch(&problem->input.place[rm_member(block, j)], withdrawal, (size_t)count, sizeof *withdrawal,
+                    compare_rows))
+            return true;
+    return false;
+}
+
 /* A correlated row changes the other rows of its block, which leave as they were and enter as they are. */
 static void list_changes(const rowmerge_problem *problem, rm_changes *changes)
 {
-    int32_t listed = -1; /* the last row of the latest block */
     for (int32_t k = 0; k < problem->pending.count; k++) {
         const rm_withdrawal withdrawal = problem->pending.withdrawal[k];
-        int32_t count;
-        const int32_t *block = block_of_row(&problem->input, withdrawal.row, &count);
-        if (!block)
+        const rm_members block = block_of_row(&problem->input, withdrawal.row);
+        if (block.size == 0)
             changes->leaving[changes->leaving_count++] = withdrawal;
-        for (int32_t j = 0; block && withdrawal.row > listed && j < count; j++) {
-            const double weight = rm_rows_root_weight(changes->before, block[j]);
+        if (is_listed(problem, block, k))
+            continue;
+        for (int32_t j = 0; j < block.size; j++) {
+            const int32_t i = problem->input.place[rm_member(block, j)];
+            const double weight = rm_rows_root_weight(changes->before, i);
             if (weight > 0)
-                changes->leaving[changes->leaving_count++] = (rm_withdrawal){block[j], weight};
-            if (rm_rows_root_weight(changes->rows, block[j]) > 0)
-                changes->entering[changes->entering_count++] = block[j];
+                changes->leaving[changes->leaving_count++] = (rm_withdrawal){i, weight};
+            if (rm_rows_root_weight(changes->rows, i) > 0)
+                changes->entering[changes->entering_count++] = i;
         }
-        listed = block ? block[count - 1] : listed;
     }
+    qsort(changes->leaving, (size_t)changes->leaving_count, sizeof *changes->leaving, compare_rows);
+    qsort(changes->entering, (size_t)changes->entering_count, sizeof *changes->entering, compare_rows);
 }
 
 /* The pending factor is spent only once all that the update needs is at hand. */

@@ -125,6 +125,25 @@ static int warn_of_constraints(const rowmerge_problem *problem)
     return status;
 }
 
+/* Decorrelation adds a light row to a heavy one, where it lies this far below the heavy row's own entries. If
+ * other heavy rows then cancel those, it is known to the machine precision times the ratio at best. */
+static const double safe_block_ratio = 1e7;
+
+static void warn_of_block(const rowmerge_problem *problem)
+{
+    const rm_input *input = &problem->input;
+    if (!(input->widest_ratio > safe_block_ratio))
+        return;
+    const rm_members members =
+        rm_members_of(&input->covariance, &input->covariance.block[input->widest_block]);
+    char text[RM_MEMBERS_TEXT];
+    warn(
+        problem->solution,
+        "the correlated %s differ in precision by a factor of %.1e, so the results may be less accurate than "
+        "estimated; give nearly exact rows as constraints",
+        rm_members_text(&problem->context, members, text), input->widest_ratio);
+}
+
 int rm_handle_warn(const rowmerge_problem *problem)
 {
     const rm_solver_facts facts = rm_solver_describe(problem->solver);
@@ -137,6 +156,7 @@ int rm_handle_warn(const rowmerge_problem *problem)
              solution->quality.error, facts.condition);
     if (facts.rank_doubtful)
         warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance", facts.rank);
+    warn_of_block(problem);
     const int status = facts.rank < rows->columns ? warn_of_undetermined(problem, facts.rank) : 0;
     return status == 0 && facts.constraint_rank < rows->constraints ? warn_of_constraints(problem) : status;
 }

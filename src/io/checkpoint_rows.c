@@ -1,5 +1,7 @@
 /* The sections of the rows and of their covariance. Entries pass a piece at a time, so spooled rows stay out
  * of memory. */
+#include <stdlib.h>
+
 #include "io/checkpoint_bytes.h"
 #include "problem/spool.h"
 
@@ -137,24 +139,44 @@ void rm_put_covariance(rm_encoder *encoder, const rm_checkpoint *checkpoint)
     for (int32_t b = 0; b < covariance->count; b++) {
         const rm_covariance_block *block = &covariance->block[b];
         rm_put_integer(encoder, block->first);
-        rm_put_integer(encoder, block->size);
+        rm_put_integer(encoder, block->listed < 0 ? block->size : -block->size);
+        if (block->listed >= 0)
+            rm_put_array(encoder, covariance->number + block->listed, block->size, sizeof(int32_t));
         rm_put_array(encoder, covariance->value + block->offset, rm_lower_offset(block->size, 0),
                      sizeof(double));
     }
 }
 
+static int32_t *get_members(rm_decoder *decoder, int32_t first, int32_t size, int32_t equations)
+{
+    int32_t *number = rm_get_new_array(decoder, size, sizeof *number);
+    bool legal = decoder->status == 0 && number[0] == first && number[size - 1] < equations;
+    for (int32_t i = 1; legal && i < size; i++)
+        legal = number[i] > number[i - 1];
+    rm_require(decoder, legal, "a covariance block's rows are out of range or out of order");
+    return number;
+}
+
+static void get_block(rm_decoder *decoder, rm_input *input)
+{
+    const int32_t equations = rm_rows_span(&input->given.rows, false).rows;
+    const int32_t first = (int32_t)rm_get_integer(decoder, 0, equations - 1);
+    const int32_t signed_size = (int32_t)rm_get_integer(decoder, first - equations, equations - first);
+    const int32_t size = abs(signed_size);
+    if (!rm_require(decoder, size > 0, "a covariance block is empty"))
+        return;
+    int32_t *number = signed_size < 0 ? get_members(decoder, first, size, equations) : NULL;
+    double *lower = rm_get_new_array(decoder, rm_lower_offset(size, 0), sizeof *lower);
+    if (decoder->status == 0)
+        rm_note_status(decoder, rm_covariance_set_block(decoder->context, &input->covariance,
+                                                        (rm_members){first, size, number}, lower));
+    rm_free(decoder->context, lower);
+    rm_free(decoder->context, number);
+}
+
 void rm_get_covariance(rm_decoder *decoder, rm_checkpoint *checkpoint)
 {
-    rm_input *input = &checkpoint->input;
-    const int32_t equations = rm_rows_span(&input->given.rows, false).rows;
-    const int64_t count = rm_get_integer(decoder, 0, equations);
-    for (int64_t b = 0; decoder->status == 0 && b < count; b++) {
-        const int32_t first = (int32_t)rm_get_integer(decoder, 0, equations - 1);
-        const int32_t size = (int32_t)rm_get_integer(decoder, 1, equations - first);
-        double *lower = rm_get_new_array(decoder, rm_lower_offset(size, 0), sizeof *lower);
-        if (lower)
-            rm_note_status(decoder,
-                           rm_covariance_set_block(decoder->context, &input->covariance, first, size, lower));
-        rm_free(decoder->context, lower);
-    }
+    const int64_t count = rm_get_integer(decoder, 0, rm_rows_span(&checkpoint->input.given.rows, false).rows);
+    for (int64_t b = 0; decoder->status == 0 && b < count; b++)
+        get_block(decoder, &checkpoint->input);
 }

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -16,19 +17,36 @@ void rm_covariance_release(const rm_context *context, rm_covariance *covariance)
     rm_free(context, covariance->block);
     rm_free(context, covariance->value);
     rm_free(context, covariance->block_of);
+    rm_free(context, covariance->number);
     *covariance = (rm_covariance){0};
 }
 
-static int fail_block(const rm_context *context, int32_t first, int32_t size, const char *fault)
+const char *rm_members_text(const rm_context *context, rm_members members, char text[RM_MEMBERS_TEXT])
 {
-    const int64_t number = first + context->options.index_base;
-    return rm_fail(context, ROWMERGE_BAD_INPUT, "the covariance block of rows %" PRId64 " to %" PRId64 " %s",
-                   number, number + size - 1, fault);
+    enum { LISTED = 6 };
+    const int64_t base = context->options.index_base;
+    int used = snprintf(text, RM_MEMBERS_TEXT, "rows %" PRId64, members.first + base);
+    for (int32_t i = 1; members.number && i < members.size && i < LISTED; i++)
+        used +=
+            snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), ", %" PRId64, members.number[i] + base);
+    if (!members.number)
+        (void)snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), " to %" PRId64,
+                       members.first + base + members.size - 1);
+    else if (members.size > LISTED)
+        (void)snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), " and %d more", members.size - LISTED);
+    return text;
 }
 
-int rm_covariance_factor(const rm_context *context, int32_t first, int32_t size, double *lower)
+static int fail_block(const rm_context *context, rm_members members, const char *fault)
 {
-    for (int32_t i = 0; i < size; i++) {
+    char text[RM_MEMBERS_TEXT];
+    return rm_fail(context, ROWMERGE_BAD_INPUT, "the covariance block of %s %s",
+                   rm_members_text(context, members, text), fault);
+}
+
+int rm_covariance_factor(const rm_context *context, rm_members members, double *lower)
+{
+    for (int32_t i = 0; i < members.size; i++) {
         double *row = lower + rm_lower_offset(i, 0);
         for (int32_t j = 1; j < i; j++) {
             const double *above = lower + rm_lower_offset(j, 0);
@@ -45,36 +63,34 @@ int rm_covariance_factor(const rm_context *context, int32_t first, int32_t size,
             row[j] = multiplier;
         }
         if (!(row[i] > least))
-            return fail_block(context, first, size, "is not positive definite");
+            return fail_block(context, members, "is not positive definite");
     }
     return 0;
 }
 
-static int check_size(const rm_context *context, int32_t first, int32_t size)
+static int check_size(const rm_context *context, rm_members members)
 {
-    if (size <= RM_LARGEST_BLOCK)
-        return 0;
-    return fail_block(context, first, size, "has more than 8192 rows; correlated rows must be consecutive");
+    return members.size <= RM_LARGEST_BLOCK ? 0 : fail_block(context, members, "has more than 8192 rows");
 }
 
-static int check_block(const rm_context *context, int32_t first, int32_t size, const double *lower)
+static int check_block(const rm_context *context, rm_members members, const double *lower)
 {
-    const int64_t values = rm_lower_offset(size, 0);
+    const int64_t values = rm_lower_offset(members.size, 0);
     for (int64_t k = 0; k < values; k++)
         if (!isfinite(lower[k]))
-            return fail_block(context, first, size, "holds NaN or infinity");
+            return fail_block(context, members, "holds NaN or infinity");
     double *copy = rm_allocate(context, values, sizeof *copy);
     if (!copy)
         return ROWMERGE_OUT_OF_MEMORY;
     memcpy(copy, lower, (size_t)values * sizeof *copy);
-    const int status = rm_covariance_factor(context, first, size, copy);
+    const int status = rm_covariance_factor(context, members, copy);
     rm_free(context, copy);
     return status;
 }
 
-static int append_block(const rm_context *context, rm_covariance *covariance, int32_t first, int32_t size)
+static int make_room(const rm_context *context, rm_covariance *covariance, rm_members members)
 {
-    const int64_t values = covariance->values + rm_lower_offset(size, 0);
+    const int64_t values = covariance->values + rm_lower_offset(members.size, 0);
     rm_covariance_block *block = rm_grow(context, covariance->block, &covariance->block_capacity,
                                          covariance->count + 1, sizeof *block);
     if (!block)
@@ -84,76 +100,107 @@ static int append_block(const rm_context *context, rm_covariance *covariance, in
     if (!value)
         return ROWMERGE_OUT_OF_MEMORY;
     covariance->value = value;
-    int32_t *block_of =
-        rm_grow(context, covariance->block_of, &covariance->covered_capacity, first + size, sizeof *block_of);
+    int32_t *block_of = rm_grow(context, covariance->block_of, &covariance->covered_capacity,
+                                rm_member(members, members.size - 1) + 1, sizeof *block_of);
     if (!block_of)
         return ROWMERGE_OUT_OF_MEMORY;
     covariance->block_of = block_of;
+    if (!members.number)
+        return 0;
+    int32_t *number = rm_grow(context, covariance->number, &covariance->number_capacity,
+                              covariance->numbers + members.size, sizeof *number);
+    covariance->number = number ? number : covariance->number;
+    return number ? 0 : ROWMERGE_OUT_OF_MEMORY;
+}
 
-    while (covariance->covered < first + size)
-        block_of[covariance->covered++] = -1;
-    for (int32_t i = first; i < first + size; i++)
-        block_of[i] = covariance->count;
-    block[covariance->count++] = (rm_covariance_block){first, size, covariance->values};
-    covariance->values = values;
+static int append_block(const rm_context *context, rm_covariance *covariance, rm_members members)
+{
+    const int status = make_room(context, covariance, members);
+    if (status)
+        return status;
+    const int32_t listed = members.number ? covariance->numbers : -1;
+    while (covariance->covered <= rm_member(members, members.size - 1))
+        covariance->block_of[covariance->covered++] = -1;
+    for (int32_t i = 0; i < members.size; i++)
+        covariance->block_of[rm_member(members, i)] = covariance->count;
+    for (int32_t i = 0; members.number && i < members.size; i++)
+        covariance->number[covariance->numbers++] = members.number[i];
+    covariance->block[covariance->count++] =
+        (rm_covariance_block){members.first, members.size, listed, covariance->values};
+    covariance->values += rm_lower_offset(members.size, 0);
     return 0;
 }
 
-int rm_covariance_set_block(const rm_context *context, rm_covariance *covariance, int32_t first, int32_t size,
+int rm_covariance_set_block(const rm_context *context, rm_covariance *covariance, rm_members members,
                             const double *lower)
 {
-    for (int32_t i = first; i < first + size; i++) {
-        const rm_covariance_block *other = rm_covariance_block_of(covariance, i);
-        if (other && (other->first != first || other->size != size))
-            return fail_block(context, first, size, "overlaps a block given before");
-    }
-    int status = check_size(context, first, size);
+    const rm_covariance_block *same = rm_covariance_block_of(covariance, members.first);
+    for (int32_t i = 0; i < members.size; i++)
+        if (rm_covariance_block_of(covariance, rm_member(members, i)) != same ||
+            (same && same->size != members.size))
+            return fail_block(context, members, "overlaps a block given before");
+    int status = check_size(context, members);
     if (status == 0)
-        status = check_block(context, first, size, lower);
-    if (status == 0 && !rm_covariance_block_of(covariance, first))
-        status = append_block(context, covariance, first, size);
+        status = check_block(context, members, lower);
+    if (status == 0 && !same)
+        status = append_block(context, covariance, members);
     if (status == 0)
-        memcpy(covariance->value + rm_covariance_block_of(covariance, first)->offset, lower,
-               (size_t)rm_lower_offset(size, 0) * sizeof *lower);
+        memcpy(covariance->value + rm_covariance_block_of(covariance, members.first)->offset, lower,
+               (size_t)rm_lower_offset(members.size, 0) * sizeof *lower);
     return status;
 }
 
-/* reach[i] is the last equation that a nonzero entry ties to equation i. */
-static int32_t *find_reach(const rm_context *context, const rm_batch *matrix)
+static int32_t find_first(int32_t *earlier, int32_t i)
 {
-    int32_t *reach = rm_allocate(context, matrix->rows, sizeof *reach);
-    for (int32_t i = 0; reach && i < matrix->rows; i++) {
-        const rm_row row = rm_batch_row(matrix, i);
-        reach[i] = i;
-        for (int32_t k = 0; k < row.count; k++) {
-            if (row.value[k] != 0 && row.column[k] < i)
-                reach[row.column[k]] = i > reach[row.column[k]] ? i : reach[row.column[k]];
-            else if (row.value[k] != 0)
-                reach[i] = row.column[k];
-        }
-    }
-    return reach;
+    while (earlier[i] != i)
+        i = earlier[i] = earlier[earlier[i]];
+    return i;
 }
 
-/* The upper triangle is met first, so an entry of the lower one finds its mirror image or NaN. */
-static int gather_block(const rm_context *context, const rm_batch *matrix, int32_t first, int32_t size,
-                        double *lower)
+/* first[i] becomes the least equation that nonzero entries connect with equation i, and next[i] the one that
+ * follows i among those, or -1. */
+static void connect(const rm_batch *matrix, int32_t *first, int32_t *next)
 {
-    const int64_t values = rm_lower_offset(size, 0);
+    for (int32_t i = 0; i < matrix->rows; i++) {
+        first[i] = i;
+        next[i] = -1;
+    }
+    for (int32_t i = 0; i < matrix->rows; i++) {
+        const rm_row row = rm_batch_row(matrix, i);
+        for (int32_t k = 0; k < row.count; k++) {
+            const int32_t a = find_first(first, i), b = find_first(first, row.column[k]);
+            if (row.value[k] != 0)
+                first[a > b ? a : b] = a > b ? b : a;
+        }
+    }
+    for (int32_t i = matrix->rows - 1; i >= 0; i--) {
+        first[i] = find_first(first, i);
+        if (first[i] < i) {
+            next[i] = next[first[i]];
+            next[first[i]] = i;
+        }
+    }
+}
+
+/* The upper triangle is met first, so an entry of the lower one finds its mirror image or NaN. `position`
+ * gives each member's place in the block. */
+static int gather_block(const rm_context *context, const rm_batch *matrix, rm_members members,
+                        const int32_t *position, double *lower)
+{
+    const int64_t values = rm_lower_offset(members.size, 0);
     for (int64_t k = 0; k < values; k++)
         lower[k] = NAN;
-    for (int32_t i = 0; i < size; i++) {
-        const rm_row row = rm_batch_row(matrix, first + i);
+    for (int32_t i = 0; i < members.size; i++) {
+        const rm_row row = rm_batch_row(matrix, rm_member(members, i));
         for (int32_t k = row.count - 1; k >= 0; k--) {
-            const int32_t j = row.column[k] - first;
-            if (j < 0 || j >= size)
+            if (row.value[k] == 0)
                 continue;
+            const int32_t j = position[row.column[k]];
             double *entry = &lower[j < i ? rm_lower_offset(i, j) : rm_lower_offset(j, i)];
             const double scale = sqrt(lower[rm_lower_offset(i, i)]) * sqrt(lower[rm_lower_offset(j, j)]);
-            if (fabs(*entry - row.value[k]) > symmetry_tolerance * scale && *entry != 0 && row.value[k] != 0)
-                return fail_block(context, first, size, "is not symmetric");
-            if (isnan(*entry) || row.value[k] != 0)
-                *entry = row.value[k];
+            if (fabs(*entry - row.value[k]) > symmetry_tolerance * scale)
+                return fail_block(context, members, "is not symmetric");
+            *entry = row.value[k];
         }
     }
     for (int64_t k = 0; k < values; k++)
@@ -161,17 +208,41 @@ static int gather_block(const rm_context *context, const rm_batch *matrix, int32
     return 0;
 }
 
-static int take_block(const rm_context *context, const rm_batch *matrix, int32_t first, int32_t size,
-                      rm_covariance *covariance)
+static int take_block(const rm_context *context, const rm_batch *matrix, rm_members members,
+                      const int32_t *position, rm_covariance *covariance)
 {
-    int status = check_size(context, first, size);
+    int status = check_size(context, members);
     if (status == 0)
-        status = append_block(context, covariance, first, size);
+        status = append_block(context, covariance, members);
     if (status)
         return status;
     double *lower = covariance->value + covariance->block[covariance->count - 1].offset;
-    status = gather_block(context, matrix, first, size, lower);
-    return status ? status : check_block(context, first, size, lower);
+    status = gather_block(context, matrix, members, position, lower);
+    return status ? status : check_block(context, members, lower);
+}
+
+static int take_blocks(const rm_context *context, const rm_batch *matrix, rm_covariance *covariance)
+{
+    const int64_t m = matrix->rows;
+    int32_t *first = rm_allocate(context, 4 * m, sizeof *first);
+    if (!first)
+        return ROWMERGE_OUT_OF_MEMORY;
+    int32_t *next = first + m, *number = next + m, *position = number + m;
+    int status = 0;
+    connect(matrix, first, next);
+    for (int32_t i = 0; status == 0 && i < m; i++) {
+        if (first[i] < i)
+            continue;
+        int32_t size = 0, last = i;
+        for (int32_t k = i; k >= 0; k = next[k]) {
+            position[k] = size;
+            last = number[size++] = k;
+        }
+        status = take_block(context, matrix, (rm_members){i, size, last - i < size ? NULL : number}, position,
+                            covariance);
+    }
+    rm_free(context, first);
+    return status;
 }
 
 int rm_covariance_from_entries(const rm_context *context, int32_t equations, const rm_arrays *entries,
@@ -183,17 +254,8 @@ int rm_covariance_from_entries(const rm_context *context, int32_t equations, con
     rm_batch matrix;
     int status = rm_batch_from_entries(context, &(rm_row_span){"covariance row", 0, equations, equations},
                                        entries, &matrix);
-    int32_t *reach = status ? NULL : find_reach(context, &matrix);
-    if (status == 0 && !reach)
-        status = ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t i = 0, first = 0, last = 0; status == 0 && i < equations; i++) {
-        last = reach[i] > last ? reach[i] : last;
-        if (last > i)
-            continue;
-        status = take_block(context, &matrix, first, i + 1 - first, covariance);
-        first = i + 1;
-    }
-    rm_free(context, reach);
+    if (status == 0)
+        status = take_blocks(context, &matrix, covariance);
     rm_batch_release(context, &matrix);
     if (status)
         rm_covariance_release(context, covariance);

@@ -1,4 +1,4 @@
-/* The covariance of b, as blocks of consecutive equations. A failed call leaves it as it was. */
+/* The covariance of b, as blocks of equations. A failed call leaves it as it was. */
 #ifndef RM_COVARIANCE_H
 #define RM_COVARIANCE_H
 
@@ -7,9 +7,21 @@
 /* A block is stored and factored dense, so its size is bounded. */
 enum { RM_LARGEST_BLOCK = 8192 };
 
+/* The equations of a block, ascending. Their numbers skip the constraints. */
 typedef struct {
-    int32_t first, size; /* in equation numbers, which skip the constraints */
-    int64_t offset;      /* of its lower triangle, packed by rows */
+    int32_t first, size;
+    const int32_t *number; /* NULL if they are consecutive */
+} rm_members;
+
+static inline int32_t rm_member(rm_members members, int32_t i)
+{
+    return members.number ? members.number[i] : members.first + i;
+}
+
+typedef struct {
+    int32_t first, size;
+    int32_t listed; /* where its equations begin in `number`, or -1 if they are consecutive */
+    int64_t offset; /* of its lower triangle, packed by rows */
 } rm_covariance_block;
 
 /* Starts zeroed, with no blocks. */
@@ -20,7 +32,9 @@ typedef struct {
     int64_t values;
     int32_t *block_of; /* per equation below `covered`: its block, or -1 */
     int32_t covered;
-    int64_t block_capacity, value_capacity, covered_capacity;
+    int32_t *number;
+    int32_t numbers;
+    int64_t block_capacity, value_capacity, covered_capacity, number_capacity;
 } rm_covariance;
 
 /* The place of entry (i, j), j <= i, in a lower triangle packed by rows. */
@@ -37,12 +51,23 @@ static inline const rm_covariance_block *rm_covariance_block_of(const rm_covaria
     return held ? &covariance->block[covariance->block_of[equation]] : NULL;
 }
 
+static inline rm_members rm_members_of(const rm_covariance *covariance, const rm_covariance_block *block)
+{
+    return (rm_members){block->first, block->size,
+                        block->listed < 0 ? NULL : covariance->number + block->listed};
+}
+
+/* Writes "rows 4 to 6" or "rows 1, 5, 9" for a message, and returns `text`. */
+enum { RM_MEMBERS_TEXT = 128 };
+const char *rm_members_text(const rm_context *context, rm_members members, char text[RM_MEMBERS_TEXT]);
+
 void rm_covariance_release(const rm_context *context, rm_covariance *covariance);
 
-/* Adds a block, or replaces one with the same bounds, from its packed lower triangle. */
-int rm_covariance_set_block(const rm_context *context, rm_covariance *covariance, int32_t first, int32_t size,
+/* Adds a block, or replaces one of the same equations, from its packed lower triangle. */
+int rm_covariance_set_block(const rm_context *context, rm_covariance *covariance, rm_members members,
                             const double *lower);
-/* Makes a new covariance of `equations` equations from the caller's triplets. */
+/* Makes a new covariance of `equations` equations from the caller's triplets. Its blocks are the sets of
+ * equations that nonzero entries connect. */
 int rm_covariance_from_entries(const rm_context *context, int32_t equations, const rm_arrays *entries,
                                rm_covariance *covariance);
 /* Whether both join the same equations, so that the whitened rows have the same pattern. */
@@ -50,6 +75,6 @@ bool rm_covariance_same_blocks(const rm_covariance *a, const rm_covariance *b);
 
 /* Factors a block's packed triangle in place as L D L', with D on the diagonal and L's ones implied. Fails,
  * naming the equations, unless it is positive definite. */
-int rm_covariance_factor(const rm_context *context, int32_t first, int32_t size, double *lower);
+int rm_covariance_factor(const rm_context *context, rm_members members, double *lower);
 
 #endif

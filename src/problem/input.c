@@ -1,7 +1,6 @@
 #include "problem/input.h"
 
 #include <float.h>
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,6 +16,7 @@ void rm_input_unprepare(const rm_context *context, rm_input *input)
     rm_free(context, input->sequence);
     input->multiplier = NULL;
     input->place = input->sequence = NULL;
+    input->widest_ratio = 0;
     input->prepared = false;
 }
 
@@ -27,28 +27,28 @@ void rm_input_release(const rm_context *context, rm_input *input)
     rm_covariance_release(context, &input->covariance);
 }
 
-static int fail_overflow(const rm_context *context, const rm_covariance_block *block)
+static int fail_overflow(const rm_context *context, const rm_input *input, const rm_covariance_block *block)
 {
-    const int64_t first = block->first + context->options.index_base;
-    return rm_fail(context, ROWMERGE_BAD_INPUT,
-                   "rows %" PRId64 " to %" PRId64 " overflow when they are decorrelated; rescale them", first,
-                   first + block->size - 1);
+    char text[RM_MEMBERS_TEXT];
+    return rm_fail(context, ROWMERGE_BAD_INPUT, "%s overflow when they are decorrelated; rescale them",
+                   rm_members_text(context, rm_members_of(&input->covariance, block), text));
 }
 
 /* The row that is the i-th in a block's sequence. */
 static int32_t member(const rm_input *input, const rm_covariance_block *block, int32_t i)
 {
-    return input->place[input->sequence[block->first + i]];
+    const rm_members members = rm_members_of(&input->covariance, block);
+    return input->place[rm_member(members, rm_input_in_turn(input, members, i))];
 }
 
-/* Sorts a block's rows by their largest entry in standard deviations. `size` is scratch, a number a row. */
+/* Sorts a block's rows by their largest entry in standard deviations, which it leaves in `size`. */
 static void choose_sequence(const rm_input *input, const rm_covariance_block *block, void *buffer,
                             double *size)
 {
     const rm_rows *given = &input->given.rows;
-    int32_t *sequence = input->sequence + block->first;
+    const rm_members members = rm_members_of(&input->covariance, block);
     for (int32_t i = 0; i < block->size; i++) {
-        const int32_t place = input->place[block->first + i];
+        const int32_t place = input->place[rm_member(members, i)];
         const rm_row row = rm_rows_get(given, place, buffer);
         double own = 0;
         for (int32_t k = 0; k < row.count; k++)
@@ -58,10 +58,22 @@ static void choose_sequence(const rm_input *input, const rm_covariance_block *bl
         int32_t k = i;
         for (; k > 0 && size[k - 1] > own; k--) {
             size[k] = size[k - 1];
-            sequence[k] = sequence[k - 1];
+            input->sequence[rm_member(members, k)] = rm_input_in_turn(input, members, k - 1);
         }
         size[k] = own;
-        sequence[k] = block->first + i;
+        input->sequence[rm_member(members, k)] = i;
+    }
+}
+
+static void note_ratio(rm_input *input, int32_t b, const double *size)
+{
+    const int32_t last = input->covariance.block[b].size - 1;
+    int32_t k = 0;
+    while (k < last && size[k] == 0)
+        k++;
+    if (k < last && size[last] / size[k] > input->widest_ratio) {
+        input->widest_ratio = size[last] / size[k];
+        input->widest_block = b;
     }
 }
 
@@ -69,13 +81,13 @@ static void choose_sequence(const rm_input *input, const rm_covariance_block *bl
 static void gather_covariance(const rm_input *input, const rm_covariance_block *block, double *lower)
 {
     const rm_rows *given = &input->given.rows;
-    const int32_t *sequence = input->sequence + block->first;
+    const rm_members members = rm_members_of(&input->covariance, block);
     for (int32_t i = 0; i < block->size; i++)
         for (int32_t j = 0; j <= i; j++) {
             const bool both = rm_rows_root_weight(given, member(input, block, i)) > 0 &&
                               rm_rows_root_weight(given, member(input, block, j)) > 0;
-            const int32_t a = sequence[i] - block->first;
-            const int32_t b = sequence[j] - block->first;
+            const int32_t a = rm_input_in_turn(input, members, i);
+            const int32_t b = rm_input_in_turn(input, members, j);
             const int64_t k = block->offset + (a > b ? rm_lower_offset(a, b) : rm_lower_offset(b, a));
             *lower++ = both || i == j ? input->covariance.value[k] : 0;
         }
@@ -87,7 +99,7 @@ static int factor_block(const rm_context *context, rm_input *input, const rm_cov
     const rm_rows *given = &input->given.rows;
     double *lower = input->multiplier + block->offset;
     gather_covariance(input, block, lower);
-    int status = rm_covariance_factor(context, block->first, block->size, lower);
+    int status = rm_covariance_factor(context, rm_members_of(&input->covariance, block), lower);
     for (int32_t i = 0; status == 0 && i < block->size; i++) {
         const double own = rm_rows_root_weight(given, member(input, block, i));
         for (int32_t j = 0; own > 0 && j < i; j++)
@@ -95,7 +107,7 @@ static int factor_block(const rm_context *context, rm_input *input, const rm_cov
         const double root_weight = own / sqrt(lower[rm_lower_offset(i, i)]);
         input->whitened.rows.root_weight[member(input, block, i)] = root_weight;
         if (!isfinite(root_weight))
-            status = fail_overflow(context, block);
+            status = fail_overflow(context, input, block);
     }
     return status;
 }
@@ -111,12 +123,18 @@ int rm_input_whiten(const rm_context *context, const rm_input *input, double *rh
                 for (int32_t j = 0; j < i; j++)
                     *entry -= multiplier[j] * rhs[(int64_t)member(input, block, j) * sides + side];
                 if (!isfinite(*entry))
-                    return fail_overflow(context, block);
+                    return fail_overflow(context, input, block);
             }
         }
     }
     return 0;
 }
+
+/* The whitened rows of a block that is not consecutive wait here while others come between them. */
+typedef struct {
+    int64_t width;
+    double dense[]; /* followed by the pattern */
+} waiting_block;
 
 typedef struct {
     const rm_context *context;
@@ -127,6 +145,7 @@ typedef struct {
     int32_t width;
     double *dense; /* the block's rows in its sequence, on the pattern, and one more row of scratch */
     int64_t dense_capacity;
+    waiting_block **waiting; /* per block, unless all are consecutive */
 } whitening;
 
 static int compare_columns(const void *a, const void *b)
@@ -140,8 +159,7 @@ static void find_pattern(whitening *job, const rm_covariance_block *block)
         job->slot[job->pattern[k]] = -1;
     job->width = 0;
     for (int32_t i = 0; i < block->size; i++) {
-        const rm_row row =
-            rm_rows_get(&job->input->given.rows, job->input->place[block->first + i], job->buffer);
+        const rm_row row = rm_rows_get(&job->input->given.rows, member(job->input, block, i), job->buffer);
         for (int32_t k = 0; k < row.count; k++)
             if (job->slot[row.column[k]] < 0) {
                 job->slot[row.column[k]] = 0;
@@ -193,8 +211,20 @@ static int whiten_block(whitening *job, const rm_covariance_block *block)
             dense[i * width + job->slot[row.column[k]]] = row.value[k];
         if (!eliminate(dense + i * width, dense, input->multiplier + block->offset + rm_lower_offset(i, 0), i,
                        job->width, dense + block->size * width))
-            return fail_overflow(job->context, block);
+            return fail_overflow(job->context, input, block);
     }
+    return 0;
+}
+
+static int put_aside(const whitening *job, int32_t size, waiting_block **waiting)
+{
+    const size_t width = (size_t)job->width, dense_bytes = (size_t)size * width * sizeof *job->dense;
+    *waiting = rm_allocate(job->context, 1, sizeof **waiting + dense_bytes + width * sizeof *job->pattern);
+    if (!*waiting)
+        return ROWMERGE_OUT_OF_MEMORY;
+    (*waiting)->width = job->width;
+    memcpy((*waiting)->dense, job->dense, dense_bytes);
+    memcpy((*waiting)->dense + (size_t)size * width, job->pattern, width * sizeof *job->pattern);
     return 0;
 }
 
@@ -208,13 +238,21 @@ static int whiten_row(whitening *job, int32_t i, int32_t equation, rm_row *row)
         *row = rm_rows_get(given, i, job->buffer);
         return 0;
     }
-    const int status = equation == block->first ? whiten_block(job, block) : 0;
-    int64_t turn = 0;
-    while (job->input->sequence[block->first + turn] != equation)
+    const rm_members members = rm_members_of(&job->input->covariance, block);
+    waiting_block **waiting = members.number ? &job->waiting[block - job->input->covariance.block] : NULL;
+    int status = equation == block->first ? whiten_block(job, block) : 0;
+    if (status == 0 && waiting && !*waiting)
+        status = put_aside(job, block->size, waiting);
+    if (status)
+        return status;
+    int32_t turn = 0;
+    while (member(job->input, block, turn) != i)
         turn++;
-    if (status == 0)
-        *row = (rm_row){job->width, job->pattern, job->dense + turn * job->width};
-    return status;
+    const int64_t width = waiting ? (*waiting)->width : job->width;
+    const double *dense = waiting ? (*waiting)->dense : job->dense;
+    const int32_t *pattern = waiting ? (const void *)(dense + block->size * width) : job->pattern;
+    *row = (rm_row){(int32_t)width, pattern, dense + turn * width};
+    return 0;
 }
 
 static int whiten_entries(whitening *job, rm_addition *addition)
@@ -238,12 +276,17 @@ static int whiten_rows(const rm_context *context, rm_input *input, rm_addition *
     whitening job = {.context = context, .input = input};
     job.buffer = rm_allocate(context, 1, rm_rows_buffer_size(given));
     job.slot = job.buffer ? rm_allocate(context, 2 * (int64_t)given->columns, sizeof *job.slot) : NULL;
+    const int32_t blocks = input->covariance.numbers > 0 ? input->covariance.count : 0;
+    job.waiting = job.slot ? rm_allocate_zeroed(context, blocks, sizeof(waiting_block *)) : NULL;
     int status = ROWMERGE_OUT_OF_MEMORY;
-    if (job.slot) {
+    if (job.waiting) {
         job.pattern = job.slot + given->columns;
         memset(job.slot, -1, (size_t)given->columns * sizeof *job.slot);
         status = whiten_entries(&job, addition);
     }
+    for (int32_t b = 0; job.waiting && b < blocks; b++)
+        rm_free(context, job.waiting[b]);
+    rm_free(context, job.waiting);
     rm_free(context, job.dense);
     rm_free(context, job.slot);
     rm_free(context, job.buffer);
@@ -276,6 +319,7 @@ static int factor_blocks(const rm_context *context, rm_input *input)
     for (int32_t b = 0; status == 0 && b < input->covariance.count; b++) {
         const rm_covariance_block *block = &input->covariance.block[b];
         choose_sequence(input, block, buffer, input->multiplier + block->offset);
+        note_ratio(input, b, input->multiplier + block->offset);
         status = factor_block(context, input, block);
     }
     rm_free(context, buffer);

@@ -7,7 +7,7 @@
  * is left out of its block: its row and column of L are those of the identity.
  *
  * A block is factored in its own sequence, lightest row first: the other way round, a light row would drown
- * in its multiple of a heavy one. Row and column i of a block's L belong to the equation sequence[first + i].
+ * in its multiple of a heavy one. See rm_input_in_turn.
  */
 #ifndef RM_INPUT_H
 #define RM_INPUT_H
@@ -22,9 +22,11 @@ typedef struct {
     /* Made by rm_input_prepare, when the covariance has blocks. */
     bool prepared; /* to be cleared at every change of the above */
     rm_store whitened;
-    double *multiplier; /* each block's L, laid out like covariance.value; the diagonals are undefined */
-    int32_t *place;     /* equation number -> row */
-    int32_t *sequence;  /* within each block, a permutation of its equation numbers */
+    double *multiplier;  /* each block's L, laid out like covariance.value; the diagonals are undefined */
+    int32_t *place;      /* equation number -> row */
+    int32_t *sequence;   /* at each block's equations, a permutation of its members */
+    double widest_ratio; /* of the sizes of two rows of one block, in standard deviations */
+    int32_t widest_block;
 } rm_input;
 
 void rm_input_release(const rm_context *context, rm_input *input);
@@ -38,6 +40,12 @@ void rm_input_unprepare(const rm_context *context, rm_input *input);
 static inline const rm_rows *rm_input_rows(const rm_input *input)
 {
     return input->covariance.count > 0 ? &input->whitened.rows : &input->given.rows;
+}
+
+/* The member of a block to which row and column i of its L belong. */
+static inline int32_t rm_input_in_turn(const rm_input *input, rm_members members, int32_t i)
+{
+    return input->sequence[rm_member(members, i)];
 }
 
 /* Once prepared: applies L^-1 to right-hand sides laid out like rm_rows.rhs. */

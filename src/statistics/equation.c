@@ -31,21 +31,21 @@ static bool find_vectors(const rm_input *input, const rm_covariance_block *block
 {
     const rm_rows *rows = rm_input_rows(input);
     const double *lower = input->multiplier + block->offset;
-    const int32_t *member = input->sequence + block->first, first = block->first;
+    const rm_members members = rm_members_of(&input->covariance, block);
     const double own = rm_rows_root_weight(rows, input->place[number]);
     bool correlated = false;
     int32_t i = 0;
-    while (member[i] != number)
+    while (rm_member(members, rm_input_in_turn(input, members, i)) != number)
         i++;
     for (int32_t k = 0; k < block->size; k++) {
         double entry = k == i;
         for (int32_t j = i; j < k; j++)
-            entry -= lower[rm_lower_offset(k, j)] * c[member[j] - first];
-        c[member[k] - first] = entry;
+            entry -= lower[rm_lower_offset(k, j)] * c[rm_input_in_turn(input, members, j)];
+        c[rm_input_in_turn(input, members, k)] = entry;
     }
     for (int32_t k = 0; k < block->size; k++) {
-        const double other = rm_rows_root_weight(rows, input->place[member[k]]);
-        const int32_t at = member[k] - first;
+        const int32_t at = rm_input_in_turn(input, members, k);
+        const double other = rm_rows_root_weight(rows, input->place[rm_member(members, at)]);
         c[at] = c[at] * other / own;
         p[at] = k < i && other > 0 ? lower[rm_lower_offset(i, k)] * own / other : k == i;
         correlated = correlated || c[at] != p[at];
@@ -58,10 +58,10 @@ rm_equation rm_equation_describe(const rm_input *input, const int32_t *row, int3
     const rm_rows *rows = rm_input_rows(input);
     const rm_covariance_block *block = rm_covariance_block_of(&input->covariance, number);
     const rm_equation alone = {
-        rm_rows_root_weight(rows, row[number]) > 0, {{number, 1, row + number, scratch}}, {1}};
+        rm_rows_root_weight(rows, row[number]) > 0, {{{number, 1, NULL}, row, scratch}}, {1}};
     rm_equation equation = {.count = RM_COMBINATIONS};
     for (int k = 0; block && k < RM_COMBINATIONS; k++)
-        equation.combination[k] = (rm_combination){block->first, block->size, row + block->first,
+        equation.combination[k] = (rm_combination){rm_members_of(&input->covariance, block), row,
                                                    scratch + (int64_t)k * block->size};
     double *c = scratch, *sum = equation.combination[RM_SUM].weight,
            *p = equation.combination[RM_DIFFERENCE].weight;

@@ -11,10 +11,15 @@
 
 /* The rows of B in one block, and a unit vector over them. */
 typedef struct {
-    int32_t first, size; /* in equation numbers */
-    const int32_t *row;  /* from `first` on */
-    double *weight;
+    rm_members members;
+    const int32_t *row; /* per equation */
+    double *weight;     /* per member */
 } rm_combination;
+
+static inline int32_t rm_combination_row(const rm_combination *combination, int32_t i)
+{
+    return combination->row[rm_member(combination->members, i)];
+}
 
 /* With c and p at length 1: c itself, then c + p and c - p, whose squares under P give p^T P c. */
 enum { RM_BLUNDER, RM_SUM, RM_DIFFERENCE, RM_COMBINATIONS };

@@ -39,12 +39,12 @@ rm_combined_row rm_combine_rows(const rm_statistics *statistics, const rm_rows *
     const rm_factor *factor = statistics->solver->factor;
     rm_combined_row combined = carve(rows, scratch);
     int32_t count = 0;
-    for (int32_t i = 0; i < combination->size; i++) {
+    for (int32_t i = 0; i < combination->members.size; i++) {
         if (combination->weight[i] == 0)
             continue;
-        const rm_row row = rm_rows_get(rows, combination->row[i], combined.buffer);
-        const double multiplier =
-            combination->weight[i] * rm_row_multiplier(rows, factor->unit, combination->row[i]);
+        const rm_row row = rm_rows_get(rows, rm_combination_row(combination, i), combined.buffer);
+        const double multiplier = combination->weight[i] *
+                                  rm_row_multiplier(rows, factor->unit, rm_combination_row(combination, i));
         for (; count < row.count; count++) {
             combined.key[count] = rm_key(statistics->place[row.column[count]], count);
             combined.sum[count] = 0;
@@ -101,9 +101,10 @@ static double natural_size(const rm_factor *factor, const rm_rows *rows, const r
                            void *buffer)
 {
     double largest = 0;
-    for (int32_t i = 0; i < combination->size; i++) {
-        const rm_row row = rm_rows_get(rows, combination->row[i], buffer);
-        const double weight = fabs(combination->weight[i]) * rm_rows_root_weight(rows, combination->row[i]);
+    for (int32_t i = 0; i < combination->members.size; i++) {
+        const rm_row row = rm_rows_get(rows, rm_combination_row(combination, i), buffer);
+        const double weight =
+            fabs(combination->weight[i]) * rm_rows_root_weight(rows, rm_combination_row(combination, i));
         for (int32_t k = 0; k < row.count; k++)
             largest = rm_larger(largest, fabs(row.value[k]) * factor->scale[row.column[k]] * weight);
     }
@@ -114,12 +115,12 @@ static double fitted_value(const rm_rows *rows, const rm_combination *combinatio
                            void *buffer)
 {
     double value = 0;
-    for (int32_t i = 0; i < combination->size; i++) {
-        const rm_row row = rm_rows_get(rows, combination->row[i], buffer);
+    for (int32_t i = 0; i < combination->members.size; i++) {
+        const rm_row row = rm_rows_get(rows, rm_combination_row(combination, i), buffer);
         double sum = 0;
         for (int32_t k = 0; k < row.count; k++)
             sum += row.value[k] * x[row.column[k]];
-        value += combination->weight[i] * rm_rows_root_weight(rows, combination->row[i]) * sum;
+        value += combination->weight[i] * rm_rows_root_weight(rows, rm_combination_row(combination, i)) * sum;
     }
     return value;
 }
@@ -134,10 +135,10 @@ int rm_leverage_by_fit(const rm_context *context, const rm_statistics *statistic
     for (int32_t s = 0; s < count && !status; s++) {
         const rm_combination *c = &combination[s];
         leverage[s] = natural_size(statistics->solver->factor, rows, c, buffer);
-        for (int32_t i = 0; i < c->size; i++)
+        for (int32_t i = 0; i < c->members.size; i++)
             if (c->weight[i] != 0)
-                rhs[(int64_t)c->row[i] * count + s] =
-                    leverage[s] / rm_rows_root_weight(rows, c->row[i]) * c->weight[i];
+                rhs[(int64_t)rm_combination_row(c, i) * count + s] =
+                    leverage[s] / rm_rows_root_weight(rows, rm_combination_row(c, i)) * c->weight[i];
     }
     /* The verdict is on x relative to itself, which says nothing where the true x is zero. */
     rm_quality unused;

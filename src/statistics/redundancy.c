@@ -95,7 +95,7 @@ static int fit_equations(const rm_context *context, const survey *s, int count, 
                          double *scratch)
 {
     rm_equation equation[FITS_AT_ONCE];
-    rm_combination combination[FITS_AT_ONCE * RM_COMBINATIONS] = {{0}};
+    rm_combination combination[FITS_AT_ONCE * RM_COMBINATIONS] = {0};
     double value[FITS_AT_ONCE * RM_COMBINATIONS];
     int32_t sides = 0;
     for (int e = 0; e < count; e++) {
@@ -200,11 +200,13 @@ static int standardize_equation(void *data, int64_t number, rm_statistics_worker
     const double visible = s->statistics->visible[number];
     const bool tested = equation.count > 0 && visible > least_visible;
     for (int64_t side = 0; side < s->rows->sides; side++) {
-        const double *residual = s->residuals + side * s->equations + c->first;
+        const double *residual = s->residuals + side * s->equations;
         double sum = 0;
-        for (int32_t i = 0; tested && i < c->size; i++)
-            sum += c->weight[i] == 0 ? 0
-                                     : c->weight[i] * (rm_rows_root_weight(s->rows, c->row[i]) * residual[i]);
+        for (int32_t i = 0; tested && i < c->members.size; i++)
+            sum += c->weight[i] == 0
+                       ? 0
+                       : c->weight[i] * (rm_rows_root_weight(s->rows, rm_combination_row(c, i)) *
+                                         residual[rm_member(c->members, i)]);
         s->standardized[side * s->equations + number] = tested ? sum / sqrt(visible) : 0;
     }
     return 0;

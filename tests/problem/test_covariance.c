@@ -1,5 +1,6 @@
 /* Correlated equations, judged by the normal equations with the inverse covariance written out. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "api/sample.h"
 
@@ -105,6 +106,86 @@ START_TEST(triplets_of_either_triangle_equal_blocks_even_between_constraints)
 }
 END_TEST
 
+/* The sample with every block's first row first, then the second rows, then the third. */
+static int64_t by_component(const sample_rows *a, int64_t i)
+{
+    return i % 3 * (a->rows / 3) + i / 3;
+}
+
+static rowmerge_problem *stacked_by_component(const sample *s)
+{
+    const sample_rows *a = &s->kind[ROWMERGE_EQUATION];
+    int64_t *row = calloc(6 * (size_t)a->rows, sizeof *row), *column = row + 3 * a->rows;
+    double *value = new_reals(3 * a->rows);
+    rowmerge_problem *problem = NULL;
+    assert_ok(problem, rowmerge_create(s->columns, SIDES, &problem));
+    for (int64_t k = 0; k < a->rows; k++) {
+        const int64_t i = k % (a->rows / 3) * 3 + k / (a->rows / 3);
+        if (rowmerge_add_row(problem, ROWMERGE_EQUATION, 3, a->column + 3 * i, a->value + 3 * i,
+                             (double[]){a->rhs[i], a->rhs[a->rows + i]}, a->weight[i], 0))
+            ck_abort_msg("%s", rowmerge_message(problem));
+    }
+    for (int64_t k = 0; k < 3 * a->rows; k++) {
+        row[k] = by_component(a, k / 3);
+        column[k] = by_component(a, k / 9 * 3 + k % 3);
+        value[k] = sample_covariance[k % 9];
+    }
+    assert_ok(problem, rowmerge_set_covariance(problem, 3 * a->rows, row, column, value));
+    free(row);
+    free(value);
+    return problem;
+}
+
+START_TEST(a_block_need_not_be_consecutive)
+{
+    sample s = sample_create(60, CORRELATED | FREE, 4);
+    const sample_rows *a = &s.kind[ROWMERGE_EQUATION];
+    rowmerge_problem *problem[] = {sample_problem(&s, NULL, NULL), stacked_by_component(&s)};
+    double *found = new_reals(2 * (1 + SIDES) * a->rows), *reordered = new_reals((1 + SIDES) * a->rows);
+    folder place = folder_create();
+    ck_assert_int_gt(a->rows, 8192);
+    for (int k = 0; k < 2; k++) {
+        int64_t withdrawn[] = {30, 32, 61};
+        double *own = found + k * (1 + SIDES) * a->rows;
+        for (int i = 0; i < 3 * k; i++)
+            withdrawn[i] = by_component(a, withdrawn[i]);
+        assert_ok(problem[k], advance(problem[k], ROWMERGE_STAGE_FACTORED));
+        assert_ok(problem[k], rowmerge_save(problem[k], place.file));
+        assert_ok(problem[k], rowmerge_load(problem[k], place.file));
+        assert_ok(problem[k], rowmerge_withdraw_rows(problem[k], ROWMERGE_EQUATION, 3, withdrawn));
+        assert_ok(problem[k], rowmerge_update(problem[k]));
+        ck_assert_int_gt(integer_of(problem[k], "updated_rows"), 0);
+        assert_ok(problem[k], rowmerge_solve(problem[k], NULL));
+        assert_ok(problem[k], rowmerge_redundancy(problem[k], own));
+        assert_ok(problem[k], rowmerge_standardized_residuals(problem[k], own + a->rows, NULL));
+    }
+    for (int64_t k = 0; k < (1 + SIDES) * a->rows; k++)
+        reordered[k] = found[(1 + SIDES + k / a->rows) * a->rows + by_component(a, k % a->rows)];
+    assert_all_close((1 + SIDES) * a->rows, reordered, found, 1e-11);
+    assert_same_solution(problem[0], problem[1], 1e-12);
+    rowmerge_destroy(problem[0]);
+    folder_remove(&place);
+    free(found);
+    free(reordered);
+    sample_free(&s);
+}
+END_TEST
+
+START_TEST(correlated_rows_of_very_different_precision_give_a_warning)
+{
+    sample s = sample_create(2, PLAIN, 3);
+    rowmerge_problem *problem = sample_problem(&s, NULL, NULL);
+    assert_ok(problem, rowmerge_set_covariance_block(problem, 1, 2, (double[]){1, 5e-6, 5e-6, 1e-10}));
+    assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+    ck_assert_int_eq(integer_of(problem, "warnings"), 0);
+    assert_ok(problem, rowmerge_set_covariance_block(problem, 1, 2, (double[]){1, 5e-11, 5e-11, 1e-20}));
+    assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+    ck_assert_ptr_nonnull(strstr(rowmerge_warning(problem, 0), "rows 1 to 2 differ in precision"));
+    rowmerge_destroy(problem);
+    sample_free(&s);
+}
+END_TEST
+
 START_TEST(a_bad_block_is_named_by_its_rows)
 {
     sample s = sample_create(2, PLAIN, 3);
@@ -116,6 +197,10 @@ START_TEST(a_bad_block_is_named_by_its_rows)
                  "rows 1 to 2 is not positive definite");
     assert_fails(problem, rowmerge_set_covariance(problem, 6, row, column, (double[]){1, 1, 1, 1, 0.5, 0.25}),
                  bad, "rows 1 to 2 is not symmetric");
+    assert_fails(
+        problem,
+        rowmerge_set_covariance(problem, 5, row, (int64_t[]){0, 1, 2, 3, 3}, (double[]){1, 1, 1, 1, 2}), bad,
+        "rows 1, 3 is not positive definite");
     assert_fails(problem, rowmerge_set_covariance(problem, 3, row, column, (double[]){1, 1, 1}), bad,
                  "rows 3 to 3 is not positive definite");
     assert_fails(problem, rowmerge_set_covariance_block(problem, 0, 2, (double[]){0.1, 0.3, 0.3, 0.9}), bad,
@@ -131,7 +216,8 @@ END_TEST
 
 Suite *test_suite(void)
 {
-    return SUITE_OF("covariance", the_solution_meets_the_normal_equations,
-                    triplets_of_either_triangle_equal_blocks_even_between_constraints,
-                    a_bad_block_is_named_by_its_rows);
+    return SUITE_OF(
+        "covariance", the_solution_meets_the_normal_equations,
+        triplets_of_either_triangle_equal_blocks_even_between_constraints, a_block_need_not_be_consecutive,
+        correlated_rows_of_very_different_precision_give_a_warning, a_bad_block_is_named_by_its_rows);
 }
