@@ -27,16 +27,19 @@ static void give(void *data, void *block, size_t bytes)
     free((char *)block - 1);
 }
 
-typedef struct {
+typedef struct errand {
     const sample *s;
     const folder *place;
     bool spooled;
-    double *results; /* the solution, the one for other right-hand sides, and scratch */
+    int (*call)(const struct errand *e, rowmerge_problem *problem, int number);
+    int calls;
+    double tolerance; /* a failed update may be repeated by a fresh factorization, with other rounding */
+    double *results;  /* KEPT_RESULTS solutions' worth that is compared, then scratch */
 } errand;
 
-enum { ERRAND_CALLS = 17, SAVE_CALL = 9 };
+enum { SOLVING_CALLS = 17, SAVE_CALL = 9, ADJUSTING_CALLS = 14, KEPT_RESULTS = 16, ALL_RESULTS = 24 };
 
-static int call(const errand *e, rowmerge_problem *problem, int number)
+static int solving_call(const errand *e, rowmerge_problem *problem, int number)
 {
     const sample_rows *a = &e->s->kind[ROWMERGE_EQUATION];
     const int64_t size = e->s->columns * SIDES;
@@ -69,13 +72,81 @@ static int call(const errand *e, rowmerge_problem *problem, int number)
     case 12:
         return rowmerge_solve_for(problem, SIDES, a->rhs, NULL, e->results + size, NULL);
     case 13:
-        return rowmerge_residuals(problem, ROWMERGE_EQUATION, e->results + 2 * size);
+        return rowmerge_residuals(problem, ROWMERGE_EQUATION, e->results + KEPT_RESULTS * size);
     case 14:
-        return rowmerge_null_space(problem, e->results + 2 * size);
+        return rowmerge_null_space(problem, e->results + KEPT_RESULTS * size);
     case 15:
         return rowmerge_undetermined(problem, integers);
     default:
         return rowmerge_dependent_constraints(problem, integers, NULL);
+    }
+}
+
+/* A failure drops the stream, so it is repeated whole. */
+static int stream_rows(const sample_rows *a, rowmerge_problem *problem)
+{
+    const int64_t half = a->entries / 2;
+    int status = rowmerge_stream_begin(problem, ROWMERGE_EQUATION, a->rows);
+    if (status == 0)
+        status = rowmerge_stream_triplets(problem, a->entries - half, a->row + half, a->column + half,
+                                          a->value + half);
+    if (status == 0)
+        status = rowmerge_stream_triplets(problem, half, a->row, a->column, a->value);
+    return status ? status : rowmerge_stream_end(problem, a->rhs, a->weight);
+}
+
+/* Ties each equation to the one that is half of them further on. */
+static int correlate_halves(const sample_rows *a, rowmerge_problem *problem)
+{
+    enum { MOST = 128 };
+    int64_t row[MOST], column[MOST], count = 0;
+    double value[MOST];
+    for (int64_t i = 0; i < a->rows; i++) {
+        for (int64_t j = i; j < a->rows && count < MOST; j += (a->rows + 1) / 2) {
+            row[count] = i;
+            column[count] = j;
+            value[count++] = i == j ? 1 : 0.5;
+        }
+    }
+    return rowmerge_set_covariance(problem, count, row, column, value);
+}
+
+/* Streamed rows, updates and statistics. */
+static int adjusting_call(const errand *e, rowmerge_problem *problem, int number)
+{
+    const sample_rows *a = &e->s->kind[ROWMERGE_EQUATION];
+    const int64_t n = e->s->columns, size = n * SIDES, ends[] = {0, n - 1};
+    const int64_t marked[64] = {1, 1};
+    switch (number) {
+    case 0:
+        return rowmerge_set_text(problem, "spool", e->spooled ? e->place->path : "");
+    case 1:
+        return stream_rows(a, problem);
+    case 2:
+        return sample_add(e->s, problem, ROWMERGE_CONSTRAINT);
+    case 3:
+        return e->s->features & CORRELATED ? correlate_halves(a, problem)
+                                           : rowmerge_set_datum(problem, marked);
+    case 4:
+        return advance(problem, ROWMERGE_STAGE_FACTORED);
+    case 5:
+        return rowmerge_variances(problem, e->results + KEPT_RESULTS * size);
+    case 6:
+        return rowmerge_add_row(problem, ROWMERGE_EQUATION, 2, ends, (double[]){1, -1}, a->rhs, 1, 0);
+    case 7:
+        return rowmerge_withdraw_rows(problem, ROWMERGE_EQUATION, 1, (int64_t[]){7});
+    case 8:
+        return rowmerge_update(problem);
+    case 9:
+        return rowmerge_solve(problem, e->results);
+    case 10:
+        return rowmerge_cofactor_block(problem, 2, ends, e->results + size);
+    case 11:
+        return rowmerge_variances(problem, e->results + 2 * size);
+    case 12:
+        return rowmerge_redundancy(problem, e->results + 3 * size);
+    default:
+        return rowmerge_standardized_residuals(problem, e->results + 8 * size, NULL);
     }
 }
 
@@ -89,19 +160,20 @@ static int run_errand(const errand *e, ledger *book, int threads)
         ck_assert(!problem && book->bytes == 0 && failures++ == 0);
     assert_ok(problem, rowmerge_set_integer(problem, "threads", threads));
     assert_ok(problem, rowmerge_set_integer(problem, "task_flops", threads > 1 ? 100 : 0));
-    for (int number = 0; number < ERRAND_CALLS; number++) {
+    for (int number = 0; number < e->calls; number++) {
         /* Saving waits for the disk, so the reference run's file serves unless the refusal is about to come.
          */
         const int64_t ahead = book->refuse_at - book->calls;
-        if (number == SAVE_CALL && book->refuse_at > 0 && (ahead <= 0 || ahead > 16))
+        if (e->call == solving_call && number == SAVE_CALL && book->refuse_at > 0 &&
+            (ahead <= 0 || ahead > 16))
             continue;
-        const int status = call(e, problem, number);
+        const int status = e->call(e, problem, number);
         if (status == 0)
             continue;
         ck_assert_msg(status == ROWMERGE_OUT_OF_MEMORY && message_holds(problem, "out of memory") &&
                           failures++ == 0,
                       "call %d gave %d: %s", number, status, rowmerge_message(problem));
-        assert_ok(problem, call(e, problem, number));
+        assert_ok(problem, e->call(e, problem, number));
     }
     ck_assert_int_eq(integer_of(problem, "current_bytes"), book->bytes);
     rowmerge_destroy(problem);
@@ -109,19 +181,23 @@ static int run_errand(const errand *e, ledger *book, int threads)
     return failures;
 }
 
-static void fail_each_allocation(int features, bool spooled, int threads)
+static void fail_each_allocation(errand e, int features, bool spooled, int threads)
 {
     sample s = sample_create(4, features, 1);
     folder place = folder_create();
     const int64_t size = s.columns * SIDES;
-    const errand reference = {&s, &place, spooled, new_reals(8 * size)};
-    const errand e = {&s, &place, spooled, new_reals(8 * size)};
+    e.s = &s;
+    e.place = &place;
+    e.spooled = spooled;
+    errand reference = e;
+    e.results = new_reals(ALL_RESULTS * size);
+    reference.results = new_reals(ALL_RESULTS * size);
     ledger all = {0};
     run_errand(&reference, &all, threads);
     int64_t failures = 0;
     for (int64_t k = 1; k <= all.calls; k++) {
         failures += run_errand(&e, &(ledger){.refuse_at = k}, threads);
-        assert_all_close(2 * size, e.results, reference.results, 0);
+        assert_all_close(KEPT_RESULTS * size, e.results, reference.results, e.tolerance);
     }
     /* The few others are the trace's, which the solver can do without. */
     ck_assert_int_gt(failures, all.calls * 9 / 10);
@@ -133,9 +209,20 @@ static void fail_each_allocation(int features, bool spooled, int threads)
 
 START_TEST(each_allocation_may_fail)
 {
-    fail_each_allocation(STIFF, false, 1);
-    fail_each_allocation(CONSTRAINED, false, 2);
-    fail_each_allocation(CONSTRAINED | DENSE | FREE | CORRELATED, true, 1);
+    const errand solving = {.call = solving_call, .calls = SOLVING_CALLS};
+    fail_each_allocation(solving, STIFF, false, 1);
+    fail_each_allocation(solving, CONSTRAINED, false, 2);
+    fail_each_allocation(solving, CONSTRAINED | DENSE | FREE | CORRELATED, true, 1);
+}
+END_TEST
+
+START_TEST(each_allocation_of_streams_updates_and_statistics_may_fail)
+{
+    const errand adjusting = {.call = adjusting_call, .calls = ADJUSTING_CALLS, .tolerance = 1e-9};
+    fail_each_allocation(adjusting, FREE, true, 2);
+    fail_each_allocation(adjusting, FREE | CORRELATED, false, 1);
+    fail_each_allocation(adjusting, CONSTRAINED | DENSE | STIFF, false, 1);
+    fail_each_allocation(adjusting, CONSTRAINED | DENSE, false, 1);
 }
 END_TEST
 
@@ -250,7 +337,8 @@ END_TEST
 
 Suite *test_suite(void)
 {
-    return SUITE_OF("memory", each_allocation_may_fail, the_peak_is_within_the_prediction_and_near_it,
-                    a_limit_costs_threads_or_is_refused_with_the_amount, a_spooled_row_costs_at_most_64_bytes,
-                    ten_thousand_solves_leak_nothing);
+    return SUITE_OF(
+        "memory", each_allocation_may_fail, each_allocation_of_streams_updates_and_statistics_may_fail,
+        the_peak_is_within_the_prediction_and_near_it, a_limit_costs_threads_or_is_refused_with_the_amount,
+        a_spooled_row_costs_at_most_64_bytes, ten_thousand_solves_leak_nothing);
 }
