@@ -154,6 +154,12 @@ int rm_handle_warn(const rowmerge_problem *problem)
              "the solution is doubtful: its relative error is estimated at %.1e, with a condition number of "
              "%.1e",
              solution->quality.error, facts.condition);
+    else if (rm_solver_is_ill_conditioned(problem->solver))
+        warn(solution,
+             "the problem is ill-conditioned: errors in the data are magnified about %.1e times; if rounded "
+             "data "
+             "hide a rank defect, raise the tolerance to their relative accuracy",
+             facts.condition);
     if (facts.rank_doubtful)
         warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance", facts.rank);
     warn_of_block(problem);

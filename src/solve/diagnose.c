@@ -11,6 +11,8 @@
 enum { TRIALS = 2 };
 /* Below this share of a random vector's largest entry, an entry is taken for rounding. */
 static const double least_share = 1e-9;
+/* Beyond this, data that were rounded to nine digits decide no digit of x. */
+static const double ill_condition = 1e9;
 /* A null vector is local if it moves no more than one in so many unknowns. */
 enum { LOCAL_RATIO = 4 };
 /* The dead places near a root are tried singly if that visits no more entries of R than this. */
@@ -106,6 +108,11 @@ int32_t rm_solver_parts(const rm_solver *solver)
     for (int32_t b = 0; b < solver->factor->blocks; b++)
         roots += solver->factor->parent[b] < 0;
     return solver->dense.count > 0 ? 1 : roots;
+}
+
+bool rm_solver_is_ill_conditioned(const rm_solver *solver)
+{
+    return !solver->factor->stiff && solver->facts.condition > ill_condition;
 }
 
 static bool is_active_constraint(const rm_rows *rows, int32_t i)

@@ -11,6 +11,9 @@ int rm_solver_loose_unknowns(const rm_context *context, const rm_solver *solver,
 /* A lower bound on the number of unconnected parts. */
 int32_t rm_solver_parts(const rm_solver *solver);
 
+/* Whether the condition number tells of nearly dependent columns. With stiff weights it is large anyway. */
+bool rm_solver_is_ill_conditioned(const rm_solver *solver);
+
 /* For each constraint, the residual of largest size among the sides of x, and whether on some side it is more
  * than rounding errors and the relative `error` of x can explain. */
 int rm_solver_misfits(const rm_context *context, const rm_solver *solver, const rm_rows *rows,

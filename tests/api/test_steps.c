@@ -278,6 +278,25 @@ START_TEST(a_free_network_names_its_loose_unknowns)
 }
 END_TEST
 
+/* A free ring whose coefficients are right to ten digits. */
+START_TEST(a_defect_that_rounding_hides_gives_a_warning)
+{
+    enum { N = 10 };
+    rowmerge_problem *problem = NULL;
+    assert_ok(problem, rowmerge_create(N, 1, &problem));
+    for (int64_t j = 0; j < N; j++)
+        assert_ok(problem, rowmerge_add_row(problem, ROWMERGE_EQUATION, 2, (int64_t[]){j, (j + 1) % N},
+                                            (double[]){-1, 1 + 1e-10}, (double[]){1}, 1, 0));
+    assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+    ck_assert_ptr_nonnull(strstr(rowmerge_warning(problem, 0), "ill-conditioned"));
+    assert_ok(problem, rowmerge_set_real(problem, "tolerance", 1e-8));
+    assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+    ck_assert_int_eq(integer_of(problem, "rank"), N - 1);
+    ck_assert_int_eq(integer_of(problem, "warnings"), 1);
+    rowmerge_destroy(problem);
+}
+END_TEST
+
 START_TEST(a_solution_that_overflows_is_untrustworthy)
 {
     rowmerge_problem *problem = NULL;
@@ -344,6 +363,7 @@ Suite *test_suite(void)
                     calls_out_of_sequence_name_the_next_step, new_numbers_reuse_the_analysis,
                     new_right_hand_sides_reuse_the_factor, exported_r_has_the_gram_matrix_of_the_rows,
                     a_millimetre_contradicts_geocentric_coordinates, a_free_network_names_its_loose_unknowns,
-                    diagnosis_names_unknowns_and_constraints, a_solution_that_overflows_is_untrustworthy,
+                    a_defect_that_rounding_hides_gives_a_warning, diagnosis_names_unknowns_and_constraints,
+                    a_solution_that_overflows_is_untrustworthy,
                     each_row_order_merges_differently_to_the_same_end, a_given_column_order_is_used);
 }
