@@ -74,7 +74,7 @@ static void classify(const rm_rows *rows, const uint8_t *dependent, const uint8_
             continue;
         if (!any || rm_rows_root_weight(rows, i) == 0)
             state[number] = ROWMERGE_INDEPENDENT;
-        else if (missed[number])
+        else if (missed[number] & (dependent[i] ? RM_MISSED : RM_MISSED_WIDELY))
             state[number] = ROWMERGE_CONTRADICTORY;
         else
             state[number] = dependent[i] ? ROWMERGE_REDUNDANT : ROWMERGE_INDEPENDENT;

@@ -22,6 +22,8 @@ enum { MOST_VISITS = 1 << 22 };
 static const double rounding_share = 1e-13;
 /* So does this multiple of the error of x, in the largest of those terms. */
 static const double error_margin = 4;
+/* A misfit this many times larger stands without a known dependence behind it. */
+static const double wide_margin = 1e3;
 
 int rm_solver_null_space(const rm_context *context, const rm_solver *solver, double *basis)
 {
@@ -210,7 +212,9 @@ static void judge_side(const rm_rows *rows, const double *scale, const double *x
             length += fabs(row.value[k]) * scale[row.column[k]];
         const double share =
             rm_larger(rounding_share * length, error_margin * error * rm_scaled_size(row, scale));
-        *missed++ |= fabs(*residual++) > share * largest;
+        const double size = fabs(*residual++), explained = share * largest;
+        *missed++ |=
+            (size > explained ? RM_MISSED : 0) | (size > wide_margin * explained ? RM_MISSED_WIDELY : 0);
     }
 }
 

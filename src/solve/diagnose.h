@@ -14,8 +14,10 @@ int32_t rm_solver_parts(const rm_solver *solver);
 /* Whether the condition number tells of nearly dependent columns. With stiff weights it is large anyway. */
 bool rm_solver_is_ill_conditioned(const rm_solver *solver);
 
-/* For each constraint, the residual of largest size among the sides of x, and whether on some side it is more
- * than rounding errors and the relative `error` of x can explain. */
+enum { RM_MISSED = 1, RM_MISSED_WIDELY = 2 };
+
+/* For each constraint, the residual of largest size among the sides of x, and RM_MISSED* if on some side
+ * it is more than rounding errors and the relative `error` of x can explain. */
 int rm_solver_misfits(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
                       const double *x, double error, double *misfit, uint8_t *missed);
 
