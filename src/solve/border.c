@@ -1,7 +1,6 @@
 /* Builds the small problem of the dense rows; state.h describes it. */
 #include <float.h>
 
-#include "base/blas.h"
 #include "factor/numbers.h"
 #include "solve/small.h"
 #include "solve/state.h"
@@ -112,9 +111,7 @@ static int solve_small_problem(const rm_context *context, const rm_solver *solve
     const int64_t k = border->unknowns, rows = border->rows + k - border->revived, hard = border->hard;
     double *m = rm_allocate_zeroed(context, (rows + 1) * k, sizeof *m);
     border->gain = rm_allocate(context, k * rows, sizeof *border->gain);
-    border->cofactor = rm_allocate(context, k * k, sizeof *border->cofactor);
-    int status = m && border->gain && border->cofactor ? fill_dense_rows(context, solver, border, m)
-                                                       : ROWMERGE_OUT_OF_MEMORY;
+    int status = m && border->gain ? fill_dense_rows(context, solver, border, m) : ROWMERGE_OUT_OF_MEMORY;
     if (status)
         goto done;
     double *scale = m + rows * k;
@@ -126,8 +123,6 @@ static int solve_small_problem(const rm_context *context, const rm_solver *solve
         for (int64_t i = 0; i < rows; i++)
             border->gain[j * rows + i] *=
                 i < hard ? scale[j] / solver->dense.length[border->dense[i]] : scale[j];
-    status = rm_multiply_parallel(context, false, true, k, k, rows - hard, 1, border->gain + hard, rows,
-                                  border->gain + hard, rows, 0, border->cofactor, k);
 done:
     rm_free(context, m);
     return status;
@@ -173,7 +168,6 @@ void rm_border_release(const rm_context *context, rm_solver *solver)
     rm_free(context, border->span.value);
     rm_free(context, border->place);
     rm_free(context, border->gain);
-    rm_free(context, border->cofactor);
     rm_free(context, border->coupling.value);
     *border = (rm_border){0};
 }

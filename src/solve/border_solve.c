@@ -12,6 +12,19 @@ static void keep_soft_places(const rm_solver *solver, int64_t sides, double *u)
         memset(u + solver->dead_place[k] * sides, 0, (size_t)sides * sizeof *u);
 }
 
+/* The right-hand sides that have the gradient which follows `given`. The gain is applied twice, since the
+ * rounding errors of its product with itself would not keep to the weak directions, and corrections would
+ * diverge. */
+static const double *find_rhs(const rm_context *context, const rm_border *border, int64_t sides,
+                              const double *given, double *rhs)
+{
+    const int64_t hard = border->hard, k = border->unknowns, rows = border->rows + k - border->revived;
+    memcpy(rhs, given, (size_t)(hard * sides) * sizeof *rhs);
+    rm_multiply(context, true, false, rows - hard, sides, k, 1, border->gain + hard, rows,
+                given + border->rows * sides, sides, 0, rhs + hard * sides, sides);
+    return rhs;
+}
+
 static int solve(const rm_context *context, const rm_solver *solver, bool normal, int64_t sides,
                  const double *dense, double *u)
 {
@@ -22,8 +35,9 @@ static int solve(const rm_context *context, const rm_solver *solver, bool normal
         keep_soft_places(solver, sides, u);
         return 0;
     }
-    /* The dense rows' right-hand sides, then u in the small problem's unknowns, then its solution. */
-    double *given = rm_allocate_zeroed(context, (p + 2 * k) * sides, sizeof *given);
+    /* The dense rows' right-hand sides, then u in the small problem's unknowns, its solution, and room for
+     * find_rhs. */
+    double *given = rm_allocate_zeroed(context, (p + 2 * k + rows) * sides, sizeof *given);
     if (!given)
         return ROWMERGE_OUT_OF_MEMORY;
     double *reduced = given + p * sides, *y = reduced + k * sides;
@@ -33,10 +47,8 @@ static int solve(const rm_context *context, const rm_solver *solver, bool normal
         memcpy(reduced + e * sides, u + border->place[e - p] * sides, row_bytes);
     keep_soft_places(solver, sides, u);
     int status = rm_tall_reduce(context, border->span, (int32_t)sides, u, reduced);
-    rm_multiply(context, false, false, k, sides, normal ? border->hard : rows, 1, border->gain, rows, given,
-                sides, 0, y, sides);
-    if (normal)
-        rm_multiply(context, false, false, k, sides, k, 1, border->cofactor, k, reduced, sides, 1, y, sides);
+    const double *rhs = normal ? find_rhs(context, border, sides, given, y + k * sides) : given;
+    rm_multiply(context, false, false, k, sides, rows, 1, border->gain, rows, rhs, sides, 0, y, sides);
     for (int64_t at = 0; at < p * sides; at++)
         y[at] -= reduced[at];
     if (!status)

@@ -270,6 +270,32 @@ START_TEST(local_defects_need_no_dense_basis)
 }
 END_TEST
 
+/* As many rows as unknowns, so none has any redundancy. Two dense ones are nearly parallel. */
+START_TEST(dense_rows_of_an_ill_conditioned_problem_are_uncontrolled)
+{
+    enum { N = 8, DENSE_ROWS = 3 };
+    for (uint64_t seed = 0; seed < 20; seed++) {
+        test_random random = {seed};
+        int64_t all[N];
+        double value[N] = {0};
+        rowmerge_problem *problem = create(N);
+        for (int j = 1; j <= N - DENSE_ROWS; j++)
+            observe(problem, j - 1, j, test_random_uniform(&random, 0.5, 2), 1, 1);
+        for (int i = 0; i < DENSE_ROWS; i++) {
+            for (int j = 0; j < N; j++) {
+                all[j] = j;
+                value[j] += (i == 1 ? 1e-9 : 1) * test_random_normal(&random);
+            }
+            assert_ok(problem, rowmerge_add_row(problem, ROWMERGE_EQUATION + ROWMERGE_DENSE, N, all, value,
+                                                NULL, 1, 0));
+        }
+        results r = results_of(problem);
+        assert_at_most(test_max_magnitude(N, r.redundancy), 1e-4);
+        finish(problem, &r);
+    }
+}
+END_TEST
+
 /* Three readings of x, of which the middle one is withdrawn from its block. The others have the variances 1
  * and 4 and the covariance 1.5, so x = 1.25 b0 - 0.25 b2 and the first redundancy number is negative. */
 START_TEST(a_correlated_block_with_a_row_of_weight_zero)
@@ -302,6 +328,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, local_defects_within_a_free_network, 0, SPUR_VARIANTS);
     tcase_add_loop_test(cases, local_defects_need_no_dense_basis, 0, SPUR_VARIANTS);
     tcase_add_test(cases, a_correlated_block_with_a_row_of_weight_zero);
+    tcase_add_test(cases, dense_rows_of_an_ill_conditioned_problem_are_uncontrolled);
     suite_add_tcase(suite, cases);
     return suite;
 }
