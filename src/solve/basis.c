@@ -2,10 +2,14 @@
  * finds a vector in each of them. */
 #include <string.h>
 
+#include "factor/numbers.h"
 #include "solve/state.h"
 
 /* Vectors found by one solve. */
 enum { BATCH = 32 };
+/* An entry below this share of its vector's largest is rounding, where the true one is nearly always zero.
+ * Left in an unknown of large units, it would be magnified by the square of their ratio to the others. */
+static const double rounding_share = 0x1p-46;
 
 /* The dead places that start the vectors, and how far a walk over the parts has come. */
 typedef struct {
@@ -97,11 +101,20 @@ static void harvest(const rm_solver *solver, const rm_basis *basis, int32_t from
     for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
         int32_t first, end;
         clip(span, from, count, &first, &end);
-        for (int64_t i = 0; i < span->v.rows && first < end; i++) {
+        if (first >= end)
+            continue;
+        const double *found = x + (int64_t)span->first * count + (span->layer + first - from);
+        double largest[BATCH] = {0};
+        for (int64_t i = 0; i < span->v.rows; i++)
+            for (int32_t k = 0; k < end - first; k++)
+                largest[k] = rm_larger(largest[k], fabs(found[i * count + k]));
+        for (int64_t i = 0; i < span->v.rows; i++) {
             const double scale = rm_scale_at(solver, span->first + i);
-            for (int32_t k = first; k < end; k++)
-                span->v.value[i * span->v.stride + k] =
-                    x[(span->first + i) * count + span->layer + k - from] * scale;
+            for (int32_t k = 0; k < end - first; k++) {
+                const double entry = found[i * count + k];
+                span->v.value[i * span->v.stride + first + k] =
+                    fabs(entry) < rounding_share * largest[k] ? 0 : entry * scale;
+            }
         }
     }
 }

@@ -4,9 +4,13 @@
 
 #include <string.h>
 
-/* A unit null vector that is below this on every marked unknown does not touch them. Null vectors carry
- * rounding errors of the machine precision times their reach. */
-static const double least_touch = 1e-10;
+#include "factor/numbers.h"
+#include "solve/correct.h"
+
+/* A unit null vector that is no more than its own error on every marked unknown does not touch them: moving
+ * along it would magnify that error into x. The error is estimated, with this margin and within these bounds.
+ */
+static const double error_margin = 64, least_touch = 1e-10, clear_touch = 1e-6;
 
 /* Copies the columns that have a pivot, or those that have none. */
 static void copy_columns(rm_tall from, const int32_t *pivot, bool with_pivot, rm_tall to)
@@ -116,13 +120,44 @@ static int split(const rm_context *context, rm_tall *v, const uint8_t *marked, c
     return status;
 }
 
-static int fit_part(const rm_context *context, rm_tall *v, const uint8_t *marked)
+/* The correction that the rows ask of a null vector with random entries of size 1 at the dead places. */
+static int find_noise(const rm_context *context, const rm_rows *rows, const rm_solver *solver, double *noise)
+{
+    rm_misfit misfit = {.context = context};
+    double *v = rm_allocate_zeroed(context, (int64_t)rows->columns + rows->count, sizeof *v);
+    for (int32_t k = 0; v && k < solver->dead; k++)
+        v[solver->dead_place[k]] = rm_scatter((uint64_t)k);
+    int status = v ? rm_complete_null_vectors(context, solver, 1, v) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_misfit_init(context, solver, rows, v + rows->columns, 1, &misfit);
+    if (!status)
+        status = rm_correct(&misfit, solver->factor->stiff, v, noise);
+    rm_misfit_release(&misfit);
+    rm_free(context, v);
+    return status;
+}
+
+static double touch_threshold(const rm_solver *solver, const rm_span *span, const double *noise)
+{
+    double largest_seed = 0, largest_noise = 0;
+    for (int64_t i = 0, j = span->first; i < span->v.rows; i++, j++) {
+        const double scale = rm_scale_at(solver, j), *entry = span->v.value + i * span->v.stride;
+        if (solver->kind[j] == RM_DEAD)
+            largest_seed = rm_larger(largest_seed, rm_largest(span->v.columns, entry) / scale);
+        if (solver->least_norm.marked[j])
+            largest_noise = rm_larger(largest_noise, fabs(noise[j]) * scale);
+    }
+    const double error = error_margin * largest_seed * largest_noise;
+    return error > least_touch ? rm_smaller(error, clear_touch) : least_touch;
+}
+
+static int fit_part(const rm_context *context, rm_tall *v, const uint8_t *marked, double threshold)
 {
     double *worth = rm_allocate(context, v->rows, sizeof *worth);
     int32_t *pivot = rm_allocate(context, v->columns, sizeof *pivot);
     for (int64_t i = 0; worth && i < v->rows; i++)
         worth[i] = marked[i];
-    const int32_t rank = worth && pivot ? rm_echelon(context, *v, worth, least_touch, pivot) : -1;
+    const int32_t rank = worth && pivot ? rm_echelon(context, *v, worth, threshold, pivot) : -1;
     const int status = rank < 0 ? ROWMERGE_OUT_OF_MEMORY : split(context, v, marked, pivot, rank);
     rm_free(context, worth);
     rm_free(context, pivot);
@@ -130,8 +165,9 @@ static int fit_part(const rm_context *context, rm_tall *v, const uint8_t *marked
 }
 
 /* The inner spans first take their share of the marked unknowns out of this one. */
-static int fit_span(const rm_context *context, const rm_least_norm *least_norm, rm_span *span)
+static int fit_span(const rm_context *context, const rm_solver *solver, const double *noise, rm_span *span)
 {
+    const rm_least_norm *least_norm = &solver->least_norm;
     const rm_span *inner = first_within(least_norm->datum.part, span);
     int status = 0;
     for (int round = 0; round < 2 && inner < span && !status; round++) {
@@ -139,7 +175,9 @@ static int fit_span(const rm_context *context, const rm_least_norm *least_norm, 
         if (!status)
             status = rm_orthonormalize(context, span->v, 0, NULL);
     }
-    return status ? status : fit_part(context, &span->v, least_norm->marked + span->first);
+    return status ? status
+                  : fit_part(context, &span->v, least_norm->marked + span->first,
+                             touch_threshold(solver, span, noise));
 }
 
 static int build_null_vectors(const rm_context *context, const rm_solver *solver, rm_basis *basis)
@@ -159,9 +197,13 @@ int rm_datum_build(const rm_context *context, const rm_rows *rows, rm_solver *so
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; j < rows->columns; j++)
         least_norm->marked[j] = rows->datum[solver->factor->order[j]] != 0;
-    int status = build_null_vectors(context, solver, &least_norm->datum);
+    double *noise = rm_allocate(context, rows->columns, sizeof *noise);
+    int status = noise ? find_noise(context, rows, solver, noise) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = build_null_vectors(context, solver, &least_norm->datum);
     for (int32_t k = 0; k < least_norm->datum.parts && !status; k++)
-        status = fit_span(context, least_norm, &least_norm->datum.part[k]);
+        status = fit_span(context, solver, noise, &least_norm->datum.part[k]);
+    rm_free(context, noise);
     return status;
 }
 

@@ -116,6 +116,66 @@ START_TEST(each_island_gets_its_own_mean_of_zero)
 }
 END_TEST
 
+/* A free levelling network with a tilt, which is the last unknown and in far larger units. Either a weak
+ * observation holds the tilt, or the rows determine it. The null vector moves all heights alike. */
+enum { HEIGHTS = 12 };
+
+static rowmerge_problem *tilted_network(uint64_t seed, double unit, bool weakly_held)
+{
+    test_random random = {seed};
+    double position[HEIGHTS];
+    rowmerge_problem *problem = create(HEIGHTS + 1);
+    for (int j = 0; j < HEIGHTS; j++)
+        position[j] = test_random_normal(&random);
+    if (weakly_held)
+        add_run(problem, ROWMERGE_EQUATION, HEIGHTS, 1, (double[]){1 / unit}, 1, 1e-7);
+    for (int64_t k = 0; k < 3 * (int64_t)HEIGHTS; k++) {
+        const int64_t i = k % HEIGHTS, j = (i + 1 + k / HEIGHTS) % HEIGHTS;
+        const double size = test_random_uniform(&random, 0.5, 2), b = test_random_normal(&random);
+        const double tilt = weakly_held ? position[j] - position[i] : test_random_normal(&random);
+        ck_assert_int_eq(rowmerge_add_row(problem, ROWMERGE_EQUATION, 3, (int64_t[]){i, j, HEIGHTS},
+                                          (double[]){-size, size, size * tilt / unit}, &b, 1, 0),
+                         0);
+    }
+    ck_assert_int_eq(rowmerge_set_text(problem, "merge", "householder"), 0);
+    int64_t order[HEIGHTS + 1];
+    for (int j = 0; j <= HEIGHTS; j++)
+        order[j] = HEIGHTS - j;
+    ck_assert_int_eq(rowmerge_set_column_order(problem, order), 0);
+    return problem;
+}
+
+/* Its rounding errors on the tilt must not pass for a way to make the tilt smaller. */
+START_TEST(a_datum_that_no_null_vector_touches_changes_nothing)
+{
+    for (uint64_t seed = 0; seed < 20; seed++) {
+        double x[2][HEIGHTS + 1];
+        for (int k = 0; k < 2; k++) {
+            rowmerge_problem *problem = tilted_network(seed, 1e5, true);
+            const int64_t marked[HEIGHTS + 1] = {[HEIGHTS] = 1};
+            ck_assert_int_eq(rowmerge_set_datum(problem, k ? marked : NULL), 0);
+            solve(problem, x[k]);
+            rowmerge_destroy(problem);
+        }
+        assert_all_close(HEIGHTS + 1, x[1], x[0], 1e-9);
+    }
+}
+END_TEST
+
+START_TEST(a_datum_is_met_beside_an_unknown_of_large_units)
+{
+    for (uint64_t seed = 0; seed < 20; seed++) {
+        double x[HEIGHTS + 1];
+        const int64_t marked[HEIGHTS + 1] = {1, 1, [HEIGHTS] = 1};
+        rowmerge_problem *problem = tilted_network(seed, 1e7, false);
+        ck_assert_int_eq(rowmerge_set_datum(problem, marked), 0);
+        solve(problem, x);
+        assert_at_most(fabs(x[0] + x[1]), 1e-12);
+        rowmerge_destroy(problem);
+    }
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("null space");
@@ -123,6 +183,8 @@ Suite *test_suite(void)
     tcase_add_test(cases, the_diagnosis_agrees_with_the_definition);
     tcase_add_test(cases, a_large_nullity_needs_no_basis);
     tcase_add_test(cases, each_island_gets_its_own_mean_of_zero);
+    tcase_add_test(cases, a_datum_that_no_null_vector_touches_changes_nothing);
+    tcase_add_test(cases, a_datum_is_met_beside_an_unknown_of_large_units);
     suite_add_tcase(suite, cases);
     return suite;
 }
