@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "api/handle.h"
+#include "base/messages.h"
 #include "solve/diagnose.h"
 
 /* The first few numbers of a set, as "3, 8, 9 and 12 more". */
@@ -110,6 +111,7 @@ static void list_constraints(const rowmerge_problem *problem, const int64_t *sta
              close_list(&redundant));
 }
 
+/* Naming them takes a factorization of its own, for which a solution is not given up. */
 static int warn_of_constraints(const rowmerge_problem *problem)
 {
     const rm_context *context = &problem->context;
@@ -122,7 +124,18 @@ static int warn_of_constraints(const rowmerge_problem *problem)
         list_constraints(problem, state, misfit);
     rm_free(context, misfit);
     rm_free(context, state);
-    return status;
+    if (rm_precise_status(context, status) != ROWMERGE_MEMORY_LIMIT)
+        return status;
+    const int64_t sides = rm_handle_rows(problem)->sides;
+    double norm = 0;
+    for (int64_t side = 0; side < sides; side++)
+        norm = hypot(norm, problem->solution->norms[sides + side]);
+    warn(problem->solution,
+         "the %d constraints have the rank %" PRId64
+         " and are missed by a weighted norm of %.6g; the memory limit "
+         "leaves no room to name the dependent ones",
+         count, rm_solver_describe(problem->solver).constraint_rank, norm);
+    return 0;
 }
 
 /* Decorrelation adds a light row to a heavy one, where it lies this far below the heavy row's own entries. If

@@ -283,6 +283,25 @@ START_TEST(a_limit_costs_threads_or_is_refused_with_the_amount)
 }
 END_TEST
 
+START_TEST(the_predicted_limit_serves_redundant_constraints)
+{
+    sample s = sample_create(45, FREE, 6);
+    const sample_rows *a = &s.kind[ROWMERGE_EQUATION];
+    rowmerge_problem *problem = NULL;
+    int64_t needed = 0;
+    assert_ok(problem, rowmerge_create(s.columns, SIDES, &problem));
+    assert_ok(problem, rowmerge_add_csr(problem, ROWMERGE_CONSTRAINT, a->rows, a->start, a->column, a->value,
+                                        a->rhs, NULL));
+    assert_ok(problem, rowmerge_analyze(problem));
+    assert_ok(problem, rowmerge_memory_needed(problem, &needed));
+    assert_ok(problem, rowmerge_set_integer(problem, "memory_limit", needed));
+    assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
+    ck_assert_ptr_nonnull(strstr(rowmerge_warning(problem, 1), "no room to name"));
+    rowmerge_destroy(problem);
+    sample_free(&s);
+}
+END_TEST
+
 /* Rows of twenty entries in a band of 200 unknowns, given singly. */
 static int64_t spooled_peak(int rows)
 {
@@ -340,5 +359,6 @@ Suite *test_suite(void)
     return SUITE_OF(
         "memory", each_allocation_may_fail, each_allocation_of_streams_updates_and_statistics_may_fail,
         the_peak_is_within_the_prediction_and_near_it, a_limit_costs_threads_or_is_refused_with_the_amount,
-        a_spooled_row_costs_at_most_64_bytes, ten_thousand_solves_leak_nothing);
+        the_predicted_limit_serves_redundant_constraints, a_spooled_row_costs_at_most_64_bytes,
+        ten_thousand_solves_leak_nothing);
 }
