@@ -5,6 +5,8 @@
 #include <stdio.h>
 
 #include "api/handle.h"
+#include "base/messages.h"
+#include "solve/diagnose.h"
 
 /* The first few numbers of a set, as "3, 8, 9 and 12 more". */
 enum { LISTED = 8, LIST_SIZE = 160 };
@@ -41,24 +43,47 @@ __attribute__((format(printf, 2, 3))) static void warn(rm_solution *solution, co
     va_end(arguments);
 }
 
-static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
+static int list_unknowns(const rowmerge_problem *problem,
+                         int (*find)(const rm_context *, const rm_solver *, uint8_t *), list *unknowns)
 {
     const rm_context context = rm_handle_context(problem, false);
-    const rm_rows *rows = rm_handle_rows(problem);
-    uint8_t *flags = rm_allocate(&context, rows->columns, sizeof *flags);
-    const int status =
-        flags ? rm_solver_undetermined(&context, problem->solver, flags) : ROWMERGE_OUT_OF_MEMORY;
-    list unknowns = {0};
-    for (int32_t j = 0; status == 0 && j < rows->columns; j++)
+    const int32_t n = rm_handle_rows(problem)->columns;
+    uint8_t *flags = rm_allocate(&context, n, sizeof *flags);
+    const int status = flags ? find(&context, problem->solver, flags) : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t j = 0; status == 0 && j < n; j++)
         if (flags[j])
-            add_to_list(problem, &unknowns, j);
+            add_to_list(problem, unknowns, j);
     rm_free(&context, flags);
+    return status;
+}
+
+/* Where most unknowns are undetermined, their list would hide the few that are at fault. */
+static int describe_free_network(const rowmerge_problem *problem, char *text, size_t size)
+{
+    list loose = {0};
+    const int status = list_unknowns(problem, rm_solver_loose_unknowns, &loose);
+    const int32_t parts = rm_solver_parts(problem->solver);
+    if (loose.count > 0 && 2 * loose.count < rm_handle_rows(problem)->columns)
+        (void)snprintf(text, size, "; loose or cut off from the rest: %s", close_list(&loose));
+    else if (parts > 1)
+        (void)snprintf(text, size, "; there are at least %d unconnected parts", parts);
+    return status;
+}
+
+static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
+{
+    const rm_rows *rows = rm_handle_rows(problem);
+    list unknowns = {0};
+    char detail[2 * LIST_SIZE] = "";
+    int status = list_unknowns(problem, rm_solver_undetermined, &unknowns);
+    if (status == 0 && rows->columns - rank > 1 && 2 * unknowns.count > rows->columns)
+        status = describe_free_network(problem, detail, sizeof detail);
+    const bool all = unknowns.count == rows->columns && rows->columns > LISTED;
     warn(problem->solution,
          "the rank is %" PRId64
-         " for %d unknowns, so x is the solution of least norm%s; undetermined unknowns: %s",
+         " for %d unknowns, so x is the solution of least norm%s; undetermined unknowns: %s%s",
          rank, rows->columns, rows->datum ? " over the datum" : "",
-         unknowns.count == rows->columns && rows->columns > LISTED ? "all, as in a free network"
-                                                                   : close_list(&unknowns));
+         all ? "all, as in a free network" : close_list(&unknowns), detail);
     return status;
 }
 
@@ -86,6 +111,7 @@ static void list_constraints(const rowmerge_problem *problem, const int64_t *sta
              close_list(&redundant));
 }
 
+/* Naming them takes a factorization of its own, for which a solution is not given up. */
 static int warn_of_constraints(const rowmerge_problem *problem)
 {
     const rm_context *context = &problem->context;
@@ -98,7 +124,37 @@ static int warn_of_constraints(const rowmerge_problem *problem)
         list_constraints(problem, state, misfit);
     rm_free(context, misfit);
     rm_free(context, state);
-    return status;
+    if (rm_precise_status(context, status) != ROWMERGE_MEMORY_LIMIT)
+        return status;
+    const int64_t sides = rm_handle_rows(problem)->sides;
+    double norm = 0;
+    for (int64_t side = 0; side < sides; side++)
+        norm = hypot(norm, problem->solution->norms[sides + side]);
+    warn(problem->solution,
+         "the %d constraints have the rank %" PRId64
+         " and are missed by a weighted norm of %.6g; the memory limit "
+         "leaves no room to name the dependent ones",
+         count, rm_solver_describe(problem->solver).constraint_rank, norm);
+    return 0;
+}
+
+/* Decorrelation adds a light row to a heavy one, where it lies this far below the heavy row's own entries. If
+ * other heavy rows then cancel those, it is known to the machine precision times the ratio at best. */
+static const double safe_block_ratio = 1e7;
+
+static void warn_of_block(const rowmerge_problem *problem)
+{
+    const rm_input *input = &problem->input;
+    if (!(input->widest_ratio > safe_block_ratio))
+        return;
+    const rm_members members =
+        rm_members_of(&input->covariance, &input->covariance.block[input->widest_block]);
+    char text[RM_MEMBERS_TEXT];
+    warn(
+        problem->solution,
+        "the correlated %s differ in precision by a factor of %.1e, so the results may be less accurate than "
+        "estimated; give nearly exact rows as constraints",
+        rm_members_text(&problem->context, members, text), input->widest_ratio);
 }
 
 int rm_handle_warn(const rowmerge_problem *problem)
@@ -111,8 +167,15 @@ int rm_handle_warn(const rowmerge_problem *problem)
              "the solution is doubtful: its relative error is estimated at %.1e, with a condition number of "
              "%.1e",
              solution->quality.error, facts.condition);
+    else if (rm_solver_is_ill_conditioned(problem->solver))
+        warn(solution,
+             "the problem is ill-conditioned: errors in the data are magnified about %.1e times; if rounded "
+             "data "
+             "hide a rank defect, raise the tolerance to their relative accuracy",
+             facts.condition);
     if (facts.rank_doubtful)
         warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance", facts.rank);
+    warn_of_block(problem);
     const int status = facts.rank < rows->columns ? warn_of_undetermined(problem, facts.rank) : 0;
     return status == 0 && facts.constraint_rank < rows->constraints ? warn_of_constraints(problem) : status;
 }
