@@ -13,11 +13,6 @@ typedef long double wide;
 typedef double wide;
 #endif
 
-/* A constraint is missed when its residual exceeds this share of its own terms, and also this share of the
- * terms it would have if each of its unknowns were as large as the largest. */
-static const double own_terms_share = 1e-9;
-static const double largest_terms_share = 1e-13;
-
 static inline double residual(const rm_rows *rows, int64_t i, rm_row row, const double *x, int64_t side)
 {
     x += side * rows->columns;
@@ -162,48 +157,4 @@ int rm_rows_residual_norms(const rm_context *context, const rm_rows *rows, const
     rm_free(context, job.sums);
     rm_free(context, job.norms);
     return status;
-}
-
-static double explained_misfit(rm_row row, double rhs, const double *x, double largest)
-{
-    double explained = own_terms_share * fabs(rhs);
-    for (int32_t k = 0; k < row.count; k++)
-        explained +=
-            fabs(row.value[k]) * (own_terms_share * fabs(x[row.column[k]]) + largest_terms_share * largest);
-    return explained;
-}
-
-static void add_misfits(const rm_rows *rows, const double *x, int64_t side, void *buffer, double *misfit,
-                        uint8_t *missed)
-{
-    const double *own = x + side * rows->columns;
-    double largest = 0;
-    for (int32_t j = 0; j < rows->columns; j++)
-        largest = fmax(largest, fabs(own[j]));
-    for (int32_t i = 0, number = 0; i < rows->count; i++) {
-        if (!rm_rows_is_constraint(rows, i))
-            continue;
-        const rm_row row = rm_rows_get(rows, i, buffer);
-        const double r = residual(rows, i, row, x, side);
-        if (fabs(r) > fabs(misfit[number]))
-            misfit[number] = r;
-        missed[number++] |=
-            fabs(r) > explained_misfit(row, rows->rhs[(int64_t)i * rows->sides + side], own, largest);
-    }
-}
-
-int rm_rows_misfits(const rm_context *context, const rm_rows *rows, const double *x, double *misfit,
-                    uint8_t *missed)
-{
-    void *buffer = rm_allocate(context, 1, rm_rows_buffer_size(rows));
-    if (!buffer)
-        return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t number = 0; number < rows->constraints; number++) {
-        misfit[number] = 0;
-        missed[number] = 0;
-    }
-    for (int32_t side = 0; side < rows->sides; side++)
-        add_misfits(rows, x, side, buffer, misfit, missed);
-    rm_free(context, buffer);
-    return rm_rows_status(context, rows);
 }

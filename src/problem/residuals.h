@@ -12,9 +12,4 @@ int rm_rows_residuals(const rm_context *context, const rm_rows *rows, const doub
 /* 2 * sides weighted norms: the equations' for each side, then the constraints'. Squares never overflow. */
 int rm_rows_residual_norms(const rm_context *context, const rm_rows *rows, const double *x, double *norms);
 
-/* For each constraint, the residual of largest size among the sides, and whether on some side it is more than
- * rounding errors can explain. */
-int rm_rows_misfits(const rm_context *context, const rm_rows *rows, const double *x, double *misfit,
-                    uint8_t *missed);
-
 #endif

@@ -40,7 +40,6 @@ typedef struct {
     int32_t *place;
     int32_t unknowns; /* span.columns + weak + revived */
     double *gain;     /* unknowns by (rows + unknowns - revived) */
-    double *cofactor; /* unknowns by unknowns */
     rm_tall coupling; /* dead places by revived: a null vector w has coupling^T w = 0 at the dead places */
 } rm_border;
 
@@ -65,8 +64,8 @@ typedef struct {
     rm_basis basis;           /* orthonormal, of R's null space; may be empty if `second` is there */
     struct rm_second *second; /* see second.c; it serves in place of `basis` */
     rm_tall seen;             /* orthonormal, in the caller's units: what the dense rows see of it */
-    rm_basis datum;           /* null vectors V, orthonormal over the marked unknowns S: x -= V V^T S x */
-    uint8_t *marked;          /* S, by place */
+    rm_basis datum;           /* see datum.h */
+    uint8_t *marked;          /* by place */
 } rm_least_norm;
 
 struct rm_solver {
