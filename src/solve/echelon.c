@@ -20,8 +20,21 @@ typedef struct {
     double inverse;      /* of the last pivot */
     double *multipliers; /* its row times that */
     double *open;        /* per column: 1 until it has a pivot, then 0 */
+    double *size;        /* per row: its largest entry in the open columns, times its worth */
     candidate *best;     /* per chunk */
 } elimination;
+
+static double largest_open(int32_t columns, const double *row, const double *open)
+{
+    double part[4] = {0}; /* independent chains */
+    int32_t j = 0;
+    for (; j + 4 <= columns; j += 4)
+        for (int k = 0; k < 4; k++)
+            part[k] = rm_larger(part[k], fabs(row[j + k]) * open[j + k]);
+    for (; j < columns; j++)
+        part[0] = rm_larger(part[0], fabs(row[j]) * open[j]);
+    return rm_largest(4, part);
+}
 
 static void eliminate_chunk(void *data, int64_t chunk, int worker)
 {
@@ -31,17 +44,16 @@ static void eliminate_chunk(void *data, int64_t chunk, int worker)
     (void)worker;
     for (int64_t i = chunk * e->chunk_rows; i < (chunk + 1) * e->chunk_rows && i < e->x.rows; i++) {
         double *row = e->x.value + i * e->x.stride;
-        if (e->column >= 0 && row[e->column] != 0) {
+        const bool changed = e->column >= 0 && row[e->column] != 0;
+        if (changed) {
             const double entry = row[e->column];
             e->kernels->add_multiple(columns, -entry, e->multipliers, row);
             row[e->column] = entry * e->inverse;
         }
-        double size = 0;
-        for (int32_t j = 0; j < columns; j++)
-            size = rm_larger(size, fabs(row[j]) * e->open[j]);
-        size *= e->worth ? e->worth[i] : 1;
-        if (size > best.size)
-            best = (candidate){i, size};
+        if (changed || e->column < 0)
+            e->size[i] = largest_open(columns, row, e->open) * (e->worth ? e->worth[i] : 1);
+        if (e->size[i] > best.size)
+            best = (candidate){i, e->size[i]};
     }
     e->best[chunk] = best;
 }
@@ -59,6 +71,7 @@ static void choose(elimination *e, int64_t i)
         e->multipliers[j] = row[j] / row[column];
     /* The pass leaves a row of zeros alone; the caller puts in the 1. */
     memset(row, 0, (size_t)e->x.columns * sizeof *row);
+    e->size[i] = 0;
 }
 
 int32_t rm_echelon(const rm_context *context, rm_tall x, const double *worth, double threshold,
@@ -67,11 +80,12 @@ int32_t rm_echelon(const rm_context *context, rm_tall x, const double *worth, do
     elimination e = {context->kernels, x, worth, ENTRIES_PER_CHUNK / (x.columns + 1) + 1, .column = -1};
     const int64_t chunks = (x.rows + e.chunk_rows - 1) / e.chunk_rows;
     int32_t rank = -1;
-    e.multipliers = rm_allocate(context, 2 * (int64_t)x.columns, sizeof *e.multipliers);
+    e.multipliers = rm_allocate(context, 2 * (int64_t)x.columns + x.rows, sizeof *e.multipliers);
     e.best = rm_allocate(context, chunks, sizeof *e.best);
     if (!e.multipliers || !e.best)
         goto done;
     e.open = e.multipliers + x.columns;
+    e.size = e.open + x.columns;
     for (int32_t j = 0; j < x.columns; j++) {
         e.open[j] = 1;
         pivot[j] = -1;

@@ -106,7 +106,7 @@ static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, con
         residuals = residuals > 2 * (int64_t)rows->count ? residuals : 2 * (int64_t)rows->count;
     const int64_t solving = n + (n * (rows->constraints ? 5 : 4) + residuals) * sides;
     const int64_t transforming =
-        p ? forward + 2 * n + n * (rows->constraints < p ? rows->constraints : p) : 0;
+        p ? forward + 3 * n + n * (rows->constraints < p ? rows->constraints : p) : 0;
     const int64_t border = p ? n * (p + RM_PROBES) + 40 * p * p : 0;
     return ((solving > transforming ? solving : transforming) + border) * real + n +
            rows->constraints * (int64_t)sizeof(int32_t) + RM_MOST_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
