@@ -28,6 +28,11 @@ void *rm_arena_spill(const rm_context *context, rm_arena *arena, int64_t bytes)
     return block;
 }
 
+int64_t rm_arena_slack(int64_t bytes)
+{
+    return bytes < MOST_CHUNK ? bytes : MOST_CHUNK;
+}
+
 void rm_arena_adopt(rm_arena *to, rm_arena *from)
 {
     while (from->chunks) {

@@ -34,4 +34,7 @@ void rm_arena_adopt(rm_arena *to, rm_arena *from);
 /* Frees the chunks and leaves the arena empty. */
 void rm_arena_release(const rm_context *context, rm_arena *arena);
 
+/* The most that is left unused in the last chunk, once so many bytes have spilled. */
+int64_t rm_arena_slack(int64_t bytes);
+
 #endif

@@ -5,6 +5,7 @@
 #include "base/parallel.h"
 #include "factor/front.h"
 #include "factor/merge.h"
+#include "factor/rehearsal.h"
 
 /* What copying an entry and setting up a front cost, in flops. */
 enum { COST_PER_ENTRY = 40, COST_PER_FRONT = 10000 };
@@ -26,8 +27,10 @@ typedef struct {
     const rm_plan *plan;
     const rm_scales *scales;
     rm_layout *layout;
-    double *cost;    /* per front */
-    int64_t *handed; /* per front: the bytes of its trapezoid */
+    double *cost;             /* per front */
+    int64_t *handed;          /* per front: the bytes of its trapezoid */
+    rm_front_size *rehearsed; /* per front; NULL with one level */
+    int64_t rehearsed_tape;
 } planner;
 
 double rm_front_cost(const rm_plan *plan, int32_t front)
@@ -50,10 +53,10 @@ static int32_t finished_rows(const rm_plan *plan, int32_t f)
     return pivots_of(plan, f) < plan->merged[f] ? pivots_of(plan, f) : plan->merged[f];
 }
 
-/* With several levels each has a trapezoid, so a few more rows go up than the plan says. */
+/* A rehearsal does not foresee interchanges. */
 static int64_t with_levels(const planner *p, int64_t bytes)
 {
-    return p->scales->levels > 1 ? rm_arena_round(bytes + bytes / 8 + FRONT_OVERHEAD) : bytes;
+    return p->rehearsed ? rm_arena_round(bytes + bytes / 8 + FRONT_OVERHEAD) : bytes;
 }
 
 static int64_t trapezoid_bytes(const planner *p, int32_t f)
@@ -63,21 +66,24 @@ static int64_t trapezoid_bytes(const planner *p, int32_t f)
         return 0;
     const int32_t width = width_of(plan, f) - pivots_of(plan, f),
                   left = plan->merged[f] - finished_rows(plan, f);
-    const int32_t rows = left < width ? left : width;
-    const int64_t entries = rm_packed_offset(rows, (int64_t)width + p->rows->sides);
-    return with_levels(p, rm_trapezoid_bytes(p->scales->levels, width, rows, entries));
+    const int32_t rows = p->rehearsed ? p->rehearsed[f].handed_rows : left < width ? left : width;
+    const int64_t entries = p->rehearsed ? p->rehearsed[f].handed_entries : rm_packed_offset(rows, width);
+    return with_levels(
+        p, rm_trapezoid_bytes(p->scales->levels, width, rows, entries + (int64_t)rows * p->rows->sides));
 }
 
 static int64_t front_bytes(const planner *p, int32_t f, int64_t children_columns)
 {
     const rm_plan *plan = p->plan;
-    const int32_t width = width_of(plan, f) + p->rows->sides, height = plan->height[f];
-    int64_t doubles = plan->stacked[f] +
-                      (height + 1) * (int64_t)(p->rows->sides + 2 * p->context->kernels->lanes) +
-                      (2 * RM_PROBES + 2) * (int64_t)width + 3 * (int64_t)height + children_columns +
-                      rm_merge_scratch(p->context, height, width);
-    if (p->scales->levels > 1)
-        doubles += (pivots_of(plan, f) + 8) * (int64_t)width;
+    const int32_t width = width_of(plan, f) + p->rows->sides;
+    const rm_front_size size =
+        p->rehearsed ? p->rehearsed[f]
+                     : (rm_front_size){plan->stacked[f], rm_merge_scratch(p->context, plan->height[f], width),
+                                       .height = plan->height[f]};
+    const int64_t doubles = size.stacked + size.scratch +
+                            (size.height + 1) * (int64_t)(p->rows->sides + 2 * p->context->kernels->lanes) +
+                            (2 * RM_PROBES + 2 + (p->rehearsed ? 8 : 0)) * (int64_t)width +
+                            3 * (int64_t)size.height + children_columns;
     return with_levels(p, rm_arena_round(doubles * (int64_t)sizeof(double) + FRONT_OVERHEAD));
 }
 
@@ -164,11 +170,15 @@ static int64_t tape_bytes(const planner *p)
 {
     const rm_plan *plan = p->plan;
     int64_t doubles = plan->columns;
+    if (p->rehearsed)
+        return with_levels(p, p->rehearsed_tape) + (doubles + plan->fronts) * (int64_t)sizeof(double);
+    const int64_t per_row = rm_merge_column_record(p->context, 3) - rm_merge_column_record(p->context, 2);
     for (int32_t f = 0; f < plan->fronts; f++) {
         const int64_t active = plan->stacked[f] - rm_packed_offset(plan->merged[f], width_of(plan, f));
-        doubles += (active > 0 ? active : 0) + plan->height[f] + 3 * (int64_t)width_of(plan, f) + 16;
+        doubles +=
+            (active > 0 ? active : 0) * per_row + plan->height[f] + 3 * (int64_t)width_of(plan, f) + 16;
     }
-    return with_levels(p, doubles * (int64_t)sizeof(double));
+    return doubles * (int64_t)sizeof(double);
 }
 
 static void add_up(const planner *p, int threads)
@@ -179,8 +189,8 @@ static void add_up(const planner *p, int threads)
     const int64_t lists = (plan->column_start[fronts] + n + fronts + plan->dense_count) * index;
     int64_t kept = (layout->memory[layout->tasks.count].r_start + n * (1 + p->rows->sides)) * real +
                    fronts * (int64_t)sizeof(rm_block);
-    if (rm_keeps_q(p->context, p->scales))
-        kept += tape_bytes(p);
+    const int64_t tape = rm_keeps_q(p->context, p->scales) ? tape_bytes(p) : 0;
+    kept += tape + threads * rm_arena_slack(tape / threads);
     if (p->scales->levels > 1)
         kept += plan->column_start[fronts] * index;
     const int64_t per_thread = n * index + (int64_t)(rm_rows_buffer_size(p->rows) + sizeof(rm_worker));
@@ -189,8 +199,10 @@ static void add_up(const planner *p, int threads)
                             fronts * (index + (int64_t)sizeof(rm_trapezoid *)) +
                             layout->tasks.count * (int64_t)(sizeof(rm_task_memory) + 8 * sizeof(int64_t));
     const int64_t renumbering = lists + n * (index + p->rows->sides * real);
-    layout->needs =
-        (rm_factor_needs){threads, kept + lists, kept + (merging > renumbering ? merging : renumbering)};
+    const int64_t factoring = kept + (merging > renumbering ? merging : renumbering);
+    const int64_t planning =
+        fronts * (index + 2 * real) + (p->rehearsed ? rm_rehearsal_bytes(p->rows, plan, p->scales) : 0);
+    layout->needs = (rm_factor_needs){threads, kept + lists, factoring > planning ? factoring : planning};
 }
 
 static void release_tasks(const rm_context *context, rm_layout *layout)
@@ -266,9 +278,16 @@ int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_pl
                  scales,
                  layout,
                  rm_allocate(context, plan->fronts, sizeof *p.cost),
-                 rm_allocate(context, plan->fronts, sizeof *p.handed)};
-    int status = ROWMERGE_OUT_OF_MEMORY;
-    if (layout->sibling && p.cost && p.handed) {
+                 rm_allocate(context, plan->fronts, sizeof *p.handed),
+                 NULL,
+                 0};
+    int status = layout->sibling && p.cost && p.handed ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    if (!status && scales->levels > 1) {
+        p.rehearsed = rm_allocate(context, plan->fronts, sizeof *p.rehearsed);
+        status = p.rehearsed ? rm_rehearse(context, rows, plan, scales, p.rehearsed, &p.rehearsed_tape)
+                             : ROWMERGE_OUT_OF_MEMORY;
+    }
+    if (!status) {
         survey_fronts(&p);
         const double grain =
             (double)(context->options.task_flops ? context->options.task_flops : DEFAULT_TASK_FLOPS);
@@ -280,6 +299,7 @@ int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_pl
     }
     rm_free(context, p.cost);
     rm_free(context, p.handed);
+    rm_free(context, p.rehearsed);
     if (status)
         rm_layout_release(context, layout);
     return status;

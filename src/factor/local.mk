@@ -24,6 +24,8 @@ librowmerge_core_la_SOURCES += \
   src/factor/pass.h \
   src/factor/pivot.c \
   src/factor/pivot.h \
+  src/factor/rehearsal.c \
+  src/factor/rehearsal.h \
   src/factor/renumber.c \
   src/factor/renumber.h \
   src/factor/scale.c \

@@ -40,6 +40,8 @@ double rm_merge_flops(const rm_staircase *stack);
 /* Scratch for any staircase of at most this size. */
 int64_t rm_merge_scratch(const rm_context *context, int32_t rows, int32_t width);
 int64_t rm_merge_record_size(const rm_context *context, const rm_staircase *stack);
+/* The share of that for a column in which `depth` rows meet. */
+int64_t rm_merge_column_record(const rm_context *context, int64_t depth);
 
 /* Merges in place and returns the number of rows left. They are the first ones, and their leads now ascend
  * strictly; what lies left of a lead, and in the spent rows, is undefined. The bits depend on the values,

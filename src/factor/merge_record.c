@@ -11,15 +11,17 @@ static bool is_givens(const rm_context *context)
     return rm_merge_method(context) == &context->kernels->givens;
 }
 
+int64_t rm_merge_column_record(const rm_context *context, int64_t depth)
+{
+    return depth < 2 ? 0 : 2 + (is_givens(context) ? 2 * (depth - 1) : 1 + depth);
+}
+
 int64_t rm_merge_record_size(const rm_context *context, const rm_staircase *stack)
 {
     rm_walk walk = {0};
     int64_t size = 2;
-    for (int32_t j = 0; j < stack->columns; j++) {
-        int64_t depth = rm_walk_on(&walk, stack, j);
-        if (depth > 1)
-            size += 2 + (is_givens(context) ? 2 * (depth - 1) : 1 + depth);
-    }
+    for (int32_t j = 0; j < stack->columns; j++)
+        size += rm_merge_column_record(context, rm_walk_on(&walk, stack, j));
     return size;
 }
 

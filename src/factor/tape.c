@@ -66,6 +66,20 @@ int rm_record_step(const rm_context *context, rm_recorder *recorder, rm_tape_ste
     return 0;
 }
 
+int64_t rm_tape_merge_bytes(int32_t rows, int64_t doubles)
+{
+    return rm_arena_round(
+        (int64_t)(sizeof(rm_tape_entry) + doubles * sizeof(double) + rows * sizeof(int32_t)));
+}
+
+int64_t rm_tape_step_bytes(int64_t steps)
+{
+    int64_t bytes = 0;
+    for (int64_t room = FIRST_STEPS; steps > 0; steps -= room, room = room < MOST_STEPS ? 2 * room : room)
+        bytes += rm_arena_round((int64_t)(sizeof(rm_tape_entry) + room * sizeof(rm_tape_step)));
+    return bytes;
+}
+
 static void replay_merge(const rm_tape_entry *entry, int64_t sides, double *values, double *stack)
 {
     const size_t bytes = (size_t)sides * sizeof *values;

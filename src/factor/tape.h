@@ -46,6 +46,10 @@ double *rm_record_merge(const rm_context *context, rm_recorder *recorder, int32_
                         int64_t doubles);
 int rm_record_step(const rm_context *context, rm_recorder *recorder, rm_tape_step step);
 
+/* What the records of one merge, and so many steps in one front, take from the arena. */
+int64_t rm_tape_merge_bytes(int32_t rows, int64_t doubles);
+int64_t rm_tape_step_bytes(int64_t steps);
+
 /* c = what would have ridden along from `values`, which is one row of `sides` per slot and is destroyed. */
 int rm_tape_replay(const rm_context *context, const rm_tape *tape, int32_t sides, double *values, double *c);
 

@@ -228,10 +228,21 @@ END_TEST
 
 START_TEST(the_peak_is_within_the_prediction_and_near_it)
 {
-    static const int features[] = {PLAIN, CONSTRAINED, DENSE, CORRELATED, CONSTRAINED | DENSE};
-    for (int k = 0; k < 10; k++) {
-        sample s = sample_create(k % 2 ? 100 : 45, features[k / 2], 2);
+    enum { WEAK_PRIOR = 1, GIVENS_Q = 2 };
+    static const int cases[][2] = {
+        {PLAIN}, {CONSTRAINED},       {DENSE},          {CORRELATED}, {CONSTRAINED | DENSE},
+        {STIFF}, {PLAIN, WEAK_PRIOR}, {PLAIN, GIVENS_Q}};
+    for (int k = 0; k < 16; k++) {
+        sample s = sample_create(k % 2 ? 100 : 45, cases[k / 2][0], 2);
         rowmerge_problem *problem = sample_problem(&s, "threads", k % 4 < 2 ? "1" : "3");
+        for (int64_t j = 0; cases[k / 2][1] == WEAK_PRIOR && j < s.columns; j++)
+            ck_assert_int_eq(rowmerge_add_row(problem, ROWMERGE_EQUATION, 1, &j, &(double){1},
+                                              (double[SIDES]){0}, 1e-14, 0),
+                             0);
+        if (cases[k / 2][1] == GIVENS_Q) {
+            assert_ok(problem, rowmerge_set_text(problem, "merge", "givens"));
+            assert_ok(problem, rowmerge_set_integer(problem, "keep_q", 1));
+        }
         int64_t needed = 0;
         assert_ok(problem, rowmerge_analyze(problem));
         assert_ok(problem, rowmerge_memory_needed(problem, &needed));
