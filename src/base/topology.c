@@ -5,6 +5,7 @@
 #include <omp.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 struct rm_topology {
@@ -101,10 +102,17 @@ int rm_topology_cores(const rm_context *context)
     return cores >= 1 && cores < processors ? cores : processors;
 }
 
-static unsigned long cache_kibibytes(hwloc_topology_t machine, hwloc_obj_type_t type)
+/* Virtual machines often hide their caches, or the sizes of them. Such a level is left out. */
+static void describe_caches(hwloc_topology_t machine, char *text, size_t size)
 {
-    const struct hwloc_obj *cache = hwloc_get_obj_by_type(machine, type, 0);
-    return cache ? (unsigned long)(cache->attr->cache.size >> 10) : 0;
+    static const hwloc_obj_type_t levels[] = {HWLOC_OBJ_L1CACHE, HWLOC_OBJ_L2CACHE, HWLOC_OBJ_L3CACHE};
+    for (size_t k = 0; k < sizeof levels / sizeof *levels; k++) {
+        const struct hwloc_obj *cache = hwloc_get_obj_by_type(machine, levels[k], 0);
+        const unsigned long kibibytes = cache ? (unsigned long)(cache->attr->cache.size >> 10) : 0;
+        const size_t length = strlen(text);
+        if (kibibytes > 0)
+            (void)snprintf(text + length, size - length, ", L%zu %lu KiB", k + 1, kibibytes);
+    }
 }
 
 void rm_topology_describe(const rm_context *context, char *text, size_t size)
@@ -114,13 +122,11 @@ void rm_topology_describe(const rm_context *context, char *text, size_t size)
         (void)snprintf(text, size, "hardware threads %d", omp_get_num_procs());
         return;
     }
-    (void)snprintf(
-        text, size,
-        "packages %d, NUMA nodes %d, cores %d, hardware threads %d, L1 %lu KiB, L2 %lu KiB, L3 %lu KiB",
-        hwloc_get_nbobjs_by_type(machine, HWLOC_OBJ_PACKAGE),
-        hwloc_get_nbobjs_by_type(machine, HWLOC_OBJ_NUMANODE), rm_topology_cores(context),
-        hwloc_get_nbobjs_by_type(machine, HWLOC_OBJ_PU), cache_kibibytes(machine, HWLOC_OBJ_L1CACHE),
-        cache_kibibytes(machine, HWLOC_OBJ_L2CACHE), cache_kibibytes(machine, HWLOC_OBJ_L3CACHE));
+    (void)snprintf(text, size, "packages %d, NUMA nodes %d, cores %d, hardware threads %d",
+                   hwloc_get_nbobjs_by_type(machine, HWLOC_OBJ_PACKAGE),
+                   hwloc_get_nbobjs_by_type(machine, HWLOC_OBJ_NUMANODE), rm_topology_cores(context),
+                   hwloc_get_nbobjs_by_type(machine, HWLOC_OBJ_PU));
+    describe_caches(machine, text, size);
 }
 
 void *rm_topology_bind(const rm_context *context, int thread, int threads)
