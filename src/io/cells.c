@@ -67,10 +67,20 @@ rm_slice rm_cells_first(rm_slice line)
     return cell;
 }
 
+/* A spreadsheet shows a number that is too wide for its column as #####. */
+static bool starts_with_overflow(rm_slice line)
+{
+    const char *at = line.begin;
+    while (at < line.end && *at == '#')
+        at++;
+    return at - line.begin >= 3 && at < line.end && *at != ' ' && is_filler(*at) &&
+           rm_field_is_value(rm_cells_first((rm_slice){at, line.end}));
+}
+
 bool rm_cells_is_void(rm_slice line)
 {
     const rm_slice first = rm_cells_first(line);
     return rm_slice_is_empty(first) ||
            (first.begin == rm_slice_trim(line).begin && (*first.begin == '#' || *first.begin == '%') &&
-            !rm_field_is_value(first));
+            !rm_field_is_value(first) && !starts_with_overflow(line));
 }

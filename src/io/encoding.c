@@ -115,7 +115,8 @@ static uint32_t plain_form(uint32_t code)
 {
     if (code >= 0xFF01 && code <= 0xFF5E) /* full-width */
         return code - 0xFEE0;
-    if (code == 0x2212 || code == 0x2013) /* minus sign, en dash */
+    if (code == 0x2212 || (code >= 0x2010 && code <= 0x2014) ||
+        code == 0x96) /* minus, dashes; in Windows-1252 */
         return '-';
     if (code == 0x201C || code == 0x201D)
         return '"';

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 bool rm_field_number(rm_slice field, unsigned spellings, rm_decimal *number)
 {
@@ -33,27 +34,64 @@ static bool is_not_finite(rm_slice field)
            rm_slice_is(field, "\xE2\x88\x9E");
 }
 
+/* As #DIV/0!, #NAME? and #N/A, which spreadsheets translate. A comment has a blank or small letters. */
+static bool is_spreadsheet_error(rm_slice field)
+{
+    if (rm_slice_length(field) < 3 || *field.begin != '#')
+        return false;
+    for (const char *at = field.begin; at < field.end; at++)
+        if (rm_is_blank(*at) || (*at >= 'a' && *at <= 'z'))
+            return false;
+    return field.end[-1] == '!' || field.end[-1] == '?' || memchr(field.begin, '/', rm_slice_length(field));
+}
+
 static bool is_missing(rm_slice field)
 {
     static const char *const words[] = {"na", "n/a", "n.a.", "null", "none", "missing",
-                                        "-",  "?",   ".",    "#n/a", "#nv",  "#name?"};
+                                        "-",  "?",   ".",    "#n/a", "#nv"};
     for (size_t k = 0; k < sizeof words / sizeof *words; k++)
         if (rm_slice_is(field, words[k]))
             return true;
-    /* A spreadsheet's errors, as #DIV/0! and #VALUE! */
-    return rm_slice_length(field) > 2 && field.begin[0] == '#' && field.begin[1] >= 'A' &&
-           field.begin[1] <= 'Z' && field.end[-1] == '!';
+    return is_spreadsheet_error(field);
 }
 
 bool rm_field_is_value(rm_slice field)
 {
     rm_slice rest = field;
-    while (rest.begin < rest.end &&
-           (*rest.begin == '(' || *rest.begin == '[' || *rest.begin == '$' || *rest.begin == '\''))
+    while (rest.begin < rest.end && *rest.begin && strchr("([$'<>=~", *rest.begin))
         rest.begin++;
     rm_decimal number;
     return rm_decimal_scan(rest.begin, rest.end, RM_DECIMAL_COMMA, &number) || is_not_finite(field) ||
            is_missing(field);
+}
+
+static size_t take_digits(rm_slice *rest)
+{
+    const char *const first = rest->begin;
+    while (rest->begin < rest->end && rm_is_digit(*rest->begin))
+        rest->begin++;
+    return (size_t)(rest->begin - first);
+}
+
+bool rm_field_is_grouped(rm_slice field)
+{
+    rm_slice rest = without_sign(field);
+    const char *const first = rest.begin;
+    const size_t leading = take_digits(&rest);
+    if (leading < 1 || leading > 3 || *first == '0' || rm_slice_is_empty(rest))
+        return false;
+    const char separator = *rest.begin;
+    if (separator != ',' && separator != '.' && separator != ' ')
+        return false;
+    while (!rm_slice_is_empty(rest) && *rest.begin == separator) {
+        rest.begin++;
+        if (take_digits(&rest) != 3)
+            return false;
+    }
+    if (rm_slice_is_empty(rest))
+        return true;
+    const char mark = *rest.begin++;
+    return (mark == ',' || mark == '.') && take_digits(&rest) > 0 && rm_slice_is_empty(rest);
 }
 
 static bool has_grouped_digits(rm_slice field)

@@ -12,6 +12,8 @@ bool rm_field_count(rm_slice field, int64_t *count);
 
 /* Whether the field stands for a value, good or not, as 12, 12kg, NaN and #N/A do and a name does not. */
 bool rm_field_is_value(rm_slice field);
+/* Whether it is one number with thousands separators, as 1,234.5 and 1 234 567 are. */
+bool rm_field_is_grouped(rm_slice field);
 /* Why rm_field_number refused the field, as words that follow its quotation. */
 const char *rm_field_fault(rm_slice field);
 

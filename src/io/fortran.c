@@ -57,15 +57,17 @@ static int take_controls(const char **at, int *scale)
 }
 
 /* Takes one descriptor such as I5, E16.8, ES24.15 or E25.16E3, and returns its width, or 0. */
-static int take_descriptor(const char **at)
+static int take_descriptor(const char **at, int *places)
 {
     if (!**at || !strchr("ifedg", **at))
         return 0;
+    const bool whole = **at == 'i';
     *at += 1 + (**at == 'e' && ((*at)[1] == 's' || (*at)[1] == 'n'));
     const int width = take_count(at, 0);
     for (const char *mark = ".e"; *mark && **at == *mark; mark++) {
         ++*at;
-        take_count(at, 0);
+        const int count = take_count(at, 0);
+        *places = *mark == '.' && !whole ? count : *places;
     }
     return width;
 }
@@ -83,7 +85,7 @@ bool rm_fortran_take_format(rm_slice *rest, rm_fortran_format *format)
     at += group;
     const int before = take_controls(&at, &format->scale);
     const int repeats = take_count(&at, 1);
-    const int width = take_descriptor(&at);
+    const int width = take_descriptor(&at, &format->places);
     at += group && *at == ',';
     const int after = take_controls(&at, &format->scale);
     if (repeats > MOST_COUNT || format->per_line > MOST_COUNT || (repeats > 1 && before + after > 0))
@@ -222,6 +224,13 @@ int rm_fortran_next_real(rm_fortran_list *list, double *value)
     if (!good)
         return rm_text_fail(list->text, list->text->line, "%s among the %s %s", rm_slice_quote(field).text,
                             list->what, rm_field_fault(field));
+    if (!number.mark && list->format.places > 0 && number.value != 0 && !list->remarked) {
+        rm_text_remark(list->text,
+                       "%s with no decimal point, as %s on line %" PRId64
+                       ", were read as they stand, where Fortran would put in a point",
+                       list->what, rm_slice_quote(field).text, list->text->line);
+        list->remarked = true;
+    }
     *value = number.value;
     return 0;
 }

@@ -8,6 +8,7 @@ typedef struct {
     int per_line;
     int indent; /* columns skipped at the start of a line */
     int width;  /* of a field, the columns skipped before it included */
+    int places; /* the d of Fw.d */
     int scale;  /* the k of kP */
 } rm_fortran_format;
 
@@ -24,6 +25,7 @@ typedef struct {
     rm_slice rest;  /* of the current line */
     int on_line;    /* numbers left on it */
     bool by_blanks; /* its numbers stand apart, so their columns do not matter */
+    bool remarked;  /* on a number without its decimal point */
     int last_width; /* the format's width if the last field had it, else 0 */
 } rm_fortran_list;
 

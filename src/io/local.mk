@@ -41,6 +41,7 @@ librowmerge_core_la_SOURCES += \
   src/io/source.c \
   src/io/source.h \
   src/io/table.h \
+  src/io/table_doubts.c \
   src/io/table_layout.c \
   src/io/table_rows.c \
   src/io/text.c \

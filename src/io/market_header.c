@@ -48,7 +48,7 @@ static int choose(const rm_text *text, rm_slice *banner, const char *const *choi
                         rm_slice_is_empty(word) ? "nothing" : rm_slice_quote(word).text, expected);
 }
 
-static int parse_banner(const rm_text *text, rm_slice banner, rm_market_header *header, bool *vector)
+static int parse_banner(rm_text *text, rm_slice banner, rm_market_header *header, bool *vector)
 {
     static const char *const objects[] = {"matrix", "vector", NULL};
     static const char *const layouts[] = {"coordinate", "array", NULL};
@@ -61,6 +61,8 @@ static int parse_banner(const rm_text *text, rm_slice banner, rm_market_header *
         choose(text, &banner, fields, "real, integer or pattern", &field) ||
         choose(text, &banner, symmetries, "general, symmetric or skew-symmetric", &symmetry))
         return ROWMERGE_BAD_INPUT;
+    if (!rm_slice_is_empty(rm_slice_trim(banner)))
+        rm_text_remark(text, "%s at the end of the banner was passed over", rm_slice_quote(banner).text);
     *vector = object == 1;
     *header = (rm_market_header){.shape.mirror = mirrors[symmetry],
                                  .indices = layout == 1 ? 0

@@ -2,7 +2,6 @@
 #include "io/table.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 #include "io/field.h"
 #include "io/file_limits.h"
@@ -13,17 +12,8 @@ typedef struct {
     rm_table_layout layout;
     rm_matrix *matrix;
     rm_marks marks;
-    double first_row[3];  /* could be the size line of a Matrix Market file that lost its banner */
-    bool like_coordinate; /* and all rows so far could be its entries */
+    rm_table_doubts doubts;
 } reader;
-
-static void note_cell(reader *state, int64_t j, double value)
-{
-    if (state->matrix->rows == 0)
-        state->first_row[j] = value;
-    else if (j < 2)
-        state->like_coordinate &= value >= 1 && value <= state->first_row[j] && value == floor(value);
-}
 
 static int fail_width(const reader *state, rm_slice line)
 {
@@ -56,11 +46,11 @@ static int read_row(reader *state, rm_slice line)
                                 rm_slice_quote(cell).text, j + 1 + state->layout.names_first,
                                 rm_field_fault(cell));
         rm_marks_note(&state->marks, &number, state->text->line);
-        if (state->like_coordinate)
-            note_cell(state, j, number.value);
+        rm_table_doubts_note_cell(&state->doubts, matrix->rows, j, &number);
         if (!rm_triplets_is_filler(number.value))
             rm_triplets_put(&matrix->entries, matrix->rows, j, number.value);
     }
+    rm_table_doubts_note_row(&state->doubts, line);
     matrix->rows++;
     return cells.ended ? 0 : fail_width(state, line);
 }
@@ -73,7 +63,7 @@ int rm_table_read(rm_text *text, int expect, rm_matrix *matrix)
         return status;
     matrix->columns = state.layout.cells - state.layout.names_first;
     state.marks.comma_is_decimal = state.layout.comma_is_decimal;
-    state.like_coordinate = matrix->columns == 3 && state.layout.separator == RM_SEPARATOR_BLANKS;
+    state.doubts = rm_table_doubts_start(&state.layout);
     while (!status) {
         rm_slice line;
         status = rm_text_line(text, &line);
@@ -81,11 +71,9 @@ int rm_table_read(rm_text *text, int expect, rm_matrix *matrix)
             break;
         status = rm_cells_is_void(line) ? 0 : read_row(&state, line);
     }
-    if (!status && state.like_coordinate && matrix->rows > 1 &&
-        state.first_row[2] == (double)(matrix->rows - 1))
-        return rm_text_fail(
-            text, state.layout.first_line,
-            "ambiguous: this could be a table, or the size line of a sparse matrix; for that, put "
-            "\"%%%%MatrixMarket matrix coordinate real general\" above it, and for a table use commas");
-    return status ? status : rm_marks_check(&state.marks, text);
+    if (!status)
+        status = rm_marks_check(&state.marks, text);
+    if (!status)
+        status = rm_table_doubts_check(&state.doubts, matrix->rows, state.layout.first_line, expect, text);
+    return status;
 }

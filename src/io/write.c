@@ -83,14 +83,21 @@ static double value_at(const writer *job, int64_t i, int64_t j)
     return 0;
 }
 
+/* Whether a whole number in the first row needs its ".0" to read back. 1,5 and 1.234,5 could each be one
+ * number, and 0,1,2 a header. */
+static bool needs_point(const writer *job, int64_t k, double value)
+{
+    return job->columns == 2 ? k < 2 : job->columns > 2 && k == 0 && value == 0;
+}
+
 static char *spell_cells(const writer *job, int64_t first, int64_t end, char *at)
 {
     for (int64_t k = first; k < end; k++) {
         const int64_t j = k % job->columns;
+        const double value = value_at(job, k / job->columns, j);
         char *const number = at;
-        at = rm_decimal_print(at, value_at(job, k / job->columns, j));
-        /* 1,5 could be one number with a decimal comma; 1.0,5 cannot. */
-        if (k == 0 && job->columns == 2 && rm_is_digit(at[-1]) &&
+        at = rm_decimal_print(at, value);
+        if (needs_point(job, k, value) && rm_is_digit(at[-1]) &&
             !memchr(number, '.', (size_t)(at - number)) && !memchr(number, 'e', (size_t)(at - number)))
             at = stpcpy(at, ".0");
         *at++ = j + 1 < job->columns ? ',' : '\n';

@@ -10,6 +10,7 @@ exits 0 --version
 has out rowmerge
 exits 0 info
 has out 'BLIS kernels'
+! grep -qF ' 0 KiB' out || fail 'a cache of unknown size is shown as empty'
 
 exits 0 solve A.mtx b.txt --residuals r.mtx --report report.json
 holds out 2 1 2 3
@@ -44,7 +45,17 @@ sparse twice.mtx '3 2 5' '3 2 0.25' '1 1 1' '2 2 1' '3 1 1' '3 2 0.75'
 exits 0 convert twice.mtx
 same out A.mtx
 exits 0 convert A.rra -o dense.CSV
-[[ $(<dense.CSV) == $'1.0,0\n0,1\n1,1' ]] || fail "dense.CSV is wrong"
+[[ $(<dense.CSV) == $'1.0,0.0\n0,1\n1,1' ]] || fail "dense.CSV is wrong"
+
+# CSV output reads back as b, also where its plainest spelling would be ambiguous.
+lines identity.txt '1 0' '0 1'
+for table in '1.234 5:2.345 25' '1 234.5:2 345.5' '0 1:1.5 2.5' '0 1 2:0.5 1.5 2.5'; do
+    lines table.txt "${table%:*}e0" "${table#*:}"
+    exits 0 convert table.txt -o table.csv
+    exits 0 solve identity.txt table.txt -o direct.mtx
+    exits 0 solve identity.txt table.csv
+    same out direct.mtx
+done
 
 lines labels.txt 30 10 20
 lines order.txt 2 1

@@ -15,7 +15,7 @@ static const sample samples[] = {
     {REAL("(3E10.1)") "  1.5E+01-2.0E-100  3.0E+00\n", 3, 2, {15, 0, 0, 3, -2e-100, 0}},
     {REAL("(2P,3F6.1)") " 110.0 200.0 3.0E0\n", 3, 2, {1.1, 0, 0, 3, 2, 0}},
     {REAL("( 3(1X, ES8.1E2) )") "  1.0E+00 -2.0E+00  3.0E+00\n", 3, 2, {1, 0, 0, 3, -2, 0}},
-    {REAL("(3E25.16)") "1 2 3", 3, 2, {1, 0, 0, 3, 2, 0}},
+    {REAL("(3E25.16)") "1. 2. 3.", 3, 2, {1, 0, 0, 3, 2, 0}},
     {START("3 1 1 1", "ira", "(3i2)") PATTERN "-1-2-3\n", 3, 2, {-1, 0, 0, -3, -2, 0}},
     {START("2 1 1 0", "pra", "") PATTERN, 3, 2, {1, 0, 0, 1, 1, 0}},
     {"\n3 1 1 1\nrsa 2 2 2 0\n(3I2) (2I2) (2F4.1)\n 1 3 3\n 1 2\n 4.0 5.0\n", 2, 2, {4, 5, 5, 0}},
@@ -53,6 +53,13 @@ START_TEST(reads)
 }
 END_TEST
 
+START_TEST(a_missing_point_is_remarked_on)
+{
+    assert_reads(&(sample){REAL("(3E25.16)") "1 2 3", 3, 2, {1, 0, 0, 3, 2, 0}}, ROWMERGE_EXPECT_ANY);
+    assert_mentions(file.remark, "\"1\" on line 7");
+}
+END_TEST
+
 START_TEST(refuses_in_little_memory)
 {
     assert_refused(&refusals[_i], ROWMERGE_EXPECT_ANY);
@@ -81,6 +88,7 @@ Suite *test_suite(void)
     Suite *const suite = suite_create("Harwell-Boeing");
     TCase *const tests = reading_case(suite, "reader");
     tcase_add_test(tests, right_hand_sides_are_read);
+    tcase_add_test(tests, a_missing_point_is_remarked_on);
     tcase_add_loop_test(tests, reads, 0, COUNT(samples));
     tcase_add_loop_test(tests, refuses_in_little_memory, 0, COUNT(refusals));
     return suite;
