@@ -61,6 +61,7 @@ class Solving(Case):
         expected = np.linalg.solve(bordered, np.vstack([self.a.T @ b, np.outer(d, np.ones(3))]))[:N]
         solution = rowmerge.lstsq(self.a, b, constraints=(sp.csr_matrix(c), d))
         close(solution.x, expected)
+        close(rowmerge.lstsq(self.a, b, constraints=(c, d[:, None])).x, expected)
         close(solution.problem.residuals(Kind.CONSTRAINT), np.zeros((2, 3)))
         close(solution.problem.residual_norms(), np.linalg.norm(self.a @ expected - b, axis=0))
 
@@ -177,7 +178,8 @@ class Files(Case):
         with open(self.folder / "a.csv", "wb") as file:
             file.write(b"a title\n")
             rowmerge.write_array(file, self.a, csv=True)
-        table = rowmerge.MatrixFile(self.folder / "a.csv", threads=1)
+        with self.assertWarnsRegex(rowmerge.FileWarning, "a.csv: line 1"):
+            table = rowmerge.MatrixFile(self.folder / "a.csv", threads=1)
         close(table.dense(), self.a, 0)
         self.assertTrue(table.remark)
         self.assertIsNone(table.rhs())
@@ -209,6 +211,11 @@ class Manners(Case):
             "matrix has the shape": lambda: problem.add_rows(cut_off),
             "integers": lambda: problem.withdraw_rows([1.5]),
             "mask": lambda: problem.withdraw_rows(self.b > 0),
+            "masked values": lambda: rowmerge.lstsq(self.a, np.ma.masked_greater(self.b, 0)),
+            "A has masked": lambda: rowmerge.lstsq(np.ma.masked_greater(self.a, 0), self.b),
+            "b is None": lambda: rowmerge.lstsq(self.a, None),
+            "d is None": lambda: rowmerge.lstsq(self.a, self.b, constraints=(self.a[:1], None)),
+            "weight was taken for an option": lambda: rowmerge.lstsq(self.a, self.b, weight=self.w),
             "64 bits": lambda: Problem(2**64 + 1),
             "-1 unknowns": lambda: Problem(-1),
             "null character": lambda: problem.save("a\0b"),

@@ -26,6 +26,8 @@ def integer(name: str, value: int) -> int:
 
 def converted(name: str, values: Any, dtype: type, shape: tuple[int, ...] | None) -> NDArray[Any]:
     """`shape` None stands for a vector of any length. A vector serves for a single column, and the reverse."""
+    if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
+        raise InputError(f"{name} has masked values; fill them, and give their rows the weight zero")
     array = np.asarray(values.toarray() if sp.issparse(values) else values)
     kinds, wanted = ("biuf", "real numbers") if dtype is np.float64 else ("biu", "integers")
     if array.size and array.dtype.kind not in kinds:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, Reals, sparse
+from ._errors import InputError
 from ._handle import Option
 from ._problem import Problem
 from ._rows import Kind
@@ -36,13 +37,15 @@ def lstsq(A: Matrix, b: ArrayLike, *, weights: ArrayLike | None = None,
     1 / sigma**2. `covariance` is that of b, and block diagonal. `datum` marks the unknowns whose norm is
     minimised first. `options` are those of the C interface, such as threads=4 or refine=True.
     """
+    if b is None or (constraints is not None and constraints[1] is None):
+        raise InputError(f"{'b' if b is None else 'd'} is None, but a right-hand side is needed")
     A = sparse("A", A)
     sides = np.shape(b)[1] if np.ndim(b) == 2 else None
     problem = Problem(A.shape[1], sides, **options)
     problem.add_rows(A, b, weights)
     if constraints is not None:
         C, d = constraints
-        if sides is not None and np.ndim(d) == 1:
+        if sides is not None and np.shape(d)[1:] in ((), (1,)):
             d = np.repeat(np.reshape(d, (-1, 1)), sides, axis=1)
         problem.add_rows(sparse("C", C, columns=A.shape[1]), d, constraint_weights, kind=Kind.CONSTRAINT)
     elif constraint_weights is not None:

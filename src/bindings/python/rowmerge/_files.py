@@ -1,6 +1,7 @@
 """The library's readers and writers of matrix files."""
 import ctypes
 import os
+import warnings
 import weakref
 from typing import Any, BinaryIO, Literal
 
@@ -13,6 +14,10 @@ from ._errors import InputError, error_for
 from ._library import c_string, library, text
 
 EXPECTATIONS = {"any": 0, "vector": 1, "matrix": 2}
+
+
+class FileWarning(UserWarning):
+    """The reader assumed or passed over something, such as a header row."""
 
 
 class MatrixHandle:
@@ -41,7 +46,7 @@ class MatrixFile(MatrixHandle):
                  **options: object) -> None:
         """`expect` settles whether a line such as 1,5 holds one number or two.
 
-        The options are threads, bind, memory_limit and spool.
+        The options are threads, bind and spool. What the reader assumes is issued as a FileWarning.
         """
         if expect not in EXPECTATIONS:
             raise InputError(f"expect is {expect!r}, not one of {', '.join(EXPECTATIONS)}")
@@ -49,6 +54,8 @@ class MatrixFile(MatrixHandle):
         for key, value in options.items():
             self._call("set_text", c_string(key), c_string(str(value)))
         self._call("read", c_string(path), EXPECTATIONS[expect])
+        if self.remark:
+            warnings.warn(f"{os.fsdecode(path)}: {self.remark}", FileWarning, stacklevel=2)
 
     def _sizes(self) -> list[int]:
         sizes = [ctypes.c_int64() for _ in range(4)]

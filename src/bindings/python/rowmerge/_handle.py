@@ -8,6 +8,8 @@ import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ._arrays import integer
 from ._errors import InputError, OutOfSequence, error_for
 from ._library import MESSAGE_SIZE, ProgressFunction, c_string, library, text
@@ -76,8 +78,10 @@ class Handle:
                 self._call("set_text", c_string(key), c_string(value))
             elif isinstance(value, numbers.Integral):
                 self._call("set_integer", c_string(key), integer(key, int(value)))
-            else:
+            elif value is not None and np.ndim(value) == 0:
                 self._call("set_real", c_string(key), float(value))
+            else:
+                raise InputError(f"{key} was taken for an option, but is neither a number nor a text")
 
     def figure(self, key: str) -> Figure:
         """A figure such as "rank" or "sigma0", or None while it does not exist; or "option.NAME"."""
