@@ -3,10 +3,10 @@
 #include <stdio.h>
 
 static const char *const sections[] = {
-    "Usage: rowmerge solve A [b] [options]     solve A x ~ b by least squares\n"
-    "       rowmerge resume CHECKPOINT [options]   go on with a saved run\n"
-    "       rowmerge convert FILE [-o FILE]    any matrix file to Matrix Market\n"
-    "       rowmerge info                      version, processor and kernels\n"
+    "Usage: rowmerge solve A [b] [options]        solve A x ~ b by least squares\n"
+    "       rowmerge resume CHECKPOINT [options]  go on with a saved run\n"
+    "       rowmerge convert FILE [-o FILE]       any matrix file to Matrix Market\n"
+    "       rowmerge info                         version, processor and kernels\n"
     "\n"
     "x meets the constraints C x = d as well as they can be met, then minimises the\n"
     "weighted squares of A x - b, and then has the least norm. Any shape and rank\n"
@@ -37,7 +37,7 @@ static const char *const sections[] = {
     "                                each residual over its standard deviation\n"
     "      --report FILE             sizes, ranks, norms, times and memory, as JSON\n"
     "      --trace FILE              the factorization's tasks, for Perfetto\n"
-    "  -q, --quiet                   print only warnings and errors\n",
+    "  -q, --quiet                   print only notes, warnings and errors\n",
 
     "\nMethod (the first choice is the default):\n"
     "  -t, --threads N               one for each core by default\n"

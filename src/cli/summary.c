@@ -40,8 +40,11 @@ static void print_sizes(const rowmerge_problem *problem)
         cli_integer(problem, "nullity") == 0 ? " (full)" : "");
     if (cli_integer(problem, "constraints") > 0)
         put(NULL, ", of the constraints %" PRId64, cli_integer(problem, "constraint_rank"));
-    if (!isnan(cli_real(problem, "condition")))
-        put(NULL, ", condition about %.2g", cli_real(problem, "condition"));
+    const double condition = cli_real(problem, "condition");
+    if (condition >= 99 && condition < 1e4) /* 230 reads better than 2.3e+02 */
+        put(NULL, ", condition about %.0f", 10 * round(condition / 10));
+    else if (!isnan(condition))
+        put(NULL, ", condition about %.2g", condition);
     put(NULL, "\n");
 }
 
