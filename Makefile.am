@@ -8,6 +8,8 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/src \
 # compensated sums stay exact under every compiler.
 AM_CFLAGS = -std=c11 -ffp-contract=off -fno-math-errno -fno-semantic-interposition \
   $(OPENMP_CFLAGS) $(WARNING_CFLAGS)
+# Run paths go on each final link, since libtool does not hand them on from the core.
+AM_LDFLAGS = $(DEPENDENCY_LDFLAGS)
 
 include_HEADERS = include/rowmerge.h
 pkgconfig_DATA = rowmerge.pc
@@ -21,7 +23,7 @@ librowmerge_core_la_LIBADD = $(DEPENDENCY_LIBS) -lm
 lib_LTLIBRARIES = librowmerge.la
 librowmerge_la_SOURCES =
 librowmerge_la_LIBADD = librowmerge_core.la
-librowmerge_la_LDFLAGS = -version-info $(LIBRARY_VERSION) -no-undefined \
+librowmerge_la_LDFLAGS = $(AM_LDFLAGS) -version-info $(LIBRARY_VERSION) -no-undefined \
   -export-symbols-regex '^rowmerge_'
 
 # What a test program links unless it says otherwise.
@@ -42,7 +44,7 @@ check_LTLIBRARIES =
 EXTRA_PROGRAMS =
 noinst_HEADERS =
 dist_man_MANS =
-TESTS =
+TESTS = $(check_PROGRAMS)
 CLEANFILES =
 EXTRA_DIST = LICENSE run setup.cfg .clang-format .clang-tidy
 

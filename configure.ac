@@ -28,6 +28,7 @@ AC_SUBST([WARNING_CFLAGS])
 AC_OPENMP
 AS_IF([test "$ac_cv_prog_c_openmp" = unsupported || test "$enable_openmp" = no],
   [AC_MSG_ERROR([OpenMP is required. Use gcc, or clang with libomp (on Debian: libomp-dev).])])
+ROWMERGE_OPENMP_RUNTIME
 
 ROWMERGE_DEPENDENCY([blis], [blis.h], [bli_dgemm_ex], [-lblis], [libblis-openmp-dev], [blis])
 ROWMERGE_DEPENDENCY([hwloc], [hwloc.h], [hwloc_topology_init], [-lhwloc], [libhwloc-dev])
@@ -35,6 +36,7 @@ ROWMERGE_DEPENDENCY([zlib], [zlib.h], [inflate], [-lz], [zlib1g-dev])
 ROWMERGE_DEPENDENCY([suitesparse], [camd.h], [camd_l2], [-lcamd -lamd -lsuitesparseconfig],
   [libsuitesparse-dev], [suitesparse])
 AC_SUBST([DEPENDENCY_CPPFLAGS])
+AC_SUBST([DEPENDENCY_LDFLAGS])
 AC_SUBST([DEPENDENCY_LIBS])
 
 ROWMERGE_INSTRUCTION_SET([AVX2], [-mavx2 -mfma],
@@ -48,7 +50,7 @@ AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
 # With no shared library, every user needs the dependencies. Outside /usr, a run path spares
 # users LD_LIBRARY_PATH and ldconfig.
-PC_LIBS_PRIVATE="$DEPENDENCY_LIBS $OPENMP_CFLAGS -lm"
+PC_LIBS_PRIVATE="$DEPENDENCY_LDFLAGS $DEPENDENCY_LIBS $OPENMP_LIBS -lm"
 AS_IF([test "$enable_shared" = no], [PC_LIBS=$PC_LIBS_PRIVATE PC_LIBS_PRIVATE=],
   [test "$prefix" != /usr], [PC_LIBS='-Wl,-rpath,${libdir}'])
 AC_SUBST([PC_LIBS])

@@ -2,8 +2,8 @@
 #
 # Finds a required library, under --with-NAME=PREFIX or else on the compiler's own paths,
 # and stops with a message that names it when it is missing. SUBFOLDER is where some
-# distributions put HEADER below include/. Appends to DEPENDENCY_CPPFLAGS and
-# DEPENDENCY_LIBS, and sets NAME_origin for the summary.
+# distributions put HEADER below include/. Appends to DEPENDENCY_CPPFLAGS,
+# DEPENDENCY_LDFLAGS and DEPENDENCY_LIBS, and sets NAME_origin for the summary.
 AC_DEFUN([ROWMERGE_DEPENDENCY], [
   AC_ARG_WITH([$1],
     [AS_HELP_STRING([--with-$1=PREFIX], [find $1 in PREFIX/include and PREFIX/lib])],
@@ -21,7 +21,8 @@ AC_DEFUN([ROWMERGE_DEPENDENCY], [
       rowmerge_includes="-isystem $rowmerge_roots"
       for rowmerge_folder in "$with_$1/lib" "$with_$1/lib64"; do
         AS_IF([test -d "$rowmerge_folder"],
-          [rowmerge_libs="-L$rowmerge_folder -Wl,-rpath,$rowmerge_folder $rowmerge_libs"])
+          [rowmerge_libs="-L$rowmerge_folder $rowmerge_libs"
+           DEPENDENCY_LDFLAGS="$DEPENDENCY_LDFLAGS -Wl,-rpath,$rowmerge_folder"])
       done])
   m4_ifval([$6], [AS_IF([test -f "$rowmerge_roots/$6/$2"],
     [rowmerge_includes="$rowmerge_includes -isystem $rowmerge_roots/$6"])])
@@ -29,7 +30,7 @@ AC_DEFUN([ROWMERGE_DEPENDENCY], [
   rowmerge_saved_cppflags=$CPPFLAGS
   rowmerge_saved_libs=$LIBS
   CPPFLAGS="$CPPFLAGS $rowmerge_includes"
-  LIBS="$rowmerge_libs $OPENMP_CFLAGS -lm $LIBS"
+  LIBS="$DEPENDENCY_LDFLAGS $rowmerge_libs $OPENMP_CFLAGS -lm $LIBS"
   AC_MSG_CHECKING([for $1])
   AC_LINK_IFELSE(
     [AC_LANG_PROGRAM([[#include <$2>]],

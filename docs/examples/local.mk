@@ -2,7 +2,7 @@
 EXAMPLES = docs/examples/first docs/examples/constraints docs/examples/reuse \
   docs/examples/plane_network
 check_PROGRAMS += $(EXAMPLES)
-TESTS += $(EXAMPLES) docs/examples/levelling.sh
+TESTS += docs/examples/levelling.sh
 CLEANFILES += plane_network.svg
 EXTRA_DIST += docs/examples/levelling.sh docs/examples/levelling docs/examples/first_python.py
 
@@ -18,7 +18,6 @@ docs_examples_plane_network_LDADD = librowmerge.la -lm
 
 if WITH_FORTRAN
 check_PROGRAMS += docs/examples/first_fortran
-TESTS += docs/examples/first_fortran
 docs_examples_first_fortran_SOURCES = docs/examples/first_fortran.f90
 docs_examples_first_fortran_LDADD = librowmerge_fortran.la librowmerge.la
 docs/examples/first_fortran.$(OBJEXT): rowmerge.mod

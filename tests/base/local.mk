@@ -1,8 +1,6 @@
 check_PROGRAMS += tests/base/test_base
-TESTS += tests/base/test_base
 tests_base_test_base_SOURCES = tests/base/test_base.c tests/api/sample.c tests/api/sample.h
 
 check_PROGRAMS += tests/base/test_blas
-TESTS += tests/base/test_blas
 tests_base_test_blas_SOURCES = tests/base/test_blas.c
 tests_base_test_blas_LDADD = tests/kernels/libwide.la $(LDADD)

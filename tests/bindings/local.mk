@@ -3,7 +3,6 @@ TESTS += tests/bindings/test_coverage.sh
 
 if WITH_FORTRAN
 check_PROGRAMS += tests/bindings/test_fortran
-TESTS += tests/bindings/test_fortran
 CLEANFILES += cases.mod test_fortran.scratch
 tests_bindings_test_fortran_SOURCES = tests/bindings/test_fortran.f90
 tests_bindings_test_fortran_LDADD = librowmerge_fortran.la librowmerge.la

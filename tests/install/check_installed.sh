@@ -42,6 +42,12 @@ builds 'C' "$c" rowmerge
 [[ ! -e ${libdir:?}/librowmerge.so ]] || uses_shared_library || fail 'the shared library was not used'
 builds 'C++' "$cxx" rowmerge
 
+# A dependency in its own prefix is found without LD_LIBRARY_PATH.
+for flag in ${DEPENDENCY_LDFLAGS:-}; do
+    [[ ! -e $libdir/librowmerge.so || $(readelf -d "$libdir/librowmerge.so") == *"${flag##*,}"* ]] ||
+        fail "the library's run path lacks ${flag##*,}"
+done
+
 if [[ -e $libdir/librowmerge.a ]]; then
     # The linker takes the first folder that has the library, in whichever form.
     mkdir static

@@ -14,5 +14,5 @@ endif
 installcheck-local:
 	top_srcdir='$(abs_top_srcdir)' bindir='$(bindir)' libdir='$(libdir)' \
 	  pkgconfigdir='$(pkgconfigdir)' pythondir='$(pythondir)' \
-	  CC='$(CC)' FC='$(FC_TO_CHECK)' PYTHON='$(PYTHON_TO_CHECK)' \
+	  DEPENDENCY_LDFLAGS='$(DEPENDENCY_LDFLAGS)' CC='$(CC)' FC='$(FC_TO_CHECK)' PYTHON='$(PYTHON_TO_CHECK)' \
 	  bash $(srcdir)/tests/install/check_installed.sh

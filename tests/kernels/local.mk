@@ -5,6 +5,5 @@ tests_kernels_libwide_la_SOURCES = $(kernel_sources) tests/kernels/variants.h
 tests_kernels_libwide_la_CFLAGS = $(AM_CFLAGS) -DRM_VARIANT_WIDE -Wno-psabi
 
 check_PROGRAMS += tests/kernels/test_kernels
-TESTS += tests/kernels/test_kernels
 tests_kernels_test_kernels_SOURCES = tests/kernels/test_kernels.c
 tests_kernels_test_kernels_LDADD = tests/kernels/libwide.la $(LDADD)
