@@ -115,6 +115,8 @@ typedef struct rm_kernels {
 
 extern const rm_kernels rm_kernels_generic, rm_kernels_avx2, rm_kernels_avx512;
 
+enum { RM_ISA_AUTO, RM_ISA_GENERIC, RM_ISA_AVX2, RM_ISA_AVX512 };
+
 /* The table for an RM_ISA_* choice, or NULL when this processor or build lacks it. */
 const rm_kernels *rm_kernels_select(int isa);
 

@@ -1,6 +1,5 @@
 #include <stddef.h>
 
-#include "base/options.h"
 #include "kernels.h"
 
 static const rm_kernels *avx2(void)

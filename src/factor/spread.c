@@ -41,7 +41,8 @@ void rm_front_spread(const rm_front *front, const char *kind, int64_t count, int
     const bool in_team = worker->job->in_team;
     int32_t events[MOST_TASKS];
     for (int64_t i = 0; i < tasks; i++) {
-#pragma omp task shared(events) if (in_team)
+        /* clang 14 crashes on this task unless `body` is named. */
+#pragma omp task shared(events) firstprivate(body) if (in_team)
         {
             rm_parallel_disturb(context);
             rm_event event = {kind, front->number, 0, front->width, 0, rm_now(), 0};

@@ -24,8 +24,10 @@ static void get_withdrawals(rm_decoder *decoder, const rm_rows *rows, rm_pending
 {
     const int64_t count = rm_get_integer(decoder, 0, pending->rows);
     pending->withdrawal = rm_allocate(decoder->context, count, sizeof *pending->withdrawal);
-    if (!rm_note_status(decoder, pending->withdrawal ? 0 : ROWMERGE_OUT_OF_MEMORY))
+    if (!pending->withdrawal) {
+        rm_note_status(decoder, ROWMERGE_OUT_OF_MEMORY);
         return;
+    }
     pending->capacity = count;
     while (pending->count < count && decoder->status == 0) {
         const int32_t row = (int32_t)rm_get_integer(decoder, 0, pending->rows - 1);
