@@ -31,13 +31,16 @@ static int fill_problem(cli_run *run, const cli_inputs *inputs)
 {
     int status = cli_create_problem(run->request, inputs->equations.columns, inputs->equations.rhs.columns,
                                     &run->problem);
+    /* The rows are in memory already. */
+    if (!status)
+        cli_lift_limit(run);
     status = status ? status : add_rows(run, ROWMERGE_EQUATION, INPUT_MATRIX, &inputs->equations);
     status = status ? status : add_rows(run, ROWMERGE_CONSTRAINT, INPUT_CONSTRAINTS, &inputs->constraints);
     for (int input = INPUT_COVARIANCE; !status && input < INPUT_COUNT; input++)
         if (run->request->input[input])
             status = cli_check(run->problem, describe(run->problem, inputs, input),
                                cli_input_name(run->request, input));
-    return status;
+    return status ? status : cli_restore_limit(run);
 }
 
 int cli_build_problem(cli_run *run)

@@ -7,6 +7,7 @@ rowmerge_SOURCES = \
   src/cli/help.c \
   src/cli/inputs.c \
   src/cli/inputs.h \
+  src/cli/limit.c \
   src/cli/main.c \
   src/cli/outputs.c \
   src/cli/outputs.h \

@@ -30,7 +30,7 @@ double cli_real(const rowmerge_problem *problem, const char *key)
 
 static int save(cli_run *run)
 {
-    if (!run->request->checkpoint)
+    if (!run->request->checkpoint || run->lifted_limit)
         return 0;
     const int status = cli_check(run->problem, rowmerge_save(run->problem, run->request->checkpoint), NULL);
     run->saved |= status == 0;
@@ -54,7 +54,9 @@ static int find_x(cli_run *run)
         cli_say("note", "the checkpoint is factored already, so the trace will be empty");
     int status = save(run);
     if (!status)
-        status = end_step(run, rowmerge_analyze(problem), TIME_ANALYZE, stage < ROWMERGE_STAGE_ANALYZED);
+        status = end_step(run, cli_analyze(run), TIME_ANALYZE, stage < ROWMERGE_STAGE_ANALYZED);
+    if (!status && run->lifted_limit)
+        status = cli_refuse_limit(run);
     if (!status)
         status = end_step(run, rowmerge_factor(problem), TIME_FACTOR, stage < ROWMERGE_STAGE_FACTORED);
     if (status)

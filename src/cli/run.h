@@ -28,8 +28,9 @@ typedef struct {
     cli_array arrays[ARRAY_COUNT]; /* by OUTPUT_* */
     int64_t *uncontrolled;         /* a flag for each equation; NULL unless statistics are asked for */
     double seconds[TIME_COUNT];
-    double mark; /* when the last stage ended */
-    bool saved;  /* a checkpoint was written */
+    double mark;          /* when the last stage ended */
+    bool saved;           /* a checkpoint was written */
+    int64_t lifted_limit; /* the memory limit, while it is not in force */
 } cli_run;
 
 /* Charges the time since the last stage ended to this one. */
@@ -48,6 +49,15 @@ int cli_load_checkpoint(cli_run *run);
 
 /* build.c: makes the run's problem from its input files. */
 int cli_build_problem(cli_run *run);
+
+/* limit.c */
+/* Returns whether it did. The limit is restored only if it has not been passed meanwhile. */
+bool cli_lift_limit(cli_run *run);
+int cli_restore_limit(cli_run *run);
+/* Returns the library's status. */
+int cli_analyze(cli_run *run);
+/* Ends an analyzed run whose limit was lifted. */
+int cli_refuse_limit(const cli_run *run);
 
 /* results.c: everything beyond x that is to be written or told. */
 int cli_compute_results(cli_run *run);

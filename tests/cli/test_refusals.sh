@@ -73,7 +73,11 @@ refused 2 'would be overwritten' solve A.mtx b.txt -o ./b.txt
 refused 2 'two outputs' solve A.mtx b.txt -o x --residuals ./x
 
 long_problem 3000 12
-refused 3 limit solve long.mtx long.txt --memory-limit 100K -o x.mtx
+refused 3 'needs at least' solve long.mtx long.txt --memory-limit 100K --spool . -o x.mtx
+for limit in 10K 100K 400K; do
+    refused 3 limit solve long.mtx long.txt --memory-limit $limit -o x.mtx
+    exits 0 solve long.mtx long.txt -t 3 --memory-limit "$(sed -n 's/.*needs \([0-9]*\) bytes.*/\1/p' err)"
+done
 
 # The solution, 1e600, is no double.
 lines tiny.txt 1e-300
