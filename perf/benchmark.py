@@ -1,5 +1,6 @@
 """One run of the benchmark: its settings, and the measurements that its parts share."""
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,3 +35,9 @@ class Benchmark:
         if (problem, flags) not in self.runs:
             self.runs[problem, flags] = fastest(run_rowmerge(self.build, problem, flags) for _ in range(self.repeats))
         return self.runs[problem, flags]
+
+    def alternate(self, *settings: tuple[Recipe | str, Sequence[object]]) -> list[list[Run]]:
+        """The runs of each problem and flags. They take turns, so that a slow minute falls on all alike."""
+        rounds = [[run_rowmerge(self.build, self.problem(recipe), ["--threads", self.threads, *flags])
+                   for recipe, flags in settings] for _ in range(self.repeats)]
+        return [list(runs) for runs in zip(*rounds)]

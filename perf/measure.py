@@ -38,6 +38,10 @@ def fastest(runs: Iterable[Run]) -> Run:
     return min(runs, key=lambda run: run.total)
 
 
+def least_seconds(runs: Iterable[Run], stage: str) -> float:
+    return min(run.seconds(stage) for run in runs)
+
+
 def execute(command: Sequence[object], environment: dict[str, str] | None = None) -> tuple[str, float]:
     """The command's output and its peak resident megabytes.
 

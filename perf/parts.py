@@ -8,7 +8,7 @@ import numpy as np
 from benchmark import Benchmark
 from machine import busy_cores
 from markdown import figure, heading, ratio, table
-from measure import STAGES, Run, execute, fastest, run_rowmerge
+from measure import STAGES, Run, execute, fastest, least_seconds, run_rowmerge
 from networks import FAMILIES, Recipe
 from peers import CHOLESKY, QR, Peers, cpu_has
 from problems import PACKED, imported
@@ -66,10 +66,11 @@ def main(bench: Benchmark) -> None:
 def threads(bench: Benchmark) -> None:
     """one thread against all, by stage"""
     def row(family: str) -> Row:
-        one, many = bench.solve(family, threads=1), bench.solve(family)
-        return [family, figure(one.total), figure(many.total), ratio(one.total, many.total),
-                *(ratio(one.seconds(stage), many.seconds(stage)) for stage in ("read", *STAGES, "write")),
-                same_bits(one, many)]
+        one, many = bench.alternate((family, ["--threads", 1]), (family, []))
+        return [family, figure(fastest(one).total), figure(fastest(many).total),
+                ratio(fastest(one).total, fastest(many).total),
+                *(ratio(least_seconds(one, stage), least_seconds(many, stage)) for stage in ("read", *STAGES, "write")),
+                same_bits(one[0], many[0])]
 
     heading("Threads", f"The speed-up of each stage on {bench.threads} threads over one.")
     table(["Family", "One thread s", f"{bench.threads} threads s", "Total", "Read", "Analyze", "Factor", "Solve",
@@ -109,7 +110,7 @@ def givens(bench: Benchmark) -> None:
 def reproducible(bench: Benchmark) -> None:
     """the cost of --reproducible"""
     def row(family: str) -> Row:
-        default, pinned = bench.solve(family), bench.solve(family, "--reproducible")
+        default, pinned = map(fastest, bench.alternate((family, []), (family, ["--reproducible"])))
         return [family, figure(default.total), figure(pinned.total), ratio(pinned.total, default.total),
                 same_bits(default, pinned)]
 
@@ -153,7 +154,7 @@ def small(bench: Benchmark) -> None:
 def size(bench: Benchmark) -> None:
     """the cost of ten times the size"""
     def row(family: str) -> Row:
-        tenth, whole = bench.solve(Recipe(family, 0.1)), bench.solve(family)
+        tenth, whole = map(fastest, bench.alternate((Recipe(family, 0.1), []), (family, [])))
         return [family, figure(tenth.total), figure(whole.total), ratio(whole.total, tenth.total),
                 ratio(whole.report["flops"], tenth.report["flops"]), ratio(whole.peak_megabytes, tenth.peak_megabytes)]
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from machine import describe
 from markdown import figure, heading, percent, table
-from measure import STAGES, Run, SolverFailed, run_rowmerge, run_traced
+from measure import STAGES, SolverFailed, least_seconds, run_rowmerge, run_traced
 from networks import Recipe
 from options import common_parser, positive
 from plots import Curve, draw_scaling
@@ -54,10 +54,6 @@ class Study:
     recordings: list[Recording]  # the first is cut for the real threads
 
 
-def least_seconds(runs: list[Run]) -> dict[str, float]:
-    return {stage: min(run.seconds(stage) for run in runs) for stage in STAGES}
-
-
 def measure(options: argparse.Namespace, family: str) -> Study:
     problem = generated(options.cache, Recipe(family, options.scale, options.seed))
 
@@ -68,8 +64,9 @@ def measure(options: argparse.Namespace, family: str) -> Study:
         return min((Recording(cores, run.seconds("factor"), tasks) for run, tasks in traced),
                    key=lambda recording: recording.simulated)
 
-    one, real = (least_seconds([run_rowmerge(options.build, problem, ["--threads", threads])
-                                for _ in range(options.repeats)]) for threads in (1, options.threads))
+    rounds = [[run_rowmerge(options.build, problem, ["--threads", threads]) for threads in (1, options.threads)]
+              for _ in range(options.repeats)]
+    one, real = ({stage: least_seconds(runs, stage) for stage in STAGES} for runs in zip(*rounds))
     return Study(family, one, real, work(record(1, 1).merges),
                  [record(options.threads, cores) for cores in (options.threads, *options.cores)])
 
