@@ -69,31 +69,33 @@ typedef struct {
     int64_t body, tail, end; /* where the parts of U begin and end */
 } parts;
 
+INLINE void visit_row(bool updating, tile w, int vectors, const double *u, int from, int to, double *row)
+{
+    if (updating)
+        update_row(w, vectors, u, from, to, row);
+    else
+        gather_row(w, vectors, u, from, to, row);
+}
+
+INLINE void pass_over_rows(bool updating, tile w, int vectors, parts p, const double *u, int64_t offset)
+{
+    if (p.body > 0) {
+        UNROLL
+        for (int i = 0; i < LANES; i++)
+            visit_row(updating, w, vectors, u + i * LANES, 0, i + 1, p.row[i] + offset);
+    }
+    for (int64_t i = p.body; i < p.tail; i++)
+        visit_row(updating, w, vectors, u + i * LANES, 0, LANES, p.row[i] + offset);
+    for (int64_t i = p.tail; i < (TAIL_LANE > 0 ? p.end : p.tail); i++)
+        visit_row(updating, w, vectors, u + i * LANES, TAIL_LANE, LANES, p.row[i] + offset);
+}
+
 INLINE void reflect_strip(int vectors, parts p, const double *block, int64_t offset)
 {
-    const double *u = block + LANES * LANES;
     tile w = {{{0}}};
-    if (p.body > 0) {
-        UNROLL
-        for (int i = 0; i < LANES; i++)
-            gather_row(w, vectors, u + i * LANES, 0, i + 1, p.row[i] + offset);
-    }
-    for (int64_t i = p.body; i < p.tail; i++)
-        gather_row(w, vectors, u + i * LANES, 0, LANES, p.row[i] + offset);
-    for (int64_t i = p.tail; i < (TAIL_LANE > 0 ? p.end : p.tail); i++)
-        gather_row(w, vectors, u + i * LANES, TAIL_LANE, LANES, p.row[i] + offset);
-
+    pass_over_rows(false, w, vectors, p, block + LANES * LANES, offset);
     solve_couplings(w, vectors, block);
-
-    if (p.body > 0) {
-        UNROLL
-        for (int i = 0; i < LANES; i++)
-            update_row(w, vectors, u + i * LANES, 0, i + 1, p.row[i] + offset);
-    }
-    for (int64_t i = p.body; i < p.tail; i++)
-        update_row(w, vectors, u + i * LANES, 0, LANES, p.row[i] + offset);
-    for (int64_t i = p.tail; i < (TAIL_LANE > 0 ? p.end : p.tail); i++)
-        update_row(w, vectors, u + i * LANES, TAIL_LANE, LANES, p.row[i] + offset);
+    pass_over_rows(true, w, vectors, p, block + LANES * LANES, offset);
 }
 
 void VARIANT(householder_apply)(const rm_band *band, int32_t column, const double *block,
