@@ -161,7 +161,7 @@ static void sink_rows(void *data, int64_t chunk, int worker)
     const rm_draft *draft = s->draft;
     const rm_pattern *pattern = draft->pattern;
     const int32_t end = rm_chunk_start(pattern->rows->count, chunk + 1, s->chunks);
-    int32_t row[BATCH];
+    int32_t row[BATCH] = {0};
     int count = 0;
     for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
         if (pattern->model[i] != i)
