@@ -3,7 +3,7 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -72,7 +72,9 @@ def run_rowmerge(build: Path, problem: Path, flags: Sequence[object], outputs: S
         return Run(json.loads((scratch / "report").read_text()), peak, read_vector(scratch / "output"))
 
 
-def run_traced(build: Path, problem: Path, flags: Sequence[object]) -> tuple[Run, list[Task]]:
+def run_traced(build: Path, problem: Path, flags: Sequence[object], repeats: int) -> Iterator[tuple[Run, list[Task]]]:
+    """The runs follow each other closely. In a pause, a virtual machine's free pages become slow to touch."""
     with tempfile.TemporaryDirectory() as name:
-        trace = Path(name, "trace")
-        return run_rowmerge(build, problem, [*flags, "--trace", trace]), read_trace(trace)
+        traces = [Path(name, str(repeat)) for repeat in range(repeats)]
+        runs = [run_rowmerge(build, problem, [*flags, "--trace", trace]) for trace in traces]
+        yield from zip(runs, map(read_trace, traces))

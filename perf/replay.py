@@ -60,7 +60,7 @@ def measure(options: argparse.Namespace, family: str) -> Study:
     def record(threads: int, cores: int) -> Recording:
         """The best of the repeats: a single task that the system interrupts can double the critical path."""
         flags = ["--threads", threads, "--set", f"task_threads={cores}"]
-        traced = (run_traced(options.build, problem, flags) for _ in range(options.repeats))
+        traced = run_traced(options.build, problem, flags, options.repeats)
         return min((Recording(cores, run.seconds("factor"), tasks) for run, tasks in traced),
                    key=lambda recording: recording.simulated)
 

@@ -96,8 +96,8 @@ def main() -> None:
                   for family in options.families for binding in options.bind])
     for family in options.families:
         threads = options.threads[-1]
-        _, tasks = min((run_traced(options.build, problem_of(options, family), ["--threads", threads])
-                        for _ in range(options.repeats)), key=lambda traced: traced[0].seconds("factor"))
+        traced = run_traced(options.build, problem_of(options, family), ["--threads", threads], options.repeats)
+        _, tasks = min(traced, key=lambda pair: pair[0].seconds("factor"))
         draw_timeline(output / f"timeline-{family}.png", f"Factoring {family} on {threads} threads, measured", tasks)
     print(f"\nThe CSV file and the pictures are in {output}", file=sys.stderr)
 

@@ -137,7 +137,6 @@ static void close_stretch(struct rm_trace *trace)
     int32_t loose = 0;
     for (int32_t e = first; e < trace->sums.count; e++)
         loose += !trace->vertex[e].followed;
-    trace->stretch_start = event.end;
     if (!(trace->sums.complete = trace->sums.complete && open_event(trace, &event, loose)))
         return;
     for (int32_t e = first; e < trace->sums.count; e++)
@@ -152,8 +151,7 @@ void rm_trace_phase(struct rm_trace *trace, const char *name)
         return;
     if (trace->phase)
         close_stretch(trace);
-    else
-        trace->stretch_start = rm_now();
+    trace->stretch_start = rm_now();
     trace->phase = name;
 }
 

@@ -194,10 +194,11 @@ static void update_tile(const rm_tiling *tiling, const batch *b, int32_t tile, d
 
 void rm_tiling_update(rm_tiling *tiling, const rm_step *step, int32_t worker)
 {
-    rm_event event = {.kind = "tile", .front = tiling->front, .end = tiling->trace ? rm_now() : 0};
+    rm_event event = {.kind = "tile", .front = tiling->front};
     batch b = batch_of(tiling, step->first_panel, step->last_panel);
     double **copy_row = NULL;
     for (int32_t tile = step->first_tile; tile < step->last_tile; tile++) {
+        event.start = tiling->trace ? rm_now() : 0;
         /* Working in place beside another thread would pass the cache lines at the edge to and fro. */
         bool copied = is_deep(&b) || (tile == step->first_tile && step->crowded_left) ||
                       (tile == step->last_tile - 1 && step->crowded_right);
@@ -209,7 +210,6 @@ void rm_tiling_update(rm_tiling *tiling, const rm_step *step, int32_t worker)
         event.rows = b.end - b.top;
         event.columns = tile_start(tiling, tile + 1, tiling->width) - tile_start(tiling, tile, tiling->width);
         event.flops = (double)(b.flops * event.columns);
-        event.start = event.end;
         event.end = rm_now();
         int32_t after[] = {tiling->last_event[tile], tiling->last_event[step->last_panel - 1]};
         tiling->last_event[tile] = rm_trace_add(tiling->trace, &event, after, 2);
