@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from measure import Run, fastest, run_rowmerge
+from measure import Run, fastest, run_rowmerge, run_warm
 from networks import Recipe
 from peers import Peers, cpu_has
 from problems import generated
@@ -38,6 +38,6 @@ class Benchmark:
 
     def alternate(self, *settings: tuple[Recipe | str, Sequence[object]]) -> list[list[Run]]:
         """The runs of each problem and flags. They take turns, so that a slow minute falls on all alike."""
-        rounds = [[run_rowmerge(self.build, self.problem(recipe), ["--threads", self.threads, *flags])
+        rounds = [[run_warm(self.build, self.problem(recipe), ["--threads", self.threads, *flags])
                    for recipe, flags in settings] for _ in range(self.repeats)]
         return [list(runs) for runs in zip(*rounds)]

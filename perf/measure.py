@@ -72,8 +72,14 @@ def run_rowmerge(build: Path, problem: Path, flags: Sequence[object], outputs: S
         return Run(json.loads((scratch / "report").read_text()), peak, read_vector(scratch / "output"))
 
 
+def run_warm(build: Path, problem: Path, flags: Sequence[object]) -> Run:
+    """The second of two runs. A virtual machine's pages are slow to touch unless they were in use a moment ago."""
+    run_rowmerge(build, problem, flags)
+    return run_rowmerge(build, problem, flags)
+
+
 def run_traced(build: Path, problem: Path, flags: Sequence[object], repeats: int) -> Iterator[tuple[Run, list[Task]]]:
-    """The runs follow each other closely. In a pause, a virtual machine's free pages become slow to touch."""
+    """All runs come before any reading, so that each finds the pages warm."""
     with tempfile.TemporaryDirectory() as name:
         traces = [Path(name, str(repeat)) for repeat in range(repeats)]
         runs = [run_rowmerge(build, problem, [*flags, "--trace", trace]) for trace in traces]

@@ -12,7 +12,7 @@ from statistics import median
 
 from machine import describe
 from markdown import figure, heading, percent, ratio, table
-from measure import STAGES, SolverFailed, run_rowmerge, run_traced
+from measure import STAGES, SolverFailed, run_traced, run_warm
 from networks import Recipe
 from options import available_cpus, common_parser, positive
 from plots import Curve, draw_scaling, draw_timeline
@@ -33,8 +33,8 @@ def measure(options: argparse.Namespace) -> Samples:
     samples: Samples = {setting: {} for setting in itertools.product(options.families, options.bind, options.threads)}
     for _ in range(options.repeats):
         for (family, binding, threads), stages in samples.items():
-            run = run_rowmerge(options.build, problem_of(options, family),
-                               ["--threads", threads, "--set", f"bind={binding}"])
+            run = run_warm(options.build, problem_of(options, family),
+                           ["--threads", threads, "--set", f"bind={binding}"])
             for stage in ("read", *STAGES, "write", "total"):
                 stages.setdefault(stage, []).append(run.total if stage == "total" else run.seconds(stage))
     return samples
