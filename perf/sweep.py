@@ -41,8 +41,9 @@ def measure(options: argparse.Namespace) -> Samples:
 
 
 def baseline(samples: Samples, setting: Setting, stage: str) -> float:
-    """The median on one thread, under the same binding."""
-    return median(samples[setting[0], setting[1], 1][stage])
+    """The median of all the family's runs on one thread, which no policy binds."""
+    return median(seconds for (family, _, threads), stages in samples.items() if (family, threads) == (setting[0], 1)
+                  for seconds in stages[stage])
 
 
 def write_csv(path: Path, samples: Samples) -> None:
