@@ -110,11 +110,11 @@ static void work(schedule *s, int worker) // NOLINT(misc-no-recursion): through 
             work(s, other);
         }
         int status = 0;
-        rm_parallel_disturb(s->context);
         /* A task of its own, so that a taskwait in the body does not wait for the workers above. */
 #pragma omp task if (0) shared(status)
         status =
             s->traversal->body(s->traversal->data, s->seats[worker].task, worker, s->seats[worker].offset);
+        rm_parallel_disturb(s->context);
         finish(s, worker, status);
         worker = seat_next(s, worker);
     }

@@ -61,13 +61,25 @@ static void *solve_own_and_shared(void *data)
     return NULL;
 }
 
+static pthread_barrier_t all_done;
+
+/* libomp 14 can abort in its allocator if a thread that opened teams ends while others run tasks. */
+static void *solve_and_wait(void *data)
+{
+    solve_own_and_shared(data);
+    pthread_barrier_wait(&all_done);
+    return NULL;
+}
+
 static void run_in_threads(caller *callers)
 {
     pthread_t thread[CALLERS];
+    ck_assert_int_eq(pthread_barrier_init(&all_done, NULL, CALLERS), 0);
     for (int k = 0; k < CALLERS; k++)
-        ck_assert_int_eq(pthread_create(&thread[k], NULL, solve_own_and_shared, &callers[k]), 0);
+        ck_assert_int_eq(pthread_create(&thread[k], NULL, solve_and_wait, &callers[k]), 0);
     for (int k = 0; k < CALLERS; k++)
         pthread_join(thread[k], NULL);
+    pthread_barrier_destroy(&all_done);
 }
 
 static void run_in_a_team(caller *callers)
