@@ -32,10 +32,7 @@ static void find_leads(void *data, int64_t chunk, int worker)
         if (pattern->model[i] != i)
             continue;
         const rm_row row = rm_rows_get(pattern->rows, i, buffer);
-        int32_t lead = pattern->nodes - 1;
-        for (int32_t k = 0; k < row.count; k++)
-            lead = pattern->node[row.column[k]] < lead ? pattern->node[row.column[k]] : lead;
-        s->draft->home[i] = lead;
+        s->draft->home[i] = rm_row_lead(row, pattern->node, pattern->nodes - 1);
     }
 }
 

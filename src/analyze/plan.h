@@ -40,6 +40,16 @@ typedef struct {
     int ordering; /* the RM_ORDERING_* that was used, never AUTO */
 } rm_plan;
 
+static inline int32_t rm_plan_width(const rm_plan *plan, int32_t f)
+{
+    return (int32_t)(plan->column_start[f + 1] - plan->column_start[f]);
+}
+
+static inline int32_t rm_plan_pivots(const rm_plan *plan, int32_t f)
+{
+    return plan->first_pivot[f + 1] - plan->first_pivot[f];
+}
+
 /* `given` is the order (position -> column, a valid permutation) for RM_ORDERING_GIVEN, else NULL.
  * Rows of weight zero and stored zeros count as pattern, so that values and weights may change later. */
 int rm_analyze(const rm_context *context, const rm_rows *rows, const int32_t *given, rm_plan **plan);

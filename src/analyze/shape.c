@@ -23,21 +23,16 @@ static void find_leads(void *data, int64_t chunk, int worker)
     const int32_t *position = s->plan->position;
     void *buffer = s->buffers + worker * rm_rows_buffer_size(s->rows);
     const int32_t end = rm_chunk_start(s->rows->count, chunk + 1, s->chunks);
-    for (int32_t i = rm_chunk_start(s->rows->count, chunk, s->chunks); i < end; i++) {
-        const rm_row row = rm_rows_get(s->rows, i, buffer);
-        int32_t lead = INT32_MAX;
-        for (int32_t k = 0; k < row.count; k++)
-            lead = position[row.column[k]] < lead ? position[row.column[k]] : lead;
-        s->lead[i] = lead;
-    }
+    for (int32_t i = rm_chunk_start(s->rows->count, chunk, s->chunks); i < end; i++)
+        s->lead[i] = rm_row_lead(rm_rows_get(s->rows, i, buffer), position, INT32_MAX);
 }
 
 static void measure_front(survey *s, int32_t f)
 {
     rm_plan *plan = s->plan;
     const int32_t *column = plan->column + plan->column_start[f];
-    const int32_t width = (int32_t)(plan->column_start[f + 1] - plan->column_start[f]);
-    const int32_t pivots = plan->first_pivot[f + 1] - plan->first_pivot[f];
+    const int32_t width = rm_plan_width(plan, f);
+    const int32_t pivots = rm_plan_pivots(plan, f);
     for (int32_t k = plan->row_start[f]; k < plan->row_start[f + 1]; k++)
         s->starting[s->lead[plan->row[k]]]++;
     for (int32_t k = 0; k < s->waiting[f]; k++)

@@ -121,10 +121,7 @@ static void fetch_for_searches(const sinking *s, const int32_t *row, int count)
     const int32_t *hosts[BATCH];
     for (int k = 0; k < count; k++) {
         const rm_row entries = rm_rows_get(draft->pattern->rows, row[k], NULL);
-        int32_t lead = INT32_MAX;
-        for (int32_t j = 0; j < entries.count; j++)
-            lead = draft->pattern->node[entries.column[j]] < lead ? draft->pattern->node[entries.column[j]]
-                                                                  : lead;
+        const int32_t lead = rm_row_lead(entries, draft->pattern->node, INT32_MAX);
         __builtin_prefetch(hosts[k] = s->hosts + (int64_t)lead * HOSTS);
     }
     for (int k = 0; k < count; k++)

@@ -26,14 +26,14 @@ static int list_columns(assembly *a)
     rm_front *front = a->front;
     const rm_job *job = front->worker->job;
     const rm_plan *plan = job->plan;
-    const int32_t f = front->number, planned = (int32_t)(plan->column_start[f + 1] - plan->column_start[f]);
+    const int32_t f = front->number, planned = rm_plan_width(plan, f);
     int32_t delayed = 0;
     for (int32_t c = rm_last_child(job, f); c >= 0; c = job->sibling[c]) {
         delayed += job->handed[c]->delayed;
         a->children++;
     }
     front->width = delayed + planned;
-    front->candidates = delayed + plan->first_pivot[f + 1] - plan->first_pivot[f];
+    front->candidates = delayed + rm_plan_pivots(plan, f);
     front->column = plan->column + plan->column_start[f];
     if (delayed) {
         int32_t *column = rm_front_take(front, front->width, sizeof *column);

@@ -89,7 +89,7 @@ static void begin_task(const factorization *f, int32_t task, rm_worker *worker, 
     worker->event = (rm_event){.kind = rm_tasks_last_child(tasks, task) < 0 ? "subtree" : "front",
                                .front = last,
                                .rows = plan->height[last],
-                               .columns = (int32_t)(plan->column_start[last + 1] - plan->column_start[last])};
+                               .columns = rm_plan_width(plan, last)};
     rm_stretch_resume(worker, RM_NO_EVENT);
     for (int32_t child = rm_tasks_last_child(tasks, task); child >= 0; child = tasks->sibling[child])
         rm_stretch_wait_for(worker, f->event[child]);

@@ -42,6 +42,15 @@ typedef struct {
     int32_t *lead, *slot;
 } rm_stack;
 
+/* One past the last row whose lead is at most j. */
+static inline int32_t rm_rows_to(const rm_stack *stack, int32_t j)
+{
+    int32_t i = stack->top;
+    while (i < stack->rows && stack->lead[i] <= j)
+        i++;
+    return i;
+}
+
 /* A column's position and the exponent of its scale, side by side so that one cache miss serves both. */
 typedef struct {
     int32_t position, exponent;

@@ -66,18 +66,9 @@ static double rotate(search *s, const rm_stack *upper, int32_t i, const rm_stack
     return sine;
 }
 
-/* One past the last row whose lead is at most j. */
-static int32_t rows_to(const rm_stack *stack, int32_t j)
-{
-    int32_t i = stack->top;
-    while (i < stack->rows && stack->lead[i] <= j)
-        i++;
-    return i;
-}
-
 static void gather_column(search *s, rm_stack *stack, int32_t j)
 {
-    for (int32_t i = rows_to(stack, j) - 1; i > stack->top; i--) {
+    for (int32_t i = rm_rows_to(stack, j) - 1; i > stack->top; i--) {
         if (stack->row[i][j] != 0) {
             stack->lead[i] = stack->lead[i - 1];
             rotate(s, stack, i - 1, stack, i, j, stack->lead[i]);
@@ -89,7 +80,7 @@ static void clear_lighter(search *s, int32_t level, int32_t j)
 {
     const rm_scales *scales = s->front->worker->job->scales;
     rm_stack *heavy = &s->front->stack[s->level], *light = &s->front->stack[level];
-    if (rows_to(light, j) == light->top)
+    if (rm_rows_to(light, j) == light->top)
         return;
     gather_column(s, light, j);
     const int32_t i = heavy->top, k = light->top;
@@ -129,7 +120,7 @@ static void take(search *s, int32_t j, double threshold)
 static const double *trial_row(const search *s, int32_t j, double norm)
 {
     const rm_stack *stack = &s->front->stack[s->level];
-    const int32_t end = rows_to(stack, j), width = s->front->width;
+    const int32_t end = rm_rows_to(stack, j), width = s->front->width;
     if (end == stack->top + 1)
         return stack->row[stack->top];
     memset(s->trial + stack->lead[stack->top], 0, (size_t)(width - stack->lead[stack->top]) * sizeof(double));
@@ -160,7 +151,7 @@ static void measure(const search *s, const int32_t *open, int32_t count)
     const rm_stack *stack = &s->front->stack[s->level];
     const double inverse = 1 / stack->size;
     memset(s->norm, 0, (size_t)count * sizeof *s->norm);
-    for (int32_t i = stack->top, end = rows_to(stack, open[count - 1]); i < end; i++)
+    for (int32_t i = stack->top, end = rm_rows_to(stack, open[count - 1]); i < end; i++)
         for (int32_t k = count - 1; k >= 0 && open[k] >= stack->lead[i]; k--)
             s->norm[k] += (stack->row[i][open[k]] * inverse) * (stack->row[i][open[k]] * inverse);
     for (int32_t k = 0; k < count; k++)
@@ -177,7 +168,7 @@ static bool clear_if_negligible(const search *s, int32_t j, double norm)
     const rm_stack *stack = &s->front->stack[s->level];
     if (norm > threshold_of(s, j))
         return false;
-    for (int32_t i = stack->top, end = rows_to(stack, j); i < end; i++)
+    for (int32_t i = stack->top, end = rm_rows_to(stack, j); i < end; i++)
         stack->row[i][j] = 0;
     s->state[j] = EMPTY;
     return true;
@@ -271,7 +262,7 @@ static void settle_level(search *s)
 {
     rm_front *front = s->front;
     rm_stack *stack = &front->stack[s->level];
-    if (rows_to(stack, front->candidates - 1) == stack->top)
+    if (rm_rows_to(stack, front->candidates - 1) == stack->top)
         return;
     restore_trapezoid(s, stack);
     s->limit = rm_reach_limit(front, s->level);
@@ -290,7 +281,7 @@ static void settle_level(search *s)
 /* Leads will move left, so the rows that reach into the candidates get room for that. */
 static int widen_rows(const search *s, const rm_stack *stack)
 {
-    const int32_t end = rows_to(stack, s->front->candidates - 1), length = s->end - s->from;
+    const int32_t end = rm_rows_to(stack, s->front->candidates - 1), length = s->end - s->from;
     if (end == stack->top)
         return 0;
     double *row = rm_front_take(s->front, (int64_t)(end - stack->top) * length + s->from, sizeof *row);

@@ -38,19 +38,9 @@ double rm_front_cost(const rm_plan *plan, int32_t front)
     return plan->flops[front] + (double)COST_PER_ENTRY * (double)plan->stacked[front] + COST_PER_FRONT;
 }
 
-static int32_t width_of(const rm_plan *plan, int32_t f)
-{
-    return (int32_t)(plan->column_start[f + 1] - plan->column_start[f]);
-}
-
-static int32_t pivots_of(const rm_plan *plan, int32_t f)
-{
-    return plan->first_pivot[f + 1] - plan->first_pivot[f];
-}
-
 static int32_t finished_rows(const rm_plan *plan, int32_t f)
 {
-    return pivots_of(plan, f) < plan->merged[f] ? pivots_of(plan, f) : plan->merged[f];
+    return rm_plan_pivots(plan, f) < plan->merged[f] ? rm_plan_pivots(plan, f) : plan->merged[f];
 }
 
 /* A rehearsal does not foresee interchanges. */
@@ -64,7 +54,7 @@ static int64_t trapezoid_bytes(const planner *p, int32_t f)
     const rm_plan *plan = p->plan;
     if (plan->parent[f] < 0)
         return 0;
-    const int32_t width = width_of(plan, f) - pivots_of(plan, f),
+    const int32_t width = rm_plan_width(plan, f) - rm_plan_pivots(plan, f),
                   left = plan->merged[f] - finished_rows(plan, f);
     const int32_t rows = p->rehearsed ? p->rehearsed[f].handed_rows : left < width ? left : width;
     const int64_t entries = p->rehearsed ? p->rehearsed[f].handed_entries : rm_packed_offset(rows, width);
@@ -75,7 +65,7 @@ static int64_t trapezoid_bytes(const planner *p, int32_t f)
 static int64_t front_bytes(const planner *p, int32_t f, int64_t children_columns)
 {
     const rm_plan *plan = p->plan;
-    const int32_t width = width_of(plan, f) + p->rows->sides;
+    const int32_t width = rm_plan_width(plan, f) + p->rows->sides;
     const rm_front_size size =
         p->rehearsed ? p->rehearsed[f]
                      : (rm_front_size){plan->stacked[f], rm_merge_scratch(p->context, plan->height[f], width),
@@ -98,13 +88,13 @@ static void size_task(const planner *p, int32_t t)
         int64_t children_columns = 0;
         for (int32_t c = f > 0 && plan->parent[f - 1] == f ? f - 1 : -1; c >= 0; c = layout->sibling[c]) {
             top -= c >= first ? p->handed[c] : 0;
-            children_columns += width_of(plan, c) - pivots_of(plan, c) + p->rows->sides + 3;
+            children_columns += rm_plan_width(plan, c) - rm_plan_pivots(plan, c) + p->rows->sides + 3;
         }
         const int64_t bytes = front_bytes(p, f, children_columns);
         largest = bytes > largest ? bytes : largest;
         top += f < last ? p->handed[f] : 0;
         peak = top > peak ? top : peak;
-        entries += rm_packed_offset(finished_rows(plan, f), width_of(plan, f));
+        entries += rm_packed_offset(finished_rows(plan, f), rm_plan_width(plan, f));
     }
     layout->memory[t].stack_bytes = peak;
     layout->memory[t].room_bytes = p->handed[last];
@@ -174,9 +164,9 @@ static int64_t tape_bytes(const planner *p)
         return with_levels(p, p->rehearsed_tape) + (doubles + plan->fronts) * (int64_t)sizeof(double);
     const int64_t per_row = rm_merge_column_record(p->context, 3) - rm_merge_column_record(p->context, 2);
     for (int32_t f = 0; f < plan->fronts; f++) {
-        const int64_t active = plan->stacked[f] - rm_packed_offset(plan->merged[f], width_of(plan, f));
+        const int64_t active = plan->stacked[f] - rm_packed_offset(plan->merged[f], rm_plan_width(plan, f));
         doubles +=
-            (active > 0 ? active : 0) * per_row + plan->height[f] + 3 * (int64_t)width_of(plan, f) + 16;
+            (active > 0 ? active : 0) * per_row + plan->height[f] + 3 * (int64_t)rm_plan_width(plan, f) + 16;
     }
     return doubles * (int64_t)sizeof(double);
 }

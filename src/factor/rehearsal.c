@@ -1,6 +1,7 @@
 /* Each step here mirrors one of assemble.c, merge.c or interchange.c. */
 #include "factor/rehearsal.h"
 
+#include "factor/front.h"
 #include "factor/merge.h"
 #include "factor/pass.h"
 #include "factor/tape.h"
@@ -11,12 +12,6 @@ typedef struct {
     int32_t lead; /* a position */
     int32_t level;
 } waiting_row;
-
-/* The rows top .. rows - 1 of one level, by their leads. */
-typedef struct {
-    int32_t top, rows;
-    int32_t *lead;
-} staircase;
 
 enum { OPEN, HELD, TAKEN };
 
@@ -33,9 +28,9 @@ typedef struct {
 
     /* The current front. */
     int32_t width, pivots;
-    int32_t *leads; /* levels by width */
-    uint8_t *state; /* per column */
-    staircase level[RM_MOST_LEVELS];
+    int32_t *leads;                 /* levels by width */
+    uint8_t *state;                 /* per column */
+    rm_stack level[RM_MOST_LEVELS]; /* leads alone, without values */
     int64_t steps;
 } rehearsal;
 
@@ -43,13 +38,8 @@ static void find_leads(void *data, int32_t worker, int32_t first, int32_t end, v
 {
     const rehearsal *r = data;
     (void)worker;
-    for (int32_t i = first; i < end; i++) {
-        const rm_row row = rm_rows_get(r->rows, i, buffer);
-        int32_t lead = INT32_MAX;
-        for (int32_t k = 0; k < row.count; k++)
-            lead = (int32_t)rm_least(lead, r->plan->position[row.column[k]]);
-        r->row_lead[i] = lead;
-    }
+    for (int32_t i = first; i < end; i++)
+        r->row_lead[i] = rm_row_lead(rm_rows_get(r->rows, i, buffer), r->plan->position, INT32_MAX);
 }
 
 /* Leaves in `leads` how many rows of each level start in each column. */
@@ -71,9 +61,9 @@ static void assemble(rehearsal *r, int32_t f)
 }
 
 /* Replaces one level's counts by the leads of its trapezoid. */
-static staircase merge(rehearsal *r, int32_t *count, rm_front_size *size)
+static rm_stack merge(rehearsal *r, int32_t *count, rm_front_size *size)
 {
-    staircase s = {.lead = count};
+    rm_stack s = {.lead = count};
     int32_t height = 0;
     int64_t record = 0;
     for (int32_t j = 0; j < r->width; j++) {
@@ -90,24 +80,16 @@ static staircase merge(rehearsal *r, int32_t *count, rm_front_size *size)
     return s;
 }
 
-static int32_t rows_to(const staircase *s, int32_t j)
-{
-    int32_t i = s->top;
-    while (i < s->rows && s->lead[i] <= j)
-        i++;
-    return i;
-}
-
 /* Returns whether any row reaches column j. */
-static bool gather_column(rehearsal *r, const staircase *s, int32_t j)
+static bool gather_column(rehearsal *r, const rm_stack *s, int32_t j)
 {
-    const int32_t end = rows_to(s, j);
+    const int32_t end = rm_rows_to(s, j);
     for (int32_t i = end - 1; i > s->top; i--, r->steps++)
         s->lead[i] = s->lead[i - 1];
     return end > s->top;
 }
 
-static void restore_trapezoid(rehearsal *r, staircase *s)
+static void restore_trapezoid(rehearsal *r, rm_stack *s)
 {
     int32_t kept = s->top;
     for (int32_t i = s->top; i < s->rows; i++) {
@@ -124,12 +106,12 @@ static void restore_trapezoid(rehearsal *r, staircase *s)
 
 static void take_pivots(rehearsal *r, int32_t level)
 {
-    staircase *heavy = &r->level[level];
+    rm_stack *heavy = &r->level[level];
     restore_trapezoid(r, heavy);
     for (; heavy->top < heavy->rows && heavy->lead[heavy->top] < r->pivots; heavy->top++) {
         const int32_t j = heavy->lead[heavy->top];
         r->state[j] = TAKEN;
-        for (const staircase *light = heavy + 1; light < r->level + r->scales->levels; light++)
+        for (const rm_stack *light = heavy + 1; light < r->level + r->scales->levels; light++)
             r->steps += gather_column(r, light, j);
     }
 }
@@ -139,7 +121,7 @@ static void hand_up(rehearsal *r, int32_t f, rm_front_size *size)
     const int32_t *column = r->plan->column + r->plan->column_start[f];
     memset(r->state, TAKEN, (size_t)r->pivots);
     for (int32_t level = 0; level < r->scales->levels; level++) {
-        staircase *s = &r->level[level];
+        rm_stack *s = &r->level[level];
         restore_trapezoid(r, s);
         for (int32_t i = s->top; i < s->rows; i++) {
             r->stack[r->waiting++] = (waiting_row){column[s->lead[i]], level};
@@ -155,13 +137,13 @@ static rm_front_size rehearse_front(rehearsal *r, int32_t f)
 {
     const int32_t levels = r->scales->levels;
     rm_front_size size = {0};
-    r->width = (int32_t)(r->plan->column_start[f + 1] - r->plan->column_start[f]);
-    r->pivots = r->plan->first_pivot[f + 1] - r->plan->first_pivot[f];
+    r->width = rm_plan_width(r->plan, f);
+    r->pivots = rm_plan_pivots(r->plan, f);
     r->steps = 0;
     assemble(r, f);
     for (int32_t level = 0; level < levels; level++) {
         r->level[level] = merge(r, r->leads + (int64_t)level * r->width, &size);
-        size.stacked += (int64_t)rows_to(&r->level[level], r->pivots - 1) * (r->width + r->rows->sides);
+        size.stacked += (int64_t)rm_rows_to(&r->level[level], r->pivots - 1) * (r->width + r->rows->sides);
     }
     for (int32_t level = 0; level < levels; level++)
         take_pivots(r, level);
@@ -174,8 +156,8 @@ static int64_t widest_front(const rm_plan *plan)
 {
     int64_t widest = 0;
     for (int32_t f = 0; f < plan->fronts; f++)
-        if (plan->column_start[f + 1] - plan->column_start[f] > widest)
-            widest = plan->column_start[f + 1] - plan->column_start[f];
+        if (rm_plan_width(plan, f) > widest)
+            widest = rm_plan_width(plan, f);
     return widest;
 }
 

@@ -49,6 +49,15 @@ static inline rm_row rm_rows_get(const rm_rows *rows, int32_t i, void *buffer)
     return (rm_row){(int32_t)(rows->start[i + 1] - start), rows->column + start, rows->value + start};
 }
 
+/* The least place of a row's columns, or `limit` if that is less. */
+static inline int32_t rm_row_lead(rm_row row, const int32_t *place, int32_t limit)
+{
+    int32_t lead = limit;
+    for (int32_t k = 0; k < row.count; k++)
+        lead = place[row.column[k]] < lead ? place[row.column[k]] : lead;
+    return lead;
+}
+
 /* In a pass over the rows, fetches the elements of an array by column that the rows just after `row` need.
  * Unless inlined, the call is dropped as having no effect. */
 __attribute__((always_inline)) static inline void rm_rows_fetch_ahead(const rm_rows *rows, rm_row row,
