@@ -77,6 +77,7 @@ include tests/fuzz/local.mk
 include tests/bindings/local.mk
 include tests/perf/local.mk
 include tests/install/local.mk
+include tests/release/local.mk
 
 # The manual's pages and pictures.
 dist-hook:

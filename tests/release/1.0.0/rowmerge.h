@@ -1,0 +1,463 @@
+/* rowmerge: sparse least squares by parallel row merging.
+ *
+ * Given equations A x ~ b with weights w, and constraints C x = d with weights v, it finds the one x that
+ *   1. minimises sum v_i (C x - d)_i^2;
+ *   2. among those, minimises sum w_i (A x - b)_i^2;
+ *   3. among those, has the least Euclidean norm.
+ * Any shape and any rank is accepted. The steps are: create, give rows, analyze, factor, solve, ask, destroy.
+ *
+ * Conventions
+ * - n is the number of unknowns (columns), m of equations, p of constraints, and `sides` of right-hand sides.
+ *   Each may be zero. n, sides and m + p are each below 2^31 - 1.
+ * - Dense arrays are column-major, with no gap between columns. An array of no elements may be NULL.
+ * - Indices and offsets count from the option "index_base", 0 by default; ranges are given here for 0.
+ *   Equations and constraints are numbered apart, each in the order given.
+ * - Values are finite. A weight is 1 / sigma^2, finite and not negative; a row of weight zero takes no part
+ *   but gets its residual. Entries given twice are summed. Residuals are A x - b.
+ * - Inputs are copied. No pointer is kept, but for the callbacks' `data`.
+ * - A function returns 0, or -i when its i-th argument is illegal, or a positive status from the list below.
+ *   A failed call leaves a message, changes nothing in the problem and leaves its outputs undefined.
+ * - Separate problems may be used from separate threads. On one problem, any number of threads may at once
+ *   call the functions that take it as const; every other call needs it alone.
+ * - The same input, options and instruction set give the same bits, whatever the number of threads.
+ *
+ * docs/c-interface.md lists every option and figure. */
+#ifndef ROWMERGE_H
+#define ROWMERGE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define ROWMERGE_API __attribute__((visibility("default")))
+#else
+#define ROWMERGE_API
+#endif
+
+#define ROWMERGE_VERSION "1.0.0"
+
+/* Statuses. */
+#define ROWMERGE_SUCCESS 0
+#define ROWMERGE_BAD_INPUT 1       /* an element of an array, or the content of a file, is illegal */
+#define ROWMERGE_OUT_OF_SEQUENCE 2 /* an earlier step is missing */
+#define ROWMERGE_OUT_OF_MEMORY 3   /* the allocator refused */
+#define ROWMERGE_MEMORY_LIMIT 4    /* the option "memory_limit" is too small; the message names the need */
+#define ROWMERGE_FILE_ERROR 5      /* a file cannot be opened, read or written */
+#define ROWMERGE_DISK_FULL 6       /* no space, or a quota or file size limit was reached */
+#define ROWMERGE_CANCELLED 7       /* by the progress callback */
+#define ROWMERGE_UNTRUSTWORTHY 8   /* the solution failed its own check */
+
+/* Kinds of row. When rows are added, ROWMERGE_DENSE may be added to the kind to keep them out of R. */
+#define ROWMERGE_EQUATION 0
+#define ROWMERGE_CONSTRAINT 1
+#define ROWMERGE_DENSE 2
+
+/* Values of the figure "stage": the last step whose result is still valid. */
+#define ROWMERGE_STAGE_ROWS 0
+#define ROWMERGE_STAGE_ANALYZED 1
+#define ROWMERGE_STAGE_FACTORED 2
+#define ROWMERGE_STAGE_SOLVED 3
+
+/* States of a constraint. */
+#define ROWMERGE_INDEPENDENT 0
+#define ROWMERGE_REDUNDANT 1     /* implied by the others, and met */
+#define ROWMERGE_CONTRADICTORY 2 /* in conflict with others, so met only in the least-squares sense */
+
+typedef struct rowmerge_problem rowmerge_problem;
+
+/* ---- One call ---------------------------------------------------------------------------------------- */
+
+/* Solves a weighted problem without constraints, with the default options.
+ *   rows, columns, sides  in: m, n and the number of right-hand sides
+ *   start, column, value  in: A by rows, as for rowmerge_add_csr, counted from 0
+ *   b                     in [m by sides]
+ *   weight                in [m], or NULL for ones
+ *   x                     out [n by sides]
+ *   message               out [ROWMERGE_MESSAGE_SIZE], or NULL: the failure, else the first warning, else ""
+ */
+#define ROWMERGE_MESSAGE_SIZE 512
+ROWMERGE_API int rowmerge_lstsq(int64_t rows, int64_t columns, int64_t sides, const int64_t *start,
+                                const int64_t *column, const double *value, const double *b,
+                                const double *weight, double *x, char *message);
+
+/* ---- Problems and messages --------------------------------------------------------------------------- */
+
+/* The version of the library that is running, as ROWMERGE_VERSION is that of this header. */
+ROWMERGE_API const char *rowmerge_version(void);
+
+/* A few constant words for any status. */
+ROWMERGE_API const char *rowmerge_status_text(int status);
+
+/* Creates a problem with no rows.
+ *   columns, sides  in: n and the number of right-hand sides, 0 .. 2^31 - 2
+ *   problem         out: the handle, or NULL after a failure */
+ROWMERGE_API int rowmerge_create(int64_t columns, int64_t sides, rowmerge_problem **problem);
+
+/* An allocator. Blocks need no alignment; NULL means no memory. `release` gets the size that was asked for.
+ * Calls for one problem come from any thread, but never two at once. */
+typedef void *(*rowmerge_allocate_function)(void *data, size_t bytes);
+typedef void (*rowmerge_release_function)(void *data, void *block, size_t bytes);
+
+/* As rowmerge_create, taking all the problem's memory from the caller.
+ *   allocate, release  in: not NULL
+ *   data               in: passed to both */
+ROWMERGE_API int rowmerge_create_with_allocator(int64_t columns, int64_t sides,
+                                                rowmerge_allocate_function allocate,
+                                                rowmerge_release_function release, void *data,
+                                                rowmerge_problem **problem);
+
+/* Frees the problem. NULL is accepted. */
+ROWMERGE_API void rowmerge_destroy(rowmerge_problem *problem);
+
+/* The cause and place of the latest failure, or "". Valid until the next call on the problem, so threads that
+ * share a problem read it when all their calls have returned. */
+ROWMERGE_API const char *rowmerge_message(const rowmerge_problem *problem);
+
+/* A warning about the current solution, or NULL past the last. Valid as the message is.
+ *   index  in: from 0, whatever the index base */
+ROWMERGE_API const char *rowmerge_warning(const rowmerge_problem *problem, int64_t index);
+
+/* Told how far a stage ("analyze", "factor", "solve", "statistics", "save", "load") has come, from 0 to 1.
+ * A nonzero return cancels the running call. It is called at each stage's start and end and at most every
+ * 20 ms between, from any thread but never from two at once. It must not call the library on this problem. */
+typedef int (*rowmerge_progress_function)(void *data, const char *stage, double fraction);
+
+/*   progress  in: the callback, or NULL for none
+ *   data      in: passed to it */
+ROWMERGE_API int rowmerge_set_progress(rowmerge_problem *problem, rowmerge_progress_function progress,
+                                       void *data);
+
+/* ---- Options and figures ----------------------------------------------------------------------------- */
+
+/* Set an option. An unknown key gives -2 and an illegal value -3. Changing an option takes the problem back
+ * to before the first step that depends on it. rowmerge_set_text serves every option, in any locale.
+ *
+ *   threads             0 (one per core) or more      bind        none, close, spread
+ *   ordering            auto, amd, nd, natural        row_order   auto, input, label, count, weight
+ *   merge               auto, givens, householder     isa         auto, generic, avx2, avx512
+ *   dense_rows          auto, none, or a count        index_base  0 or 1
+ *   tolerance           auto, or 0 .. 1               absolute_tolerance  0 or more
+ *   memory_limit        bytes, as 500M; 0 for none    spool       a folder for the rows; set before any row
+ *   refine, keep_q, reproducible, trace   0 or 1 */
+ROWMERGE_API int rowmerge_set_text(rowmerge_problem *problem, const char *key, const char *value);
+ROWMERGE_API int rowmerge_set_integer(rowmerge_problem *problem, const char *key, int64_t value);
+ROWMERGE_API int rowmerge_set_real(rowmerge_problem *problem, const char *key, double value);
+
+/* Read a figure, or an option by the key "option.NAME". An unknown key, or one of another type, gives -2;
+ * rowmerge_get_real also reads integers. A figure that does not exist, or not yet, is -1, NaN or "".
+ *
+ *   integers  rows, columns, sides, constraints, entries, stage, warnings, dense_rows, fronts, nnz_r, rank,
+ *             nullity, constraint_rank, degrees_of_freedom, delayed_columns, refinement_steps, updated_rows,
+ *             threads, cores, predicted_bytes, peak_bytes, current_bytes, bytes.STAGE
+ *   reals     residual_norm, constraint_residual_norm, sigma0, chi_square, chi_square_probability, condition,
+ *             error_estimate, flops, work_seconds, critical_path_seconds, idle_seconds, seconds.STAGE
+ *   texts     version, topology, isa, blis_arch, ordering
+ *
+ * STAGE is rows, analyze, factor, solve or statistics. Norms and tests pool all right-hand sides.
+ *   value  out: the figure
+ *   size   in: the bytes at `value`; ROWMERGE_MESSAGE_SIZE holds any figure. Too few give -4 */
+ROWMERGE_API int rowmerge_get_integer(const rowmerge_problem *problem, const char *key, int64_t *value);
+ROWMERGE_API int rowmerge_get_real(const rowmerge_problem *problem, const char *key, double *value);
+ROWMERGE_API int rowmerge_get_text(const rowmerge_problem *problem, const char *key, char *value,
+                                   int64_t size);
+
+/* The key of a figure, or NULL past the last.
+ *   index  in: from 0 */
+ROWMERGE_API const char *rowmerge_figure_key(int64_t index);
+
+/* ---- Giving rows -------------------------------------------------------------------------------------
+ * Each call appends rows of one kind, and may follow any other. Entries come in any order. In all of them:
+ *   kind    in: ROWMERGE_EQUATION or ROWMERGE_CONSTRAINT, with or without ROWMERGE_DENSE
+ *   rows    in: how many rows are added. Row indices count within the call, 0 .. rows - 1
+ *   rhs     in [rows by sides], or NULL for zeros
+ *   weight  in [rows], or NULL for ones
+ * Go on with rowmerge_analyze or, if the problem had a factor, with rowmerge_update. */
+
+/*   count   in: entries, 0 or more
+ *   column  in [count]: 0 .. n - 1
+ *   value   in [count]
+ *   rhs     in [sides], or NULL for zeros
+ *   weight  in: 0 or more
+ *   label   in: any number, for the row order "label"; rows added in bulk have the label 0 */
+ROWMERGE_API int rowmerge_add_row(rowmerge_problem *problem, int kind, int64_t count, const int64_t *column,
+                                  const double *value, const double *rhs, double weight, int64_t label);
+
+/*   start          in [rows + 1]: not decreasing; row i has the entries start[i] .. start[i + 1] - 1
+ *   column, value  in [start[rows]] */
+ROWMERGE_API int rowmerge_add_csr(rowmerge_problem *problem, int kind, int64_t rows, const int64_t *start,
+                                  const int64_t *column, const double *value, const double *rhs,
+                                  const double *weight);
+
+/*   start       in [n + 1]: not decreasing; column j has the entries start[j] .. start[j + 1] - 1
+ *   row, value  in [start[n]] */
+ROWMERGE_API int rowmerge_add_csc(rowmerge_problem *problem, int kind, int64_t rows, const int64_t *start,
+                                  const int64_t *row, const double *value, const double *rhs,
+                                  const double *weight);
+
+/*   count               in: entries, 0 or more
+ *   row, column, value  in [count] */
+ROWMERGE_API int rowmerge_add_triplets(rowmerge_problem *problem, int kind, int64_t rows, int64_t count,
+                                       const int64_t *row, const int64_t *column, const double *value,
+                                       const double *rhs, const double *weight);
+
+/* rowmerge_add_triplets in pieces: begin, any number of pieces, end. With the option "spool" the entries wait
+ * on disk, so the matrix is never in memory. The rows join the problem at the end. Any positive status but
+ * ROWMERGE_OUT_OF_SEQUENCE drops the stream, and so does a new begin. */
+ROWMERGE_API int rowmerge_stream_begin(rowmerge_problem *problem, int kind, int64_t rows);
+ROWMERGE_API int rowmerge_stream_triplets(rowmerge_problem *problem, int64_t count, const int64_t *row,
+                                          const int64_t *column, const double *value);
+ROWMERGE_API int rowmerge_stream_end(rowmerge_problem *problem, const double *rhs, const double *weight);
+
+/* ---- Describing and changing rows --------------------------------------------------------------------
+ * Here `kind` is ROWMERGE_EQUATION or ROWMERGE_CONSTRAINT, and `rows` stands for m or p accordingly. */
+
+/* New values on the same pattern, for all rows of a kind. Entries left out become zero; one outside the
+ * pattern is bad input. The analysis stays valid; go on with rowmerge_factor. Arguments are as for adding. */
+ROWMERGE_API int rowmerge_set_values_csr(rowmerge_problem *problem, int kind, const int64_t *start,
+                                         const int64_t *column, const double *value);
+ROWMERGE_API int rowmerge_set_values_triplets(rowmerge_problem *problem, int kind, int64_t count,
+                                              const int64_t *row, const int64_t *column, const double *value);
+
+/* The analysis stays valid; go on with rowmerge_factor.
+ *   weight  in [rows], or NULL for ones */
+ROWMERGE_API int rowmerge_set_weights(rowmerge_problem *problem, int kind, const double *weight);
+
+/* The factor stays valid; go on with rowmerge_solve.
+ *   rhs  in [rows by sides], or NULL for zeros */
+ROWMERGE_API int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const double *rhs);
+
+/* Go on with rowmerge_analyze.
+ *   label  in [rows]: any numbers, for the row order "label" */
+ROWMERGE_API int rowmerge_set_labels(rowmerge_problem *problem, int kind, const int64_t *label);
+
+/* The covariance of b, positive definite, for all m equations. Its blocks are the sets of equations that
+ * nonzero entries connect; each may have up to 8192, which need not be consecutive. It replaces any given
+ * before. An equation with a weight w has its row and column of the covariance divided by sqrt(w); at weight
+ * zero it leaves its block. Go on with rowmerge_analyze or, if the blocks are as before, rowmerge_factor.
+ *   count               in: entries; 0 removes the covariance
+ *   row, column, value  in [count]: either triangle, or both if they agree. Indices are 0 .. m - 1 */
+ROWMERGE_API int rowmerge_set_covariance(rowmerge_problem *problem, int64_t count, const int64_t *row,
+                                         const int64_t *column, const double *value);
+
+/* The covariance of one block of consecutive equations, which must be in no other block or be exactly one
+ * given before. Equations in no block have variance 1. Otherwise as rowmerge_set_covariance.
+ *   first, size  in: the equations first .. first + size - 1, within 0 .. m - 1
+ *   covariance   in [size by size]: only the lower triangle is read */
+ROWMERGE_API int rowmerge_set_covariance_block(rowmerge_problem *problem, int64_t first, int64_t size,
+                                               const double *covariance);
+
+/* The datum of a free network: step 3 first minimises the norm over the marked unknowns. The analysis stays
+ * valid; go on with rowmerge_factor.
+ *   marked  in [n]: 0 or 1, or NULL for no datum */
+ROWMERGE_API int rowmerge_set_datum(rowmerge_problem *problem, const int64_t *marked);
+
+/* An elimination order, which makes the option "ordering" read "given". Go on with rowmerge_analyze.
+ *   order  in [n]: a permutation; order[k] is the unknown eliminated k-th */
+ROWMERGE_API int rowmerge_set_column_order(rowmerge_problem *problem, const int64_t *order);
+
+/* Gives rows the weight zero, as one does with a blunder. They keep their numbers and residuals. Go on with
+ * rowmerge_factor or, if the problem had a factor, with rowmerge_update.
+ *   count  in: 0 or more
+ *   row    in [count]: 0 .. rows - 1 */
+ROWMERGE_API int rowmerge_withdraw_rows(rowmerge_problem *problem, int kind, int64_t count,
+                                        const int64_t *row);
+
+/* ---- The steps ---------------------------------------------------------------------------------------
+ * Each needs the one before. A step whose result is still valid returns at once. */
+
+/* Orders the unknowns and plans the merges, from the pattern. */
+ROWMERGE_API int rowmerge_analyze(rowmerge_problem *problem);
+
+/* After rowmerge_analyze: the most memory that the problem will hold while it is factored and solved, what it
+ * holds now included, unless pivots are delayed.
+ *   bytes  out */
+ROWMERGE_API int rowmerge_memory_needed(const rowmerge_problem *problem, int64_t *bytes);
+
+/* Merges the rows into R and finds the ranks. */
+ROWMERGE_API int rowmerge_factor(rowmerge_problem *problem);
+
+/* Brings a factor up to date with the rows added or withdrawn since it was made: by rotations where that is
+ * safe and faster, else by a fresh analysis and factorization. Go on with rowmerge_solve. */
+ROWMERGE_API int rowmerge_update(rowmerge_problem *problem);
+
+/* Solves and checks the solution. Doubts become warnings. With ROWMERGE_UNTRUSTWORTHY the problem counts as
+ * solved, and x holds the best that was found.
+ *   x  out [n by sides], or NULL */
+ROWMERGE_API int rowmerge_solve(rowmerge_problem *problem, double *x);
+
+/* After rowmerge_factor: solves for other right-hand sides, as accurately as a fresh solve. The problem's own
+ * solution and figures stay as they are. It reports no progress.
+ *   sides  in: 0 .. 2^31 - 2
+ *   b      in [m by sides], or NULL for zeros
+ *   d      in [p by sides], or NULL for zeros
+ *   x      out [n by sides]
+ *   error  out, or NULL: the estimated relative error of x */
+ROWMERGE_API int rowmerge_solve_for(const rowmerge_problem *problem, int64_t sides, const double *b,
+                                    const double *d, double *x, double *error);
+
+/* ---- Results ----------------------------------------------------------------------------------------- */
+
+/* After rowmerge_solve: A x - b or C x - d, unweighted and in the caller's units.
+ *   kind       in: ROWMERGE_EQUATION or ROWMERGE_CONSTRAINT
+ *   residuals  out [m by sides, or p by sides] */
+ROWMERGE_API int rowmerge_residuals(const rowmerge_problem *problem, int kind, double *residuals);
+
+/* After rowmerge_solve: the weighted norm of each right-hand side's residuals.
+ *   norms  out [sides] */
+ROWMERGE_API int rowmerge_residual_norms(const rowmerge_problem *problem, int kind, double *norms);
+
+/* After rowmerge_factor: an orthonormal basis of the null space of [C; A].
+ *   basis  out [n by the figure "nullity"] */
+ROWMERGE_API int rowmerge_null_space(const rowmerge_problem *problem, double *basis);
+
+/* After rowmerge_factor: the unknowns that the rows do not determine.
+ *   undetermined  out [n]: 1 where some null vector moves the unknown, else 0 */
+ROWMERGE_API int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined);
+
+/* After rowmerge_solve: which constraints depend on others, and by how much they are missed.
+ *   state   out [p]: ROWMERGE_INDEPENDENT, ROWMERGE_REDUNDANT or ROWMERGE_CONTRADICTORY
+ *   misfit  out [p], or NULL: the entry of C x - d of largest size among the right-hand sides */
+ROWMERGE_API int rowmerge_dependent_constraints(const rowmerge_problem *problem, int64_t *state,
+                                                double *misfit);
+
+/* After rowmerge_factor: the n by n upper triangle R by rows, and its permutation P. Without constraints and
+ * dense rows, R' R = P' A' W A P. A column without a pivot has an empty row. Call it with column and value
+ * NULL to learn the number of entries from start[n].
+ *   start          out [n + 1]
+ *   column, value  out [start[n]], or both NULL; columns are places in the elimination order, ascending
+ *   order          out [n], or NULL: order[k] is the unknown in column k of R */
+ROWMERGE_API int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *column,
+                                   double *value, int64_t *order);
+
+/* ---- Statistics --------------------------------------------------------------------------------------
+ * Q is the cofactor matrix of x, for the chosen datum; times sigma0^2 it is the covariance of x. All need
+ * rowmerge_factor, and the order of the calls changes no result. */
+
+/*   variances  out [n]: the diagonal of Q */
+ROWMERGE_API int rowmerge_variances(rowmerge_problem *problem, double *variances);
+
+/* Any entries of Q.
+ *   count        in: 0 or more
+ *   row, column  in [count]: unknowns, 0 .. n - 1
+ *   cofactors    out [count] */
+ROWMERGE_API int rowmerge_cofactors(rowmerge_problem *problem, int64_t count, const int64_t *row,
+                                    const int64_t *column, double *cofactors);
+
+/* The block of Q on some unknowns, such as one station's or two distant stations'.
+ *   count    in: 0 or more
+ *   unknown  in [count]: 0 .. n - 1
+ *   block    out [count by count] */
+ROWMERGE_API int rowmerge_cofactor_block(rowmerge_problem *problem, int64_t count, const int64_t *unknown,
+                                         double *block);
+
+/*   redundancy  out [m]: the diagonal of I - A Q A' W */
+ROWMERGE_API int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy);
+
+/* After rowmerge_solve: Baarda's w, not scaled by sigma0: (W v)_i / sqrt((W Qvv W)_ii) for the residuals v.
+ * Without a covariance this is each residual over its own standard deviation. A row of weight zero has w = 0
+ * and the redundancy 1, and is not marked.
+ *   standardized  out [m by sides]: 0 for an uncontrolled equation
+ *   uncontrolled  out [m], or NULL: 1 for an equation with no redundancy, whose blunder cannot show, else 0
+ */
+ROWMERGE_API int rowmerge_standardized_residuals(rowmerge_problem *problem, double *standardized,
+                                                 int64_t *uncontrolled);
+
+/* ---- Checkpoints and traces -------------------------------------------------------------------------- */
+
+/* Saves the problem at any stage. The file is replaced whole or not at all.
+ *   path  in: the file's name */
+ROWMERGE_API int rowmerge_save(const rowmerge_problem *problem, const char *path);
+
+/* Replaces the problem, sizes and options included, by a saved one; the figure "stage" tells how to go on.
+ * It keeps its allocator and callback, and the options that belong to a run: threads, bind, memory_limit,
+ * spool, trace and index_base. A damaged file is ROWMERGE_BAD_INPUT.
+ *   path  in: the file's name */
+ROWMERGE_API int rowmerge_load(rowmerge_problem *problem, const char *path);
+
+/* After rowmerge_factor with the option "trace": writes its tasks in the Chrome trace format. The file is
+ * replaced whole or not at all.
+ *   path  in: the file's name */
+ROWMERGE_API int rowmerge_write_trace(const rowmerge_problem *problem, const char *path);
+
+/* ---- Matrix files ------------------------------------------------------------------------------------
+ * Matrix Market, Harwell-Boeing, Rutherford-Boeing and tables of numbers, plain or gzipped, told apart by
+ * content and read alike in every locale. docs/formats.md gives the forms and the limits. A matrix serves one
+ * thread at a time, and may read any number of files in turn. Its indices count from 0. */
+
+typedef struct rowmerge_matrix rowmerge_matrix;
+
+/* What the caller knows about a table. It settles whether a line such as 1,5 holds one number or two. */
+#define ROWMERGE_EXPECT_ANY 0    /* nothing: such a table is refused */
+#define ROWMERGE_EXPECT_VECTOR 1 /* one number */
+#define ROWMERGE_EXPECT_MATRIX 2 /* two, with a remark */
+
+/* Formats for writing. In each, every finite number reads back to the same bits. */
+#define ROWMERGE_MATRIX_MARKET 0
+#define ROWMERGE_CSV 1
+
+/*   matrix  out: a matrix of no rows and no columns, or NULL after a failure */
+ROWMERGE_API int rowmerge_matrix_create(rowmerge_matrix **matrix);
+
+/* Frees the matrix. NULL is accepted. */
+ROWMERGE_API void rowmerge_matrix_destroy(rowmerge_matrix *matrix);
+
+/* The cause of the latest failure, with its file and line, or "". Valid until the next call on the matrix. */
+ROWMERGE_API const char *rowmerge_matrix_message(const rowmerge_matrix *matrix);
+
+/* What the latest read assumed or passed over, such as a header row, or "". Valid until the next read. */
+ROWMERGE_API const char *rowmerge_matrix_remark(const rowmerge_matrix *matrix);
+
+/* As rowmerge_set_text, for the options threads, bind and spool. With spool, the entries of a
+ * large file wait in that folder, and rowmerge_add_matrix hands them on without holding them in memory. */
+ROWMERGE_API int rowmerge_matrix_set_text(rowmerge_matrix *matrix, const char *key, const char *value);
+
+/* Replaces the matrix by a file's. After a positive status it has no rows and no columns.
+ *   path    in: the file's name, or "-" for standard input
+ *   expect  in: ROWMERGE_EXPECT_* */
+ROWMERGE_API int rowmerge_matrix_read(rowmerge_matrix *matrix, const char *path, int expect);
+
+/* Each output may be NULL.
+ *   entries  out: stored entries, both triangles counted; while they are spooled, duplicates count too
+ *   sides    out: the right-hand sides that the file held */
+ROWMERGE_API int rowmerge_matrix_size(const rowmerge_matrix *matrix, int64_t *rows, int64_t *columns,
+                                      int64_t *entries, int64_t *sides);
+
+/* The matrix by rows, with ascending columns and duplicates summed.
+ *   start          out [rows + 1]
+ *   column, value  out [entries] */
+ROWMERGE_API int rowmerge_matrix_get_csr(rowmerge_matrix *matrix, int64_t *start, int64_t *column,
+                                         double *value);
+
+/*   values  out [rows by columns] */
+ROWMERGE_API int rowmerge_matrix_get_dense(rowmerge_matrix *matrix, double *values);
+
+/* The right-hand sides that the file held.
+ *   rhs  out [rows by sides] */
+ROWMERGE_API int rowmerge_matrix_get_rhs(rowmerge_matrix *matrix, double *rhs);
+
+/* Moves the matrix's rows into a problem of as many columns, without a copy where it can, and leaves the
+ * matrix with no rows and no columns. It does so after a positive status too. The message is the
+ * problem's. kind, rhs and weight are as for rowmerge_add_csr. */
+ROWMERGE_API int rowmerge_add_matrix(rowmerge_problem *problem, int kind, rowmerge_matrix *matrix,
+                                     const double *rhs, const double *weight);
+
+/* Writes the matrix as Matrix Market coordinate real general, or as CSV with its zeros spelled out.
+ *   descriptor  in: a file descriptor open for writing, which stays open
+ *   format      in: ROWMERGE_MATRIX_MARKET or ROWMERGE_CSV */
+ROWMERGE_API int rowmerge_matrix_write(rowmerge_matrix *matrix, int descriptor, int format);
+
+/* Writes an array as Matrix Market array real general, or as CSV. `matrix` lends only its options and takes
+ * the message. descriptor and format are as above.
+ *   values  in [rows by columns] */
+ROWMERGE_API int rowmerge_matrix_write_array(rowmerge_matrix *matrix, int descriptor, int format,
+                                             int64_t rows, int64_t columns, const double *values);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
