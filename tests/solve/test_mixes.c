@@ -30,10 +30,10 @@ static const struct {
     {WITH_TIERS | GENERAL, 8, 300},
 };
 
-/* A problem with a weaker pivot is too ill conditioned for its answer to be checked. */
-static const double weakest_checked = 1e-6;
 /* The error allowed, times the weakest pivot. */
 static const double tolerance = 2e-11;
+/* A weaker pivot earns no more, so that every problem is held to several digits. */
+static const double weakest_excused = 1e-4;
 
 /* In the units of the whole numbers, where the right-hand sides are of size 1 or more. */
 static double relative_error(const random_problem *p, const double *x, const double *expected)
@@ -80,7 +80,7 @@ static void check(test_random *random, const random_problem *p, const oracle_ans
         if (again)
             solve_again(p, problem, x);
         const double error = relative_error(p, x, expected->x);
-        ck_assert_msg(error <= tolerance / expected->weakest,
+        ck_assert_msg(error <= tolerance / fmax(expected->weakest, weakest_excused),
                       "seed %lu: solve %d is off by %.1e; weakest pivot %.1e", (unsigned long)seed, again + 1,
                       error, expected->weakest);
     }
@@ -92,20 +92,15 @@ START_TEST(agrees_with_the_oracle)
 {
     const char *chosen = getenv("ROWMERGE_TEST_SEED");
     const uint64_t base = (chosen ? strtoull(chosen, NULL, 10) : 0) * 100000 + (uint64_t)_i * 1000;
-    int checked = 0;
     for (uint64_t seed = base; seed < base + (uint64_t)mixes[_i].problems; seed++) {
         test_random random = {seed};
         const int columns = (int)test_random_below(&random, mixes[_i].most_columns + 1);
         random_problem p = random_problem_create(&random, columns, mixes[_i].features);
         const oracle_answer expected = oracle_solve(&p);
-        if (expected.weakest >= weakest_checked) {
-            check(&random, &p, &expected, seed);
-            checked++;
-        }
+        check(&random, &p, &expected, seed);
         free(expected.x);
         random_problem_free(&p);
     }
-    ck_assert_int_ge(checked, mixes[_i].problems / 2);
 }
 END_TEST
 

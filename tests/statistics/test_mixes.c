@@ -29,10 +29,10 @@ static const struct {
     {GENERAL | WITH_DATUM, 120, 24, MOST_BLOCK},
 };
 
-/* A problem with a weaker pivot is too ill conditioned for its answer to be checked. */
-static const double weakest_checked = 1e-5;
 /* The error allowed, times the weakest pivot. */
 static const double tolerance = 1e-10;
+/* A weaker pivot earns no more, so that every problem is held to several digits. */
+static const double weakest_excused = 1e-3;
 /* A standard deviation below this share of the largest is allowed that one's rounding errors. */
 static const double least_deviation = 1e-4;
 
@@ -188,13 +188,14 @@ static void check_block_tests(const trial *t, const block *b, const double *resi
     for (int i = 0; i < b->size; i++) {
         const reference_test expected =
             reference_blunder(&t->expected, b->first, b->size, b->inverse[i], plain);
-        bool good = true;
+        /* Between the two limits, an equation may be marked or be tested. */
+        bool good;
         if (t->expected.weight[b->first + i] == 0)
             good = w[i] == 0 && !uncontrolled[i];
-        else if (expected.visible < 1e-9)
-            good = w[i] == 0 && uncontrolled[i];
-        else if (expected.visible > 1e-7)
-            good = !uncontrolled[i] &&
+        else if (uncontrolled[i])
+            good = w[i] == 0 && expected.visible <= 1e-7;
+        else
+            good = expected.visible >= 1e-9 &&
                    fabs(w[i] - expected.w) <= t->allowed * (size + fabs(expected.w)) / expected.visible;
         if (!good)
             ck_abort_msg("seed %lu: w of %d is %.17g, not %.17g, where %.1e shows", t->seed, b->first + i,
@@ -218,7 +219,7 @@ static void check_standardized(const trial *t)
     free(residual);
 }
 
-static bool run_trial(int mix, uint64_t seed)
+static void run_trial(int mix, uint64_t seed)
 {
     test_random random = {seed};
     const int columns = (int)test_random_below(&random, mixes[mix].most_columns + 1);
@@ -226,30 +227,24 @@ static bool run_trial(int mix, uint64_t seed)
     random_problem p = random_problem_create(&random, columns, mixes[mix].features);
     random_problem twin = random_problem_create(&same, columns, mixes[mix].features);
     trial t = {seed, &p, reference_create(&p), .block = calloc((size_t)p.rows + 1, sizeof(block))};
-    const bool checked = t.expected.weakest >= weakest_checked;
-    t.allowed = tolerance / t.expected.weakest;
-    if (checked) {
-        pose(&random, &t, &twin, mixes[mix].most_block);
-        check_cofactors(&t);
-        check_redundancy(&t);
-        check_standardized(&t);
-    }
+    t.allowed = tolerance / fmax(t.expected.weakest, weakest_excused);
+    pose(&random, &t, &twin, mixes[mix].most_block);
+    check_cofactors(&t);
+    check_redundancy(&t);
+    check_standardized(&t);
     rowmerge_destroy(t.problem);
     free(t.block);
     reference_free(&t.expected);
     random_problem_free(&twin);
     random_problem_free(&p);
-    return checked;
 }
 
 START_TEST(agrees_with_the_pseudo_inverse)
 {
     const char *chosen = getenv("ROWMERGE_TEST_SEED");
     const uint64_t base = (chosen ? strtoull(chosen, NULL, 10) : 0) * 100000 + (uint64_t)_i * 1000;
-    int checked = 0;
     for (int k = 0; k < mixes[_i].problems; k++)
-        checked += run_trial(_i, base + (uint64_t)k);
-    ck_assert_int_ge(checked, mixes[_i].problems / 2);
+        run_trial(_i, base + (uint64_t)k);
 }
 END_TEST
 
