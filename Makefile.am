@@ -54,6 +54,7 @@ include src/problem/local.mk
 include src/analyze/local.mk
 include src/factor/local.mk
 include src/solve/local.mk
+include src/update/local.mk
 include src/statistics/local.mk
 include src/io/local.mk
 include src/api/local.mk
@@ -69,6 +70,7 @@ include tests/problem/local.mk
 include tests/analyze/local.mk
 include tests/factor/local.mk
 include tests/solve/local.mk
+include tests/update/local.mk
 include tests/statistics/local.mk
 include tests/io/local.mk
 include tests/api/local.mk

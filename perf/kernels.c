@@ -10,7 +10,7 @@
 
 #include "base/parallel.h"
 #include "base/trace.h"
-#include "factor/merge.h"
+#include "factor/merge/merge.h"
 #include "kernels.h"
 
 typedef struct {

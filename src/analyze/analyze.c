@@ -1,8 +1,8 @@
 /* The analysis, step by step. docs/analysis.md gives the reasons. */
 #include "analyze/dense.h"
-#include "analyze/draft.h"
-#include "analyze/ordering.h"
-#include "analyze/scratch.h"
+#include "analyze/tree/draft.h"
+#include "analyze/order/ordering.h"
+#include "base/scratch.h"
 
 /* A smaller graph stays in the cache under any numbering. */
 enum { RENUMBERED_NODES = 10000 };

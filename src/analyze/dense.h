@@ -2,7 +2,7 @@
 #ifndef RM_DENSE_H
 #define RM_DENSE_H
 
-#include "analyze/tree.h"
+#include "analyze/tree/elimination_tree.h"
 
 /* The length beyond which a row is dense, as far as the options and the lengths alone decide. */
 int rm_dense_limit(const rm_context *context, const rm_rows *rows, int32_t *limit);

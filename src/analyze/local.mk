@@ -1,39 +1,37 @@
 librowmerge_core_la_SOURCES += \
-  src/analyze/adjacency.c \
   src/analyze/analyze.c \
-  src/analyze/cluster.c \
-  src/analyze/cluster.h \
-  src/analyze/coarsen.c \
-  src/analyze/core.c \
+  src/analyze/compress/adjacency.c \
+  src/analyze/compress/duplicates.c \
+  src/analyze/compress/graph.c \
+  src/analyze/compress/graph.h \
+  src/analyze/compress/pattern.h \
+  src/analyze/compress/supervariables.c \
   src/analyze/cost.h \
   src/analyze/dense.c \
   src/analyze/dense.h \
-  src/analyze/dissection.c \
-  src/analyze/draft.h \
-  src/analyze/finish.c \
-  src/analyze/fronts.c \
-  src/analyze/graph.c \
-  src/analyze/graph.h \
-  src/analyze/group.c \
-  src/analyze/group.h \
-  src/analyze/minimum_degree.c \
-  src/analyze/models.c \
-  src/analyze/nodes.c \
-  src/analyze/ordering.c \
-  src/analyze/ordering.h \
-  src/analyze/outline.c \
-  src/analyze/outline.h \
-  src/analyze/pattern.h \
+  src/analyze/order/coarsen.c \
+  src/analyze/order/core.c \
+  src/analyze/order/dissection.c \
+  src/analyze/order/minimum_degree.c \
+  src/analyze/order/ordering.c \
+  src/analyze/order/ordering.h \
+  src/analyze/order/outline.c \
+  src/analyze/order/outline.h \
+  src/analyze/order/refine.c \
+  src/analyze/order/separator.c \
+  src/analyze/order/separator.h \
   src/analyze/plan.h \
-  src/analyze/premerge.c \
-  src/analyze/refine.c \
-  src/analyze/row_order.c \
-  src/analyze/scratch.c \
-  src/analyze/scratch.h \
-  src/analyze/separator.c \
-  src/analyze/separator.h \
-  src/analyze/shape.c \
-  src/analyze/sink.c \
-  src/analyze/tree.c \
-  src/analyze/tree.h \
+  src/analyze/tree/cluster.c \
+  src/analyze/tree/cluster.h \
+  src/analyze/tree/draft.h \
+  src/analyze/tree/elimination_tree.c \
+  src/analyze/tree/elimination_tree.h \
+  src/analyze/tree/finish.c \
+  src/analyze/tree/fronts.c \
+  src/analyze/tree/group.c \
+  src/analyze/tree/group.h \
+  src/analyze/tree/premerge.c \
+  src/analyze/tree/row_order.c \
+  src/analyze/tree/shape.c \
+  src/analyze/tree/sink.c \
   src/analyze/validate.c

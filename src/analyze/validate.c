@@ -1,7 +1,7 @@
 /* Checks a plan that may hold anything. Each check relies only on those before it. */
-#include "analyze/pattern.h"
+#include "analyze/compress/pattern.h"
 #include "analyze/plan.h"
-#include "analyze/scratch.h"
+#include "base/scratch.h"
 
 typedef struct {
     const rm_context *context;

@@ -6,7 +6,7 @@
 
 #include "problem/input.h"
 #include "problem/stream.h"
-#include "solve/update.h"
+#include "update/update.h"
 #include "statistics/statistics.h"
 
 /* The stages whose time and storage are kept. */

@@ -1,25 +1,35 @@
 librowmerge_core_la_SOURCES += \
+  src/base/arena.h \
   src/base/blas.c \
   src/base/blas.h \
   src/base/blas_blis.c \
   src/base/blas_blis.h \
   src/base/context.c \
   src/base/context.h \
-  src/base/crowding.c \
   src/base/crowding.h \
-  src/base/memory.c \
+  src/base/keys.c \
+  src/base/keys.h \
   src/base/memory.h \
+  src/base/memory/allocate.c \
+  src/base/memory/arena.c \
+  src/base/memory/pages.c \
+  src/base/memory/scratch.c \
   src/base/messages.c \
   src/base/messages.h \
+  src/base/numbers.h \
   src/base/options.c \
   src/base/options.h \
-  src/base/pages.c \
   src/base/pages.h \
-  src/base/parallel.c \
   src/base/parallel.h \
+  src/base/parallel/crowding.c \
+  src/base/parallel/loops.c \
+  src/base/parallel/schedule.c \
+  src/base/parallel/tasks.c \
+  src/base/parallel/topology.c \
+  src/base/parallel/trace.c \
   src/base/progress.c \
   src/base/progress.h \
-  src/base/topology.c \
+  src/base/scratch.h \
+  src/base/tasks.h \
   src/base/topology.h \
-  src/base/trace.c \
   src/base/trace.h

@@ -2,13 +2,13 @@
 #include "factor/factor.h"
 
 #include "base/parallel.h"
-#include "factor/first_touch.h"
-#include "factor/front.h"
-#include "factor/layout.h"
-#include "factor/merge.h"
-#include "factor/numbers.h"
+#include "factor/memory/first_touch.h"
+#include "factor/front/front.h"
+#include "factor/memory/layout.h"
+#include "factor/merge/merge.h"
+#include "base/numbers.h"
 #include "factor/renumber.h"
-#include "factor/update.h"
+#include "update/rotate/factor_update.h"
 
 /* What remains of a dependent column is a few times 1e-16 of its size and reach. The default stays a
  * thousand times above that, and far below the 1e-10 of NIST's Filip, which has full rank. */

@@ -12,7 +12,7 @@
 #define RM_FACTOR_H
 
 #include "analyze/plan.h"
-#include "factor/arena.h"
+#include "base/arena.h"
 #include "factor/scale.h"
 
 /* The rows of R that one front finished. Blocks are numbered as the plan's fronts. */

@@ -1,46 +1,30 @@
 librowmerge_core_la_SOURCES += \
-  src/factor/arena.c \
-  src/factor/arena.h \
-  src/factor/assemble.c \
-  src/factor/equilibrate.c \
   src/factor/factor.c \
   src/factor/factor.h \
-  src/factor/first_touch.c \
-  src/factor/first_touch.h \
-  src/factor/front.h \
-  src/factor/interchange.c \
-  src/factor/keep.c \
-  src/factor/layout.c \
-  src/factor/layout.h \
-  src/factor/merge.c \
-  src/factor/merge.h \
-  src/factor/merge_record.c \
-  src/factor/merge_schedule.c \
-  src/factor/merge_state.h \
-  src/factor/merge_tiles.c \
-  src/factor/merge_tiles.h \
-  src/factor/numbers.h \
-  src/factor/pass.c \
-  src/factor/pass.h \
-  src/factor/pivot.c \
-  src/factor/pivot.h \
-  src/factor/rehearsal.c \
-  src/factor/rehearsal.h \
+  src/factor/front/assemble.c \
+  src/factor/front/front.h \
+  src/factor/front/interchange.c \
+  src/factor/front/keep.c \
+  src/factor/front/pivot.c \
+  src/factor/front/pivot.h \
+  src/factor/front/spread.c \
+  src/factor/memory/first_touch.c \
+  src/factor/memory/first_touch.h \
+  src/factor/memory/layout.c \
+  src/factor/memory/layout.h \
+  src/factor/memory/symbolic.c \
+  src/factor/memory/symbolic.h \
+  src/factor/merge/merge.c \
+  src/factor/merge/merge.h \
+  src/factor/merge/merge_state.h \
+  src/factor/merge/record.c \
+  src/factor/merge/schedule.c \
+  src/factor/merge/tiles.c \
+  src/factor/merge/tiles.h \
+  src/factor/q/stored_q.c \
   src/factor/renumber.c \
   src/factor/renumber.h \
-  src/factor/scale.c \
   src/factor/scale.h \
-  src/factor/schedule.c \
-  src/factor/spread.c \
-  src/factor/tape.c \
-  src/factor/tape.h \
-  src/factor/tasks.c \
-  src/factor/tasks.h \
-  src/factor/update.c \
-  src/factor/update.h \
-  src/factor/update_admit.c \
-  src/factor/update_reshape.c \
-  src/factor/update_rotate.c \
-  src/factor/update_route.c \
-  src/factor/update_state.h \
-  src/factor/update_visits.c
+  src/factor/scale/equilibrate.c \
+  src/factor/scale/scale.c \
+  src/factor/stored_q.h

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/parallel.h"
-#include "factor/tape.h"
+#include "factor/stored_q.h"
 
 enum { BLOCKS_PER_CHUNK = 1024 };
 

@@ -8,7 +8,7 @@
 #ifndef RM_SCALE_H
 #define RM_SCALE_H
 
-#include "factor/numbers.h"
+#include "base/numbers.h"
 #include "problem/rows.h"
 
 enum { RM_KIND_LEVELS = 8, RM_MOST_LEVELS = 2 * RM_KIND_LEVELS, RM_NO_LEVEL = 255 };

@@ -4,7 +4,7 @@
 
 #include "factor/factor.h"
 #include "problem/input.h"
-#include "solve/update.h"
+#include "update/update.h"
 
 typedef struct {
     rm_options options;

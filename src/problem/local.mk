@@ -7,6 +7,8 @@ librowmerge_core_la_SOURCES += \
   src/problem/entries.c \
   src/problem/input.c \
   src/problem/input.h \
+  src/problem/pass.c \
+  src/problem/pass.h \
   src/problem/residuals.c \
   src/problem/residuals.h \
   src/problem/rows.h \

@@ -2,7 +2,7 @@
  */
 #include "solve/diagnose.h"
 
-#include "factor/numbers.h"
+#include "base/numbers.h"
 #include "problem/residuals.h"
 #include "solve/inner_rows.h"
 #include "solve/state.h"

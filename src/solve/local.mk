@@ -1,37 +1,35 @@
 librowmerge_core_la_SOURCES += \
-  src/solve/assess.c \
-  src/solve/basis.c \
-  src/solve/border.c \
-  src/solve/border_solve.c \
-  src/solve/conflict.c \
-  src/solve/correct.c \
-  src/solve/correct.h \
-  src/solve/datum.c \
+  src/solve/border/border.c \
+  src/solve/border/border_solve.c \
+  src/solve/border/conflict.c \
+  src/solve/border/dense_rows.c \
+  src/solve/check/assess.c \
+  src/solve/check/correct.c \
+  src/solve/check/correct.h \
+  src/solve/check/fragile.c \
+  src/solve/check/misfit.c \
+  src/solve/check/misfit.h \
+  src/solve/check/refine.c \
   src/solve/datum.h \
-  src/solve/dense_rows.c \
+  src/solve/dense/echelon.c \
+  src/solve/dense/orthonormal.c \
+  src/solve/dense/small.c \
+  src/solve/dense/small.h \
+  src/solve/dense/tall.c \
   src/solve/diagnose.c \
   src/solve/diagnose.h \
-  src/solve/echelon.c \
+  src/solve/driver.c \
   src/solve/export.c \
   src/solve/export.h \
-  src/solve/fragile.c \
   src/solve/inner_rows.c \
   src/solve/inner_rows.h \
-  src/solve/least_norm.c \
-  src/solve/misfit.c \
-  src/solve/misfit.h \
-  src/solve/nested.c \
-  src/solve/orthonormal.c \
-  src/solve/refine.c \
-  src/solve/second.c \
-  src/solve/small.c \
-  src/solve/small.h \
-  src/solve/solver.c \
+  src/solve/nullspace/basis.c \
+  src/solve/nullspace/datum.c \
+  src/solve/nullspace/least_norm.c \
+  src/solve/nullspace/nested.c \
+  src/solve/nullspace/second.c \
   src/solve/solver.h \
   src/solve/state.h \
-  src/solve/tall.c \
   src/solve/tall.h \
   src/solve/triangular.c \
-  src/solve/triangular.h \
-  src/solve/update.c \
-  src/solve/update.h
+  src/solve/triangular.h

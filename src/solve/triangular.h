@@ -3,7 +3,7 @@
 #define RM_TRIANGULAR_H
 
 #include "factor/factor.h"
-#include "factor/tasks.h"
+#include "base/tasks.h"
 
 /* The tasks depend on the factor alone, so the order of sums does not depend on the threads. */
 typedef struct {

@@ -1,26 +1,24 @@
 librowmerge_core_la_SOURCES += \
-  src/statistics/cofactors.c \
-  src/statistics/equation.c \
-  src/statistics/equation.h \
-  src/statistics/inverse.c \
-  src/statistics/inverse.h \
-  src/statistics/inverse_block.c \
-  src/statistics/keys.c \
-  src/statistics/keys.h \
-  src/statistics/leverage.c \
-  src/statistics/leverage.h \
-  src/statistics/locality.c \
-  src/statistics/locality.h \
-  src/statistics/low_rank.c \
-  src/statistics/noise.c \
-  src/statistics/path.c \
-  src/statistics/path.h \
-  src/statistics/projection.c \
-  src/statistics/redundancy.c \
-  src/statistics/shift.c \
+  src/statistics/cofactors/cofactors.c \
+  src/statistics/cofactors/projection.c \
+  src/statistics/cofactors/s_transformation.c \
+  src/statistics/cofactors/variances.c \
+  src/statistics/inverse/inverse.c \
+  src/statistics/inverse/inverse.h \
+  src/statistics/inverse/low_rank.c \
+  src/statistics/inverse/noise.c \
+  src/statistics/inverse/path.c \
+  src/statistics/inverse/path.h \
+  src/statistics/inverse/takahashi.c \
+  src/statistics/reliability/equation.c \
+  src/statistics/reliability/equation.h \
+  src/statistics/reliability/leverage.c \
+  src/statistics/reliability/leverage.h \
+  src/statistics/reliability/locality.c \
+  src/statistics/reliability/locality.h \
+  src/statistics/reliability/redundancy.c \
   src/statistics/state.h \
   src/statistics/statistics.c \
   src/statistics/statistics.h \
-  src/statistics/variances.c \
   src/statistics/workers.c \
   src/statistics/workers.h

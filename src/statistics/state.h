@@ -15,7 +15,7 @@
 #include <math.h>
 
 #include "solve/state.h"
-#include "statistics/inverse.h"
+#include "statistics/inverse/inverse.h"
 #include "statistics/statistics.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The terms of Q0, which every statistic needs. */
 #include <float.h>
 
-#include "factor/numbers.h"
+#include "base/numbers.h"
 #include "statistics/state.h"
 
 /* The errors of a well-posed network's sums grow with its size, and so does the cost of avoiding them. */

@@ -2,7 +2,7 @@
 #ifndef RM_WORKERS_H
 #define RM_WORKERS_H
 
-#include "statistics/path.h"
+#include "statistics/inverse/path.h"
 
 typedef struct {
     const rm_context *context;

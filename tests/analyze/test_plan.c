@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "factor/merge.h"
+#include "factor/merge/merge.h"
 #include "patterns.h"
 
 /* Row k of the n by n result marks the positions in row k of R, by elimination on a dense table. */

@@ -4,3 +4,6 @@ tests_base_test_base_SOURCES = tests/base/test_base.c tests/api/sample.c tests/a
 check_PROGRAMS += tests/base/test_blas
 tests_base_test_blas_SOURCES = tests/base/test_blas.c
 tests_base_test_blas_LDADD = tests/kernels/libwide.la $(LDADD)
+
+check_PROGRAMS += tests/base/test_tasks
+tests_base_test_tasks_SOURCES = tests/base/test_tasks.c

@@ -1,6 +1,3 @@
-check_PROGRAMS += tests/factor/test_tasks
-tests_factor_test_tasks_SOURCES = tests/factor/test_tasks.c
-
 check_PROGRAMS += tests/factor/test_merge
 tests_factor_test_merge_SOURCES = tests/factor/test_merge.c
 tests_factor_test_merge_LDADD = tests/kernels/libwide.la $(LDADD)

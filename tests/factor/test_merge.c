@@ -4,7 +4,7 @@
 
 #include "base/parallel.h"
 #include "base/trace.h"
-#include "factor/merge.h"
+#include "factor/merge/merge.h"
 #include "kernels/variants.h"
 #include "support/suite.h"
 

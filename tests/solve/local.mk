@@ -10,11 +10,3 @@ tests_solve_test_hard_SOURCES = tests/solve/test_hard.c tests/solve/cases.h
 tests_solve_test_mixes_SOURCES = tests/solve/test_mixes.c tests/solve/cases.h $(RANDOM_PROBLEMS)
 tests_solve_test_null_space_SOURCES = tests/solve/test_null_space.c tests/solve/cases.h $(RANDOM_PROBLEMS)
 tests_solve_test_tall_SOURCES = tests/solve/test_tall.c
-
-check_PROGRAMS += tests/solve/test_update
-tests_solve_test_update_SOURCES = tests/solve/test_update.c tests/api/sample.c tests/api/sample.h \
-  $(RANDOM_PROBLEMS)
-
-check_PROGRAMS += tests/solve/test_update_cases
-tests_solve_test_update_cases_SOURCES = tests/solve/test_update_cases.c tests/api/sample.c \
-  tests/api/sample.h

@@ -1,0 +1,149 @@
+/* Finds the rows that repeat an earlier row's columns. */
+#include "analyze/dense.h"
+#include "base/scratch.h"
+#include "base/parallel.h"
+
+/* A shorter row is compared with its predecessor alone: looking it up would cost more than it can save. */
+enum { HASHED_LENGTH = 8, MOST_CHUNKS = 16 };
+
+/* The model of a row whose hash matches an earlier one's, until the two are compared. */
+enum { SUSPECTED = -2 };
+
+typedef struct {
+    rm_pattern *pattern;
+    int32_t limit;
+    int chunks;
+    char *buffers;  /* two per chunk */
+    uint32_t *hash; /* per row; of a suspected row, the earlier row instead */
+    int32_t longest[MOST_CHUNKS], hashed[MOST_CHUNKS];
+} search;
+
+static bool same_columns(rm_row a, rm_row b)
+{
+    if (a.count != b.count)
+        return false;
+    for (int32_t k = a.count - 1; k >= 0; k--)
+        if (a.column[k] != b.column[k])
+            return false;
+    return true;
+}
+
+static uint32_t hash_columns(rm_row row)
+{
+    uint64_t hash = 0;
+    for (int32_t k = 0; k < row.count; k++)
+        hash = hash * 0x100000001b3U + (uint32_t)row.column[k] + 1;
+    return (uint32_t)rm_scramble(hash);
+}
+
+static void compare_with_predecessors(void *data, int64_t chunk, int worker)
+{
+    (void)worker;
+    search *s = data;
+    const rm_rows *rows = s->pattern->rows;
+    const size_t size = rm_rows_buffer_size(rows);
+    const int32_t end = rm_chunk_start(rows->count, chunk + 1, s->chunks);
+    int32_t *model = s->pattern->model, longest = 0, hashed = 0, last_model = RM_NO_MODEL, turn = 0;
+    rm_row last = {0};
+    for (int32_t i = rm_chunk_start(rows->count, chunk, s->chunks); i < end; i++) {
+        const int32_t length = rm_row_length(rows, i);
+        model[i] = RM_NO_MODEL;
+        if (length == 0 || rm_is_dense(rows, i, s->limit))
+            continue;
+        const rm_row row = rm_rows_get(rows, i, s->buffers + (2 * chunk + turn) * size);
+        if (last_model == RM_NO_MODEL || !same_columns(row, last)) {
+            last = row;
+            last_model = i;
+            turn = !turn;
+            longest = length > longest ? length : longest;
+            if (length >= HASHED_LENGTH) {
+                s->hash[i] = hash_columns(row);
+                hashed++;
+            }
+        }
+        model[i] = last_model;
+    }
+    s->longest[chunk] = longest;
+    s->hashed[chunk] = hashed;
+}
+
+static bool is_hashed(const search *s, int32_t i)
+{
+    return s->pattern->model[i] == i && rm_row_length(s->pattern->rows, i) >= HASHED_LENGTH;
+}
+
+static void match_hashes(const search *s, int32_t *table, int64_t slots)
+{
+    const int32_t m = s->pattern->rows->count;
+    for (int32_t i = 0; i < m; i++) {
+        if (m - i > RM_LOOK_AHEAD && is_hashed(s, i + RM_LOOK_AHEAD))
+            __builtin_prefetch(&table[rm_first_slot(s->hash[i + RM_LOOK_AHEAD], slots)]);
+        if (!is_hashed(s, i))
+            continue;
+        int64_t slot = rm_first_slot(s->hash[i], slots);
+        while (table[slot] >= 0 && s->hash[table[slot]] != s->hash[i])
+            slot = slot + 1 == slots ? 0 : slot + 1;
+        if (table[slot] < 0) {
+            table[slot] = i;
+        } else {
+            s->pattern->model[i] = SUSPECTED;
+            s->hash[i] = (uint32_t)table[slot];
+        }
+    }
+}
+
+static void confirm_matches(void *data, int64_t chunk, int worker)
+{
+    (void)worker;
+    const search *s = data;
+    const rm_rows *rows = s->pattern->rows;
+    const size_t size = rm_rows_buffer_size(rows);
+    const int32_t end = rm_chunk_start(rows->count, chunk + 1, s->chunks);
+    int32_t *model = s->pattern->model;
+    char *buffer = s->buffers + 2 * chunk * size;
+    for (int32_t i = rm_chunk_start(rows->count, chunk, s->chunks); i < end; i++) {
+        if (end - i > RM_LOOK_AHEAD && model[i + RM_LOOK_AHEAD] == SUSPECTED && !rows->spool)
+            __builtin_prefetch(rows->column + rows->start[s->hash[i + RM_LOOK_AHEAD]]);
+        if (model[i] == SUSPECTED) {
+            const int32_t other = (int32_t)s->hash[i];
+            const bool same =
+                same_columns(rm_rows_get(rows, i, buffer), rm_rows_get(rows, other, buffer + size));
+            model[i] = same ? other : i;
+        } else if (model[i] != RM_NO_MODEL) {
+            model[i] = model[model[i]];
+        }
+    }
+}
+
+static int join_distant_rows(rm_scratch *scratch, search *s, int64_t hashed)
+{
+    int32_t *table = rm_scratch_unset(scratch, 2 * hashed);
+    if (!table)
+        return scratch->status;
+    match_hashes(s, table, 2 * hashed);
+    rm_parallel_for(scratch->context, s->chunks, confirm_matches, s);
+    return 0;
+}
+
+int rm_find_models(const rm_context *context, rm_pattern *pattern, int32_t limit)
+{
+    const rm_rows *rows = pattern->rows;
+    rm_scratch scratch = {.context = context};
+    search s = {.pattern = pattern, .limit = limit};
+    s.chunks = rm_chunk_count(rows->start[rows->count], MOST_CHUNKS);
+    s.buffers = rm_scratch_take(&scratch, 2 * s.chunks, rm_rows_buffer_size(rows));
+    s.hash = rm_scratch_take(&scratch, rows->longest >= HASHED_LENGTH ? rows->count : 0, sizeof *s.hash);
+    int status = scratch.status;
+    if (!status) {
+        rm_parallel_for(context, s.chunks, compare_with_predecessors, &s);
+        int64_t hashed = 0;
+        pattern->longest = 0;
+        for (int chunk = 0; chunk < s.chunks; chunk++) {
+            hashed += s.hashed[chunk];
+            pattern->longest = s.longest[chunk] > pattern->longest ? s.longest[chunk] : pattern->longest;
+        }
+        status = hashed > 1 ? join_distant_rows(&scratch, &s, hashed) : 0;
+    }
+    rm_scratch_release(&scratch);
+    return status ? status : rm_rows_status(context, rows);
+}

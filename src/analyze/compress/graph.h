@@ -1,0 +1,55 @@
+/* The graph of AᵀA on nodes: two nodes are adjacent if some sparse row has both. */
+#ifndef RM_GRAPH_H
+#define RM_GRAPH_H
+
+#include "analyze/compress/pattern.h"
+
+typedef struct {
+    int32_t nodes;
+    int64_t *start;    /* nodes + 1 offsets into `adjacent` */
+    int32_t *adjacent; /* each edge from both ends, in no order; no loops */
+    int32_t *weight;   /* columns per node */
+    int32_t *strength; /* parallel to `adjacent`: the edges that each stands for; NULL when all are 1 */
+} rm_graph;
+
+/* Every function that makes a graph leaves it fit for rm_graph_release, even on failure. */
+int rm_graph_allocate(const rm_context *context, int32_t nodes, int64_t entries, rm_graph *graph);
+void rm_graph_release(const rm_context *context, rm_graph *graph);
+
+/* The same graph whether the rows are in memory or spooled. */
+int rm_graph_of_pattern(const rm_context *context, const rm_pattern *pattern, rm_graph *graph);
+
+/* A run of places in an order of the nodes, where order[place[v]] == v. */
+typedef struct {
+    int32_t *order, *place;
+    int32_t first, count;
+} rm_node_span;
+
+/* The sum of the degrees in a span. */
+int64_t rm_span_entries(const rm_graph *graph, rm_node_span span);
+
+/* The subgraph on the nodes of a span, numbered by their places in it. Its edges all have strength 1. */
+int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_node_span span, rm_graph *part);
+
+/* Renumbers the nodes breadth first, so that neighbours lie close in memory. Node v becomes place[v]. */
+int rm_graph_renumber(const rm_context *context, rm_graph *graph, int32_t *order, int32_t *place);
+
+enum { RM_LOOK_AHEAD = 12 };
+
+/* For a walk through order[k .. end - 1]: asks for the lists that it will soon read.
+ * Unless inlined, the call is dropped as having no effect. */
+__attribute__((always_inline)) static inline void
+rm_prefetch_ahead(const rm_graph *graph, const int32_t *order, int32_t k, int32_t end)
+{
+    if (end - k > 2 * RM_LOOK_AHEAD) {
+        __builtin_prefetch(&graph->start[order[k + 2 * RM_LOOK_AHEAD]]);
+        __builtin_prefetch(&graph->adjacent[graph->start[order[k + RM_LOOK_AHEAD]]]);
+    }
+}
+
+static inline int32_t rm_degree(const rm_graph *graph, int32_t v)
+{
+    return (int32_t)(graph->start[v + 1] - graph->start[v]);
+}
+
+#endif

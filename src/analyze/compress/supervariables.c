@@ -1,0 +1,131 @@
+/* Groups columns into nodes: those that occur in the same rows, such as a station's coordinates, and then
+ * those that occur in a good part of a larger node's rows and nowhere else, such as its orientation.
+ * Both tests go by hashes. A row of one entry ties nothing together and is ignored. */
+#include "analyze/compress/pattern.h"
+#include "base/scratch.h"
+
+enum {
+    NESTED_LEAST_ROWS = 3, /* a column in fewer rows is best eliminated early, on its own */
+    NESTED_SHARE = 4,      /* it must be in at least one of every so many rows of its host */
+    NESTED_MOST_BITS = 48  /* a fuller filter passes too many rows */
+};
+
+enum { TABLE_AHEAD = 32 };
+
+/* A set of rows. */
+typedef struct {
+    uint64_t sum;    /* of the rows' hashes */
+    uint64_t filter; /* one bit per row */
+    int32_t count, last;
+} signature;
+
+typedef struct {
+    rm_pattern *pattern;
+    void *buffer;
+    signature *of;   /* per column */
+    int32_t *leader; /* per column: the column that stands for its node */
+    int32_t *size;   /* per leader: the columns with exactly its rows */
+} grouping;
+
+static void sign_columns(const grouping *g)
+{
+    const rm_rows *rows = g->pattern->rows;
+    for (int32_t i = 0; i < rows->count; i++) {
+        if (g->pattern->model[i] != i || rm_row_length(rows, i) < 2)
+            continue;
+        const rm_row row = rm_rows_get(rows, i, g->buffer);
+        rm_rows_fetch_ahead(rows, row, g->of, sizeof *g->of);
+        const uint64_t hash = rm_scramble((uint64_t)i), bit = (uint64_t)1 << (hash >> 58);
+        for (int32_t k = 0; k < row.count; k++) {
+            signature *s = &g->of[row.column[k]];
+            *s = (signature){s->sum + hash, s->filter | bit, s->count + 1, i};
+        }
+    }
+}
+
+static void join_equal_columns(const grouping *g, int32_t *table, int64_t slots)
+{
+    for (int32_t j = 0; j < g->pattern->rows->columns; j++) {
+        const uint64_t sum = g->of[j].sum;
+        if (g->pattern->rows->columns - j > TABLE_AHEAD)
+            __builtin_prefetch(&table[rm_first_slot(g->of[j + TABLE_AHEAD].sum, slots)]);
+        if (g->of[j].count == 0) {
+            g->leader[j] = j;
+        } else if (j > 0 && g->of[j - 1].sum == sum) {
+            g->leader[j] = g->leader[j - 1];
+        } else {
+            int64_t slot = rm_first_slot(sum, slots);
+            while (table[slot] >= 0 && g->of[table[slot]].sum != sum)
+                slot = slot + 1 == slots ? 0 : slot + 1;
+            table[slot] = table[slot] < 0 ? j : table[slot];
+            g->leader[j] = table[slot];
+        }
+        g->size[g->leader[j]]++;
+    }
+}
+
+static bool is_nested(const signature *inner, const signature *outer)
+{
+    return !(inner->filter & ~outer->filter) && inner->count < outer->count &&
+           inner->count >= outer->count / NESTED_SHARE &&
+           __builtin_popcountll(outer->filter) <= NESTED_MOST_BITS;
+}
+
+/* A host takes one single column, and has at least two, so no separator grows by more than half. */
+static void join_nested_columns(const grouping *g)
+{
+    const rm_rows *rows = g->pattern->rows;
+    for (int32_t j = 0; j < rows->columns; j++) {
+        const signature *inner = &g->of[j];
+        if (g->size[j] != 1 || inner->count < NESTED_LEAST_ROWS ||
+            __builtin_popcountll(inner->filter) > NESTED_MOST_BITS ||
+            rm_row_length(rows, inner->last) > NESTED_MOST_BITS)
+            continue;
+        const rm_row row = rm_rows_get(rows, inner->last, g->buffer);
+        for (int32_t k = 0; k < row.count; k++) {
+            const int32_t host = row.column[k];
+            if (g->size[host] >= 2 && is_nested(inner, &g->of[host])) {
+                g->leader[j] = host;
+                g->size[host] = 0;
+                break;
+            }
+        }
+    }
+}
+
+static void number_nodes(rm_pattern *pattern, const int32_t *leader)
+{
+    pattern->nodes = 0;
+    for (int32_t j = 0; j < pattern->rows->columns; j++)
+        if (leader[j] == j)
+            pattern->node[j] = pattern->nodes++;
+    for (int32_t j = 0; j < pattern->rows->columns; j++)
+        pattern->node[j] = pattern->node[leader[j]];
+}
+
+int rm_find_nodes(const rm_context *context, rm_pattern *pattern)
+{
+    const int32_t n = pattern->rows->columns;
+    /* Rows of two entries leave nothing to group but isolated pairs. */
+    if (pattern->longest <= 2) {
+        for (int32_t j = 0; j < n; j++)
+            pattern->node[j] = j;
+        pattern->nodes = n;
+        return 0;
+    }
+    rm_scratch scratch = {.context = context};
+    const grouping g = {.pattern = pattern,
+                        .buffer = rm_scratch_take(&scratch, 1, rm_rows_buffer_size(pattern->rows)),
+                        .of = rm_scratch_zeroed(&scratch, n, sizeof(signature)),
+                        .leader = rm_scratch_indices(&scratch, n),
+                        .size = rm_scratch_zeroed(&scratch, n, sizeof(int32_t))};
+    int32_t *table = rm_scratch_unset(&scratch, 2 * (int64_t)n);
+    if (!scratch.status) {
+        sign_columns(&g);
+        join_equal_columns(&g, table, 2 * (int64_t)n);
+        join_nested_columns(&g);
+        number_nodes(pattern, g.leader);
+    }
+    rm_scratch_release(&scratch);
+    return scratch.status;
+}

@@ -1,0 +1,167 @@
+/* Nested dissection. A separator goes last, its two sides are ordered as independent tasks, and minimum
+ * degree takes over where cutting no longer pays. */
+#include <math.h>
+#include <stdatomic.h>
+#include <string.h>
+
+#include "analyze/order/ordering.h"
+#include "analyze/order/outline.h"
+#include "base/parallel.h"
+
+enum {
+    CACHED_NODES = 16000,  /* a larger part is always cut: minimum degree would be serial and slow */
+    OUTLINED_NODES = 4000, /* a smaller part does not use the outline... */
+    OUTLINED_PARTS = 128,  /* ...nor does one that is a smaller share: each use passes over all of it */
+    BAND_DEGREE = 8,       /* a thinner band gains more from tasks than it loses by fill */
+    TASK_NODES = 1000      /* a smaller part is no task of its own */
+};
+
+/* The automatic ordering cuts a part again if so much was at stake in the cut that made it. The second
+ * figure is for the cheaper cuts from the outline. */
+#define CUT_STAKE 40.0
+#define OUTLINED_STAKE 10.0
+
+typedef struct {
+    const rm_context *context;
+    const rm_graph *graph;
+    rm_node_span all;
+    bool thorough, tasks;
+    int32_t first_separator;
+    rm_outline outline;
+    atomic_int status;
+} dissection;
+
+/* Rearranges the span into left, right and separator, each in its old order. */
+static void arrange(rm_node_span span, const uint8_t *side, int32_t *copy, int32_t count[3])
+{
+    int32_t *order = span.order + span.first;
+    memcpy(copy, order, (size_t)span.count * sizeof *copy);
+    for (int32_t k = 0; k < span.count; k++)
+        count[side[k]]++;
+    int32_t next[3] = {0, count[RM_LEFT], count[RM_LEFT] + count[RM_RIGHT]};
+    for (int32_t k = 0; k < span.count; k++) {
+        span.place[copy[k]] = span.first + next[side[k]];
+        order[next[side[k]]++] = copy[k];
+    }
+}
+
+typedef struct {
+    int32_t count[3];
+    double stake;
+    int64_t entries; /* of the part's graph */
+} split;
+
+static bool is_outlined(const dissection *d, int32_t nodes)
+{
+    return nodes >= OUTLINED_NODES && nodes >= d->graph->nodes / OUTLINED_PARTS;
+}
+
+/* Large parts take their first cut from the outline, and need no graph of their own unless it is retried. */
+static int cut_span(const dissection *d, rm_node_span span, rm_cut *cut, int64_t entries)
+{
+    const bool whole = span.count == d->graph->nodes;
+    const bool outlined = is_outlined(d, span.count);
+    int status = outlined ? rm_outline_cut(d->context, &d->outline, span, cut) : 0;
+    rm_graph part = {0};
+    const rm_graph *graph = whole ? d->graph : &part;
+    if (!status && !whole && (!outlined || rm_is_worth_retrying(rm_cut_stake(cut, entries))))
+        status = rm_graph_extract(d->context, d->graph, span, &part);
+    if (!status && !outlined)
+        status = rm_find_separator(d->context, graph, cut);
+    if (!status && rm_is_worth_retrying(rm_cut_stake(cut, entries)))
+        status = rm_retry_separator(d->context, graph, d->tasks, cut);
+    rm_graph_release(d->context, &part);
+    return status;
+}
+
+static int split_span(const dissection *d, rm_node_span span, split *result)
+{
+    rm_scratch scratch = {.context = d->context};
+    rm_cut cut = {.side = rm_scratch_take(&scratch, span.count, 1)};
+    int32_t *copy = rm_scratch_indices(&scratch, span.count);
+    result->entries = rm_span_entries(d->graph, span);
+    const int status = scratch.status ? scratch.status : cut_span(d, span, &cut, result->entries);
+    result->stake = rm_cut_stake(&cut, result->entries);
+    if (!status)
+        arrange(span, cut.side, copy, result->count);
+    rm_scratch_release(&scratch);
+    return status;
+}
+
+static bool worth_cutting(const dissection *d, int32_t nodes, double stake)
+{
+    const int64_t leaf = d->context->options.dissection_leaf;
+    if (leaf)
+        return nodes > leaf;
+    return nodes > RM_LEAF_NODES && (d->thorough || nodes > CACHED_NODES ||
+                                     stake > (is_outlined(d, nodes) ? OUTLINED_STAKE : CUT_STAKE));
+}
+
+/* A separator no larger than a node's neighbourhood shows a band, which minimum degree orders without fill.
+ */
+static bool shows_band(const split *s, int32_t nodes)
+{
+    const int64_t degree = s->entries / nodes, separator = s->count[RM_SEPARATOR];
+    return degree >= BAND_DEGREE && separator <= degree && separator >= degree / 4;
+}
+
+/* Each side has at most seven eighths of the nodes, so the recursion is shallow. */
+static bool is_usable(const dissection *d, const split *s, int32_t nodes)
+{
+    const int32_t left = s->count[RM_LEFT], right = s->count[RM_RIGHT];
+    return left > 0 && right > 0 && (left > right ? left : right) <= nodes - nodes / 8 &&
+           (d->thorough || !shows_band(s, nodes));
+}
+
+static void dissect(dissection *d, rm_node_span span, double stake)
+{
+    if (atomic_load(&d->status))
+        return;
+    split s = {0};
+    int status = rm_progress_advance(d->context, 0);
+    if (!status && worth_cutting(d, span.count, stake))
+        status = split_span(d, span, &s);
+    const int32_t left = s.count[RM_LEFT], right = s.count[RM_RIGHT];
+    if (!status && is_usable(d, &s, span.count)) {
+        if (span.count == d->graph->nodes)
+            d->first_separator = s.count[RM_SEPARATOR];
+        if (d->outline.group)
+            rm_outline_exclude(&d->outline, (rm_node_span){span.order, span.place, span.first + left + right,
+                                                           s.count[RM_SEPARATOR]});
+        const rm_node_span first = {span.order, span.place, span.first, left};
+        if (d->tasks && left >= TASK_NODES) {
+#pragma omp task firstprivate(d, first, s)
+            {
+                rm_parallel_disturb(d->context);
+                dissect(d, first, s.stake);
+            }
+        } else {
+            dissect(d, first, s.stake);
+        }
+        dissect(d, (rm_node_span){span.order, span.place, span.first + left, right}, s.stake);
+    } else if (status || (status = rm_minimum_degree(d->context, d->graph, span))) {
+        atomic_store(&d->status, status);
+    }
+}
+
+static void dissect_all(void *data)
+{
+    dissection *d = data;
+    dissect(d, d->all, INFINITY);
+}
+
+int rm_dissect(const rm_context *context, const rm_graph *graph, rm_node_span all, int32_t *first_separator)
+{
+    dissection d = {.context = context,
+                    .graph = graph,
+                    .all = all,
+                    .first_separator = -1,
+                    .thorough = context->options.ordering == RM_ORDERING_ND,
+                    .tasks = context->threads > 1 && graph->nodes >= 2 * TASK_NODES};
+    const int status = is_outlined(&d, graph->nodes) ? rm_outline_create(context, graph, &d.outline) : 0;
+    if (!status)
+        rm_parallel_tasks(context, d.tasks ? context->threads : 1, dissect_all, &d);
+    rm_outline_release(context, &d.outline);
+    *first_separator = d.first_separator;
+    return status ? status : atomic_load(&d.status);
+}

@@ -1,0 +1,197 @@
+/* From the elimination tree to fronts: chains of nodes with nested rows, joined further where that pays. */
+#include <string.h>
+
+#include "analyze/cost.h"
+#include "analyze/tree/draft.h"
+#include "base/scratch.h"
+#include "base/parallel.h"
+
+enum { MOST_CHUNKS = 64 };
+
+/* A front in the making, kept at its last node. */
+typedef struct {
+    int32_t pivots, pivot_nodes;
+    int32_t height;  /* own rows, and those that the children hand up */
+    float effective; /* the same, as rm_effective_rows counts them */
+    float waste;     /* what joining has cost it so far */
+} growing;
+
+typedef struct {
+    rm_draft *draft;
+    int chunks;
+    char *buffers;
+} lead_search;
+
+static void find_leads(void *data, int64_t chunk, int worker)
+{
+    const lead_search *s = data;
+    const rm_pattern *pattern = s->draft->pattern;
+    void *buffer = s->buffers + worker * rm_rows_buffer_size(pattern->rows);
+    const int32_t end = rm_chunk_start(pattern->rows->count, chunk + 1, s->chunks);
+    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
+        if (pattern->model[i] != i)
+            continue;
+        const rm_row row = rm_rows_get(pattern->rows, i, buffer);
+        s->draft->home[i] = rm_row_lead(row, pattern->node, pattern->nodes - 1);
+    }
+}
+
+static int32_t update_width(const rm_tree *tree, int32_t k)
+{
+    return tree->row_width[k] - tree->weight[k];
+}
+
+static int32_t handed_rows(const rm_tree *tree, const growing *front, int32_t k)
+{
+    return rm_handed_rows(front[k].height, front[k].pivots, front[k].pivots + update_width(tree, k));
+}
+
+/* Joining puts zeros into R and reduces the child's rows at the parent's width. In return the child's
+ * trapezoid is neither made nor copied. */
+static double joining_cost(const growing *child, double update, double handed, double parent_width)
+{
+    const double added = parent_width - update, width = child->pivots + update;
+    const double zeros = added * (child->pivots * RM_FILL_COST + child->height * RM_STACKED_COST);
+    const double pivoting =
+        2.0 * child->pivots * added * child->effective * rm_row_cost(width) / (width * width);
+    const double spent = child->effective - child->pivots - rm_effective_rows(handed, update);
+    const double widening = spent > 0 ? spent * (rm_row_cost(parent_width) - rm_row_cost(update)) : 0;
+    return zeros + pivoting + widening - handed * parent_width * RM_STACKED_COST;
+}
+
+static void join(growing *front, int32_t *last, int32_t child, int32_t parent)
+{
+    front[parent].pivots += front[child].pivots;
+    front[parent].pivot_nodes += front[child].pivot_nodes;
+    front[parent].height += front[child].height;
+    front[parent].effective += front[child].effective;
+    last[child] = parent;
+}
+
+/* Sets last[k] to the node that k joins, or to k. On entry last[k] counts the rows that start at k. */
+static void amalgamate(const rm_context *context, const rm_tree *tree, growing *front, int32_t *last,
+                       int32_t *top)
+{
+    const int64_t free_pivots = context->options.amalgamation;
+    /* A node that holds its parent's whole row continues in it at no cost; top[k] ends k's chain. */
+    for (int32_t k = 0; k < tree->nodes; k++) {
+        const int32_t parent = tree->parent[k];
+        const int32_t rows = last[k];
+        last[k] = k;
+        front[k].pivots += tree->weight[k];
+        front[k].pivot_nodes++;
+        front[k].effective += (float)rows;
+        front[k].height += rows;
+        if (parent >= 0 && front[parent].pivots == 0 && update_width(tree, k) == tree->row_width[parent])
+            join(front, last, k, parent);
+    }
+    for (int32_t k = tree->nodes - 1; k >= 0; k--)
+        top[k] = last[k] == k ? k : top[last[k]];
+    for (int32_t k = 0; k < tree->nodes; k++) {
+        if (top[k] != k || tree->parent[k] < 0)
+            continue;
+        const int32_t parent = top[tree->parent[k]], handed = handed_rows(tree, front, k);
+        const double parent_width = (double)front[parent].pivots + update_width(tree, parent);
+        /* A front is of the best size when its waste is what one more front would cost. */
+        const double waste =
+            front[k].waste + joining_cost(&front[k], update_width(tree, k), handed, parent_width);
+        if ((int64_t)front[k].pivots + front[parent].pivots <= free_pivots ||
+            (free_pivots != 1 && waste <= RM_FRONT_COST)) {
+            join(front, last, k, parent);
+            front[parent].waste += waste > 0 ? (float)waste : 0;
+        } else {
+            front[parent].height += handed;
+            front[parent].effective += (float)rm_effective_rows(handed, update_width(tree, k));
+        }
+    }
+}
+
+static int number_fronts(const rm_context *context, const rm_tree *tree, const growing *front,
+                         const int32_t *last, rm_draft *draft)
+{
+    for (int32_t k = 0; k < tree->nodes; k++)
+        draft->fronts += last[k] == k;
+    if (!(draft->front = rm_allocate(context, draft->fronts, sizeof *draft->front)))
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t k = tree->nodes - 1, f = draft->fronts; k >= 0; k--) {
+        draft->pivot_in[k] = last[k] == k ? --f : draft->pivot_in[last[k]];
+        if (last[k] == k)
+            draft->front[f] =
+                (rm_draft_front){.nodes = front[k].pivot_nodes + tree->row_nodes[k] - 1,
+                                 .width = front[k].pivots + update_width(tree, k),
+                                 .pivots = front[k].pivots,
+                                 .parent = tree->parent[k] < 0 ? -1 : draft->pivot_in[tree->parent[k]],
+                                 .handed = handed_rows(tree, front, k)};
+    }
+    for (int32_t f = 0; f < draft->fronts; f++) {
+        draft->front[f].start = draft->listed;
+        draft->listed += draft->front[f].nodes;
+        draft->front[f].nodes = 0;
+    }
+    return (draft->node = rm_allocate(context, draft->listed, sizeof *draft->node)) ? 0
+                                                                                    : ROWMERGE_OUT_OF_MEMORY;
+}
+
+/* A node is in every front on the way from an earlier neighbour's to its own. */
+static void list_nodes(const rm_graph *graph, const rm_tree *tree, rm_draft *draft, int32_t *mark)
+{
+    memset(mark, 0xff, (size_t)draft->fronts * sizeof *mark);
+    for (int32_t k = 0; k < tree->nodes; k++) {
+        const int32_t v = tree->order[k];
+        rm_prefetch_ahead(graph, tree->order, k, tree->nodes);
+        rm_draft_front *front = &draft->front[draft->pivot_in[k]];
+        mark[draft->pivot_in[k]] = k;
+        draft->node[front->start + front->nodes++] = k;
+        for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
+            const int32_t earlier = tree->rank[graph->adjacent[e]];
+            if (earlier > k)
+                continue;
+            for (int32_t f = draft->pivot_in[earlier]; mark[f] != k; f = front->parent) {
+                front = &draft->front[f];
+                mark[f] = k;
+                draft->node[front->start + front->nodes++] = k;
+            }
+        }
+    }
+}
+
+int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft)
+{
+    const rm_rows *rows = draft->pattern->rows;
+    const int32_t *model = draft->pattern->model;
+    if (!(draft->home = rm_allocate(context, rows->count, sizeof *draft->home)) ||
+        !(draft->pivot_in = rm_allocate(context, tree->nodes, sizeof *draft->pivot_in)))
+        return ROWMERGE_OUT_OF_MEMORY;
+    rm_scratch scratch = {.context = context};
+    lead_search search = {draft, rm_chunk_count(rows->start[rows->count], MOST_CHUNKS),
+                          rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows))};
+    growing *front = rm_scratch_zeroed(&scratch, tree->nodes, sizeof *front);
+    int32_t *last = rm_scratch_zeroed(&scratch, tree->nodes, sizeof *last);
+    int status = scratch.status;
+    if (!status) {
+        rm_parallel_for(context, search.chunks, find_leads, &search);
+        for (int32_t i = 0; i < rows->count; i++)
+            if (model[i] != RM_NO_MODEL)
+                last[draft->home[model[i]]]++;
+        amalgamate(context, tree, front, last, draft->pivot_in);
+        status = number_fronts(context, tree, front, last, draft);
+    }
+    if (!status) {
+        list_nodes(graph, tree, draft, last);
+        for (int32_t i = 0; i < rows->count; i++)
+            if (model[i] == i)
+                draft->home[i] = draft->pivot_in[draft->home[i]];
+    }
+    rm_scratch_release(&scratch);
+    return status ? status : rm_rows_status(context, rows);
+}
+
+void rm_draft_release(const rm_context *context, rm_draft *draft)
+{
+    rm_free(context, draft->front);
+    rm_free(context, draft->node);
+    rm_free(context, draft->pivot_in);
+    rm_free(context, draft->home);
+    rm_free(context, draft->row);
+    *draft = (rm_draft){0};
+}

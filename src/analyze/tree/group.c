@@ -1,0 +1,184 @@
+#include "analyze/tree/group.h"
+
+#include "base/memory.h"
+
+enum {
+    HEIGHT_RATIO = 4,  /* a stack so much taller than wide loses a tenth to its trapezoid's second merge */
+    LEAST_LIMIT = 256, /* a stack of narrow rows may be this tall, to be worth its front */
+    MOST_CHILDREN = 64 /* more are grouped, so that they can be shared among tasks */
+};
+
+int64_t rm_height_limit(int32_t width)
+{
+    const int64_t limit = HEIGHT_RATIO * (int64_t)width;
+    return limit > LEAST_LIMIT ? limit : LEAST_LIMIT;
+}
+
+bool rm_is_oversized(int64_t height, int64_t children, int32_t width)
+{
+    return height > rm_height_limit(width) || children > MOST_CHILDREN;
+}
+
+const int32_t *rm_piece_nodes(rm_workshop *shop, rm_piece piece, int32_t *count)
+{
+    const rm_draft *draft = shop->draft;
+    if (piece.front == RM_OWN_ROWS) {
+        *count = rm_row_nodes(draft->pattern, draft->row[piece.first], shop->buffer, shop->row_nodes);
+        return shop->row_nodes;
+    }
+    if (piece.front >= draft->fronts) {
+        const rm_draft_front *front = &shop->added->front[piece.front - draft->fronts];
+        *count = front->nodes;
+        return shop->added->node + front->start;
+    }
+    const rm_draft_front *front = &draft->front[piece.front];
+    const int32_t first = rm_pivot_nodes(draft, front);
+    *count = front->nodes - first;
+    return draft->node + front->start + first;
+}
+
+void rm_assign_pieces(rm_workshop *shop, const rm_piece *pieces, int32_t count, int32_t f)
+{
+    rm_draft *draft = shop->draft;
+    for (const rm_piece *piece = pieces; piece < pieces + count; piece++) {
+        if (piece->front >= draft->fronts)
+            shop->added->front[piece->front - draft->fronts].parent = f;
+        else if (piece->front != RM_OWN_ROWS)
+            draft->front[piece->front].parent = f;
+        for (int32_t k = 0; piece->front == RM_OWN_ROWS && k < piece->rows; k++)
+            draft->home[piece->first + k] = f;
+    }
+}
+
+/* Makes room for one more front of at most this width, and starts it with no nodes. */
+static rm_draft_front *open_front(rm_workshop *shop, int32_t width)
+{
+    rm_additions *added = shop->added;
+    if (shop->status)
+        return NULL;
+    rm_draft_front *front =
+        rm_grow(shop->context, added->front, &added->front_room, added->fronts + 1, sizeof *front);
+    int32_t *node = NULL;
+    if (front) {
+        added->front = front;
+        node = rm_grow(shop->context, added->node, &added->node_room, added->listed + width, sizeof *node);
+    }
+    if (!node) {
+        shop->status = ROWMERGE_OUT_OF_MEMORY;
+        return NULL;
+    }
+    added->node = node;
+    front[added->fronts] = (rm_draft_front){.start = added->listed};
+    return &front[added->fronts];
+}
+
+static void add_nodes(rm_workshop *shop, rm_draft_front *front, rm_piece piece)
+{
+    int32_t count, *list = shop->added->node + front->start;
+    const int32_t *nodes = rm_piece_nodes(shop, piece, &count);
+    for (int32_t k = 0; k < count; k++) {
+        if (!shop->mark[nodes[k]]) {
+            shop->mark[nodes[k]] = 1;
+            list[front->nodes++] = nodes[k];
+            front->width += shop->draft->weight[nodes[k]];
+        }
+    }
+}
+
+static void drop_nodes(rm_workshop *shop, rm_draft_front *front, int32_t kept)
+{
+    while (front->nodes > kept) {
+        const int32_t node = shop->added->node[front->start + --front->nodes];
+        shop->mark[node] = 0;
+        front->width -= shop->draft->weight[node];
+    }
+}
+
+/* Shell's sort: the lists are short, and qsort may allocate. */
+static void sort_nodes(int32_t *list, int32_t count)
+{
+    for (int32_t gap = count / 3 | 1; gap > 0; gap = gap == 1 ? 0 : gap / 3 | 1) {
+        for (int32_t k = gap, j; k < count; k++) {
+            const int32_t node = list[k];
+            for (j = k; j >= gap && list[j - gap] > node; j -= gap)
+                list[j] = list[j - gap];
+            list[j] = node;
+        }
+    }
+}
+
+static rm_piece close_front(rm_workshop *shop, rm_draft_front *front, const rm_piece *pieces, int32_t count)
+{
+    rm_additions *added = shop->added;
+    int64_t height = 0;
+    for (int32_t k = 0; k < count; k++)
+        height += pieces[k].rows;
+    for (int32_t k = 0; k < front->nodes; k++)
+        shop->mark[added->node[front->start + k]] = 0;
+    sort_nodes(added->node + front->start, front->nodes);
+    front->handed = rm_handed_rows(height, 0, front->width);
+    added->listed += front->nodes;
+    const int32_t f = (int32_t)(shop->draft->fronts + added->fronts++);
+    rm_assign_pieces(shop, pieces, count, f);
+    return (rm_piece){.front = f, .rows = front->handed};
+}
+
+/* Takes pieces for as long as their stack is not oversized at its own width. Returns how many. */
+static int32_t fill_front(rm_workshop *shop, rm_draft_front *front, const rm_piece *pieces, int32_t count)
+{
+    int64_t height = 0, children = 0;
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t nodes = front->nodes;
+        add_nodes(shop, front, pieces[k]);
+        height += pieces[k].rows;
+        children += pieces[k].front != RM_OWN_ROWS;
+        if (k > 0 && rm_is_oversized(height, children, front->width)) {
+            drop_nodes(shop, front, nodes);
+            return k;
+        }
+    }
+    return count;
+}
+
+static bool fits(const rm_piece *pieces, int32_t count, int32_t width)
+{
+    int64_t height = 0, children = 0;
+    for (int32_t k = 0; k < count; k++) {
+        height += pieces[k].rows;
+        children += pieces[k].front != RM_OWN_ROWS;
+    }
+    return !rm_is_oversized(height, children, width);
+}
+
+/* Every pass makes progress: it turns runs into trapezoids, and any two trapezoids fit together. */
+int32_t rm_bound_pieces(rm_workshop *shop, rm_piece *pieces, int32_t count, int32_t width)
+{
+    while (!shop->status && !fits(pieces, count, width)) {
+        int32_t left = 0;
+        for (int32_t k = 0, taken; k < count; k += taken) {
+            rm_draft_front *front = open_front(shop, width);
+            if (!front)
+                return 0;
+            taken = fill_front(shop, front, pieces + k, count - k);
+            if (taken == 1 && pieces[k].front != RM_OWN_ROWS) {
+                drop_nodes(shop, front, 0);
+                pieces[left++] = pieces[k];
+            } else {
+                pieces[left++] = close_front(shop, front, pieces + k, taken);
+            }
+        }
+        count = left;
+    }
+    return count;
+}
+
+rm_piece rm_merge_pieces(rm_workshop *shop, rm_piece *pieces, int32_t count, int32_t width)
+{
+    count = rm_bound_pieces(shop, pieces, count, width);
+    rm_draft_front *front = open_front(shop, width);
+    if (!front)
+        return (rm_piece){.front = RM_OWN_ROWS};
+    for (int32_t k = 0; k < count; k++)
+        add_nodes(shop, front, pieces[k]);
+    return close_front(shop, front, pieces, count);
+}

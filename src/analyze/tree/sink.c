@@ -1,0 +1,211 @@
+/* A row costs the square of the width at which it is reduced. One that lies within a separator would be
+ * reduced at the separator's full width, yet some narrow front below also has all its nodes, on its
+ * boundary, and has no room to hand up one more row. So the row goes there and vanishes for next to nothing.
+ * A leaf that hands up a few rows is moved in the same way. */
+#include "analyze/tree/draft.h"
+#include "base/scratch.h"
+#include "base/parallel.h"
+
+enum {
+    HOSTS = 4,        /* starting points kept per node */
+    MOST_STEPS = 12,  /* from a starting point towards the root */
+    LEAST_WIDTH = 32, /* nothing leaves a narrower front: the search would cost more than it saves */
+    GUEST_RATIO = 3,  /* a leaf moves if its parent is so much wider, or its trapezoid so much flatter */
+    MOST_CHUNKS = 64,
+    BATCH = 32,          /* rows whose searches are prepared together... */
+    CACHED_NODES = 20000 /* ...from this size on */
+};
+
+typedef struct {
+    rm_draft *draft;
+    const rm_graph *graph;
+    const rm_tree *tree;
+    uint8_t *guest; /* per front: a leaf that may move, and therefore takes nothing in */
+    int32_t *hosts; /* per node: the narrowest of the lowest fronts that have it, then -1 */
+    int32_t *nodes; /* per worker: those of one row */
+    char *buffers;
+    int chunks;
+} sinking;
+
+static void find_guests(const rm_draft *draft, uint8_t *guest)
+{
+    for (int32_t f = 0; f < draft->fronts; f++) {
+        const rm_draft_front *front = &draft->front[f];
+        const int64_t update = front->width - front->pivots;
+        guest[f] = front->parent >= 0 && (GUEST_RATIO * update <= draft->front[front->parent].width ||
+                                          GUEST_RATIO * (int64_t)front->handed <= update);
+    }
+    for (int32_t f = 0; f < draft->fronts; f++)
+        if (draft->front[f].parent >= 0)
+            guest[draft->front[f].parent] = false;
+}
+
+static void offer_host(const rm_draft *draft, int32_t *hosts, int32_t f)
+{
+    for (int k = 0; k < HOSTS && f >= 0 && hosts[k] != f; k++) {
+        const int32_t other = hosts[k];
+        if (other < 0 || draft->front[f].width < draft->front[other].width) {
+            hosts[k] = f;
+            f = other;
+        }
+    }
+}
+
+static void find_hosts(void *data, int64_t chunk, int worker)
+{
+    (void)worker;
+    const sinking *s = data;
+    const rm_draft *draft = s->draft;
+    const int32_t end = rm_chunk_start(s->tree->nodes, chunk + 1, s->chunks);
+    for (int32_t k = rm_chunk_start(s->tree->nodes, chunk, s->chunks); k < end; k++) {
+        const int32_t v = s->tree->order[k], own = draft->pivot_in[k];
+        rm_prefetch_ahead(s->graph, s->tree->order, k, end);
+        if (draft->front[own].width < LEAST_WIDTH)
+            continue;
+        for (int64_t e = s->graph->start[v]; e < s->graph->start[v + 1]; e++) {
+            int32_t f = draft->pivot_in[s->tree->rank[s->graph->adjacent[e]]];
+            if (f < own && s->guest[f])
+                f = draft->front[f].parent;
+            if (f < own)
+                offer_host(draft, s->hosts + (int64_t)k * HOSTS, f);
+        }
+    }
+}
+
+/* Where `node` is in a front's list, or -1. */
+static int32_t find_node(const int32_t *list, int32_t count, int32_t node)
+{
+    const int32_t *low = list;
+    for (; count > 1; count -= count / 2)
+        low += low[count / 2] <= node ? count / 2 : 0;
+    return *low == node ? (int32_t)(low - list) : -1;
+}
+
+static bool has_nodes(const rm_draft *draft, int32_t f, const int32_t *nodes, int32_t count, int32_t lead)
+{
+    const rm_draft_front *front = &draft->front[f];
+    if (front->nodes < count)
+        return false;
+    for (int32_t k = count - 1; k >= 0; k--)
+        if (nodes[k] != lead && find_node(draft->node + front->start, front->nodes, nodes[k]) < 0)
+            return false;
+    return true;
+}
+
+/* The narrowest front that can be found to have all these nodes. `home` has their first as a pivot. */
+static int32_t best_front(const sinking *s, const int32_t *nodes, int32_t count, int32_t home)
+{
+    const rm_draft_front *front = s->draft->front;
+    int32_t lead = nodes[0], best = home;
+    for (int32_t k = 1; k < count; k++)
+        lead = nodes[k] < lead ? nodes[k] : lead;
+    const int32_t *hosts = s->hosts + (int64_t)lead * HOSTS;
+    for (int k = 0; k < HOSTS && hosts[k] >= 0; k++) {
+        int32_t f = hosts[k];
+        for (int step = 0; step < MOST_STEPS && f != home; step++, f = front[f].parent) {
+            if (best != home && front[f].width >= front[best].width)
+                break;
+            if (has_nodes(s->draft, f, nodes, count, lead)) {
+                best = f;
+                break;
+            }
+        }
+    }
+    return best;
+}
+
+/* Each search starts with a chain of dependent loads. Asked for step by step, those of a batch overlap. */
+static void fetch_for_searches(const sinking *s, const int32_t *row, int count)
+{
+    const rm_draft *draft = s->draft;
+    const int32_t *hosts[BATCH];
+    for (int k = 0; k < count; k++) {
+        const rm_row entries = rm_rows_get(draft->pattern->rows, row[k], NULL);
+        const int32_t lead = rm_row_lead(entries, draft->pattern->node, INT32_MAX);
+        __builtin_prefetch(hosts[k] = s->hosts + (int64_t)lead * HOSTS);
+    }
+    for (int k = 0; k < count; k++)
+        for (int h = 0; h < HOSTS && hosts[k][h] >= 0; h++)
+            __builtin_prefetch(&draft->front[hosts[k][h]]);
+    for (int k = 0; k < count; k++) {
+        for (int h = 0; h < HOSTS && hosts[k][h] >= 0; h++) {
+            const rm_draft_front *front = &draft->front[hosts[k][h]];
+            __builtin_prefetch(draft->node + front->start + front->nodes / 2);
+            __builtin_prefetch(draft->node + front->start + front->nodes - 1);
+            __builtin_prefetch(&draft->front[front->parent]);
+        }
+    }
+}
+
+static void sink_batch(const sinking *s, const int32_t *row, int count, int worker)
+{
+    rm_draft *draft = s->draft;
+    const rm_pattern *pattern = draft->pattern;
+    void *buffer = s->buffers + worker * rm_rows_buffer_size(pattern->rows);
+    int32_t *nodes = s->nodes + worker * rm_padded(pattern->longest);
+    if (!pattern->rows->spool && pattern->nodes >= CACHED_NODES)
+        fetch_for_searches(s, row, count);
+    for (int k = 0; k < count; k++) {
+        const int32_t length = rm_row_nodes(pattern, row[k], buffer, nodes);
+        if (length > 0)
+            draft->home[row[k]] = best_front(s, nodes, length, draft->home[row[k]]);
+    }
+}
+
+static void sink_rows(void *data, int64_t chunk, int worker)
+{
+    const sinking *s = data;
+    const rm_draft *draft = s->draft;
+    const rm_pattern *pattern = draft->pattern;
+    const int32_t end = rm_chunk_start(pattern->rows->count, chunk + 1, s->chunks);
+    int32_t row[BATCH] = {0};
+    int count = 0;
+    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
+        if (pattern->model[i] != i)
+            continue;
+        row[count] = i;
+        count += (draft->front[draft->home[i]].width >= LEAST_WIDTH) & !s->guest[draft->home[i]];
+        if (count == BATCH) {
+            sink_batch(s, row, count, worker);
+            count = 0;
+        }
+    }
+    sink_batch(s, row, count, worker);
+}
+
+/* No search passes through a guest, so its parent may change while others run. */
+static void sink_guests(void *data, int64_t chunk, int worker)
+{
+    (void)worker;
+    const sinking *s = data;
+    rm_draft *draft = s->draft;
+    const int32_t end = rm_chunk_start(draft->fronts, chunk + 1, s->chunks);
+    for (int32_t f = rm_chunk_start(draft->fronts, chunk, s->chunks); f < end; f++) {
+        rm_draft_front *front = &draft->front[f];
+        if (!s->guest[f] || front->handed == 0)
+            continue;
+        const int32_t first = rm_pivot_nodes(draft, front);
+        front->parent =
+            best_front(s, draft->node + front->start + first, front->nodes - first, front->parent);
+    }
+}
+
+int rm_draft_sink(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft)
+{
+    const rm_rows *rows = draft->pattern->rows;
+    rm_scratch scratch = {.context = context};
+    sinking s = {.draft = draft, .graph = graph, .tree = tree};
+    s.chunks = rm_chunk_count(rows->start[rows->count], MOST_CHUNKS);
+    s.guest = rm_scratch_take(&scratch, draft->fronts, sizeof *s.guest);
+    s.hosts = rm_scratch_unset(&scratch, (int64_t)tree->nodes * HOSTS);
+    s.nodes = rm_scratch_indices(&scratch, context->threads * rm_padded(draft->pattern->longest));
+    s.buffers = rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows));
+    if (!scratch.status) {
+        find_guests(draft, s.guest);
+        rm_parallel_for(context, s.chunks, find_hosts, &s);
+        rm_parallel_for(context, s.chunks, sink_rows, &s);
+        rm_parallel_for(context, s.chunks, sink_guests, &s);
+    }
+    rm_scratch_release(&scratch);
+    return scratch.status ? scratch.status : rm_rows_status(context, rows);
+}

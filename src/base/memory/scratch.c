@@ -1,0 +1,67 @@
+#include "base/scratch.h"
+
+#include <assert.h>
+#include <string.h>
+
+/* Fewer steps than this take less time than waking a thread. */
+enum { CHUNK_STEPS = 100000 };
+
+void *rm_scratch_take(rm_scratch *scratch, int64_t count, size_t size)
+{
+    assert(scratch->count < RM_SCRATCH_BLOCKS);
+    void *block = scratch->status ? NULL : rm_allocate(scratch->context, count, size);
+    if (block)
+        scratch->block[scratch->count++] = block;
+    else
+        scratch->status = ROWMERGE_OUT_OF_MEMORY;
+    return block;
+}
+
+static void *take_filled(rm_scratch *scratch, int64_t count, size_t size, int byte)
+{
+    void *block = rm_scratch_take(scratch, count, size);
+    return block ? memset(block, byte, (size_t)count * size) : NULL;
+}
+
+void *rm_scratch_zeroed(rm_scratch *scratch, int64_t count, size_t size)
+{
+    return take_filled(scratch, count, size, 0);
+}
+
+int32_t *rm_scratch_indices(rm_scratch *scratch, int64_t count)
+{
+    return rm_scratch_take(scratch, count, sizeof(int32_t));
+}
+
+int32_t *rm_scratch_unset(rm_scratch *scratch, int64_t count)
+{
+    return take_filled(scratch, count, sizeof(int32_t), 0xff);
+}
+
+void rm_scratch_release(rm_scratch *scratch)
+{
+    while (scratch->count > 0)
+        rm_free(scratch->context, scratch->block[--scratch->count]);
+}
+
+int rm_chunk_count(int64_t steps, int most)
+{
+    const int64_t chunks = steps / CHUNK_STEPS;
+    return chunks < 1 ? 1 : chunks > most ? most : (int)chunks;
+}
+
+void rm_sort_by_key(int32_t *index, int32_t count, const int64_t *key, int32_t *spare)
+{
+    if (count < 2)
+        return;
+    const int32_t half = count / 2;
+    rm_sort_by_key(index, half, key, spare);
+    rm_sort_by_key(index + half, count - half, key, spare);
+    if (key[index[half - 1]] <= key[index[half]])
+        return;
+    memcpy(spare, index, (size_t)half * sizeof *index);
+    for (int32_t left = 0, right = half, out = 0; left < half; out++) {
+        const bool take_right = right < count && key[index[right]] < key[spare[left]];
+        index[out] = take_right ? index[right++] : spare[left++];
+    }
+}

@@ -1,0 +1,107 @@
+#include "base/tasks.h"
+
+/* Small subtrees next to a task above the grain join it, though they then wait for its other children.
+ * They are held to this share of the grain, so that little work is made to wait. */
+static const double absorbed_share = 0.125;
+
+typedef struct {
+    int32_t first;
+    bool whole; /* a complete subtree or several */
+    double cost;
+} piece;
+
+static bool joins(const piece *before, const piece *next, int32_t parent_before, int32_t node, bool is_root,
+                  double grain)
+{
+    const double sum = before->cost + next->cost;
+    if (parent_before < 0)
+        return is_root && before->whole && next->whole && sum <= grain;
+    return parent_before <= node && (next->whole || sum <= absorbed_share * grain);
+}
+
+static int32_t cut(int32_t nodes, const int32_t *parent, const double *cost, double grain, double *below,
+                   piece *pieces)
+{
+    int32_t count = 0;
+    for (int32_t f = 0; f < nodes; f++) {
+        below[f] += cost[f];
+        if (parent[f] >= 0)
+            below[parent[f]] += below[f];
+        piece next = {f, below[f] <= grain, cost[f]};
+        while (count > 0 &&
+               joins(&pieces[count - 1], &next, parent[next.first - 1], f, parent[f] < 0, grain)) {
+            count--;
+            next.first = pieces[count].first;
+            next.cost += pieces[count].cost;
+        }
+        pieces[count++] = next;
+    }
+    return count;
+}
+
+static int32_t task_of(const rm_tasks *tasks, int32_t node)
+{
+    int32_t low = 0, high = tasks->count - 1;
+    while (low < high) {
+        const int32_t middle = low + (high - low + 1) / 2;
+        if (tasks->first[middle] <= node)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return low;
+}
+
+static void link_tasks(rm_tasks *tasks, const int32_t *parent, int32_t *last_child)
+{
+    for (int32_t t = 0; t < tasks->count; t++) {
+        const int32_t above = parent[tasks->first[t + 1] - 1];
+        const int32_t p = tasks->parent[t] = above < 0 ? -1 : task_of(tasks, above);
+        tasks->sibling[t] = p < 0 ? -1 : last_child[p] - 1;
+        if (p >= 0)
+            last_child[p] = t + 1;
+    }
+}
+
+int rm_tasks_split(const rm_context *context, int32_t nodes, const int32_t *parent, const double *cost,
+                   double grain, rm_tasks *tasks)
+{
+    int status = ROWMERGE_OUT_OF_MEMORY;
+    int32_t *last_child = NULL;
+    *tasks = (rm_tasks){0};
+    double *below = rm_allocate_zeroed(context, nodes, sizeof *below);
+    piece *pieces = rm_allocate(context, nodes, sizeof *pieces);
+    if (!below || !pieces)
+        goto done;
+    const int32_t count = tasks->count = cut(nodes, parent, cost, grain, below, pieces);
+    tasks->first = rm_allocate(context, (int64_t)count + 1, sizeof *tasks->first);
+    tasks->parent = rm_allocate(context, count, sizeof *tasks->parent);
+    tasks->sibling = rm_allocate(context, count, sizeof *tasks->sibling);
+    tasks->cost = rm_allocate(context, count, sizeof *tasks->cost);
+    last_child = rm_allocate_zeroed(context, count, sizeof *last_child);
+    if (!tasks->first || !tasks->parent || !tasks->sibling || !tasks->cost || !last_child)
+        goto done;
+    for (int32_t t = 0; t < count; t++) {
+        tasks->first[t] = pieces[t].first;
+        tasks->cost[t] = pieces[t].cost;
+    }
+    tasks->first[count] = nodes;
+    link_tasks(tasks, parent, last_child);
+    status = 0;
+done:
+    rm_free(context, below);
+    rm_free(context, pieces);
+    rm_free(context, last_child);
+    if (status)
+        rm_tasks_release(context, tasks);
+    return status;
+}
+
+void rm_tasks_release(const rm_context *context, rm_tasks *tasks)
+{
+    rm_free(context, tasks->first);
+    rm_free(context, tasks->parent);
+    rm_free(context, tasks->sibling);
+    rm_free(context, tasks->cost);
+    *tasks = (rm_tasks){0};
+}

@@ -1,0 +1,60 @@
+/* Splits the copying in large fronts into tasks, and traces the stretches of work between such splits. */
+#include "base/parallel.h"
+#include "factor/front/front.h"
+
+/* About 30 microseconds of copying. */
+enum { ENTRIES_PER_TASK = 24000, MOST_TASKS = RM_MOST_WAITS };
+
+int32_t rm_stretch_close(rm_worker *worker)
+{
+    worker->event.end = rm_now();
+    return rm_trace_add(worker->job->context->trace, &worker->event, worker->waited_for, worker->waits);
+}
+
+void rm_stretch_resume(rm_worker *worker, int32_t after)
+{
+    worker->event.start = rm_now();
+    worker->event.flops = 0;
+    worker->waited_for[0] = after;
+    worker->waits = 1;
+}
+
+void rm_stretch_wait_for(rm_worker *worker, int32_t event)
+{
+    if (worker->waits == RM_MOST_WAITS)
+        rm_stretch_resume(worker, rm_stretch_close(worker));
+    worker->waited_for[worker->waits++] = event;
+}
+
+/* Runs of neighbours, so that each task touches its own pages first and no other waits for them. */
+void rm_front_spread(const rm_front *front, const char *kind, int64_t count, int64_t entries_each,
+                     void (*body)(void *data, int64_t first, int64_t end), void *data)
+{
+    rm_worker *worker = front->worker;
+    const rm_context *context = worker->job->context;
+    const int64_t tasks = front->large ? rm_least(count * entries_each / ENTRIES_PER_TASK, MOST_TASKS) : 1;
+    if (tasks < 2) {
+        body(data, 0, count);
+        return;
+    }
+    const int32_t before = rm_stretch_close(worker);
+    const bool in_team = worker->job->in_team;
+    int32_t events[MOST_TASKS];
+    for (int64_t i = 0; i < tasks; i++) {
+        /* clang 14 crashes on this task unless `body` is named. */
+#pragma omp task shared(events) firstprivate(body) if (in_team)
+        {
+            rm_parallel_disturb(context);
+            rm_event event = {kind, front->number, 0, front->width, 0, rm_now(), 0};
+            body(data, count * i / tasks, count * (i + 1) / tasks);
+            event.end = rm_now();
+            events[i] = rm_trace_add(context->trace, &event, &before, 1);
+        }
+    }
+    if (in_team) {
+#pragma omp taskwait
+    }
+    rm_stretch_resume(worker, events[0]);
+    for (int64_t i = 1; i < tasks; i++)
+        rm_stretch_wait_for(worker, events[i]);
+}

@@ -1,0 +1,146 @@
+/* How far the factor can be trusted: its condition, and a second opinion on its rank. */
+#include "base/parallel.h"
+#include "base/numbers.h"
+#include "problem/pass.h"
+#include "kernels.h"
+#include "solve/state.h"
+
+/* A confirmed null vector leaves at most this many tolerances in a row of size 1. */
+static const double confirmation_slack = 500;
+
+static void fill_randomly(void *data, int64_t first, int64_t end)
+{
+    double *y = data;
+    for (int64_t j = first; j < end; j++)
+        y[j] = rm_scatter((uint64_t)j);
+}
+
+/* For a run of x times `unit`, a power of two that keeps them in range: its square, and its product with y.
+ */
+typedef struct {
+    double unit, square, product;
+} moments;
+
+typedef struct {
+    const double *x;
+    moments *of_run;
+} moment_sums;
+
+static void sum_moments(void *data, int64_t first, int64_t end)
+{
+    const moment_sums *s = data;
+    moments m = {rm_power_of_two(-rm_exponent(rm_largest(end - first, s->x + first))), 0, 0};
+    for (int64_t j = first; j < end; j++) {
+        m.square += (s->x[j] * m.unit) * (s->x[j] * m.unit);
+        m.product += (s->x[j] * m.unit) * rm_scatter((uint64_t)j);
+    }
+    s->of_run[first / RM_VECTOR_RUN] = m;
+}
+
+/* One step of inverse iteration from a random y: with x = Q y, |x|^2 / (y^T x) is at most Q's largest
+ * eigenvalue, and close to it when that stands out. Returns the square root. */
+static double inverse_norm(const rm_context *context, int64_t n, moment_sums s)
+{
+    rm_parallel_runs(context, n, RM_VECTOR_RUN, sum_moments, &s);
+    const int64_t runs = rm_divide_up(n, RM_VECTOR_RUN);
+    moments all = {INFINITY, 0, 0};
+    for (int64_t k = 0; k < runs; k++)
+        all.unit = rm_smaller(all.unit, s.of_run[k].unit);
+    for (int64_t k = 0; k < runs; k++) {
+        const double share = all.unit / s.of_run[k].unit;
+        all.square += s.of_run[k].square * share * share;
+        all.product += s.of_run[k].product * share;
+    }
+    if (all.square == 0)
+        return 0;
+    return all.product > 0 && isfinite(all.square) ? sqrt(all.square / all.product) / sqrt(all.unit)
+                                                   : INFINITY;
+}
+
+static int invert_hard_rows(const rm_context *context, const rm_solver *solver, double *x)
+{
+    const int status = rm_solve_forward(context, &solver->r, 1, x);
+    for (int32_t j = 0; j < solver->factor->columns; j++)
+        x[j] = solver->kind[j] == RM_HARD ? x[j] : 0;
+    return status ? status : rm_solve_backward(context, &solver->r, 1, x);
+}
+
+int rm_estimate_condition(const rm_context *context, rm_solver *solver)
+{
+    solver->facts.condition = solver->factor->history.condition;
+    if (solver->facts.condition > 0)
+        return 0;
+    const int32_t n = solver->factor->columns;
+    double *x = rm_allocate(context, n, sizeof *x);
+    moments *of_run = rm_allocate(context, rm_divide_up(n, RM_VECTOR_RUN), sizeof *of_run);
+    double norm = solver->factor->largest, condition = 1;
+    for (int32_t d = solver->dense.constraints; d < solver->dense.count; d++)
+        norm = rm_larger(norm, solver->dense.length[d]);
+    int status = x && of_run ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    for (int hard = 0; hard < 2 && !status; hard++) {
+        if (hard ? solver->hard == 0 : solver->facts.rank == solver->facts.constraint_rank)
+            continue;
+        rm_parallel_runs(context, n, RM_VECTOR_RUN, fill_randomly, x);
+        status = hard ? invert_hard_rows(context, solver, x) : rm_apply_cofactor(context, solver, 1, x);
+        if (!status)
+            condition =
+                rm_larger(condition, (hard ? 1 : norm) * inverse_norm(context, n, (moment_sums){x, of_run}));
+    }
+    solver->facts.condition = solver->facts.rank > 0 ? condition : NAN;
+    rm_free(context, x);
+    rm_free(context, of_run);
+    return status;
+}
+
+typedef struct {
+    const rm_rows *rows;
+    const double *scale, *v; /* per column */
+    double worst[RM_MOST_CHUNKS];
+} confirmation;
+
+static void test_rows(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer)
+{
+    confirmation *c = data;
+    double worst = 0;
+    for (int32_t i = first; i < end; i++) {
+        const rm_row row = rm_rows_get(c->rows, i, buffer);
+        double sum = 0, size = 0;
+        for (int32_t k = 0; k < row.count; k++) {
+            const double entry = row.value[k] * c->scale[row.column[k]];
+            sum += entry * c->v[row.column[k]];
+            size += fabs(entry);
+        }
+        if (rm_rows_root_weight(c->rows, i) > 0 && fabs(sum) > worst * size)
+            worst = fabs(sum) / size;
+    }
+    c->worst[chunk] = worst;
+}
+
+int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
+                          bool *confirmed)
+{
+    const rm_factor *factor = solver->factor;
+    const int64_t n = factor->columns;
+    *confirmed = true;
+    /* An absolute tolerance is meant to drop what the rows would not confirm. */
+    if (rm_nullity(solver) == 0 || context->options.absolute_tolerance > 0)
+        return 0;
+    double *v = rm_allocate_zeroed(context, 2 * n, sizeof *v), square = 0;
+    if (!v)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t k = 0; k < solver->dead; k++)
+        v[solver->dead_place[k]] = rm_scatter((uint64_t)k);
+    int status = rm_complete_null_vectors(context, solver, 1, v);
+    for (int64_t j = 0; j < n; j++) {
+        v[n + factor->order[j]] = v[j];
+        square += v[j] * v[j];
+    }
+    confirmation c = {rows, factor->scale, v + n, {0}};
+    if (!status)
+        status = rm_pass_run(context, rows, test_rows, &c);
+    for (int chunk = 0; chunk < RM_MOST_CHUNKS; chunk++)
+        *confirmed = *confirmed && c.worst[chunk] <= confirmation_slack *
+                                                         rm_larger(factor->tolerance, 0x1p-52) * sqrt(square);
+    rm_free(context, v);
+    return status;
+}

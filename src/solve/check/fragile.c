@@ -1,0 +1,73 @@
+/* Dense rows among stiff weights.
+ *
+ * The dense rows meet R only when it is finished, so levels cannot protect them. That is harmless unless a
+ * heavy dense row depends on other heavy rows: its rounding errors then outweigh what the light rows say, and
+ * no correction through Q shows it. So the dense rows are taken twice, the second time with their last bits
+ * changed, and a solver is fragile if its answer to a random right-hand side depends on that.
+ *
+ * A fragile solver of modest size is replaced by one with the dense rows in R. A large one is corrected by
+ * the seminormal equations in extended precision, which leave an error of about (epsilon * condition)^2. */
+#include "base/numbers.h"
+#include "solve/check/correct.h"
+
+/* The relative change of the answer that is put down to ordinary rounding. */
+static const double harmless_change = 1e-12;
+
+static int random_rhs(const rm_context *context, const rm_rows *rows, const rm_factor *factor, double *rhs)
+{
+    void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
+    if (!buffer)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t i = 0; i < rows->count; i++)
+        rhs[i] = rm_scatter((uint64_t)i) * rm_scaled_size(rm_rows_get(rows, i, buffer), factor->scale);
+    rm_free(context, buffer);
+    return rm_rows_status(context, rows);
+}
+
+/* The solution by `solver`, brought to the least norm by `projecting`. */
+static int solve(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
+                 const rm_solver *projecting, const double *rhs, double *x)
+{
+    rm_misfit misfit;
+    int status = rm_misfit_init(context, solver, rows, rhs, 1, &misfit);
+    if (!status)
+        status = rm_correct(&misfit, true, NULL, x);
+    rm_misfit_release(&misfit);
+    return status ? status : rm_least_norm_apply(context, projecting, 1, x);
+}
+
+static bool differ(int64_t n, const double *x, const double *y)
+{
+    const double size = rm_larger(1, rm_largest(n, x));
+    for (int64_t j = 0; j < n; j++)
+        if (!(fabs(x[j] - y[j]) <= harmless_change * size))
+            return true;
+    return false;
+}
+
+int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_solver *solver)
+{
+    if (!solver->factor->stiff || solver->dense.count == 0)
+        return 0;
+    /* The conflict is cleaned of rounding errors, so the test would not see what went with them. */
+    solver->fragile = solver->factor->stiff_constraints && solver->conflict.misfit.columns > 0;
+    if (solver->fragile)
+        return 0;
+    const int64_t n = rows->columns;
+    rm_solver twin = *solver;
+    twin.dense.shaken = true;
+    twin.conflict = (rm_conflict){0};
+    twin.border = (rm_border){0};
+    double *x = rm_allocate(context, 2 * n + rows->count, sizeof *x);
+    int status = x ? random_rhs(context, rows, solver->factor, x + 2 * n) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_border_build(context, rows, &twin);
+    if (!status)
+        status = solve(context, rows, solver, solver, x + 2 * n, x);
+    if (!status)
+        status = solve(context, rows, &twin, solver, x + 2 * n, x + n);
+    solver->fragile = !status && differ(n, x, x + n);
+    rm_border_release(context, &twin);
+    rm_free(context, x);
+    return status;
+}

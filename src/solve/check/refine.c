@@ -1,0 +1,165 @@
+/* A solve: a first solution, then corrections. The first correction is the check that every answer gets: its
+ * size is the error of the answer before it. Where that is not small, corrections go on with residuals in
+ * extended precision for as long as they shrink. */
+#include <float.h>
+
+#include "base/numbers.h"
+#include "solve/check/correct.h"
+
+/* Relative errors, in the largest scaled unknown. */
+static const double accepted_error = 1e-11, refined_error = 4 * DBL_EPSILON;
+static const double doubtful_error = 1e-8, useless_error = 1e-3;
+/* An x that is zero but for rounding is judged against this share of the right-hand side. */
+static const double least_solution = 1e-3;
+/* Corrections must shrink by this factor to be worth another. */
+static const double contraction = 0.7;
+enum { MOST_STEPS = 30 };
+
+typedef struct {
+    rm_misfit misfit;
+    int64_t length;
+    double *x, *step;
+    double *before;       /* x without the last step, once there is a second */
+    const double *beside; /* see rm_solve_beside; or NULL */
+} iteration;
+
+static int find_step(iteration *it, bool through_q, const double *from, double *step)
+{
+    const rm_misfit *m = &it->misfit;
+    const int status = rm_correct(m, through_q, from, step);
+    return status ? status : rm_least_norm_apply(m->context, m->solver, m->sides, step);
+}
+
+static double least_size(const iteration *it, int64_t side)
+{
+    const rm_misfit *m = &it->misfit;
+    double size = least_solution * m->size[side];
+    for (int64_t j = 0; it->beside && j < m->rows->columns; j++)
+        size = rm_larger(size, fabs(it->beside[j * m->sides + side]) / m->solver->factor->scale[j]);
+    return size;
+}
+
+/* The largest relative size of the step over the sides; infinite if anything is not finite. */
+static double relative_size(const iteration *it)
+{
+    const int64_t sides = it->misfit.sides;
+    double worst = 0;
+    for (int64_t k = 0; k < sides; k++) {
+        double solution = least_size(it, k), step = 0, poison = 0;
+        for (int64_t at = k; at < it->length; at += sides) {
+            solution = rm_larger(solution, fabs(it->x[at]));
+            step = rm_larger(step, fabs(it->step[at]));
+            poison += 0 * (it->x[at] + it->step[at]);
+        }
+        if (isnan(poison))
+            return INFINITY;
+        worst = step > 0 ? rm_larger(worst, step / rm_larger(solution, step)) : worst;
+    }
+    return worst;
+}
+
+static int take_step(iteration *it, bool last)
+{
+    if (!last && !it->before) {
+        it->before = rm_allocate(it->misfit.context, it->length, sizeof *it->before);
+        if (!it->before)
+            return ROWMERGE_OUT_OF_MEMORY;
+    }
+    if (!last)
+        memcpy(it->before, it->x, (size_t)it->length * sizeof *it->x);
+    for (int64_t at = 0; at < it->length; at++)
+        it->x[at] += it->step[at];
+    return 0;
+}
+
+static int iterate(iteration *it, rm_quality *quality)
+{
+    const rm_context *context = it->misfit.context;
+    const rm_solver *solver = it->misfit.solver;
+    const bool through_q = solver->factor->stiff && !solver->fragile;
+    it->misfit.extended = context->options.refine || solver->fragile;
+    /* Two steps are comparable only in the same precision. */
+    double previous = INFINITY;
+    for (int status = 0; quality->steps < MOST_STEPS; it->misfit.extended = true) {
+        if ((status = rm_progress_advance(context, 0)) ||
+            (status = find_step(it, through_q, it->x, it->step)))
+            return status;
+        const double size = quality->error = relative_size(it);
+        if (size >= previous) {
+            if (it->before && size > 2 * previous)
+                memcpy(it->x, it->before, (size_t)it->length * sizeof *it->x);
+            break;
+        }
+        const double goal = context->options.refine ? refined_error : accepted_error;
+        const bool last = size <= goal || size > contraction * previous;
+        if ((status = take_step(it, last)))
+            return status;
+        quality->steps++;
+        if (last)
+            break;
+        previous = it->misfit.extended ? size : INFINITY;
+    }
+    return 0;
+}
+
+static int start(iteration *it, bool rode_along)
+{
+    const rm_misfit *m = &it->misfit;
+    if (!rode_along)
+        return find_step(it, m->solver->factor->tape != NULL, NULL, it->x);
+    const int status = rm_substitute(m, it->x);
+    return status ? status : rm_least_norm_apply(m->context, m->solver, m->sides, it->x);
+}
+
+/* Returns whether all of x is finite. */
+static bool deliver(const iteration *it, double *x)
+{
+    const rm_factor *factor = it->misfit.solver->factor;
+    const int64_t n = factor->columns, sides = it->misfit.sides;
+    bool finite = true;
+    for (int64_t k = 0; k < sides; k++) {
+        for (int64_t j = 0; j < n; j++)
+            x[k * n + factor->order[j]] = it->x[j * sides + k];
+        for (int64_t j = 0; j < n; j++) {
+            x[k * n + j] = x[k * n + j] * factor->scale[j] + 0.0; /* the sum turns -0 into 0 */
+            finite = finite && isfinite(x[k * n + j]);
+        }
+    }
+    return finite;
+}
+
+int rm_solve_beside(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
+                    const double *rhs, int32_t sides, const double *beside, double *x, rm_quality *quality)
+{
+    iteration it = {.length = (int64_t)rows->columns * sides, .beside = beside};
+    *quality = (rm_quality){RM_ANSWER_GOOD, 0, 0};
+    if (it.length == 0)
+        return 0;
+    int status = rm_misfit_init(context, solver, rows, rhs ? rhs : rows->rhs, sides, &it.misfit);
+    it.x = rm_allocate(context, it.length, sizeof *it.x);
+    it.step = rm_allocate(context, it.length, sizeof *it.step);
+    if (!it.x || !it.step)
+        status = ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = start(&it, !rhs);
+    if (!status)
+        status = iterate(&it, quality);
+    if (solver->fragile)
+        quality->error = rm_larger(quality->error, pow(DBL_EPSILON * solver->facts.condition, 2));
+    if (!status && !deliver(&it, x))
+        quality->error = INFINITY;
+    quality->verdict = quality->error <= doubtful_error  ? RM_ANSWER_GOOD
+                       : quality->error <= useless_error ? RM_ANSWER_DOUBTFUL
+                                                         : RM_ANSWER_UNTRUSTWORTHY;
+    rm_misfit_release(&it.misfit);
+    rm_free(context, it.x);
+    rm_free(context, it.step);
+    rm_free(context, it.before);
+    return status;
+}
+
+int rm_solver_solve(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
+                    const double *rhs, int32_t sides, double *x, rm_quality *quality)
+{
+    return rm_solve_beside(context, solver, rows, rhs, sides, NULL, x, quality);
+}

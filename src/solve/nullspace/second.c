@@ -1,0 +1,110 @@
+/* The least norm from a second sparse factorization, for null spaces too large for a basis.
+ *
+ * The part of x in R's null space is the z nearest to x with R z = 0. That is again a constrained problem,
+ * with the identity for equations, and in the order of the places it has no fill beyond R's own. */
+#include "base/numbers.h"
+#include "kernels.h"
+#include "solve/export.h"
+#include "solve/inner_rows.h"
+#include "solve/state.h"
+
+struct rm_second {
+    rm_rows rows; /* the identity first, weighted so that distance is in the caller's units */
+    rm_solver *solver;
+};
+
+/* Its rotations and its set-up, in the flops of a matrix product that take as long. */
+enum { COST_PER_UPDATE = 20, COST_PER_ENTRY = 1000, COST_PER_COLUMN = 20000 };
+
+/* Of z, beside x rather than beside itself: z is rounding alone when x has no part in the null space. */
+static const double least_accuracy = 1e-7;
+
+double rm_second_flops(const rm_solver *solver)
+{
+    const rm_factor *factor = solver->factor;
+    double flops =
+        (double)COST_PER_ENTRY * (double)solver->r.entries + (double)COST_PER_COLUMN * factor->columns;
+    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++)
+        flops += (double)(COST_PER_UPDATE * block->pivots + block->dead) * block->width * block->width;
+    /* Each direction that the dense rows see takes two more solves. */
+    return flops * (1 + solver->border.revived / 8.0);
+}
+
+/* Each row is divided by its largest entry, so that all fall in one level. */
+static void add_block(const rm_block *block, rm_sorted_column *sorted, rm_rows *rows)
+{
+    rm_sort_columns(block, sorted);
+    for (int32_t i = 0; i < block->pivots; i++) {
+        const double *r = block->r + rm_packed_offset(i, block->width);
+        const double largest = rm_largest(block->width - i, r);
+        const double inverse = rm_power_of_two(-rm_exponent(largest));
+        for (int32_t j = i; j < block->width; j++)
+            rm_inner_rows_put(rows, sorted[j].place, r[sorted[j].index - i] * inverse);
+        rm_inner_rows_close(rows, RM_ROW_CONSTRAINT, 1);
+    }
+}
+
+static int pose(const rm_context *context, const rm_solver *solver, rm_rows *rows)
+{
+    const rm_factor *factor = solver->factor;
+    const int32_t n = factor->columns;
+    if (n > INT32_MAX / 2)
+        return rm_fail(context, ROWMERGE_OUT_OF_MEMORY, "too many unknowns for a null space of this size");
+    rm_sorted_column *sorted = rm_allocate(context, solver->r.widest, sizeof *sorted);
+    const int status =
+        sorted ? rm_inner_rows_init(context, 2 * n - solver->dead, n, 0, n + solver->r.entries, rows)
+               : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t j = 0; j < n && !status; j++) {
+        rm_inner_rows_put(rows, j, 1);
+        rm_inner_rows_close(rows, 0, rm_scale_at(solver, j));
+    }
+    for (int32_t b = 0; b < factor->blocks && !status; b++)
+        if (factor->block[b].pivots > 0)
+            add_block(&factor->block[b], sorted, rows);
+    rm_free(context, sorted);
+    return status;
+}
+
+int rm_second_create(const rm_context *context, const rm_solver *solver, int level_spread,
+                     struct rm_second **second)
+{
+    rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
+    inner.options.dense_rows = RM_DENSE_NONE;
+    *second = rm_allocate_zeroed(context, 1, sizeof **second);
+    const int status = *second ? pose(context, solver, &(*second)->rows) : ROWMERGE_OUT_OF_MEMORY;
+    return status ? status : rm_inner_solver(&inner, &(*second)->rows, level_spread, &(*second)->solver);
+}
+
+void rm_second_free(const rm_context *context, struct rm_second *second)
+{
+    if (!second)
+        return;
+    rm_solver_free(context, second->solver);
+    rm_inner_rows_release(context, &second->rows);
+    rm_free(context, second);
+}
+
+int rm_second_project_out(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
+{
+    const struct rm_second *second = solver->least_norm.second;
+    const rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
+    const int64_t n = second->rows.columns;
+    double *rhs = rm_allocate_zeroed(context, (second->rows.count + n) * sides, sizeof *rhs);
+    if (!rhs)
+        return ROWMERGE_OUT_OF_MEMORY;
+    double *z = rhs + (int64_t)second->rows.count * sides;
+    const double *scale = second->rows.root_weight;
+    for (int64_t j = 0; j < n; j++)
+        for (int32_t k = 0; k < sides; k++)
+            rhs[j * sides + k] = x[j * sides + k] / scale[j];
+    rm_quality quality;
+    int status = rm_solve_beside(&inner, second->solver, &second->rows, rhs, sides, rhs, z, &quality);
+    if (!status && (second->solver->dead > 0 || !(quality.error <= least_accuracy)))
+        status = rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
+                         "the solution of least norm cannot be found to any accuracy");
+    for (int64_t j = 0; j < n && !status; j++)
+        for (int32_t k = 0; k < sides; k++)
+            x[j * sides + k] -= z[k * n + j] * scale[j];
+    rm_free(context, rhs);
+    return status;
+}

@@ -1,0 +1,97 @@
+/* Y, the terms of Q0 that are kept as a few columns.
+ *
+ * Besides the border's, these are the columns of R^-1 at loose places. A network that is held by a few weak
+ * observations ends in a few tiny pivots. Left in Z, they would add the same huge amounts to all its entries,
+ * and the differences that redundancy numbers need would drown. */
+#include "base/blas.h"
+#include "base/numbers.h"
+#include "statistics/state.h"
+
+/* A place is loose if its pivot lies this many powers of two below the mean, and if its block's subtree holds
+ * at least one in LEAST_SHARE of all places. Below a smaller subtree's pivot, solves cost less than a column.
+ */
+enum { LOOSE_EXPONENT = 8, LEAST_SHARE = 256, MOST_LOOSE = 16 };
+
+typedef struct {
+    int32_t count;
+    int32_t place[MOST_LOOSE];
+    double pivot[MOST_LOOSE]; /* ascending */
+} loose_places;
+
+static double loose_limit(const rm_factor *factor)
+{
+    int64_t sum = 0, count = 0;
+    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++)
+        for (int32_t i = block->hard; i < block->pivots; i++, count++)
+            sum += rm_exponent(rm_pivot_size(block, i));
+    return count ? rm_power_of_two((int)(sum / count) - LOOSE_EXPONENT) : 0;
+}
+
+static void keep_if_loosest(loose_places *loose, int32_t place, double pivot)
+{
+    if (loose->count == MOST_LOOSE && pivot >= loose->pivot[MOST_LOOSE - 1])
+        return;
+    int32_t at = loose->count < MOST_LOOSE ? loose->count++ : MOST_LOOSE - 1;
+    for (; at > 0 && loose->pivot[at - 1] > pivot; at--) {
+        loose->pivot[at] = loose->pivot[at - 1];
+        loose->place[at] = loose->place[at - 1];
+    }
+    loose->pivot[at] = pivot;
+    loose->place[at] = place;
+}
+
+static int find_loose(const rm_context *context, const rm_statistics *statistics, loose_places *loose)
+{
+    const rm_factor *factor = statistics->solver->factor;
+    const double limit = loose_limit(factor);
+    int32_t *below = rm_allocate_zeroed(context, factor->blocks, sizeof *below);
+    if (!below)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t b = 0; b < factor->blocks; b++) {
+        const rm_block *block = &factor->block[b];
+        below[b] += block->pivots + block->dead;
+        if (factor->parent[b] >= 0)
+            below[factor->parent[b]] += below[b];
+        for (int32_t i = 0; i < block->pivots && below[b] >= factor->columns / LEAST_SHARE; i++)
+            if (statistics->counted[block->first + i] && rm_pivot_size(block, i) < limit)
+                keep_if_loosest(loose, block->first + i, rm_pivot_size(block, i));
+    }
+    rm_free(context, below);
+    return 0;
+}
+
+/* Puts [U, B G] in the first columns. */
+static int load_border(const rm_context *context, const rm_border *border, rm_tall y)
+{
+    const rm_tall gain = rm_soft_gain(border), span = border->span;
+    const int64_t p = border->rows;
+    const int status = rm_multiply_parallel(context, false, false, y.rows, gain.columns, p, 1, span.value,
+                                            span.stride, gain.value, gain.stride, 0, y.value + p, y.stride);
+    for (int64_t j = 0; j < y.rows; j++)
+        memcpy(y.value + j * y.stride, span.value + j * span.stride, (size_t)p * sizeof *y.value);
+    for (int64_t e = p; e < border->unknowns; e++)
+        memcpy(y.value + border->place[e - p] * y.stride + p, gain.value + e * gain.stride,
+               (size_t)gain.columns * sizeof *y.value);
+    return status;
+}
+
+int rm_low_rank_build(const rm_context *context, rm_statistics *statistics)
+{
+    const rm_solver *solver = statistics->solver;
+    loose_places loose = {0};
+    int status = find_loose(context, statistics, &loose);
+    if (status)
+        return status;
+    const int32_t columns = solver->border.rows + rm_soft_gain(&solver->border).columns + loose.count;
+    const int64_t n = solver->factor->columns;
+    const rm_tall y = statistics->y =
+        (rm_tall){n, columns, columns, rm_allocate_zeroed(context, n * columns, sizeof(double))};
+    if (!y.value)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t k = 0; k < loose.count; k++) {
+        statistics->inverted[loose.place[k]] = 0;
+        y.value[loose.place[k] * y.stride + columns - loose.count + k] = 1;
+    }
+    status = solver->border.rows ? load_border(context, &solver->border, y) : 0;
+    return status ? status : rm_solve_backward(context, &solver->r, columns, y.value);
+}

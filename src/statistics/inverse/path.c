@@ -1,0 +1,232 @@
+#include "statistics/inverse/path.h"
+
+#include <float.h>
+
+#include "base/blas.h"
+#include "base/numbers.h"
+#include "base/keys.h"
+
+/* The error of an entry before its division by the pivot, beside the largest such entry. */
+static const double solve_error = 16 * DBL_EPSILON;
+/* Down to this share, what U leaves of a vector's square is found by subtraction. */
+static const double least_remainder = 1.0 / 64;
+
+int rm_path_init(const rm_context *context, const rm_statistics *statistics, rm_path *path)
+{
+    const rm_solver *solver = statistics->solver;
+    const int64_t small = solver->border.unknowns + rm_soft_gain(&solver->border).columns;
+    *path = (rm_path){context, .statistics = statistics};
+    path->x = rm_allocate_zeroed(context, solver->factor->columns, sizeof *path->x);
+    path->visit = rm_allocate(context, solver->factor->blocks, sizeof *path->visit);
+    path->visited = rm_allocate_zeroed(context, solver->factor->blocks, sizeof *path->visited);
+    path->gathered = rm_allocate(context, solver->r.widest, sizeof *path->gathered);
+    path->reduced = rm_allocate(context, small, sizeof *path->reduced);
+    return path->x && path->visit && path->visited && path->gathered && path->reduced
+               ? 0
+               : ROWMERGE_OUT_OF_MEMORY;
+}
+
+void rm_path_release(const rm_context *context, rm_path *path)
+{
+    rm_free(context, path->x);
+    rm_free(context, path->visit);
+    rm_free(context, path->visited);
+    rm_free(context, path->gathered);
+    rm_free(context, path->reduced);
+    *path = (rm_path){0};
+}
+
+static const rm_block *block_at(const rm_path *path, int32_t k)
+{
+    return &path->statistics->solver->factor->block[rm_key_place(path->visit[k])];
+}
+
+void rm_path_clear(rm_path *path)
+{
+    for (int32_t k = 0; k < path->count; k++) {
+        const rm_block *block = block_at(path, k);
+        memset(path->x + block->first, 0, (size_t)(block->pivots + block->dead) * sizeof *path->x);
+        path->visited[rm_key_place(path->visit[k])] = 0;
+    }
+    path->count = 0;
+}
+
+double *rm_path_at(rm_path *path, int32_t place)
+{
+    const int32_t *parent = path->statistics->solver->factor->parent;
+    for (int32_t b = path->statistics->inverse.owner[place]; b >= 0 && !path->visited[b]; b = parent[b]) {
+        path->visited[b] = 1;
+        path->visit[path->count++] = rm_key(b, 0);
+    }
+    return path->x + place;
+}
+
+void rm_path_load_unknown(rm_path *path, int32_t j, const rm_part *stop)
+{
+    int32_t first = j, end = j + 1;
+    *rm_path_at(path, j) = 1;
+    for (const rm_part *part = rm_part_of(&path->statistics->projection, j); part != stop;
+         part = part->outer) {
+        const double *v = part->v + rm_part_row(part, j);
+        first = part->first;
+        end = first + part->rows;
+        for (int32_t i = first; i < end; i++) {
+            double sum = 0;
+            for (int32_t e = 0; e < part->vectors; e++)
+                sum += part->k[rm_part_row(part, i) + e] * v[e];
+            if (sum != 0)
+                *rm_path_at(path, i) -= sum;
+        }
+    }
+    for (int32_t i = first; i < end; i++)
+        if (path->x[i] != 0)
+            path->x[i] *= rm_unit_at(path->statistics->solver, i);
+}
+
+static void solve_block(const rm_path *path, const rm_block *block, bool forward)
+{
+    const rm_kernels *kernels = path->context->kernels;
+    if (block->pivots == 0)
+        return;
+    for (int32_t j = 0; j < block->width; j++)
+        path->gathered[j] = path->x[block->column[j]];
+    (forward ? kernels->solve_forward : kernels->solve_backward)(block->pivots, block->width, block->r, 1,
+                                                                 path->gathered);
+    for (int32_t j = 0; j < (forward ? block->width : block->pivots); j++)
+        path->x[block->column[j]] = path->gathered[j];
+}
+
+void rm_path_forward(rm_path *path)
+{
+    rm_keys_sort(path->count, path->visit);
+    for (int32_t k = 0; k < path->count; k++)
+        solve_block(path, block_at(path, k), true);
+}
+
+static double entry_noise(const rm_path *path)
+{
+    double largest = 0;
+    for (int32_t k = 0; k < path->count; k++) {
+        const rm_block *block = block_at(path, k);
+        for (int32_t i = 0; i < block->pivots; i++)
+            largest = rm_larger(largest, fabs(path->x[block->first + i]) * rm_pivot_size(block, i));
+    }
+    return solve_error * largest;
+}
+
+/* Keeps u's listed places in `reduced`, and zeroes the places that do not count. */
+static void keep_counted(const rm_path *path, const uint8_t *counted)
+{
+    const rm_border *border = &path->statistics->solver->border;
+    for (int32_t e = border->rows; e < border->unknowns; e++)
+        path->reduced[e] = path->x[border->place[e - border->rows]];
+    for (int32_t k = 0; k < path->count; k++) {
+        const rm_block *block = block_at(path, k);
+        for (int32_t j = block->first; j < block->first + block->pivots + block->dead; j++)
+            path->x[j] = counted[j] ? path->x[j] : 0;
+    }
+}
+
+/* Completes `reduced`, and returns G^T B^T u within it. */
+static double *reduce(const rm_path *path)
+{
+    const rm_border *border = &path->statistics->solver->border;
+    const rm_tall gain = rm_soft_gain(border);
+    memset(path->reduced, 0, (size_t)border->rows * sizeof *path->reduced);
+    for (int32_t k = 0; k < path->count; k++) {
+        const rm_block *block = block_at(path, k);
+        rm_multiply(path->context, false, false, 1, border->rows, block->pivots, 1, path->x + block->first, 0,
+                    border->span.value + block->first * border->span.stride, border->span.stride, 1,
+                    path->reduced, 0);
+    }
+    rm_multiply(path->context, false, false, 1, gain.columns, gain.rows, 1, path->reduced, 0, gain.value,
+                gain.stride, 0, path->reduced + gain.rows, 0);
+    return path->reduced + gain.rows;
+}
+
+/* x -= U reduced, which reaches every block. */
+static void subtract_span(rm_path *path)
+{
+    const rm_solver *solver = path->statistics->solver;
+    const rm_tall span = solver->border.span;
+    rm_multiply(path->context, false, true, span.rows, 1, span.columns, -1, span.value, span.stride,
+                path->reduced, span.columns, 1, path->x, 1);
+    path->count = solver->factor->blocks;
+    for (int32_t b = 0; b < path->count; b++) {
+        path->visited[b] = 1;
+        path->visit[b] = rm_key(b, 0);
+    }
+}
+
+static double sum_of_squares(int64_t count, const double *x)
+{
+    double sum = 0;
+    for (int64_t k = 0; k < count; k++)
+        sum += x[k] * x[k];
+    return sum;
+}
+
+/* Turns |D u|^2 into u's whole square. */
+static rm_estimate add_border(rm_path *path, rm_estimate counted, double noise)
+{
+    const rm_statistics *statistics = path->statistics;
+    const rm_border *border = &statistics->solver->border;
+    const rm_tall gain = rm_soft_gain(border);
+    rm_estimate square = {sum_of_squares(gain.columns, reduce(path)), counted.error};
+    for (int32_t e = border->rows; e < border->unknowns; e++) {
+        const int32_t place = border->place[e - border->rows];
+        const rm_block *block = &statistics->solver->factor->block[statistics->inverse.owner[place]];
+        const double u = fabs(path->reduced[e]),
+                     error = rm_smaller(u, noise / rm_pivot_size(block, place - block->first));
+        for (const double *g = gain.value + e * gain.stride, *end = g + gain.columns; g < end; g++)
+            square.error += (2 * error + solve_error * u) * *g * (u * *g);
+    }
+    double remainder = counted.value - sum_of_squares(border->rows, path->reduced);
+    if (!(remainder >= least_remainder * counted.value) || isinf(remainder)) {
+        subtract_span(path);
+        remainder = sum_of_squares(border->span.rows, path->x);
+    }
+    square.value += remainder;
+    return square;
+}
+
+/* An entry that came out smaller than its possible error is taken to be truly that small. */
+rm_estimate rm_path_square(rm_path *path)
+{
+    const double noise = entry_noise(path);
+    rm_estimate square = {0, 0};
+    keep_counted(path, path->statistics->counted);
+    for (int32_t k = 0; k < path->count; k++) {
+        const rm_block *block = block_at(path, k);
+        for (int32_t i = block->hard; i < block->pivots; i++) {
+            const double u = fabs(path->x[block->first + i]);
+            square.value += u * u;
+            square.error += 2 * u * rm_smaller(u, noise / rm_pivot_size(block, i));
+        }
+    }
+    return path->statistics->solver->border.rows ? add_border(path, square, noise) : square;
+}
+
+static void apply_border(rm_path *path)
+{
+    const rm_border *border = &path->statistics->solver->border;
+    const rm_tall gain = rm_soft_gain(border);
+    const double *fitted = reduce(path);
+    /* U U^T u goes first and alone: what comes back may be smaller than its rounding errors. */
+    subtract_span(path);
+    rm_multiply(path->context, false, true, gain.rows, 1, gain.columns, -1, gain.value, gain.stride, fitted,
+                gain.columns, 0, path->reduced, 1);
+    subtract_span(path);
+    for (int32_t e = border->rows; e < border->unknowns; e++)
+        path->x[border->place[e - border->rows]] = -path->reduced[e];
+}
+
+void rm_path_backward(rm_path *path, bool whole)
+{
+    rm_keys_sort(path->count, path->visit);
+    keep_counted(path, whole ? path->statistics->counted : path->statistics->inverted);
+    if (whole && path->statistics->solver->border.rows)
+        apply_border(path);
+    for (int32_t k = path->count - 1; k >= 0; k--)
+        solve_block(path, block_at(path, k), false);
+}

@@ -1,0 +1,234 @@
+/* Redundancy numbers and standardised residuals. equation.h has the formulas. */
+#include <float.h>
+#include <inttypes.h>
+
+#include "base/numbers.h"
+#include "problem/residuals.h"
+#include "statistics/reliability/leverage.h"
+#include "statistics/reliability/locality.h"
+#include "statistics/workers.h"
+
+/* An equation is uncontrolled if no more than this share of a blunder's square shows. The blunder would have
+ * to exceed 30,000 standard deviations, and the test would magnify the rounding of x as much. */
+static const double least_visible = 1e-8;
+/* A share above that is found to this relative accuracy or better, unless it is lost in its own error. */
+static const double visible_tolerance = 1e-5;
+/* The error of a leverage at best. */
+static const double least_error = 8 * DBL_EPSILON;
+
+enum { EQUATIONS_PER_CHUNK = 512, FITS_AT_ONCE = 16 };
+
+typedef struct {
+    rm_statistics *statistics;
+    const rm_input *input;
+    const rm_rows *rows;
+    int32_t equations;
+    int32_t *row;    /* per equation */
+    int64_t scratch; /* doubles per equation */
+    int32_t *order;  /* in which the equations are surveyed */
+
+    const double *residuals; /* of the whitened rows, not weighted */
+    double *standardized;
+} survey;
+
+static bool is_accurate(const rm_statistics *statistics, rm_estimate leverage)
+{
+    const double rest = 1 - leverage.value;
+    if (!(leverage.error <= statistics->tolerance && isfinite(rest)))
+        return false;
+    return fabs(rest) <= rm_larger(leverage.error, least_error) ||
+           leverage.error <= visible_tolerance * fabs(rest) || fabs(rest) + leverage.error <= least_visible;
+}
+
+/* The square under P, which is exactly zero if it cannot be told from that. */
+static double complement(rm_estimate leverage)
+{
+    const double rest = 1 - leverage.value;
+    return rest <= rm_larger(leverage.error, least_error) ? 0 : rm_smaller(rest, 1);
+}
+
+static void record(const survey *s, int32_t number, const rm_equation *equation, const double *square)
+{
+    double redundancy = 0;
+    for (int k = 0; k < equation->count; k++)
+        redundancy += equation->factor[k] * square[k];
+    s->statistics->visible[number] = equation->count ? square[RM_BLUNDER] : 1;
+    s->statistics->redundancy[number] = equation->count == 0 ? 1 : square[RM_BLUNDER] == 0 ? 0 : redundancy;
+}
+
+/* Gives NaN if it takes a fit. Without stiff weights or dense rows, a solve's error is that of the problem's
+ * condition, and a fit would be no better. */
+static int find_square(const survey *s, const rm_combination *combination, rm_statistics_worker *worker,
+                       double *square)
+{
+    const rm_statistics *statistics = s->statistics;
+    const rm_combined_row row =
+        rm_combine_rows(statistics, s->rows, combination, (double *)worker->scratch + s->scratch);
+    rm_estimate leverage = rm_leverage_by_sums(statistics, &row);
+    if (!is_accurate(statistics, leverage)) {
+        const int status = rm_worker_clear_path(worker, statistics);
+        if (status)
+            return status;
+        leverage = rm_leverage_by_solve(&row, &worker->path);
+        const bool fit_helps = statistics->solver->factor->stiff || statistics->solver->border.rows > 0;
+        if (!(leverage.error <= statistics->tolerance) && fit_helps)
+            leverage.value = NAN;
+    }
+    *square = isfinite(leverage.value) ? complement(leverage) : NAN;
+    return 0;
+}
+
+static int survey_equation(void *data, int64_t index, rm_statistics_worker *worker)
+{
+    const survey *s = data;
+    const int32_t number = s->order[index];
+    const rm_equation equation = rm_equation_describe(s->input, s->row, number, worker->scratch);
+    double square[RM_COMBINATIONS] = {0};
+    int status = 0;
+    for (int k = 0; k < equation.count && !status; k++)
+        status = find_square(s, &equation.combination[k], worker, &square[k]);
+    record(s, number, &equation, square);
+    return status;
+}
+
+static int fit_equations(const rm_context *context, const survey *s, int count, const int32_t *number,
+                         double *scratch)
+{
+    rm_equation equation[FITS_AT_ONCE];
+    rm_combination combination[FITS_AT_ONCE * RM_COMBINATIONS] = {0};
+    double value[FITS_AT_ONCE * RM_COMBINATIONS];
+    int32_t sides = 0;
+    for (int e = 0; e < count; e++) {
+        equation[e] = rm_equation_describe(s->input, s->row, number[e], scratch + e * s->scratch);
+        for (int k = 0; k < equation[e].count; k++)
+            combination[sides++] = equation[e].combination[k];
+    }
+    const int status = rm_leverage_by_fit(context, s->statistics, s->rows, sides, combination, value);
+    for (int e = 0, side = 0; e < count && !status; e++) {
+        double square[RM_COMBINATIONS] = {0};
+        for (int k = 0; k < equation[e].count; k++, side++) {
+            if (!isfinite(value[side]))
+                return rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
+                               "the redundancy number of row %" PRId64 " overflows",
+                               number[e] + context->options.index_base);
+            square[k] = complement((rm_estimate){value[side], 0});
+        }
+        record(s, number[e], &equation[e], square);
+    }
+    return status;
+}
+
+static int fit_the_rest(const rm_context *context, const survey *s)
+{
+    int32_t number[FITS_AT_ONCE];
+    double *scratch = rm_allocate(context, FITS_AT_ONCE * s->scratch, sizeof *scratch);
+    int status = scratch ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t next = 0; next < s->equations && !status;) {
+        const int32_t first = next;
+        int count = 0;
+        for (; next < s->equations && count < FITS_AT_ONCE; next++)
+            if (isnan(s->statistics->redundancy[next]))
+                number[count++] = next;
+        if (count > 0)
+            status = fit_equations(context, s, count, number, scratch);
+        if (!status)
+            status = rm_progress_advance(context, rm_solves_share * (next - first) / s->equations);
+    }
+    rm_free(context, scratch);
+    return status;
+}
+
+static int find_redundancy(const rm_context *context, survey *s)
+{
+    rm_statistics *statistics = s->statistics;
+    const int64_t bytes = s->scratch * (int64_t)sizeof(double) + rm_combined_row_bytes(s->rows);
+    const rm_loop loop = {
+        s->equations, EQUATIONS_PER_CHUNK, survey_equation, s, bytes, rm_sums_share + rm_solves_share};
+    statistics->redundancy = rm_allocate(context, s->equations, sizeof *statistics->redundancy);
+    statistics->visible = rm_allocate(context, s->equations, sizeof *statistics->visible);
+    s->order = rm_allocate(context, s->equations, sizeof *s->order);
+    int status = statistics->redundancy && statistics->visible && s->order
+                     ? rm_order_by_place(context, statistics, s->rows, s->equations, s->row, s->order)
+                     : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_loop_run(context, &loop);
+    rm_free(context, s->order);
+    if (!status)
+        status = fit_the_rest(context, s);
+    if (!status)
+        status = rm_rows_status(context, s->rows);
+    if (status) {
+        rm_free(context, statistics->redundancy);
+        rm_free(context, statistics->visible);
+        statistics->redundancy = statistics->visible = NULL;
+    }
+    return status;
+}
+
+/* The caller frees s->row. */
+static int open_survey(const rm_context *context, rm_statistics *statistics, const rm_input *input, survey *s)
+{
+    const rm_rows *rows = rm_input_rows(input);
+    *s = (survey){statistics,
+                  input,
+                  rows,
+                  rows->count - rows->constraints,
+                  rm_rows_places(context, rows, false),
+                  .scratch = rm_equation_scratch(input)};
+    if (!s->row)
+        return ROWMERGE_OUT_OF_MEMORY;
+    return statistics->redundancy ? 0 : find_redundancy(context, s);
+}
+
+int rm_statistics_redundancy(const rm_context *context, rm_statistics *statistics, const rm_input *input,
+                             double *redundancy)
+{
+    survey s;
+    const int status = open_survey(context, statistics, input, &s);
+    for (int32_t i = 0; i < s.equations && !status; i++)
+        redundancy[i] = statistics->redundancy[i];
+    rm_free(context, s.row);
+    return status;
+}
+
+/* w = c^T (weighted residuals) / sqrt(c^T P c) */
+static int standardize_equation(void *data, int64_t number, rm_statistics_worker *worker)
+{
+    const survey *s = data;
+    const rm_equation equation = rm_equation_describe(s->input, s->row, (int32_t)number, worker->scratch);
+    const rm_combination *c = &equation.combination[RM_BLUNDER];
+    const double visible = s->statistics->visible[number];
+    const bool tested = equation.count > 0 && visible > least_visible;
+    for (int64_t side = 0; side < s->rows->sides; side++) {
+        const double *residual = s->residuals + side * s->equations;
+        double sum = 0;
+        for (int32_t i = 0; tested && i < c->members.size; i++)
+            sum += c->weight[i] == 0
+                       ? 0
+                       : c->weight[i] * (rm_rows_root_weight(s->rows, rm_combination_row(c, i)) *
+                                         residual[rm_member(c->members, i)]);
+        s->standardized[side * s->equations + number] = tested ? sum / sqrt(visible) : 0;
+    }
+    return 0;
+}
+
+int rm_statistics_standardize(const rm_context *context, rm_statistics *statistics, const rm_input *input,
+                              const double *x, double *standardized, int64_t *uncontrolled)
+{
+    survey s;
+    int status = open_survey(context, statistics, input, &s);
+    double *residuals =
+        status ? NULL : rm_allocate(context, (int64_t)s.equations * s.rows->sides, sizeof *residuals);
+    if (!status)
+        status = residuals ? rm_rows_residuals(context, s.rows, x, false, residuals) : ROWMERGE_OUT_OF_MEMORY;
+    s.residuals = residuals;
+    s.standardized = standardized;
+    if (!status)
+        status = rm_loop_run(context, &(rm_loop){s.equations, EQUATIONS_PER_CHUNK, standardize_equation, &s,
+                                                 .scratch_bytes = s.scratch * (int64_t)sizeof(double)});
+    for (int32_t i = 0; i < s.equations && uncontrolled && !status; i++)
+        uncontrolled[i] = statistics->visible[i] <= least_visible;
+    rm_free(context, residuals);
+    rm_free(context, s.row);
+    return status;
+}

@@ -1,0 +1,220 @@
+/* Blocks move to storage of their new size. Fresh memory costs far more than a copy, so the largest block
+ * goes first, and each later one into the holes that the others left. A block that finds none gets an
+ * allocation of its own, which never becomes a hole, so the waste is bounded by the first storage. */
+#include "update/rotate/visit.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/parallel.h"
+
+enum { MOST_HOLES = 256, ENTRIES_PER_CHUNK = 1 << 15 };
+
+enum { AS_FACTORED, IN_A_HOLE, ON_ITS_OWN };
+
+typedef struct {
+    char *start, *end;
+} hole;
+
+struct rm_holes {
+    int count;
+    hole hole[MOST_HOLES];
+    uint8_t lodging[]; /* per block */
+};
+
+static int64_t size_of(hole h)
+{
+    return h.end - h.start;
+}
+
+/* A block that has moved is one piece: its R, then its list. */
+static int64_t piece_bytes(const rm_block *block)
+{
+    return (rm_block_entries(block) + (block->width + 1) / 2) * (int64_t)sizeof(double);
+}
+
+/* Neighbours merge. When the list is full, the smallest hole is forgotten. */
+static void give_back(struct rm_holes *holes, void *start, int64_t bytes)
+{
+    const int64_t skipped = (int64_t)(-(uintptr_t)start % sizeof(double));
+    if (bytes - skipped < (int64_t)sizeof(double))
+        return;
+    hole given = {(char *)start + skipped,
+                  (char *)start + skipped + ((bytes - skipped) & -(int64_t)sizeof(double))};
+    for (int k = holes->count - 1; k >= 0; k--) {
+        if (holes->hole[k].end == given.start)
+            given.start = holes->hole[k].start;
+        else if (holes->hole[k].start == given.end)
+            given.end = holes->hole[k].end;
+        else
+            continue;
+        holes->hole[k] = holes->hole[--holes->count];
+    }
+    if (holes->count < MOST_HOLES) {
+        holes->hole[holes->count++] = given;
+        return;
+    }
+    hole *smallest = &given;
+    for (hole *h = holes->hole; h < holes->hole + MOST_HOLES; h++)
+        smallest = size_of(*h) < size_of(*smallest) ? h : smallest;
+    *smallest = given;
+}
+
+static void *take_best_fit(struct rm_holes *holes, int64_t bytes)
+{
+    hole *best = NULL;
+    for (hole *h = holes->hole; h < holes->hole + holes->count; h++)
+        if (size_of(*h) >= bytes && (!best || size_of(*h) < size_of(*best)))
+            best = h;
+    if (!best)
+        return NULL;
+    char *start = best->start;
+    best->start += bytes;
+    if (best->start == best->end)
+        *best = holes->hole[--holes->count];
+    return start;
+}
+
+static void vacate(const rm_context *context, const rm_factor *factor, int32_t b)
+{
+    const rm_block *block = &factor->block[b];
+    if (factor->holes->lodging[b] == ON_ITS_OWN) {
+        rm_free(context, block->r);
+    } else if (factor->holes->lodging[b] == IN_A_HOLE) {
+        give_back(factor->holes, block->r, piece_bytes(block));
+    } else {
+        give_back(factor->holes, block->r, rm_block_entries(block) * (int64_t)sizeof *block->r);
+        give_back(factor->holes, block->column, block->width * (int64_t)sizeof *block->column);
+    }
+}
+
+void rm_holes_free(const rm_context *context, const rm_factor *factor)
+{
+    for (int32_t b = 0; factor->holes && b < factor->blocks; b++)
+        if (factor->holes->lodging[b] == ON_ITS_OWN)
+            rm_free(context, factor->block[b].r);
+    rm_free(context, factor->holes);
+}
+
+/* Row i of a block, indexed by the columns of its list. */
+static double *row_of(const rm_block *block, int32_t i)
+{
+    return block->r + rm_packed_offset(i, block->width) - i;
+}
+
+/* Writes old row i on the new list, from its column `lead` on. */
+static void copy_row(const rm_block *old, const rm_visit *visit, int32_t i, int32_t lead, double *to)
+{
+    const double *from = row_of(old, i);
+    int32_t j = i, k = i;
+    if (visit->own_slot) {
+        j = rm_own_places(old);
+        k = rm_own_places(&visit->shape);
+        memset(to + lead, 0, (size_t)(k - lead) * sizeof *to);
+    }
+    memcpy(to + k, from + j, (size_t)(old->width - j) * sizeof *to);
+    k += old->width - j;
+    memset(to + k, 0, (size_t)(visit->shape.width - k) * sizeof *to);
+    for (int32_t own = i; own < j; own++)
+        to[visit->own_slot[own]] = from[own];
+}
+
+typedef struct {
+    const rm_block *old;
+    const rm_visit *visit;
+    int64_t chunks;
+} copy;
+
+static void copy_staying_rows(void *data, int64_t chunk, int worker)
+{
+    const copy *job = data;
+    const rm_visit *visit = job->visit;
+    const int64_t pivots = job->old->pivots;
+    (void)worker;
+    for (int32_t i = (int32_t)(pivots * chunk / job->chunks); i < pivots * (chunk + 1) / job->chunks; i++) {
+        const int32_t k = visit->own_slot ? visit->own_slot[i] : i;
+        if (k < visit->shape.pivots)
+            copy_row(job->old, visit, i, k, row_of(&visit->shape, k));
+    }
+}
+
+static int take_spikes(rm_update *update, const rm_block *old, rm_visit *visit)
+{
+    const int64_t stride = rm_work_stride(update, visit), sides = update->factor->sides;
+    double *spike = visit->spike = rm_update_take(update, visit->spikes * stride, sizeof *spike);
+    for (int32_t i = 0; spike && i < old->pivots; i++) {
+        if (visit->own_slot[i] < visit->shape.pivots)
+            continue;
+        double *c = update->factor->c + (old->first + i) * sides;
+        copy_row(old, visit, i, 0, spike);
+        memcpy(spike + visit->shape.width, c, (size_t)sides * sizeof *c);
+        memset(c, 0, (size_t)sides * sizeof *c);
+        spike[stride - 1] = 1;
+        spike += stride;
+    }
+    return visit->spike ? 0 : ROWMERGE_OUT_OF_MEMORY;
+}
+
+/* The pivots that were lifted here start with rows of zeros. */
+static void clear_lifted_rows(const rm_visit *visit)
+{
+    int32_t k = visit->shape.hard;
+    for (const rm_lift *lift = visit->lifts; lift; lift = lift->next)
+        if (!lift->dead) {
+            memset(row_of(&visit->shape, k) + k, 0, (size_t)(visit->shape.width - k) * sizeof(double));
+            k++;
+        }
+}
+
+static int move_block(rm_update *update, rm_visit *visit)
+{
+    rm_factor *factor = update->factor;
+    rm_block *old = &factor->block[visit->number], *shape = &visit->shape;
+    if (visit->spikes > 0 && take_spikes(update, old, visit))
+        return ROWMERGE_OUT_OF_MEMORY;
+    double *reused = take_best_fit(factor->holes, piece_bytes(shape));
+    shape->r = reused ? reused : rm_allocate(update->context, piece_bytes(shape), 1);
+    if (!shape->r)
+        return ROWMERGE_OUT_OF_MEMORY;
+    shape->column = memcpy(shape->r + rm_block_entries(shape), shape->column,
+                           (size_t)shape->width * sizeof *shape->column);
+    copy job = {old, visit, 1 + rm_block_entries(old) / ENTRIES_PER_CHUNK};
+    rm_parallel_for(update->context, job.chunks, copy_staying_rows, &job);
+    clear_lifted_rows(visit);
+    vacate(update->context, factor, visit->number);
+    factor->holes->lodging[visit->number] = reused ? IN_A_HOLE : ON_ITS_OWN;
+    *old = *shape;
+    return 0;
+}
+
+typedef struct {
+    int64_t entries;
+    int32_t visit;
+} mover;
+
+static int larger_first(const void *a, const void *b)
+{
+    const mover *x = a, *y = b;
+    return x->entries != y->entries ? (x->entries < y->entries) - (x->entries > y->entries)
+                                    : x->visit - y->visit;
+}
+
+int rm_update_reshape(rm_update *update)
+{
+    rm_factor *factor = update->factor;
+    if (!factor->holes)
+        factor->holes =
+            rm_allocate_zeroed(update->context, 1, sizeof *factor->holes + (size_t)factor->blocks);
+    mover *movers = rm_update_take(update, update->visits, sizeof *movers);
+    if (!factor->holes || !movers)
+        return ROWMERGE_OUT_OF_MEMORY;
+    size_t count = 0;
+    for (int32_t v = 0; v < update->visits; v++)
+        if (update->visit[v].reshaped)
+            movers[count++] = (mover){rm_block_entries(&update->visit[v].shape), v};
+    qsort(movers, count, sizeof *movers, larger_first);
+    int status = 0;
+    for (size_t k = 0; !status && k < count; k++)
+        status = move_block(update, &update->visit[movers[k].visit]);
+    return status;
+}
