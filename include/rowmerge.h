@@ -334,27 +334,27 @@ ROWMERGE_API int rowmerge_export_r(const rowmerge_problem *problem, int64_t *sta
                                    double *value, int64_t *order);
 
 /* ---- Statistics --------------------------------------------------------------------------------------
- * Q is the cofactor matrix of x, for the chosen datum; times sigma0^2 it is the covariance of x. All need
+ * Qxx is the cofactor matrix of x, for the chosen datum; times sigma0^2 it is the covariance of x. All need
  * rowmerge_factor, and the order of the calls changes no result. */
 
-/*   variances  out [n]: the diagonal of Q */
+/*   variances  out [n]: the diagonal of Qxx */
 ROWMERGE_API int rowmerge_variances(rowmerge_problem *problem, double *variances);
 
-/* Any entries of Q.
+/* Any entries of Qxx.
  *   count        in: 0 or more
  *   row, column  in [count]: unknowns, 0 .. n - 1
  *   cofactors    out [count] */
 ROWMERGE_API int rowmerge_cofactors(rowmerge_problem *problem, int64_t count, const int64_t *row,
                                     const int64_t *column, double *cofactors);
 
-/* The block of Q on some unknowns, such as one station's or two distant stations'.
+/* The block of Qxx on some unknowns, such as one station's or two distant stations'.
  *   count    in: 0 or more
  *   unknown  in [count]: 0 .. n - 1
  *   block    out [count by count] */
 ROWMERGE_API int rowmerge_cofactor_block(rowmerge_problem *problem, int64_t count, const int64_t *unknown,
                                          double *block);
 
-/*   redundancy  out [m]: the diagonal of I - A Q A' W */
+/*   redundancy  out [m]: the diagonal of I - A Qxx A' W */
 ROWMERGE_API int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy);
 
 /* After rowmerge_solve: Baarda's w, not scaled by sigma0: (W v)_i / sqrt((W Qvv W)_ii) for the residuals v.

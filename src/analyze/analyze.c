@@ -1,11 +1,11 @@
 /* The analysis, step by step. docs/analysis.md gives the reasons. */
 #include "analyze/dense.h"
-#include "analyze/tree/draft.h"
 #include "analyze/order/ordering.h"
+#include "analyze/tree/draft.h"
 #include "base/scratch.h"
 
 /* A smaller graph stays in the cache under any numbering. */
-enum { RENUMBERED_NODES = 10000 };
+enum { RENUMBERED_SUPERVARIABLES = 10000 };
 /* With more columns, one serial minimum degree ordering takes longer than a dissection. */
 enum { PROBED_COLUMNS = 100000 };
 
@@ -20,34 +20,34 @@ typedef struct {
 
 static void release_elimination(const rm_context *context, elimination *e)
 {
-    rm_free(context, e->pattern.model);
-    rm_free(context, e->pattern.node);
+    rm_free(context, e->pattern.original);
+    rm_free(context, e->pattern.supervariable);
     rm_graph_release(context, &e->graph);
     rm_tree_release(context, &e->tree);
     *e = (elimination){0};
 }
 
-static void rename_nodes(rm_pattern *pattern, const int32_t *name)
+static void rename_supervariables(rm_pattern *pattern, const int32_t *name)
 {
     for (int32_t j = 0; j < pattern->rows->columns; j++)
-        pattern->node[j] = name[pattern->node[j]];
+        pattern->supervariable[j] = name[pattern->supervariable[j]];
 }
 
 static int renumber_for_locality(const rm_context *context, elimination *e)
 {
-    if (e->graph.nodes < RENUMBERED_NODES)
+    if (e->graph.vertices < RENUMBERED_SUPERVARIABLES)
         return 0;
     const int status = rm_graph_renumber(context, &e->graph, e->tree.order, e->tree.rank);
     if (!status)
-        rename_nodes(&e->pattern, e->tree.rank);
+        rename_supervariables(&e->pattern, e->tree.rank);
     return status;
 }
 
 static int eliminate_in_given_order(const rm_context *context, const int32_t *given, elimination *e)
 {
-    const int32_t n = e->pattern.nodes = e->pattern.rows->columns;
+    const int32_t n = e->pattern.supervariables = e->pattern.rows->columns;
     for (int32_t k = 0; k < n; k++)
-        e->pattern.node[given ? given[k] : k] = k;
+        e->pattern.supervariable[given ? given[k] : k] = k;
     e->ordering = given ? RM_ORDERING_GIVEN : RM_ORDERING_NATURAL;
     int status;
     if ((status = rm_graph_of_pattern(context, &e->pattern, &e->graph)) ||
@@ -61,9 +61,10 @@ static int eliminate_in_given_order(const rm_context *context, const int32_t *gi
 static int eliminate_with_low_fill(const rm_context *context, elimination *e)
 {
     int status;
-    if ((status = rm_find_nodes(context, &e->pattern)) || (status = rm_progress_advance(context, 0)) ||
+    if ((status = rm_find_supervariables(context, &e->pattern)) ||
+        (status = rm_progress_advance(context, 0)) ||
         (status = rm_graph_of_pattern(context, &e->pattern, &e->graph)) ||
-        (status = rm_tree_allocate(context, e->graph.nodes, &e->tree)) ||
+        (status = rm_tree_allocate(context, e->graph.vertices, &e->tree)) ||
         (status = renumber_for_locality(context, e)) || (status = rm_progress_advance(context, 0)))
         return status;
     return rm_order(context, &e->graph, &e->tree, &e->ordering);
@@ -72,10 +73,10 @@ static int eliminate_with_low_fill(const rm_context *context, elimination *e)
 static int eliminate(const rm_context *context, const rm_rows *rows, const int32_t *given, elimination *e)
 {
     e->pattern.rows = rows;
-    if (!(e->pattern.model = rm_allocate(context, rows->count, sizeof *e->pattern.model)) ||
-        !(e->pattern.node = rm_allocate(context, rows->columns, sizeof *e->pattern.node)))
+    if (!(e->pattern.original = rm_allocate(context, rows->count, sizeof *e->pattern.original)) ||
+        !(e->pattern.supervariable = rm_allocate(context, rows->columns, sizeof *e->pattern.supervariable)))
         return ROWMERGE_OUT_OF_MEMORY;
-    int status = rm_find_models(context, &e->pattern, e->dense_limit);
+    int status = rm_find_duplicates(context, &e->pattern, e->dense_limit);
     if (status)
         return status;
     const int64_t ordering = context->options.ordering;
@@ -84,7 +85,7 @@ static int eliminate(const rm_context *context, const rm_rows *rows, const int32
     else
         status = eliminate_with_low_fill(context, e);
     if (!status)
-        rename_nodes(&e->pattern, e->tree.rank);
+        rename_supervariables(&e->pattern, e->tree.rank);
     return status;
 }
 

@@ -6,8 +6,8 @@
 
 #include "problem/input.h"
 #include "problem/stream.h"
-#include "update/update.h"
 #include "statistics/statistics.h"
+#include "update/update.h"
 
 /* The stages whose time and storage are kept. */
 enum { RM_STEP_ROWS, RM_STEP_ANALYZE, RM_STEP_FACTOR, RM_STEP_SOLVE, RM_STEP_STATISTICS, RM_STEPS };

@@ -1,16 +1,16 @@
 /* Liu's row merging over the plan's tree. */
 #include "factor/factor.h"
 
+#include "base/numbers.h"
 #include "base/parallel.h"
-#include "factor/memory/first_touch.h"
 #include "factor/front/front.h"
+#include "factor/memory/first_touch.h"
 #include "factor/memory/layout.h"
 #include "factor/merge/merge.h"
-#include "base/numbers.h"
 #include "factor/renumber.h"
 #include "update/rotate/factor_update.h"
 
-/* What remains of a dependent column is a few times 1e-16 of its size and reach. The default stays a
+/* What remains of a dependent column is a few times 1e-16 of its size and growth. The default stays a
  * thousand times above that, and far below the 1e-10 of NIST's Filip, which has full rank. */
 static const double default_tolerance = 2e-13;
 /* Progress is reported about every 100 microseconds. */
@@ -24,7 +24,7 @@ typedef struct {
     int32_t *event; /* per task: its last in the trace */
 } factorization;
 
-static int merge_level(rm_front *front, rm_stack *stack)
+static int merge_class(rm_front *front, rm_stack *stack)
 {
     rm_worker *worker = front->worker;
     const rm_job *job = worker->job;
@@ -60,13 +60,14 @@ static int factor_front(rm_worker *worker, int32_t number, char *room, int64_t r
     front.pivots = front.hard = front.dead = 0;
     front.pivot_row = NULL;
     front.pivot_slot = front.sequence = NULL;
-    if (job->factor->tape)
-        worker->recorder = (rm_recorder){.arena = &worker->kept, .end = &job->factor->tape->entry[number]};
+    if (job->factor->stored_q)
+        worker->recorder =
+            (rm_recorder){.arena = &worker->kept, .end = &job->factor->stored_q->entry[number]};
 
     int status = rm_front_assemble(&front);
-    for (int32_t level = 0; level < job->scales->levels && !status; level++)
-        if (front.stack[level].rows > 1)
-            status = merge_level(&front, &front.stack[level]);
+    for (int32_t weight_class = 0; weight_class < job->scales->classes && !status; weight_class++)
+        if (front.stack[weight_class].rows > 1)
+            status = merge_class(&front, &front.stack[weight_class]);
     if (!status)
         status = rm_front_choose_pivots(&front);
     if (!status)
@@ -159,10 +160,10 @@ static int hire_workers(factorization *f)
 }
 
 /* Told by address, since a failed task leaves its stack to be overwritten. */
-static bool is_on_heap(const factorization *f, const rm_trapezoid *trapezoid)
+static bool is_on_heap(const factorization *f, const rm_contribution_block *contribution)
 {
-    return (uintptr_t)trapezoid - (uintptr_t)f->rooms >= (uintptr_t)f->layout.rooms &&
-           (uintptr_t)trapezoid - (uintptr_t)f->pool >= (uintptr_t)f->layout.pool;
+    return (uintptr_t)contribution - (uintptr_t)f->rooms >= (uintptr_t)f->layout.rooms &&
+           (uintptr_t)contribution - (uintptr_t)f->pool >= (uintptr_t)f->layout.pool;
 }
 
 static void describe_columns(void *data, int64_t first, int64_t end)
@@ -181,7 +182,7 @@ static int merge_tree(factorization *f)
     const rm_plan *plan = job->plan;
     const rm_layout *layout = &f->layout;
     rm_column *column = rm_allocate(context, plan->columns, sizeof *column);
-    job->handed = rm_allocate_zeroed(context, plan->fronts, sizeof(rm_trapezoid *));
+    job->handed = rm_allocate_zeroed(context, plan->fronts, sizeof(rm_contribution_block *));
     f->rooms = rm_allocate(context, layout->rooms, 1);
     f->pool = rm_allocate(context, layout->pool, 1);
     f->event = rm_allocate(context, layout->tasks.count, sizeof *f->event);
@@ -224,22 +225,22 @@ static int start_factor(factorization *f)
         return ROWMERGE_OUT_OF_MEMORY;
     factor->columns = job->plan->columns;
     factor->sides = job->rows->sides;
-    factor->blocks = job->plan->fronts;
+    factor->supernodes = job->plan->fronts;
     factor->dense_count = job->plan->dense_count;
     factor->tolerance = context->options.tolerance < 0 ? default_tolerance : context->options.tolerance;
     factor->margin = INFINITY;
     factor->stiff = rm_scales_are_stiff(job->scales);
-    factor->stiff_constraints = job->scales->hard_levels > 1;
-    factor->block = rm_allocate(context, factor->blocks, sizeof *factor->block);
+    factor->stiff_constraints = job->scales->hard_classes > 1;
+    factor->supernode = rm_allocate(context, factor->supernodes, sizeof *factor->supernode);
     factor->scale = rm_allocate(context, n, sizeof *factor->scale);
     factor->c = rm_allocate(context, n * factor->sides, sizeof *factor->c);
     factor->r_storage = rm_allocate(context, f->layout.memory[f->layout.tasks.count].r_start, sizeof(double));
-    if (!factor->block || !factor->scale || !factor->c || !factor->r_storage)
+    if (!factor->supernode || !factor->scale || !factor->c || !factor->r_storage)
         return ROWMERGE_OUT_OF_MEMORY;
 
     memcpy(factor->unit, job->scales->unit, sizeof factor->unit);
     return rm_keeps_q(context, job->scales)
-               ? rm_tape_create(context, factor->blocks, factor->columns, &factor->tape)
+               ? rm_stored_q_create(context, factor->supernodes, factor->columns, &factor->stored_q)
                : 0;
 }
 
@@ -268,7 +269,7 @@ void rm_factor_free(const rm_context *context, rm_factor *factor)
     if (!factor)
         return;
     rm_holes_free(context, factor);
-    rm_free(context, factor->block);
+    rm_free(context, factor->supernode);
     rm_free(context, factor->parent);
     rm_free(context, factor->order);
     rm_free(context, factor->dense_row);
@@ -276,7 +277,7 @@ void rm_factor_free(const rm_context *context, rm_factor *factor)
     rm_free(context, factor->c);
     rm_free(context, factor->column_storage);
     rm_free(context, factor->r_storage);
-    rm_tape_free(context, factor->tape);
+    rm_stored_q_free(context, factor->stored_q);
     rm_arena_release(context, &factor->overflow);
     rm_free(context, factor);
 }

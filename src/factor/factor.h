@@ -15,31 +15,31 @@
 #include "base/arena.h"
 #include "factor/scale.h"
 
-/* The rows of R that one front finished. Blocks are numbered as the plan's fronts. */
+/* The rows of R that one front finished. Supernodes are numbered as the plan's fronts. */
 typedef struct {
-    int32_t first;  /* its places are first .. first + pivots + dead - 1, following the previous block's */
-    int32_t hard;   /* how many of the pivots, the first ones, are hard */
+    int32_t first; /* its places are first .. first + pivots + dead - 1, following the previous supernode's */
+    int32_t hard;  /* how many of the pivots, the first ones, are hard */
     int32_t pivots; /* the dead places follow them */
     int32_t dead;
     int32_t width;
     int32_t *column; /* `width` places: its own in order, then, in any order, some of the parent's list */
     double *r;       /* a packed trapezoid (kernels.h) of `pivots` rows by `width` */
-} rm_block;
+} rm_supernode;
 
 /* What updates have done since the factorization; see update.h. All zero if there was none. */
 typedef struct {
     int64_t rows;          /* added or withdrawn */
     int32_t dense_rows;    /* added as dense rows */
     int64_t fresh_entries; /* of R before the first */
-    double growth;         /* a bound on R's error, in units of a fresh factor's */
+    double error_growth;   /* a bound on R's error, in units of a fresh factor's */
     double condition;      /* an estimate that still holds, or 0 */
 } rm_history;
 
 typedef struct {
     /* What a checkpoint holds. */
-    int32_t columns, sides, blocks, dense_count;
-    rm_block *block;
-    int32_t *parent;    /* per block, in postorder; -1 for a root */
+    int32_t columns, sides, supernodes, dense_count;
+    rm_supernode *supernode;
+    int32_t *parent;    /* per supernode, in postorder; -1 for a root */
     int32_t *order;     /* place -> column */
     int32_t *dense_row; /* the rows left out */
     double *scale;      /* per column */
@@ -54,13 +54,14 @@ typedef struct {
     rm_history history;
 
     bool stiff_constraints;
-    struct rm_tape *tape; /* Q, or NULL; always there when stiff, so such a factor is not checkpointed */
+    struct rm_stored_q
+        *stored_q; /* Q, or NULL; always there when stiff, so such a factor is not checkpointed */
 
-    /* The owners of what the blocks point to: each from rm_allocate, or empty. */
+    /* The owners of what the supernodes point to: each from rm_allocate, or empty. */
     int32_t *column_storage;
     double *r_storage;
     rm_arena overflow;
-    struct rm_holes *holes; /* where the blocks that updates moved have gone; or NULL */
+    struct rm_holes *holes; /* where the supernodes that updates moved have gone; or NULL */
 } rm_factor;
 
 /* How a factorization will use threads and memory. */

@@ -6,7 +6,7 @@
 #include "base/parallel.h"
 #include "factor/stored_q.h"
 
-enum { BLOCKS_PER_CHUNK = 1024 };
+enum { SUPERNODES_PER_CHUNK = 1024 };
 
 typedef struct {
     rm_factor *factor;
@@ -16,15 +16,15 @@ typedef struct {
     atomic_bool moved;    /* some column left its position */
 } renumbering;
 
-static void number_blocks(const renumbering *r)
+static void number_supernodes(const renumbering *r)
 {
     int64_t entries = 0;
-    for (int32_t b = 0, next = 0; b < r->factor->blocks; b++) {
-        rm_block *block = &r->factor->block[b];
-        block->first = next;
-        next += block->pivots + block->dead;
+    for (int32_t b = 0, next = 0; b < r->factor->supernodes; b++) {
+        rm_supernode *supernode = &r->factor->supernode[b];
+        supernode->first = next;
+        next += supernode->pivots + supernode->dead;
         r->factor->parent[b] = r->plan->parent[b];
-        r->chunk_start[b / BLOCKS_PER_CHUNK + 1] = entries += block->width;
+        r->chunk_start[b / SUPERNODES_PER_CHUNK + 1] = entries += supernode->width;
     }
 }
 
@@ -32,11 +32,12 @@ static void assign_places(void *data, int64_t first, int64_t end)
 {
     renumbering *r = data;
     bool moved = false;
-    for (const rm_block *block = r->factor->block + first; block < r->factor->block + end; block++) {
-        for (int32_t j = 0; j < block->pivots + block->dead; j++) {
-            moved = moved || block->column[j] != block->first + j;
-            r->place[block->column[j]] = block->first + j;
-            r->factor->order[block->first + j] = r->plan->order[block->column[j]];
+    for (const rm_supernode *supernode = r->factor->supernode + first; supernode < r->factor->supernode + end;
+         supernode++) {
+        for (int32_t j = 0; j < supernode->pivots + supernode->dead; j++) {
+            moved = moved || supernode->column[j] != supernode->first + j;
+            r->place[supernode->column[j]] = supernode->first + j;
+            r->factor->order[supernode->first + j] = r->plan->order[supernode->column[j]];
         }
     }
     if (moved)
@@ -46,12 +47,13 @@ static void assign_places(void *data, int64_t first, int64_t end)
 static void copy_lists(void *data, int64_t first, int64_t end)
 {
     const renumbering *r = data;
-    int32_t *column = r->factor->column_storage + r->chunk_start[first / BLOCKS_PER_CHUNK];
-    for (rm_block *block = r->factor->block + first; block < r->factor->block + end; block++) {
-        for (int32_t j = 0; j < block->width; j++)
-            column[j] = r->place[block->column[j]];
-        block->column = column;
-        column += block->width;
+    int32_t *column = r->factor->column_storage + r->chunk_start[first / SUPERNODES_PER_CHUNK];
+    for (rm_supernode *supernode = r->factor->supernode + first; supernode < r->factor->supernode + end;
+         supernode++) {
+        for (int32_t j = 0; j < supernode->width; j++)
+            column[j] = r->place[supernode->column[j]];
+        supernode->column = column;
+        column += supernode->width;
     }
 }
 
@@ -70,29 +72,29 @@ int rm_permute(const rm_context *context, const int32_t *place, int64_t n, size_
 int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor *factor)
 {
     const int64_t n = factor->columns,
-                  chunks = ((int64_t)factor->blocks + BLOCKS_PER_CHUNK - 1) / BLOCKS_PER_CHUNK;
+                  chunks = ((int64_t)factor->supernodes + SUPERNODES_PER_CHUNK - 1) / SUPERNODES_PER_CHUNK;
     int status = ROWMERGE_OUT_OF_MEMORY;
     int32_t *place = rm_allocate(context, n, sizeof *place);
     int64_t *chunk_start = rm_allocate_zeroed(context, chunks + 1, sizeof *chunk_start);
     renumbering r = {factor, plan, place, chunk_start, false};
     factor->order = rm_allocate(context, n, sizeof *factor->order);
-    factor->parent = rm_allocate(context, factor->blocks, sizeof *factor->parent);
+    factor->parent = rm_allocate(context, factor->supernodes, sizeof *factor->parent);
     factor->dense_row = rm_allocate(context, factor->dense_count, sizeof *factor->dense_row);
     if (!place || !chunk_start || !factor->order || !factor->parent || !factor->dense_row)
         goto done;
 
     for (int32_t k = 0; k < factor->dense_count; k++)
         factor->dense_row[k] = plan->dense_row[k];
-    number_blocks(&r);
-    rm_parallel_runs(context, factor->blocks, BLOCKS_PER_CHUNK, assign_places, &r);
+    number_supernodes(&r);
+    rm_parallel_runs(context, factor->supernodes, SUPERNODES_PER_CHUNK, assign_places, &r);
     if (r.moved &&
         (rm_permute(context, place, n, (size_t)factor->sides * sizeof *factor->c, factor->c) ||
-         (factor->tape && rm_permute(context, place, n, sizeof(int32_t), factor->tape->pivot_slot))))
+         (factor->stored_q && rm_permute(context, place, n, sizeof(int32_t), factor->stored_q->pivot_slot))))
         goto done;
     factor->column_storage = rm_allocate(context, chunk_start[chunks], sizeof *factor->column_storage);
     if (!factor->column_storage)
         goto done;
-    rm_parallel_runs(context, factor->blocks, BLOCKS_PER_CHUNK, copy_lists, &r);
+    rm_parallel_runs(context, factor->supernodes, SUPERNODES_PER_CHUNK, copy_lists, &r);
     status = 0;
 done:
     rm_free(context, place);

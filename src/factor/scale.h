@@ -1,38 +1,39 @@
-/* Scales and levels: what makes the rank independent of units, weights and the sizes of rows.
+/* Scales and classes: what makes the rank independent of units, weights and the sizes of rows.
  *
  * The factorization works on the entries  a[i][j] * column[j] * root_weight[i] * unit[kind of row i].
  * All three factors but the weight are powers of two, so they cost no accuracy.
  *
- * Rows of one kind and of about one weighted size form a level. Levels are merged apart and meet only in
- * pivot rows, so the rounding errors of heavy rows never pass for information beside light ones. */
+ * Rows of one kind and of about one weighted size form a weight class. Weight classes are merged apart and
+ * meet only in pivot rows, so the rounding errors of heavy rows never pass for information beside light ones.
+ */
 #ifndef RM_SCALE_H
 #define RM_SCALE_H
 
 #include "base/numbers.h"
 #include "problem/rows.h"
 
-enum { RM_KIND_LEVELS = 8, RM_MOST_LEVELS = 2 * RM_KIND_LEVELS, RM_NO_LEVEL = 255 };
+enum { RM_KIND_CLASSES = 8, RM_MOST_CLASSES = 2 * RM_KIND_CLASSES, RM_NO_CLASS = 255 };
 
-/* Powers of two between the largest and the smallest row of a level: usual, and when the rank was in doubt.
+/* Powers of two between the largest and the smallest row of a class: usual, and when the rank was in doubt.
  */
-enum { RM_WIDE_LEVEL = 16, RM_NARROW_LEVEL = 3 };
+enum { RM_WIDE_CLASS = 16, RM_NARROW_CLASS = 3 };
 
 typedef struct {
     double *column;
-    double unit[2];              /* for equations and for constraints: the heaviest entry comes out near 1 */
-    int32_t levels, hard_levels; /* heaviest first; the constraints' levels come before the equations' */
-    uint8_t *level;              /* per row, RM_NO_LEVEL if it takes no part; NULL when all are of level 0 */
-    double size[RM_MOST_LEVELS]; /* the largest entry of each level, within a factor of two */
-    int spread;                  /* powers of two spanned by the widest level */
+    double unit[2]; /* for equations and for constraints: the heaviest entry comes out near 1 */
+    int32_t classes, hard_classes; /* heaviest first; the constraints' classes come before the equations' */
+    uint8_t *weight_class;        /* per row, RM_NO_LEVEL if it takes no part; NULL when all are of class 0 */
+    double size[RM_MOST_CLASSES]; /* the largest entry of each class, within a factor of two */
+    int spread;                   /* powers of two spanned by the widest class */
 } rm_scales;
 
-int rm_scales_find(const rm_context *context, const rm_rows *rows, int level_spread, rm_scales *scales);
+int rm_scales_find(const rm_context *context, const rm_rows *rows, int class_spread, rm_scales *scales);
 void rm_scales_release(const rm_context *context, rm_scales *scales);
 
 /* Rows of one kind differ so much in size that only Q can serve a new right-hand side. */
 static inline bool rm_scales_are_stiff(const rm_scales *scales)
 {
-    return scales->hard_levels > 1 || scales->levels - scales->hard_levels > 1;
+    return scales->hard_classes > 1 || scales->classes - scales->hard_classes > 1;
 }
 
 /* The largest entry of a row, once its columns are scaled. */

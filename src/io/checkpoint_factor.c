@@ -6,14 +6,14 @@
 #include "io/checkpoint_bytes.h"
 #include "kernels.h"
 
-/* The four sizes that the file gives for each block. */
+/* The four sizes that the file gives for each supernode. */
 typedef struct {
     int32_t hard, pivots, dead, width;
-} block_sizes;
+} supernode_sizes;
 
-static int64_t entries_of(const rm_block *block)
+static int64_t entries_of(const rm_supernode *supernode)
 {
-    return rm_packed_offset(block->pivots, block->width);
+    return rm_packed_offset(supernode->pivots, supernode->width);
 }
 
 void rm_put_factor(rm_encoder *encoder, const rm_checkpoint *checkpoint)
@@ -30,14 +30,16 @@ void rm_put_factor(rm_encoder *encoder, const rm_checkpoint *checkpoint)
     rm_put_array(encoder, factor->order, factor->columns, sizeof *factor->order);
     rm_put_array(encoder, factor->scale, factor->columns, sizeof *factor->scale);
     rm_put_array(encoder, factor->c, (int64_t)factor->columns * factor->sides, sizeof *factor->c);
-    const rm_block *end = factor->block + factor->blocks;
-    for (const rm_block *block = factor->block; block < end; block++)
-        rm_put_array(encoder, &(block_sizes){block->hard, block->pivots, block->dead, block->width}, 4,
-                     sizeof(int32_t));
-    for (const rm_block *block = factor->block; block < end; block++)
-        rm_put_array(encoder, block->column, block->width, sizeof *block->column);
-    for (const rm_block *block = factor->block; block < end; block++)
-        rm_put_array(encoder, block->r, entries_of(block), sizeof *block->r);
+    const rm_supernode *end = factor->supernode + factor->supernodes;
+    for (const rm_supernode *supernode = factor->supernode; supernode < end; supernode++)
+        rm_put_array(
+            encoder,
+            &(supernode_sizes){supernode->hard, supernode->pivots, supernode->dead, supernode->width}, 4,
+            sizeof(int32_t));
+    for (const rm_supernode *supernode = factor->supernode; supernode < end; supernode++)
+        rm_put_array(encoder, supernode->column, supernode->width, sizeof *supernode->column);
+    for (const rm_supernode *supernode = factor->supernode; supernode < end; supernode++)
+        rm_put_array(encoder, supernode->r, entries_of(supernode), sizeof *supernode->r);
 }
 
 static bool is_scale(double value)
@@ -72,12 +74,12 @@ static void get_vectors(rm_decoder *decoder, rm_factor *factor)
         rm_require(decoder, is_scale(factor->scale[j]), "a column's scale is not a power of two");
 }
 
-/* Counts the columns and the entries of all blocks. */
+/* Counts the columns and the entries of all supernodes. */
 static bool get_sizes(rm_decoder *decoder, rm_factor *factor, int64_t *columns, int64_t *entries)
 {
     int64_t first = 0;
-    for (int32_t b = 0; b < factor->blocks; b++) {
-        block_sizes sizes = {0};
+    for (int32_t b = 0; b < factor->supernodes; b++) {
+        supernode_sizes sizes = {0};
         rm_get_array(decoder, &sizes, 4, sizeof(int32_t));
         const int64_t own = (int64_t)sizes.pivots + sizes.dead;
         if (!rm_require(decoder,
@@ -85,19 +87,19 @@ static bool get_sizes(rm_decoder *decoder, rm_factor *factor, int64_t *columns, 
                             sizes.width >= own && first + sizes.width <= factor->columns,
                         "a block of the factor has illegal sizes"))
             return false;
-        factor->block[b] = (rm_block){.first = (int32_t)first,
-                                      .hard = sizes.hard,
-                                      .pivots = sizes.pivots,
-                                      .dead = sizes.dead,
-                                      .width = sizes.width};
+        factor->supernode[b] = (rm_supernode){.first = (int32_t)first,
+                                              .hard = sizes.hard,
+                                              .pivots = sizes.pivots,
+                                              .dead = sizes.dead,
+                                              .width = sizes.width};
         first += own;
         *columns += sizes.width;
-        *entries += entries_of(&factor->block[b]);
+        *entries += entries_of(&factor->supernode[b]);
     }
     return rm_require(decoder, first == factor->columns, "the factor's blocks do not cover the unknowns");
 }
 
-static bool get_blocks(rm_decoder *decoder, rm_factor *factor)
+static bool get_supernodes(rm_decoder *decoder, rm_factor *factor)
 {
     int64_t columns = 0;
     int64_t entries = 0;
@@ -107,54 +109,57 @@ static bool get_blocks(rm_decoder *decoder, rm_factor *factor)
     double *r = factor->r_storage = rm_get_new_array(decoder, entries, sizeof *r);
     if (!rm_require_finite(decoder, r, entries))
         return false;
-    for (int32_t b = 0; b < factor->blocks; b++) {
-        rm_block *block = &factor->block[b];
-        block->column = column;
-        block->r = r;
-        column += block->width;
-        r += entries_of(block);
+    for (int32_t b = 0; b < factor->supernodes; b++) {
+        rm_supernode *supernode = &factor->supernode[b];
+        supernode->column = column;
+        supernode->r = r;
+        column += supernode->width;
+        r += entries_of(supernode);
     }
     return true;
 }
 
-/* `holder` tells, for each place, the last block that listed it. */
+/* `holder` tells, for each place, the last supernode that listed it. */
 static bool is_sound(const rm_factor *factor, int32_t b, int32_t *holder)
 {
-    const rm_block *block = &factor->block[b];
-    const int32_t own = block->pivots + block->dead;
-    for (int32_t k = 0; k < block->width; k++) {
-        const int32_t place = block->column[k];
-        if (k < own ? place != block->first + k : place < block->first + own || place >= factor->columns)
+    const rm_supernode *supernode = &factor->supernode[b];
+    const int32_t own = supernode->pivots + supernode->dead;
+    for (int32_t k = 0; k < supernode->width; k++) {
+        const int32_t place = supernode->column[k];
+        if (k < own ? place != supernode->first + k
+                    : place < supernode->first + own || place >= factor->columns)
             return false;
-        if (holder[place] == b || (k < block->pivots && block->r[rm_packed_offset(k, block->width)] == 0))
+        if (holder[place] == b ||
+            (k < supernode->pivots && supernode->r[rm_packed_offset(k, supernode->width)] == 0))
             return false;
         holder[place] = b;
     }
-    return factor->parent[b] >= 0 || block->width == own;
+    return factor->parent[b] >= 0 || supernode->width == own;
 }
 
 static bool is_within_parent(const rm_factor *factor, int32_t child, const int32_t *holder)
 {
-    const rm_block *block = &factor->block[child];
-    for (int32_t k = block->pivots + block->dead; k < block->width; k++)
-        if (holder[block->column[k]] != factor->parent[child])
+    const rm_supernode *supernode = &factor->supernode[child];
+    for (int32_t k = supernode->pivots + supernode->dead; k < supernode->width; k++)
+        if (holder[supernode->column[k]] != factor->parent[child])
             return false;
     return true;
 }
 
-static void check_blocks(rm_decoder *decoder, const rm_factor *factor)
+static void check_supernodes(rm_decoder *decoder, const rm_factor *factor)
 {
     int32_t *holder =
-        rm_allocate(decoder->context, (int64_t)factor->columns + factor->blocks, sizeof *holder);
+        rm_allocate(decoder->context, (int64_t)factor->columns + factor->supernodes, sizeof *holder);
     if (!holder) {
         rm_note_status(decoder, ROWMERGE_OUT_OF_MEMORY);
         return;
     }
     memset(holder, -1, (size_t)factor->columns * sizeof *holder);
-    int32_t *waiting = holder + factor->columns; /* for their parents; the children of a block lie on top */
+    int32_t *waiting =
+        holder + factor->columns; /* for their parents; the children of a supernode lie on top */
     int32_t count = 0;
     bool sound = true;
-    for (int32_t b = 0; sound && b < factor->blocks; b++) {
+    for (int32_t b = 0; sound && b < factor->supernodes; b++) {
         sound = is_sound(factor, b, holder);
         while (sound && count > 0 && factor->parent[waiting[count - 1]] == b)
             sound = is_within_parent(factor, waiting[--count], holder);
@@ -172,12 +177,12 @@ static int create_from_plan(const rm_context *context, rm_checkpoint *checkpoint
         return ROWMERGE_OUT_OF_MEMORY;
     factor->columns = plan->columns;
     factor->sides = checkpoint->input.given.rows.sides;
-    factor->blocks = plan->fronts;
+    factor->supernodes = plan->fronts;
     factor->dense_count = plan->dense_count;
-    factor->block = rm_allocate(context, plan->fronts, sizeof *factor->block);
+    factor->supernode = rm_allocate(context, plan->fronts, sizeof *factor->supernode);
     factor->parent = rm_allocate(context, plan->fronts, sizeof *factor->parent);
     factor->dense_row = rm_allocate(context, plan->dense_count, sizeof *factor->dense_row);
-    if (!factor->block || !factor->parent || !factor->dense_row)
+    if (!factor->supernode || !factor->parent || !factor->dense_row)
         return ROWMERGE_OUT_OF_MEMORY;
     memcpy(factor->parent, plan->parent, (size_t)plan->fronts * sizeof *plan->parent);
     memcpy(factor->dense_row, plan->dense_row, (size_t)plan->dense_count * sizeof *plan->dense_row);
@@ -193,7 +198,7 @@ void rm_get_factor(rm_decoder *decoder, rm_checkpoint *checkpoint)
         rm_get_history(decoder, checkpoint);
     get_figures(decoder, checkpoint->factor);
     get_vectors(decoder, checkpoint->factor);
-    if (get_blocks(decoder, checkpoint->factor))
-        check_blocks(decoder, checkpoint->factor);
+    if (get_supernodes(decoder, checkpoint->factor))
+        check_supernodes(decoder, checkpoint->factor);
     checkpoint->factor_bytes = rm_memory_usage(decoder->context).current - before;
 }

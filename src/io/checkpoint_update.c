@@ -56,18 +56,19 @@ void rm_put_history(rm_encoder *encoder, const rm_factor *factor)
     rm_put_integer(encoder, factor->history.rows);
     rm_put_integer(encoder, factor->history.dense_rows);
     rm_put_integer(encoder, factor->history.fresh_entries);
-    rm_put_real(encoder, factor->history.growth);
+    rm_put_real(encoder, factor->history.error_growth);
     rm_put_real(encoder, factor->history.condition);
-    rm_put_array(encoder, factor->parent, factor->blocks, sizeof *factor->parent);
+    rm_put_array(encoder, factor->parent, factor->supernodes, sizeof *factor->parent);
     rm_put_integer(encoder, factor->dense_count);
     rm_put_array(encoder, factor->dense_row, factor->dense_count, sizeof *factor->dense_row);
 }
 
-/* In a postorder, the children of a block lie on top of the blocks that still wait for their parents. */
+/* In a postorder, the children of a supernode lie on top of the supernodes that still wait for their parents.
+ */
 static void check_tree(rm_decoder *decoder, const rm_factor *factor)
 {
-    int32_t *waiting = rm_allocate(decoder->context, factor->blocks, sizeof *waiting), count = 0;
-    for (int32_t b = 0; waiting && b < factor->blocks; b++) {
+    int32_t *waiting = rm_allocate(decoder->context, factor->supernodes, sizeof *waiting), count = 0;
+    for (int32_t b = 0; waiting && b < factor->supernodes; b++) {
         while (count > 0 && waiting[count - 1] == b)
             count--;
         waiting[count++] = factor->parent[b];
@@ -87,11 +88,11 @@ void rm_get_history(rm_decoder *decoder, const rm_checkpoint *checkpoint)
     history->rows = rm_get_integer(decoder, 0, INT64_MAX / 2);
     history->dense_rows = (int32_t)rm_get_integer(decoder, 0, rows);
     history->fresh_entries = rm_get_integer(decoder, 0, INT64_MAX / 2);
-    history->growth = rm_get_real(decoder);
+    history->error_growth = rm_get_real(decoder);
     history->condition = rm_get_real(decoder);
-    rm_require(decoder, history->growth >= 0 && history->condition >= 0,
+    rm_require(decoder, history->error_growth >= 0 && history->condition >= 0,
                "a figure of the updates is illegal");
-    if (rm_get_array(decoder, factor->parent, factor->blocks, sizeof *factor->parent))
+    if (rm_get_array(decoder, factor->parent, factor->supernodes, sizeof *factor->parent))
         check_tree(decoder, factor);
     factor->dense_count = (int32_t)rm_get_integer(decoder, 0, rows);
     rm_free(decoder->context, factor->dense_row);

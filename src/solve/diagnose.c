@@ -72,18 +72,18 @@ int rm_solver_undetermined(const rm_context *context, const rm_solver *solver, u
 }
 
 /* Lists first the dead places whose subtree has at most `most` places, and returns their count. `size` is
- * zeroed scratch, a number a block. */
+ * zeroed scratch, a number a supernode. */
 static int32_t list_low_places_first(const rm_solver *solver, int32_t most, int32_t *size, int32_t *seed)
 {
     const rm_factor *factor = solver->factor;
     int32_t low = 0, high = solver->dead;
-    for (int32_t b = 0; b < factor->blocks; b++) {
-        const rm_block *block = &factor->block[b];
-        size[b] += block->pivots + block->dead;
+    for (int32_t b = 0; b < factor->supernodes; b++) {
+        const rm_supernode *supernode = &factor->supernode[b];
+        size[b] += supernode->pivots + supernode->dead;
         if (factor->parent[b] >= 0)
             size[factor->parent[b]] += size[b];
-        for (int32_t k = 0; k < block->dead; k++)
-            seed[size[b] <= most ? low++ : --high] = block->first + block->pivots + k;
+        for (int32_t k = 0; k < supernode->dead; k++)
+            seed[size[b] <= most ? low++ : --high] = supernode->first + supernode->pivots + k;
     }
     return low;
 }
@@ -91,7 +91,8 @@ static int32_t list_low_places_first(const rm_solver *solver, int32_t most, int3
 int rm_solver_loose_unknowns(const rm_context *context, const rm_solver *solver, uint8_t *flags)
 {
     const int32_t n = solver->factor->columns, most = n / LOCAL_RATIO;
-    int32_t *seed = rm_allocate_zeroed(context, (int64_t)solver->dead + solver->factor->blocks, sizeof *seed);
+    int32_t *seed =
+        rm_allocate_zeroed(context, (int64_t)solver->dead + solver->factor->supernodes, sizeof *seed);
     if (!seed)
         return ROWMERGE_OUT_OF_MEMORY;
     const int32_t low = list_low_places_first(solver, most, seed + solver->dead, seed);
@@ -107,7 +108,7 @@ int rm_solver_loose_unknowns(const rm_context *context, const rm_solver *solver,
 int32_t rm_solver_parts(const rm_solver *solver)
 {
     int32_t roots = 0;
-    for (int32_t b = 0; b < solver->factor->blocks; b++)
+    for (int32_t b = 0; b < solver->factor->supernodes; b++)
         roots += solver->factor->parent[b] < 0;
     return solver->dense.count > 0 ? 1 : roots;
 }
@@ -173,7 +174,7 @@ static int flag_missed(const rm_context *context, const rm_factor *factor, const
     double *x = rm_allocate(context, length, sizeof *x);
     int status = x ? pose(context, factor, rows, &alone) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_inner_solver(&inner, &alone, RM_WIDE_LEVEL, &solver);
+        status = rm_inner_solver(&inner, &alone, RM_WIDE_CLASS, &solver);
     if (!status)
         status = rm_solver_solve(&inner, solver, &alone, NULL, TRIALS, x, &quality);
     const double threshold = status ? 0 : least_share * rm_larger(1, 1e-4 * rm_largest(length, x));

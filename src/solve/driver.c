@@ -2,8 +2,8 @@
 #include "solve/state.h"
 
 #include "base/trace.h"
-#include "problem/pass.h"
 #include "kernels.h"
+#include "problem/pass.h"
 
 /* The rank is in doubt when a pivot was accepted within this factor of its threshold. */
 static const double doubtful_margin = 10;
@@ -13,21 +13,22 @@ enum { MOST_DENSE_COLUMNS = 3000 };
 static int classify_places(const rm_context *context, rm_solver *solver)
 {
     const rm_factor *factor = solver->factor;
-    const rm_block *end = factor->block + factor->blocks;
-    for (const rm_block *block = factor->block; block < end; block++) {
-        solver->hard += block->hard;
-        solver->dead += block->dead;
+    const rm_supernode *end = factor->supernode + factor->supernodes;
+    for (const rm_supernode *supernode = factor->supernode; supernode < end; supernode++) {
+        solver->hard += supernode->hard;
+        solver->dead += supernode->dead;
     }
     solver->kind = rm_allocate_zeroed(context, factor->columns, sizeof *solver->kind);
     int32_t *hard = solver->hard_place = rm_allocate(context, solver->hard, sizeof *hard);
     int32_t *dead = solver->dead_place = rm_allocate(context, solver->dead, sizeof *dead);
     if (!solver->kind || !hard || !dead)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (const rm_block *block = factor->block; block < end && solver->hard + solver->dead > 0; block++) {
-        for (int32_t j = 0; j < block->hard; j++)
-            solver->kind[ *hard++ = block->first + j] = RM_HARD;
-        for (int32_t j = 0; j < block->dead; j++)
-            solver->kind[ *dead++ = block->first + block->pivots + j] = RM_DEAD;
+    for (const rm_supernode *supernode = factor->supernode;
+         supernode < end && solver->hard + solver->dead > 0; supernode++) {
+        for (int32_t j = 0; j < supernode->hard; j++)
+            solver->kind[ *hard++ = supernode->first + j] = RM_HARD;
+        for (int32_t j = 0; j < supernode->dead; j++)
+            solver->kind[ *dead++ = supernode->first + supernode->pivots + j] = RM_DEAD;
     }
     return 0;
 }
@@ -43,7 +44,7 @@ static void gather_facts(rm_solver *solver, bool confirmed)
                                       .threads = 1,
                                       .flops = factor->flops,
                                       .rank_doubtful = !confirmed || factor->margin < doubtful_margin,
-                                      .has_q = factor->tape != NULL};
+                                      .has_q = factor->stored_q != NULL};
 }
 
 /* Stages 2 and 4, which settle the rank. Takes the factor, even on failure. */
@@ -114,7 +115,7 @@ static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, con
 
 static int64_t scales_bytes(const rm_rows *rows, const rm_scales *scales)
 {
-    return rows->columns * (int64_t)sizeof *scales->column + (scales->level ? rows->count : 0);
+    return rows->columns * (int64_t)sizeof *scales->column + (scales->weight_class ? rows->count : 0);
 }
 
 static int64_t total_bytes(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
@@ -139,7 +140,7 @@ int rm_solver_predict(const rm_context *context, const rm_rows *rows, const rm_p
 {
     rm_scales scales;
     rm_factor_needs needs;
-    int status = rm_scales_find(context, rows, RM_WIDE_LEVEL, &scales);
+    int status = rm_scales_find(context, rows, RM_WIDE_CLASS, &scales);
     if (!status)
         status =
             rm_factor_predict(context, rows, plan, &scales, factor_budget(rows, &scales, budget), &needs);
@@ -149,9 +150,9 @@ int rm_solver_predict(const rm_context *context, const rm_rows *rows, const rm_p
     return status;
 }
 
-/* `again` is set when the rows did not confirm the rank and narrower levels might find another. */
+/* `again` is set when the rows did not confirm the rank and narrower classes might find another. */
 static int factor_rows(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
-                       int level_spread, rm_solver **solver, bool *again)
+                       int class_spread, rm_solver **solver, bool *again)
 {
     rm_scales scales;
     rm_factor_needs needs;
@@ -159,12 +160,12 @@ static int factor_rows(const rm_context *context, const rm_rows *rows, const rm_
     bool confirmed = true;
     *solver = NULL;
     rm_trace_phase(context->trace, "scale");
-    int status = rm_scales_find(context, rows, level_spread, &scales);
+    int status = rm_scales_find(context, rows, class_spread, &scales);
     if (!status)
         status = rm_factor_create(context, rows, plan, &scales, factor_budget(rows, &scales, budget), &needs,
                                   &factor);
     const int64_t predicted = status ? 0 : total_bytes(context, rows, plan, &scales, needs);
-    const bool has_wide_level = scales.spread > RM_NARROW_LEVEL;
+    const bool has_wide_class = scales.spread > RM_NARROW_CLASS;
     rm_scales_release(context, &scales);
     if (!status)
         status = add_dense_rows(context, rows, factor, solver, &confirmed);
@@ -172,7 +173,7 @@ static int factor_rows(const rm_context *context, const rm_rows *rows, const rm_
         (*solver)->facts.threads = needs.threads;
         (*solver)->facts.predicted_bytes = predicted;
     }
-    *again = !status && !confirmed && has_wide_level;
+    *again = !status && !confirmed && has_wide_class;
     return status;
 }
 
@@ -180,11 +181,11 @@ static int factor_until_confirmed(const rm_context *context, const rm_rows *rows
                                   int64_t budget, rm_solver **solver)
 {
     bool again;
-    const int status = factor_rows(context, rows, plan, budget, RM_WIDE_LEVEL, solver, &again);
+    const int status = factor_rows(context, rows, plan, budget, RM_WIDE_CLASS, solver, &again);
     if (!again)
         return status;
     rm_solver_free(context, *solver);
-    return factor_rows(context, rows, plan, budget, RM_NARROW_LEVEL, solver, &again);
+    return factor_rows(context, rows, plan, budget, RM_NARROW_CLASS, solver, &again);
 }
 
 /* Replaces the solver by one that has the dense rows in R. */
@@ -240,14 +241,14 @@ rm_context rm_inner_context(const rm_context *context, int ordering)
     return inner;
 }
 
-int rm_inner_solver(const rm_context *inner, const rm_rows *rows, int level_spread, rm_solver **solver)
+int rm_inner_solver(const rm_context *inner, const rm_rows *rows, int class_spread, rm_solver **solver)
 {
     rm_plan *plan = NULL;
     bool again;
     *solver = NULL;
     int status = rm_analyze(inner, rows, NULL, &plan);
     if (!status)
-        status = factor_rows(inner, rows, plan, 0, level_spread, solver, &again);
+        status = factor_rows(inner, rows, plan, 0, class_spread, solver, &again);
     rm_plan_free(inner, plan);
     return discard_on_failure(inner, status, solver);
 }
@@ -275,5 +276,5 @@ rm_solver_facts rm_solver_describe(const rm_solver *solver)
 
 const rm_factor *rm_solver_stored_factor(const rm_solver *solver)
 {
-    return solver->factor->tape ? NULL : solver->factor;
+    return solver->factor->stored_q ? NULL : solver->factor;
 }

@@ -6,9 +6,9 @@
 
 typedef struct {
     int32_t place;
-    int32_t index; /* in the block's list */
+    int32_t index; /* in the supernode's list */
 } rm_sorted_column;
 
-void rm_sort_columns(const rm_block *block, rm_sorted_column *sorted);
+void rm_sort_columns(const rm_supernode *supernode, rm_sorted_column *sorted);
 
 #endif

@@ -50,7 +50,8 @@ typedef struct {
     int32_t layer; /* vectors of one layer, counted from here, share no place and so can share a solve */
 } rm_span;
 
-/* One span for each connected part that has any vectors; or, if nested, for each block with dead places. */
+/* One span for each connected part that has any vectors; or, if nested, for each supernode with dead places.
+ */
 typedef struct {
     int32_t parts;
     rm_span *part;
@@ -128,9 +129,9 @@ int rm_border_solve(const rm_context *context, const rm_solver *solver, int32_t 
                     double *u);
 int rm_border_solve_normal(const rm_context *context, const rm_solver *solver, int32_t sides,
                            const double *dense, double *u);
-/* x = Q x, for the cofactor matrix Q of the basic solution, which is zero at the dead places that are not
- * revived. The caller's Q is unit[0]^2 scale Q scale, taken through the least-norm projection. */
-int rm_apply_cofactor(const rm_context *context, const rm_solver *solver, int32_t sides, double *x);
+/* x = Qxx x, for the cofactor matrix Qxx of the basic solution, which is zero at the dead places that are not
+ * revived. The caller's Qxx is unit[0]^2 scale Qxx scale, taken through the least-norm projection. */
+int rm_apply_qxx(const rm_context *context, const rm_solver *solver, int32_t sides, double *x);
 
 /* basis.c */
 /* Completes vectors that are given at the dead places, and zero elsewhere, to null vectors of all rows. */
@@ -154,7 +155,7 @@ int rm_datum_build(const rm_context *context, const rm_rows *rows, rm_solver *so
 
 /* second.c */
 double rm_second_flops(const rm_solver *solver);
-int rm_second_create(const rm_context *context, const rm_solver *solver, int level_spread,
+int rm_second_create(const rm_context *context, const rm_solver *solver, int class_spread,
                      struct rm_second **second);
 void rm_second_free(const rm_context *context, struct rm_second *second);
 /* Removes from x, in the caller's units, its part in R's null space. */
@@ -184,6 +185,6 @@ int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_solver 
 /* solver.c */
 /* For the problems that the solver sets itself: their options, and a solver that gives basic solutions. */
 rm_context rm_inner_context(const rm_context *context, int ordering);
-int rm_inner_solver(const rm_context *inner, const rm_rows *rows, int level_spread, rm_solver **solver);
+int rm_inner_solver(const rm_context *inner, const rm_rows *rows, int class_spread, rm_solver **solver);
 
 #endif

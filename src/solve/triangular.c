@@ -6,11 +6,11 @@
 #include "kernels.h"
 
 /* Costs are in entries of R. A task is about 50 microseconds or more. */
-enum { COST_PER_COLUMN = 4, COST_PER_BLOCK = 30, LEAST_TASK = 60000, MOST_SUBTREES = 256 };
+enum { COST_PER_COLUMN = 4, COST_PER_SUPERNODE = 30, LEAST_TASK = 60000, MOST_SUBTREES = 256 };
 /* A thread is worth waking for this many entries times sides. */
 enum { WORK_PER_THREAD = 250000 };
 static const double seconds_per_entry = 5e-10;
-enum { BLOCKS_AHEAD = 3, INDICES_PER_LINE = 16 };
+enum { SUPERNODES_AHEAD = 3, INDICES_PER_LINE = 16 };
 
 typedef struct {
     const rm_kernels *kernels;
@@ -18,35 +18,35 @@ typedef struct {
 
     int64_t sides;
     double *x;
-    double *gathered; /* per worker: the widest block's rows of x */
+    double *gathered; /* per worker: the widest supernode's rows of x */
     int64_t stride;
     double *outbox;
     int32_t *map; /* per worker: place -> row of the running task's outbox */
 } sweep;
 
-static const rm_block *last_block(const rm_triangular *r, int32_t task)
+static const rm_supernode *last_supernode(const rm_triangular *r, int32_t task)
 {
-    return &r->factor->block[r->tasks.first[task + 1] - 1];
+    return &r->factor->supernode[r->tasks.first[task + 1] - 1];
 }
 
 int rm_triangular_init(const rm_context *context, const rm_factor *factor, rm_triangular *r)
 {
     *r = (rm_triangular){.factor = factor};
-    double *cost = rm_allocate(context, factor->blocks, sizeof *cost), total = 0;
+    double *cost = rm_allocate(context, factor->supernodes, sizeof *cost), total = 0;
     if (!cost)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t b = 0; b < factor->blocks; b++) {
-        const rm_block *block = &factor->block[b];
-        const int64_t entries = rm_packed_offset(block->pivots, block->width);
+    for (int32_t b = 0; b < factor->supernodes; b++) {
+        const rm_supernode *supernode = &factor->supernode[b];
+        const int64_t entries = rm_packed_offset(supernode->pivots, supernode->width);
         total += cost[b] =
-            entries ? (double)entries + (double)COST_PER_COLUMN * block->width + COST_PER_BLOCK : 1;
+            entries ? (double)entries + (double)COST_PER_COLUMN * supernode->width + COST_PER_SUPERNODE : 1;
         r->entries += entries;
-        r->widest = block->width > r->widest ? block->width : r->widest;
+        r->widest = supernode->width > r->widest ? supernode->width : r->widest;
     }
     const double grain = context->options.task_flops          ? (double)context->options.task_flops
                          : total / MOST_SUBTREES > LEAST_TASK ? total / MOST_SUBTREES
                                                               : LEAST_TASK;
-    const int status = rm_tasks_split(context, factor->blocks, factor->parent, cost, grain, &r->tasks);
+    const int status = rm_tasks_split(context, factor->supernodes, factor->parent, cost, grain, &r->tasks);
     rm_free(context, cost);
     if (status)
         return status;
@@ -54,8 +54,8 @@ int rm_triangular_init(const rm_context *context, const rm_factor *factor, rm_tr
     if (!r->outbox)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t t = 0; t < r->tasks.count; t++) {
-        const rm_block *block = last_block(r, t);
-        r->outbox[t + 1] = r->outbox[t] + block->width - block->pivots - block->dead;
+        const rm_supernode *supernode = last_supernode(r, t);
+        r->outbox[t + 1] = r->outbox[t] + supernode->width - supernode->pivots - supernode->dead;
     }
     return 0;
 }
@@ -68,10 +68,10 @@ void rm_triangular_release(const rm_context *context, rm_triangular *r)
 }
 
 /* The processor does not foresee a walk backwards through lists that are each read forwards. */
-__attribute__((always_inline)) static inline void fetch_list(const rm_block *block)
+__attribute__((always_inline)) static inline void fetch_list(const rm_supernode *supernode)
 {
-    for (int32_t j = 0; j < block->width && block->pivots > 0; j += INDICES_PER_LINE)
-        __builtin_prefetch(block->column + j);
+    for (int32_t j = 0; j < supernode->width && supernode->pivots > 0; j += INDICES_PER_LINE)
+        __builtin_prefetch(supernode->column + j);
 }
 
 static int backward_task(void *data, int32_t task, int worker, int64_t offset)
@@ -81,22 +81,22 @@ static int backward_task(void *data, int32_t task, int worker, int64_t offset)
     double *restrict gathered = s->gathered + worker * s->stride;
     (void)offset;
     for (int32_t b = s->r->tasks.first[task + 1] - 1; b >= s->r->tasks.first[task]; b--) {
-        const rm_block *block = &s->r->factor->block[b];
-        const int32_t pivots = block->pivots;
-        if (b >= BLOCKS_AHEAD)
-            fetch_list(block - BLOCKS_AHEAD);
+        const rm_supernode *supernode = &s->r->factor->supernode[b];
+        const int32_t pivots = supernode->pivots;
+        if (b >= SUPERNODES_AHEAD)
+            fetch_list(supernode - SUPERNODES_AHEAD);
         if (pivots == 0)
             continue;
         if (sides == 1) {
-            for (int32_t j = 0; j < block->width; j++)
-                gathered[j] = s->x[block->column[j]];
+            for (int32_t j = 0; j < supernode->width; j++)
+                gathered[j] = s->x[supernode->column[j]];
         } else {
-            for (int32_t j = 0; j < block->width; j++)
+            for (int32_t j = 0; j < supernode->width; j++)
                 for (int64_t k = 0; k < sides; k++)
-                    gathered[j * sides + k] = s->x[block->column[j] * sides + k];
+                    gathered[j * sides + k] = s->x[supernode->column[j] * sides + k];
         }
-        s->kernels->solve_backward(pivots, block->width, block->r, (int32_t)sides, gathered);
-        memcpy(s->x + block->first * sides, gathered, (size_t)(pivots * sides) * sizeof *gathered);
+        s->kernels->solve_backward(pivots, supernode->width, supernode->r, (int32_t)sides, gathered);
+        memcpy(s->x + supernode->first * sides, gathered, (size_t)(pivots * sides) * sizeof *gathered);
     }
     return 0;
 }
@@ -122,7 +122,7 @@ static inline void add_sums(const destination *to, int32_t count, const int32_t 
 static destination open_outbox(const sweep *s, int32_t task, int worker)
 {
     const rm_triangular *r = s->r;
-    const rm_block *last = last_block(r, task);
+    const rm_supernode *last = last_supernode(r, task);
     const int32_t own = last->pivots + last->dead;
     int32_t *map = s->map + (int64_t)worker * r->factor->columns;
     const destination to = {s->x, s->outbox + r->outbox[task] * s->sides, map, last->first + own};
@@ -130,9 +130,9 @@ static destination open_outbox(const sweep *s, int32_t task, int worker)
         map[last->column[j]] = j - own;
     memset(to.outbox, 0, (size_t)((last->width - own) * s->sides) * sizeof(double));
     for (int32_t child = rm_tasks_last_child(&r->tasks, task); child >= 0; child = r->tasks.sibling[child]) {
-        const rm_block *block = last_block(r, child);
-        const int32_t skipped = block->pivots + block->dead;
-        add_sums(&to, block->width - skipped, block->column + skipped, s->sides,
+        const rm_supernode *supernode = last_supernode(r, child);
+        const int32_t skipped = supernode->pivots + supernode->dead;
+        add_sums(&to, supernode->width - skipped, supernode->column + skipped, s->sides,
                  s->outbox + r->outbox[child] * s->sides);
     }
     return to;
@@ -146,19 +146,19 @@ static int forward_task(void *data, int32_t task, int worker, int64_t offset)
     double *gathered = s->gathered + worker * s->stride;
     (void)offset;
     for (int32_t b = s->r->tasks.first[task]; b < s->r->tasks.first[task + 1]; b++) {
-        const rm_block *block = &s->r->factor->block[b];
-        const int32_t pivots = block->pivots, rest = block->width - pivots;
+        const rm_supernode *supernode = &s->r->factor->supernode[b];
+        const int32_t pivots = supernode->pivots, rest = supernode->width - pivots;
         if (pivots == 0)
             continue;
-        double *own = s->x + block->first * sides;
+        double *own = s->x + supernode->first * sides;
         memcpy(gathered, own, (size_t)(pivots * sides) * sizeof *own);
         memset(gathered + pivots * sides, 0, (size_t)(rest * sides) * sizeof *own);
-        s->kernels->solve_forward(pivots, block->width, block->r, (int32_t)sides, gathered);
+        s->kernels->solve_forward(pivots, supernode->width, supernode->r, (int32_t)sides, gathered);
         memcpy(own, gathered, (size_t)(pivots * sides) * sizeof *own);
         if (sides == 1)
-            add_sums(&to, rest, block->column + pivots, 1, gathered + pivots);
+            add_sums(&to, rest, supernode->column + pivots, 1, gathered + pivots);
         else
-            add_sums(&to, rest, block->column + pivots, sides, gathered + pivots * sides);
+            add_sums(&to, rest, supernode->column + pivots, sides, gathered + pivots * sides);
     }
     return 0;
 }

@@ -2,8 +2,8 @@
 #ifndef RM_TRIANGULAR_H
 #define RM_TRIANGULAR_H
 
-#include "factor/factor.h"
 #include "base/tasks.h"
+#include "factor/factor.h"
 
 /* The tasks depend on the factor alone, so the order of sums does not depend on the threads. */
 typedef struct {

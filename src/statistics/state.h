@@ -4,7 +4,7 @@
  *
  * D is 1 at the soft places that are not weak. U, B = [U, unit vectors of the listed places] and G, the
  * gain's columns for the soft rows, come from the border (solve/state.h) and give Y1 and Y2. Y3 holds the
- * columns of R^-1 at a few loose places (low_rank.c), and Z the rest of D. The caller's Q is T S Q0 S T^T,
+ * columns of R^-1 at a few loose places (low_rank.c), and Z the rest of D. The caller's Qxx is T S Q0 S T^T,
  * where the diagonal S gives the caller's units and T leads from any solution to the chosen one.
  *
  * Sums of these terms are quick but may cancel, so each comes with an estimate of its rounding error. Where
@@ -24,25 +24,25 @@ typedef struct {
 
 /* Some columns of V and K in T = I - V K^T, which are zero outside the places first .. first + rows - 1. They
  * are in the caller's units, and all is row-major. Two parts are disjoint, or one lies within the other. */
-typedef struct rm_part {
+typedef struct rm_null_part {
     int32_t first, rows, vectors;
-    int32_t outer_vectors;       /* of all the parts around it */
-    const struct rm_part *outer; /* the nearest of them, or NULL */
+    int32_t outer_vectors;            /* of all the parts around it */
+    const struct rm_null_part *outer; /* the nearest of them, or NULL */
     double *v, *k;
-    double *shift; /* rows by vectors: T S Z S T^T = S Z S - V shift^T - shift V^T */
-    double *m;     /* blocks of K^T S Z S K: its vectors by its own, then by those of each part around it */
-    double *ky;    /* vectors by Y's columns: K^T S Y */
+    double *correction; /* rows by vectors: T S Z S T^T = S Z S - V correction^T - correction V^T */
+    double *m;  /* supernodes of K^T S Z S K: its vectors by its own, then by those of each part around it */
+    double *ky; /* vectors by Y's columns: K^T S Y */
     /* Per vector: the size of the terms of K^T S Z S K, as a standard deviation, and of those of K^T S Y. */
     double *z_spread, *y_spread;
-} rm_part;
+} rm_null_part;
 
 /* T is the identity outside the parts. If the null space is too large for a basis there are no parts, and the
  * solver applies T, which then changes the places listed in `moved` alone. */
 typedef struct {
     int32_t parts;
     int32_t most_vectors; /* that are not zero at one place */
-    bool nested;          /* otherwise Z couples no two parts, and `shift` is zero outside its own */
-    rm_part *part;
+    bool nested;          /* otherwise Z couples no two parts, and `correction` is zero outside its own */
+    rm_null_part *part;
     int32_t *innermost; /* per place: its smallest part, or -1; NULL without parts */
     rm_basis basis;     /* empty where the solver's own serves */
     double *storage, *m_storage;
@@ -91,21 +91,21 @@ static inline double rm_unit_at(const rm_solver *solver, int64_t place)
     return rm_scale_at(solver, place) * solver->factor->unit[0];
 }
 
-/* Of a block's own place i; R has the identity's row at a dead one. */
-static inline double rm_pivot_size(const rm_block *block, int32_t i)
+/* Of a supernode's own place i; R has the identity's row at a dead one. */
+static inline double rm_pivot_size(const rm_supernode *supernode, int32_t i)
 {
-    return i < block->pivots ? fabs(block->r[rm_packed_offset(i, block->width)]) : 1;
+    return i < supernode->pivots ? fabs(supernode->r[rm_packed_offset(i, supernode->width)]) : 1;
 }
 
 /* The smallest part that holds a place, or NULL. */
-static inline const rm_part *rm_part_of(const rm_projection *projection, int32_t place)
+static inline const rm_null_part *rm_part_of(const rm_projection *projection, int32_t place)
 {
     const int32_t number = projection->innermost ? projection->innermost[place] : -1;
     return number < 0 ? NULL : &projection->part[number];
 }
 
-/* Where a place's row begins in a part's V, K and shift. */
-static inline int64_t rm_part_row(const rm_part *part, int32_t place)
+/* Where a place's row begins in a part's V, K and correction. */
+static inline int64_t rm_part_row(const rm_null_part *part, int32_t place)
 {
     return (int64_t)(place - part->first) * part->vectors;
 }
@@ -139,8 +139,8 @@ double rm_sum_error(double z_size, double y_size, double y_square);
 int rm_projection_build(const rm_context *context, rm_statistics *statistics);
 void rm_projection_release(const rm_context *context, rm_projection *projection);
 
-/* shift.c: fills in what depends on Z and Y, once the parts have their V and K. */
-int rm_shifts_find(const rm_context *context, rm_statistics *statistics);
+/* correction.c: fills in what depends on Z and Y, once the parts have their V and K. */
+int rm_s_transformation_find(const rm_context *context, rm_statistics *statistics);
 
 /* variances.c */
 /* Makes the projection, the methods and the variances that sums can give. */
@@ -148,7 +148,7 @@ int rm_variances_prepare(const rm_context *context, rm_statistics *statistics);
 /* Makes the variances known at these places, which ascend. */
 int rm_variances_settle(const rm_context *context, rm_statistics *statistics, int64_t count,
                         const int32_t *place);
-/* Q's entry at two places, from Z's. Among nested parts, each that holds i must hold j. If more hold j, `z`
+/* Qxx's entry at two places, from Z's. Among nested parts, each that holds i must hold j. If more hold j, `z`
  * is Z's product with the vector that rm_path_load_unknown gives for those. */
 double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z);
 /* Gives x = S T e_j for `count` places j, side by side, by the solver's projection. */

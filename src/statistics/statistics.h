@@ -1,4 +1,4 @@
-/* Precision and reliability from a solver's factor. Q is the cofactor matrix of x in the caller's units.
+/* Precision and reliability from a solver's factor. Qxx is the cofactor matrix of x in the caller's units.
  *
  * What is costly is computed when first needed and then kept. Each result has one way of being computed,
  * whatever was asked before it or with it, and a failed call leaves all that is kept valid. One thread at a
@@ -15,10 +15,10 @@ typedef struct rm_statistics rm_statistics;
 int rm_statistics_create(const rm_context *context, const rm_solver *solver, rm_statistics **statistics);
 void rm_statistics_free(const rm_context *context, rm_statistics *statistics);
 
-/* The diagonal of Q, by unknown. */
+/* The diagonal of Qxx, by unknown. */
 int rm_statistics_variances(const rm_context *context, rm_statistics *statistics, double *variances);
 
-/* Entries of Q, by the caller's indices. Without `column` they are the square block on row[0 .. count - 1].
+/* Entries of Qxx, by the caller's indices. Without `column` they are the square block on row[0 .. count - 1].
  */
 typedef struct {
     int64_t count;
@@ -28,7 +28,7 @@ typedef struct {
 int rm_statistics_cofactors(const rm_context *context, rm_statistics *statistics, rm_cofactor_query query,
                             double *cofactors);
 
-/* The diagonal of I - A Q A^T W, by equation. `input` is the prepared one that the solver was made from. */
+/* The diagonal of I - A Qxx A^T W, by equation. `input` is the prepared one that the solver was made from. */
 int rm_statistics_redundancy(const rm_context *context, rm_statistics *statistics, const rm_input *input,
                              double *redundancy);
 

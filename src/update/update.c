@@ -10,16 +10,16 @@
 
 /* R's error is measured when it may have grown this much, when a row of less redundancy has left, and after
  * every so many rows. It may be this many times that of a fresh factor. */
-static const double unmeasured_growth = 1e4, safe_redundancy = 1e-2, most_growth = 300;
+static const double unmeasured_error_growth = 1e4, safe_redundancy = 1e-2, most_error_growth = 300;
 enum { ROWS_PER_MEASUREMENT = 1024 };
 /* Beyond this condition a row's redundancy is too uncertain to withdraw it. Up to a tenth of it the old
  * estimate is kept. */
 static const double hard_condition = 1e7;
 /* The pivots need no test while their least margin is known to exceed this. */
 static const double safe_margin = 1e3;
-/* Ten times the reach that one pivot of a fresh factorization may cause. */
-static const double most_reach = 1e5;
-/* What a row leaves in a dead column is rounding up to this share of its reach, and a tenth of a tolerance.
+/* Ten times the growth that one pivot of a fresh factorization may cause. */
+static const double most_growth = 1e5;
+/* What a row leaves in a dead column is rounding up to this share of its growth, and a tenth of a tolerance.
  */
 static const double rounding_share = 1e-13;
 
@@ -53,24 +53,25 @@ static double probe_size(const double *z)
     return sqrt(sum / RM_PROBES);
 }
 
-/* The tests of pivot.h on one block, given z = R^-T g for random probes g. */
-static bool has_sound_pivots(const rm_context *context, rm_factor *factor, const rm_block *block,
+/* The tests of pivot.h on one supernode, given z = R^-T g for random probes g. */
+static bool has_sound_pivots(const rm_context *context, rm_factor *factor, const rm_supernode *supernode,
                              const double *z, const double *dropped)
 {
     const double size = rm_larger(factor->largest, 1);
-    const double limit = dropped || factor->dense_count > 0 ? most_reach : INFINITY;
-    for (int32_t j = block->hard; j < block->pivots + block->dead; j++) {
-        const int64_t place = block->first + j, column = factor->order[place];
-        const double pivot = j < block->pivots ? fabs(block->r[rm_packed_offset(j, block->width)]) : 1;
-        const double reach = rm_larger(pivot * probe_size(z + place * RM_PROBES), 1);
+    const double limit = dropped || factor->dense_count > 0 ? most_growth : INFINITY;
+    for (int32_t j = supernode->hard; j < supernode->pivots + supernode->dead; j++) {
+        const int64_t place = supernode->first + j, column = factor->order[place];
+        const double pivot =
+            j < supernode->pivots ? fabs(supernode->r[rm_packed_offset(j, supernode->width)]) : 1;
+        const double growth = rm_larger(pivot * probe_size(z + place * RM_PROBES), 1);
         const double absolute = context->options.absolute_tolerance * factor->scale[column] * factor->unit[0];
-        if (!(reach <= limit))
+        if (!(growth <= limit))
             return false;
-        if (j < block->pivots)
+        if (j < supernode->pivots)
             factor->margin =
-                rm_smaller(factor->margin, pivot / rm_larger(factor->tolerance * size * reach, absolute));
+                rm_smaller(factor->margin, pivot / rm_larger(factor->tolerance * size * growth, absolute));
         else if (!dropped ||
-                 !(dropped[column] <= rm_smaller(rounding_share, factor->tolerance / 10) * size * reach))
+                 !(dropped[column] <= rm_smaller(rounding_share, factor->tolerance / 10) * size * growth))
             return false;
     }
     return true;
@@ -89,19 +90,21 @@ static int test_pivots(const rm_context *context, rm_factor *factor, const doubl
     if (!status)
         status = rm_solve_forward(context, &r, RM_PROBES, z);
     factor->margin = INFINITY;
-    for (int32_t b = 0; !status && b < factor->blocks; b++)
-        status = has_sound_pivots(context, factor, &factor->block[b], z, dropped) ? 0 : RM_REFACTOR;
+    for (int32_t b = 0; !status && b < factor->supernodes; b++)
+        status = has_sound_pivots(context, factor, &factor->supernode[b], z, dropped) ? 0 : RM_REFACTOR;
     rm_triangular_release(context, &r);
     rm_free(context, z);
     return status;
 }
 
-/* In any order, a pivot over its reach is at least the least singular value, and the least of them is at most
- * the square root of n times that. New rows do not lower that value, and leaving ones by a known factor. */
+/* In any order, a pivot over its growth is at least the least singular value, and the least of them is at
+ * most the square root of n times that. New rows do not lower that value, and leaving ones by a known factor.
+ */
 static bool has_safe_margin(const rm_context *context, const rm_factor *factor)
 {
     return context->options.absolute_tolerance == 0 &&
-           factor->margin > safe_margin * sqrt(factor->columns * factor->history.growth) * factor->largest;
+           factor->margin >
+               safe_margin * sqrt(factor->columns * factor->history.error_growth) * factor->largest;
 }
 
 /* product += A^T A x for the scaled sparse equations, by column. */
@@ -162,18 +165,19 @@ static int measure_error(const rm_context *context, const rm_rows *rows, const r
             error = rm_larger(fabs(u[j] - soft_probe(solver, j)), error);
     rm_free(context, u);
     const double fresh = DBL_EPSILON * rm_larger(10, solver->facts.condition);
-    factor->history.growth = rm_larger(error / fresh, 1);
-    return status || factor->history.growth <= most_growth ? status : RM_REFACTOR;
+    factor->history.error_growth = rm_larger(error / fresh, 1);
+    return status || factor->history.error_growth <= most_error_growth ? status : RM_REFACTOR;
 }
 
 /* Updates only raise factor->largest, though rows that leave may have taken the largest entries along. */
 static void renew_largest(rm_factor *factor)
 {
     double largest = 0;
-    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++) {
-        const int64_t first = rm_packed_offset(block->hard, block->width);
-        largest = rm_larger(
-            largest, rm_largest(rm_packed_offset(block->pivots, block->width) - first, block->r + first));
+    for (const rm_supernode *supernode = factor->supernode;
+         supernode < factor->supernode + factor->supernodes; supernode++) {
+        const int64_t first = rm_packed_offset(supernode->hard, supernode->width);
+        largest = rm_larger(largest, rm_largest(rm_packed_offset(supernode->pivots, supernode->width) - first,
+                                                supernode->r + first));
     }
     factor->largest = largest > 0 ? largest : factor->largest;
 }
@@ -186,8 +190,9 @@ static bool record(rm_factor *factor, const rm_changes *changes, const rm_update
     const int64_t before = history->rows;
     history->rows +=
         changes->rows->count - changes->first_new + changes->leaving_count - changes->entering_count;
-    history->growth = rm_larger(history->growth, 1) * outcome->growth;
-    const bool due = history->growth > unmeasured_growth || outcome->redundancy < safe_redundancy ||
+    history->error_growth = rm_larger(history->error_growth, 1) * outcome->error_growth;
+    const bool due = history->error_growth > unmeasured_error_growth ||
+                     outcome->redundancy < safe_redundancy ||
                      history->rows / ROWS_PER_MEASUREMENT > before / ROWS_PER_MEASUREMENT;
     const bool kept =
         !due && !outcome->dense_changed && largest_before > 0 && history->condition < hard_condition / 10;

@@ -2,8 +2,8 @@
 #ifndef RM_SOLVE_UPDATE_H
 #define RM_SOLVE_UPDATE_H
 
-#include "update/rotate/factor_update.h"
 #include "solve/solver.h"
+#include "update/rotate/factor_update.h"
 
 /* A factor that waits for an update, and what has happened to its rows. */
 typedef struct {

@@ -1,30 +1,31 @@
-/* Builds the graph of a pattern. Each node first lists its links, one per row: the other node of a row that
- * has two, or ~row for a longer one. Its neighbours are the union of its links, in the order of the rows.
- * Spooled rows are brought in by batches, each of which adds to the graph of those before it. */
+/* Builds the graph of a pattern. Each supervariable first lists its links, one per row: the other
+ * supervariable of a row that has two, or ~row for a longer one. Its neighbours are the union of its links,
+ * in the order of the rows. Spooled rows are brought in by batches, each of which adds to the graph of those
+ * before it. */
 #include <string.h>
 
 #include "analyze/compress/graph.h"
-#include "base/scratch.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 
 enum {
     SPARE_ROOM = 1024,    /* beyond an entry per link, so that the lists of short rows seldom grow */
     PENDING = 128,        /* links filed at once */
-    MOST_SHARES = 4,      /* each needs a cursor per node */
-    MOST_CHUNKS = 8,      /* each needs a mark per node */
+    MOST_SHARES = 4,      /* each needs a cursor per supervariable */
+    MOST_CHUNKS = 8,      /* each needs a mark per supervariable */
     LEAST_BATCH = 1 << 16 /* entries */
 };
 
 typedef struct {
     const rm_context *context;
-    const rm_pattern *pattern; /* its rows are in memory */
-    const rm_graph *earlier;   /* or NULL */
-    int shares;                /* runs of rows that are listed at once; the graph does not depend on it */
-    int64_t *cursors;          /* per share and node */
-    int32_t *row_nodes;        /* per share */
+    const rm_pattern *pattern;   /* its rows are in memory */
+    const rm_graph *earlier;     /* or NULL */
+    int shares;                  /* runs of rows that are listed at once; the graph does not depend on it */
+    int64_t *cursors;            /* per share and supervariable */
+    int32_t *row_supervariables; /* per share */
     int32_t *link;
-    int32_t *marks; /* per worker and node */
+    int32_t *marks; /* per worker and supervariable */
     int chunks;
     int32_t *lists[MOST_CHUNKS];
     rm_graph *graph;
@@ -32,13 +33,14 @@ typedef struct {
 
 /* Counts the links in `cursor` or, once `link` exists, files them there. Taken in bulk, the scattered
  * accesses overlap. */
-static void file_links(const builder *b, int64_t *cursor, const int32_t *node, const int32_t *link, int count)
+static void file_links(const builder *b, int64_t *cursor, const int32_t *supervariable, const int32_t *link,
+                       int count)
 {
     int64_t slot[PENDING];
     for (int k = 0; k < count; k++)
-        __builtin_prefetch(&cursor[node[k]]);
+        __builtin_prefetch(&cursor[supervariable[k]]);
     for (int k = 0; k < count; k++)
-        slot[k] = cursor[node[k]]++;
+        slot[k] = cursor[supervariable[k]]++;
     for (int k = 0; b->link && k < count; k++)
         __builtin_prefetch(&b->link[slot[k]]);
     for (int k = 0; b->link && k < count; k++)
@@ -50,31 +52,33 @@ static void list_links(void *data, int64_t share, int worker)
     (void)worker;
     const builder *b = data;
     const rm_pattern *pattern = b->pattern;
-    int64_t *cursor = b->cursors + share * pattern->nodes;
-    int32_t *nodes = b->row_nodes + share * rm_padded(pattern->longest), node[PENDING], link[PENDING];
+    int64_t *cursor = b->cursors + share * pattern->supervariables;
+    int32_t *supervariables = b->row_supervariables + share * rm_padded(pattern->longest),
+            supervariable[PENDING], link[PENDING];
     const int32_t end = rm_chunk_start(pattern->rows->count, share + 1, b->shares);
     int pending = 0;
     for (int32_t i = rm_chunk_start(pattern->rows->count, share, b->shares); i < end; i++) {
-        rm_fetch_nodes_ahead(pattern, i);
-        if (pattern->model[i] != i)
+        rm_fetch_supervariables_ahead(pattern, i);
+        if (pattern->original[i] != i)
             continue;
-        const int32_t count = rm_row_nodes(pattern, i, NULL, nodes);
+        const int32_t count = rm_row_supervariables(pattern, i, NULL, supervariables);
         for (int32_t k = 0; k < count && count > 1; k++) {
-            node[pending] = nodes[k];
-            link[pending] = count == 2 ? nodes[1 - k] : ~i;
+            supervariable[pending] = supervariables[k];
+            link[pending] = count == 2 ? supervariables[1 - k] : ~i;
             if (++pending == PENDING) {
-                file_links(b, cursor, node, link, pending);
+                file_links(b, cursor, supervariable, link, pending);
                 pending = 0;
             }
         }
     }
-    file_links(b, cursor, node, link, pending);
+    file_links(b, cursor, supervariable, link, pending);
 }
 
-/* Turns the counts into starts. Once filled, the last share's cursors are the ends of the nodes' lists. */
+/* Turns the counts into starts. Once filled, the last share's cursors are the ends of the supervariables'
+ * lists. */
 static int64_t start_links(const builder *b)
 {
-    const int64_t n = b->pattern->nodes;
+    const int64_t n = b->pattern->supervariables;
     int64_t total = 0;
     for (int64_t v = 0; v < n; v++) {
         for (int64_t *cursor = b->cursors + v; cursor < b->cursors + b->shares * n; cursor += n) {
@@ -88,7 +92,7 @@ static int64_t start_links(const builder *b)
 
 static const int64_t *link_ends(const builder *b)
 {
-    return b->cursors + (int64_t)(b->shares - 1) * b->pattern->nodes;
+    return b->cursors + (int64_t)(b->shares - 1) * b->pattern->supervariables;
 }
 
 /* `out` must have room for one more. */
@@ -104,13 +108,13 @@ static inline int32_t add_neighbour(int32_t u, int32_t stamp, int32_t *mark, int
 static int32_t gather(const builder *b, int32_t v, int32_t *mark, int32_t *out)
 {
     const rm_pattern *pattern = b->pattern;
-    const int64_t *end = link_ends(b), all = end[pattern->nodes - 1];
-    const int32_t stamp = mark[v] = v + 1, *node = pattern->node;
+    const int64_t *end = link_ends(b), all = end[pattern->supervariables - 1];
+    const int32_t stamp = mark[v] = v + 1, *supervariable = pattern->supervariable;
     int32_t count = 0;
     if (b->earlier)
         for (int64_t e = b->earlier->start[v]; e < b->earlier->start[v + 1]; e++)
             count = add_neighbour(b->earlier->adjacent[e], stamp, mark, out, count);
-    for (int64_t e = v > 0 ? end[v - 1] : 0; e < end[v] && count < pattern->nodes - 1; e++) {
+    for (int64_t e = v > 0 ? end[v - 1] : 0; e < end[v] && count < pattern->supervariables - 1; e++) {
         const int32_t soon = e + RM_LOOK_AHEAD < all ? b->link[e + RM_LOOK_AHEAD] : 0;
         __builtin_prefetch(soon < 0 ? pattern->rows->column + pattern->rows->start[~soon] : mark + soon);
         if (b->link[e] >= 0) {
@@ -119,16 +123,16 @@ static int32_t gather(const builder *b, int32_t v, int32_t *mark, int32_t *out)
         }
         const rm_row row = rm_rows_get(pattern->rows, ~b->link[e], NULL);
         for (int32_t k = 0; k < row.count; k++)
-            count = add_neighbour(node[row.column[k]], stamp, mark, out, count);
+            count = add_neighbour(supervariable[row.column[k]], stamp, mark, out, count);
     }
     return count;
 }
 
-/* Leaves each node's degree in graph->start, and the chunk's lists in b->lists, or NULL. */
+/* Leaves each supervariable's degree in graph->start, and the chunk's lists in b->lists, or NULL. */
 static void gather_chunk(void *data, int64_t chunk, int worker)
 {
     builder *b = data;
-    const int32_t n = b->graph->nodes, first = rm_chunk_start(n, chunk, b->chunks);
+    const int32_t n = b->graph->vertices, first = rm_chunk_start(n, chunk, b->chunks);
     const int32_t end = rm_chunk_start(n, chunk + 1, b->chunks);
     const int64_t *link_end = link_ends(b);
     int64_t used = 0, links = first > 0 ? link_end[first - 1] : 0;
@@ -150,20 +154,20 @@ static void gather_chunk(void *data, int64_t chunk, int worker)
 static int gather_all(builder *b)
 {
     rm_graph *graph = b->graph;
-    if (!(graph->start = rm_allocate(b->context, (int64_t)graph->nodes + 1, sizeof *graph->start)))
+    if (!(graph->start = rm_allocate(b->context, (int64_t)graph->vertices + 1, sizeof *graph->start)))
         return ROWMERGE_OUT_OF_MEMORY;
     graph->start[0] = 0;
     rm_parallel_for(b->context, b->chunks, gather_chunk, b);
     bool complete = true;
     for (int chunk = 0; chunk < b->chunks; chunk++)
         complete = complete && b->lists[chunk];
-    for (int32_t v = 0; complete && v < graph->nodes; v++)
+    for (int32_t v = 0; complete && v < graph->vertices; v++)
         graph->start[v + 1] += graph->start[v];
     if (complete)
-        graph->adjacent = rm_allocate(b->context, graph->start[graph->nodes], sizeof *graph->adjacent);
+        graph->adjacent = rm_allocate(b->context, graph->start[graph->vertices], sizeof *graph->adjacent);
     for (int chunk = 0; chunk < b->chunks; chunk++) {
-        const int64_t *first = graph->start + rm_chunk_start(graph->nodes, chunk, b->chunks);
-        const int64_t *end = graph->start + rm_chunk_start(graph->nodes, chunk + 1, b->chunks);
+        const int64_t *first = graph->start + rm_chunk_start(graph->vertices, chunk, b->chunks);
+        const int64_t *end = graph->start + rm_chunk_start(graph->vertices, chunk + 1, b->chunks);
         if (graph->adjacent && b->lists[chunk])
             memcpy(graph->adjacent + *first, b->lists[chunk], (size_t)(*end - *first) * sizeof(int32_t));
         rm_free(b->context, b->lists[chunk]);
@@ -174,15 +178,15 @@ static int gather_all(builder *b)
 static int build(const rm_context *context, const rm_pattern *pattern, const rm_graph *earlier,
                  rm_graph *graph)
 {
-    const int64_t n = pattern->nodes;
-    *graph = (rm_graph){.nodes = pattern->nodes};
+    const int64_t n = pattern->supervariables;
+    *graph = (rm_graph){.vertices = pattern->supervariables};
     rm_scratch scratch = {.context = context};
     builder b = {.context = context, .pattern = pattern, .earlier = earlier, .graph = graph};
     b.chunks = rm_chunk_count(pattern->rows->start[pattern->rows->count], MOST_CHUNKS);
     b.shares = b.chunks < context->threads ? b.chunks : context->threads;
     b.shares = b.shares < MOST_SHARES ? b.shares : MOST_SHARES;
     b.cursors = rm_scratch_zeroed(&scratch, b.shares * n, sizeof *b.cursors);
-    b.row_nodes = rm_scratch_indices(&scratch, b.shares * rm_padded(pattern->longest));
+    b.row_supervariables = rm_scratch_indices(&scratch, b.shares * rm_padded(pattern->longest));
     if (!scratch.status) {
         rm_parallel_for(context, b.shares, list_links, &b);
         b.link = rm_scratch_indices(&scratch, start_links(&b));
@@ -198,17 +202,18 @@ static int build(const rm_context *context, const rm_pattern *pattern, const rm_
     return status;
 }
 
-/* Adds the models from row *next on to `graph`. A batch is as large as the graph, which pays for the copy. */
+/* Adds the originals from row *next on to `graph`. A batch is as large as the graph, which pays for the copy.
+ */
 static int add_batch(const rm_context *context, const rm_pattern *pattern, int32_t *next, rm_graph *graph)
 {
     const rm_rows *rows = pattern->rows;
     const int64_t room =
-        LEAST_BATCH + (int64_t)pattern->nodes + (graph->start ? graph->start[graph->nodes] : 0);
+        LEAST_BATCH + (int64_t)pattern->supervariables + (graph->start ? graph->start[graph->vertices] : 0);
     int32_t end = *next, count = 0;
     int64_t entries = 0;
     for (; end < rows->count && entries < room; end++) {
-        count += pattern->model[end] == end;
-        entries += pattern->model[end] == end ? rm_row_length(rows, end) : 0;
+        count += pattern->original[end] == end;
+        entries += pattern->original[end] == end ? rm_row_length(rows, end) : 0;
     }
     rm_scratch scratch = {.context = context};
     rm_rows batch = {.start = rm_scratch_zeroed(&scratch, (int64_t)count + 1, sizeof(int64_t)),
@@ -216,16 +221,16 @@ static int add_batch(const rm_context *context, const rm_pattern *pattern, int32
                      .value = rm_scratch_take(&scratch, entries, sizeof(double))};
     rm_pattern view = *pattern;
     view.rows = &batch;
-    view.model = rm_scratch_indices(&scratch, count);
+    view.original = rm_scratch_indices(&scratch, count);
     void *buffer = rm_scratch_take(&scratch, 1, rm_rows_buffer_size(rows));
     int status = scratch.status;
     for (; *next < end && !status; ++*next) {
-        if (pattern->model[*next] != *next)
+        if (pattern->original[*next] != *next)
             continue;
         const rm_row row = rm_rows_get(rows, *next, buffer);
         for (int32_t k = 0; k < row.count; k++)
             batch.column[batch.start[batch.count] + k] = row.column[k];
-        view.model[batch.count] = batch.count;
+        view.original[batch.count] = batch.count;
         batch.start[batch.count + 1] = batch.start[batch.count] + row.count;
         batch.count++;
     }
@@ -248,9 +253,9 @@ int rm_graph_of_pattern(const rm_context *context, const rm_pattern *pattern, rm
         status = add_batch(context, pattern, &next, graph);
     if (status)
         return status;
-    if (!(graph->weight = rm_allocate_zeroed(context, graph->nodes, sizeof *graph->weight)))
+    if (!(graph->weight = rm_allocate_zeroed(context, graph->vertices, sizeof *graph->weight)))
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; j < pattern->rows->columns; j++)
-        graph->weight[pattern->node[j]]++;
+        graph->weight[pattern->supervariable[j]]++;
     return 0;
 }

@@ -1,12 +1,12 @@
 /* Finds the rows that repeat an earlier row's columns. */
 #include "analyze/dense.h"
-#include "base/scratch.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 
 /* A shorter row is compared with its predecessor alone: looking it up would cost more than it can save. */
 enum { HASHED_LENGTH = 8, MOST_CHUNKS = 16 };
 
-/* The model of a row whose hash matches an earlier one's, until the two are compared. */
+/* The original of a row whose hash matches an earlier one's, until the two are compared. */
 enum { SUSPECTED = -2 };
 
 typedef struct {
@@ -43,17 +43,18 @@ static void compare_with_predecessors(void *data, int64_t chunk, int worker)
     const rm_rows *rows = s->pattern->rows;
     const size_t size = rm_rows_buffer_size(rows);
     const int32_t end = rm_chunk_start(rows->count, chunk + 1, s->chunks);
-    int32_t *model = s->pattern->model, longest = 0, hashed = 0, last_model = RM_NO_MODEL, turn = 0;
+    int32_t *original = s->pattern->original, longest = 0, hashed = 0, last_original = RM_NO_ORIGINAL,
+            turn = 0;
     rm_row last = {0};
     for (int32_t i = rm_chunk_start(rows->count, chunk, s->chunks); i < end; i++) {
         const int32_t length = rm_row_length(rows, i);
-        model[i] = RM_NO_MODEL;
+        original[i] = RM_NO_ORIGINAL;
         if (length == 0 || rm_is_dense(rows, i, s->limit))
             continue;
         const rm_row row = rm_rows_get(rows, i, s->buffers + (2 * chunk + turn) * size);
-        if (last_model == RM_NO_MODEL || !same_columns(row, last)) {
+        if (last_original == RM_NO_ORIGINAL || !same_columns(row, last)) {
             last = row;
-            last_model = i;
+            last_original = i;
             turn = !turn;
             longest = length > longest ? length : longest;
             if (length >= HASHED_LENGTH) {
@@ -61,7 +62,7 @@ static void compare_with_predecessors(void *data, int64_t chunk, int worker)
                 hashed++;
             }
         }
-        model[i] = last_model;
+        original[i] = last_original;
     }
     s->longest[chunk] = longest;
     s->hashed[chunk] = hashed;
@@ -69,7 +70,7 @@ static void compare_with_predecessors(void *data, int64_t chunk, int worker)
 
 static bool is_hashed(const search *s, int32_t i)
 {
-    return s->pattern->model[i] == i && rm_row_length(s->pattern->rows, i) >= HASHED_LENGTH;
+    return s->pattern->original[i] == i && rm_row_length(s->pattern->rows, i) >= HASHED_LENGTH;
 }
 
 static void match_hashes(const search *s, int32_t *table, int64_t slots)
@@ -86,7 +87,7 @@ static void match_hashes(const search *s, int32_t *table, int64_t slots)
         if (table[slot] < 0) {
             table[slot] = i;
         } else {
-            s->pattern->model[i] = SUSPECTED;
+            s->pattern->original[i] = SUSPECTED;
             s->hash[i] = (uint32_t)table[slot];
         }
     }
@@ -99,18 +100,18 @@ static void confirm_matches(void *data, int64_t chunk, int worker)
     const rm_rows *rows = s->pattern->rows;
     const size_t size = rm_rows_buffer_size(rows);
     const int32_t end = rm_chunk_start(rows->count, chunk + 1, s->chunks);
-    int32_t *model = s->pattern->model;
+    int32_t *original = s->pattern->original;
     char *buffer = s->buffers + 2 * chunk * size;
     for (int32_t i = rm_chunk_start(rows->count, chunk, s->chunks); i < end; i++) {
-        if (end - i > RM_LOOK_AHEAD && model[i + RM_LOOK_AHEAD] == SUSPECTED && !rows->spool)
+        if (end - i > RM_LOOK_AHEAD && original[i + RM_LOOK_AHEAD] == SUSPECTED && !rows->spool)
             __builtin_prefetch(rows->column + rows->start[s->hash[i + RM_LOOK_AHEAD]]);
-        if (model[i] == SUSPECTED) {
+        if (original[i] == SUSPECTED) {
             const int32_t other = (int32_t)s->hash[i];
             const bool same =
                 same_columns(rm_rows_get(rows, i, buffer), rm_rows_get(rows, other, buffer + size));
-            model[i] = same ? other : i;
-        } else if (model[i] != RM_NO_MODEL) {
-            model[i] = model[model[i]];
+            original[i] = same ? other : i;
+        } else if (original[i] != RM_NO_ORIGINAL) {
+            original[i] = original[original[i]];
         }
     }
 }
@@ -125,7 +126,7 @@ static int join_distant_rows(rm_scratch *scratch, search *s, int64_t hashed)
     return 0;
 }
 
-int rm_find_models(const rm_context *context, rm_pattern *pattern, int32_t limit)
+int rm_find_duplicates(const rm_context *context, rm_pattern *pattern, int32_t limit)
 {
     const rm_rows *rows = pattern->rows;
     rm_scratch scratch = {.context = context};

@@ -1,37 +1,37 @@
-/* The graph of AᵀA on nodes: two nodes are adjacent if some sparse row has both. */
+/* The graph of AᵀA with a vertex for each supervariable. Two are adjacent if some sparse row has both. */
 #ifndef RM_GRAPH_H
 #define RM_GRAPH_H
 
 #include "analyze/compress/pattern.h"
 
 typedef struct {
-    int32_t nodes;
-    int64_t *start;    /* nodes + 1 offsets into `adjacent` */
+    int32_t vertices;
+    int64_t *start;    /* vertices + 1 offsets into `adjacent` */
     int32_t *adjacent; /* each edge from both ends, in no order; no loops */
-    int32_t *weight;   /* columns per node */
+    int32_t *weight;   /* columns per vertex */
     int32_t *strength; /* parallel to `adjacent`: the edges that each stands for; NULL when all are 1 */
 } rm_graph;
 
 /* Every function that makes a graph leaves it fit for rm_graph_release, even on failure. */
-int rm_graph_allocate(const rm_context *context, int32_t nodes, int64_t entries, rm_graph *graph);
+int rm_graph_allocate(const rm_context *context, int32_t vertices, int64_t entries, rm_graph *graph);
 void rm_graph_release(const rm_context *context, rm_graph *graph);
 
 /* The same graph whether the rows are in memory or spooled. */
 int rm_graph_of_pattern(const rm_context *context, const rm_pattern *pattern, rm_graph *graph);
 
-/* A run of places in an order of the nodes, where order[place[v]] == v. */
+/* A run of places in an order of the vertices, where order[place[v]] == v. */
 typedef struct {
     int32_t *order, *place;
     int32_t first, count;
-} rm_node_span;
+} rm_vertex_span;
 
 /* The sum of the degrees in a span. */
-int64_t rm_span_entries(const rm_graph *graph, rm_node_span span);
+int64_t rm_span_entries(const rm_graph *graph, rm_vertex_span span);
 
-/* The subgraph on the nodes of a span, numbered by their places in it. Its edges all have strength 1. */
-int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_node_span span, rm_graph *part);
+/* The subgraph on the vertices of a span, numbered by their places in it. Its edges all have strength 1. */
+int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_vertex_span span, rm_graph *part);
 
-/* Renumbers the nodes breadth first, so that neighbours lie close in memory. Node v becomes place[v]. */
+/* Renumbers the vertices breadth first, so that neighbours lie close in memory. Node v becomes place[v]. */
 int rm_graph_renumber(const rm_context *context, rm_graph *graph, int32_t *order, int32_t *place);
 
 enum { RM_LOOK_AHEAD = 12 };

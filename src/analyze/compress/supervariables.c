@@ -1,6 +1,6 @@
-/* Groups columns into nodes: those that occur in the same rows, such as a station's coordinates, and then
- * those that occur in a good part of a larger node's rows and nowhere else, such as its orientation.
- * Both tests go by hashes. A row of one entry ties nothing together and is ignored. */
+/* Groups columns into supervariables: those that occur in the same rows, such as a station's coordinates, and
+ * then those that occur in a good part of a larger supervariable's rows and nowhere else, such as its
+ * orientation. Both tests go by hashes. A row of one entry ties nothing together and is ignored. */
 #include "analyze/compress/pattern.h"
 #include "base/scratch.h"
 
@@ -23,7 +23,7 @@ typedef struct {
     rm_pattern *pattern;
     void *buffer;
     signature *of;   /* per column */
-    int32_t *leader; /* per column: the column that stands for its node */
+    int32_t *leader; /* per column: the column that stands for its supervariable */
     int32_t *size;   /* per leader: the columns with exactly its rows */
 } grouping;
 
@@ -31,7 +31,7 @@ static void sign_columns(const grouping *g)
 {
     const rm_rows *rows = g->pattern->rows;
     for (int32_t i = 0; i < rows->count; i++) {
-        if (g->pattern->model[i] != i || rm_row_length(rows, i) < 2)
+        if (g->pattern->original[i] != i || rm_row_length(rows, i) < 2)
             continue;
         const rm_row row = rm_rows_get(rows, i, g->buffer);
         rm_rows_fetch_ahead(rows, row, g->of, sizeof *g->of);
@@ -93,24 +93,24 @@ static void join_nested_columns(const grouping *g)
     }
 }
 
-static void number_nodes(rm_pattern *pattern, const int32_t *leader)
+static void number_supervariables(rm_pattern *pattern, const int32_t *leader)
 {
-    pattern->nodes = 0;
+    pattern->supervariables = 0;
     for (int32_t j = 0; j < pattern->rows->columns; j++)
         if (leader[j] == j)
-            pattern->node[j] = pattern->nodes++;
+            pattern->supervariable[j] = pattern->supervariables++;
     for (int32_t j = 0; j < pattern->rows->columns; j++)
-        pattern->node[j] = pattern->node[leader[j]];
+        pattern->supervariable[j] = pattern->supervariable[leader[j]];
 }
 
-int rm_find_nodes(const rm_context *context, rm_pattern *pattern)
+int rm_find_supervariables(const rm_context *context, rm_pattern *pattern)
 {
     const int32_t n = pattern->rows->columns;
     /* Rows of two entries leave nothing to group but isolated pairs. */
     if (pattern->longest <= 2) {
         for (int32_t j = 0; j < n; j++)
-            pattern->node[j] = j;
-        pattern->nodes = n;
+            pattern->supervariable[j] = j;
+        pattern->supervariables = n;
         return 0;
     }
     rm_scratch scratch = {.context = context};
@@ -124,7 +124,7 @@ int rm_find_nodes(const rm_context *context, rm_pattern *pattern)
         sign_columns(&g);
         join_equal_columns(&g, table, 2 * (int64_t)n);
         join_nested_columns(&g);
-        number_nodes(pattern, g.leader);
+        number_supervariables(pattern, g.leader);
     }
     rm_scratch_release(&scratch);
     return scratch.status;

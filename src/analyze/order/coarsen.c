@@ -1,8 +1,9 @@
-/* One level of the multilevel method: strongly tied neighbours become one node. */
-#include "base/scratch.h"
+/* One level of the multilevel method: strongly tied neighbours become one vertex. */
 #include "analyze/order/separator.h"
+#include "base/scratch.h"
 
-/* Nodes are visited in a scrambled order within blocks of this many, which keeps the visits in the cache. */
+/* Vertices are visited in a scrambled order within blocks of this many, which keeps the visits in the cache.
+ */
 enum { BLOCK = 256 };
 /* No group outweighs one in so many equal shares, so that a balanced cut remains possible. */
 enum { LEAST_GROUPS = 32 };
@@ -12,7 +13,7 @@ typedef struct {
     int64_t heaviest;
     int32_t *group;
     int32_t *head, *weight; /* per group */
-    int32_t *next;          /* per node: another of its group, or -1 */
+    int32_t *next;          /* per vertex: another of its group, or -1 */
     int32_t groups;
 } grouping;
 
@@ -83,7 +84,7 @@ static void take_neighbours(grouping *g, int32_t v, int group_size)
 
 static void form_groups(grouping *g, int group_size, uint64_t seed)
 {
-    const int32_t n = g->graph->nodes;
+    const int32_t n = g->graph->vertices;
     for (int32_t v = 0; v < n; v++)
         g->group[v] = -1;
     for (int64_t block = 0; block < n; block += BLOCK) {
@@ -141,16 +142,16 @@ int rm_coarsen(const rm_context *context, const rm_graph *graph, int group_size,
 {
     rm_scratch scratch = {.context = context};
     grouping g = {.graph = graph, .group = group};
-    for (int32_t v = 0; v < graph->nodes; v++)
+    for (int32_t v = 0; v < graph->vertices; v++)
         g.heaviest += graph->weight[v];
     g.heaviest /= LEAST_GROUPS;
-    g.head = rm_scratch_indices(&scratch, graph->nodes);
-    g.weight = rm_scratch_indices(&scratch, graph->nodes);
-    g.next = rm_scratch_indices(&scratch, graph->nodes);
+    g.head = rm_scratch_indices(&scratch, graph->vertices);
+    g.weight = rm_scratch_indices(&scratch, graph->vertices);
+    g.next = rm_scratch_indices(&scratch, graph->vertices);
     *coarse = (rm_graph){0};
     if (!scratch.status)
         form_groups(&g, group_size, seed);
-    const int64_t entries = graph->start[graph->nodes];
+    const int64_t entries = graph->start[graph->vertices];
     uint32_t *total = rm_scratch_zeroed(&scratch, g.groups, sizeof *total);
     const bool ready = total && !rm_graph_allocate(context, g.groups, entries, coarse) &&
                        (coarse->strength = rm_allocate(context, entries, sizeof *coarse->strength));

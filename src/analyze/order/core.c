@@ -1,5 +1,5 @@
-/* Takes out of the graph the nodes whose place in the order is plain. A hub, tied to a good part of all
- * nodes, goes last. A satellite, whose few neighbours all have many more, goes first, as the points of a
+/* Takes out of the graph the vertices whose place in the order is plain. A hub, tied to a good part of all
+ * vertices, goes last. A satellite, whose few neighbours all have many more, goes first, as the points of a
  * bundle adjustment do; its neighbours then form a clique. What remains is the core. */
 #include <math.h>
 
@@ -7,8 +7,8 @@
 #include "base/scratch.h"
 
 enum {
-    HUB_RATIO = 10,       /* times the square root of the number of nodes, as in AMD */
-    LEAST_HUB_RATIO = 2,  /* the same, for a node that also has... */
+    HUB_RATIO = 10,       /* times the square root of the number of vertices, as in AMD */
+    LEAST_HUB_RATIO = 2,  /* the same, for a vertex that also has... */
     HUB_OVER_MEAN = 50,   /* ...so many times the mean degree */
     SATELLITE_RATIO = 3,  /* its neighbours' degrees over its own */
     SATELLITE_DEGREE = 32 /* at most */
@@ -29,7 +29,8 @@ static bool is_satellite(const rm_graph *graph, int32_t v)
 
 static double hub_degree(const rm_graph *graph)
 {
-    const double root = sqrt(graph->nodes), mean = (double)graph->start[graph->nodes] / (graph->nodes + 1.0);
+    const double root = sqrt(graph->vertices),
+                 mean = (double)graph->start[graph->vertices] / (graph->vertices + 1.0);
     return fmin(HUB_RATIO * root, fmax(LEAST_HUB_RATIO * root, HUB_OVER_MEAN * mean));
 }
 
@@ -38,20 +39,20 @@ static double hub_degree(const rm_graph *graph)
 static void classify(const rm_graph *graph, uint8_t *kind, int32_t count[3])
 {
     int32_t satellites = 0;
-    for (int32_t v = 0; v < graph->nodes; v++) {
+    for (int32_t v = 0; v < graph->vertices; v++) {
         kind[v] = is_satellite(graph, v) ? SATELLITE : CORE;
         satellites += kind[v] == SATELLITE;
     }
     const double hub = hub_degree(graph);
-    for (int32_t v = 0; v < graph->nodes; v++) {
-        if (satellites <= graph->nodes / 2)
+    for (int32_t v = 0; v < graph->vertices; v++) {
+        if (satellites <= graph->vertices / 2)
             kind[v] = rm_degree(graph, v) > hub ? HUB : CORE;
         count[kind[v]]++;
     }
 }
 
-/* Counts the neighbours in the core of its k-th node, and writes them if `out` is given. */
-static int32_t core_neighbours(const rm_graph *graph, rm_node_span core, int32_t k, int32_t *mark,
+/* Counts the neighbours in the core of its k-th vertex, and writes them if `out` is given. */
+static int32_t core_neighbours(const rm_graph *graph, rm_vertex_span core, int32_t k, int32_t *mark,
                                int32_t *out)
 {
     const int32_t v = core.order[core.first + k], stamp = out ? ~k : k + 1;
@@ -74,7 +75,7 @@ static int32_t core_neighbours(const rm_graph *graph, rm_node_span core, int32_t
     return count;
 }
 
-static int build_core(rm_scratch *scratch, const rm_graph *graph, rm_node_span span, rm_graph *core)
+static int build_core(rm_scratch *scratch, const rm_graph *graph, rm_vertex_span span, rm_graph *core)
 {
     int32_t *mark = rm_scratch_zeroed(scratch, span.count, sizeof *mark);
     if (!mark)
@@ -91,21 +92,21 @@ static int build_core(rm_scratch *scratch, const rm_graph *graph, rm_node_span s
     return status;
 }
 
-int rm_find_core(const rm_context *context, const rm_graph *graph, rm_node_span *span, rm_graph *core)
+int rm_find_core(const rm_context *context, const rm_graph *graph, rm_vertex_span *span, rm_graph *core)
 {
     rm_scratch scratch = {.context = context};
-    uint8_t *kind = rm_scratch_take(&scratch, graph->nodes, 1);
+    uint8_t *kind = rm_scratch_take(&scratch, graph->vertices, 1);
     *core = (rm_graph){0};
     if (!kind)
         return scratch.status;
     int32_t count[3] = {0};
     classify(graph, kind, count);
     int32_t next[3] = {0, count[SATELLITE], count[SATELLITE] + count[CORE]};
-    for (int32_t v = 0; v < graph->nodes; v++)
+    for (int32_t v = 0; v < graph->vertices; v++)
         span->order[span->place[v] = next[kind[v]]++] = v;
     span->first = count[SATELLITE];
     span->count = count[CORE];
-    const int status = span->count < graph->nodes ? build_core(&scratch, graph, *span, core) : 0;
+    const int status = span->count < graph->vertices ? build_core(&scratch, graph, *span, core) : 0;
     rm_scratch_release(&scratch);
     return status;
 }

@@ -9,11 +9,11 @@
 #include "base/parallel.h"
 
 enum {
-    CACHED_NODES = 16000,  /* a larger part is always cut: minimum degree would be serial and slow */
-    OUTLINED_NODES = 4000, /* a smaller part does not use the outline... */
-    OUTLINED_PARTS = 128,  /* ...nor does one that is a smaller share: each use passes over all of it */
-    BAND_DEGREE = 8,       /* a thinner band gains more from tasks than it loses by fill */
-    TASK_NODES = 1000      /* a smaller part is no task of its own */
+    CACHED_VERTICES = 16000,  /* a larger part is always cut: minimum degree would be serial and slow */
+    OUTLINED_VERTICES = 4000, /* a smaller part does not use the outline... */
+    OUTLINED_PARTS = 128,     /* ...nor does one that is a smaller share: each use passes over all of it */
+    BAND_DEGREE = 8,          /* a thinner band gains more from tasks than it loses by fill */
+    TASK_VERTICES = 1000      /* a smaller part is no task of its own */
 };
 
 /* The automatic ordering cuts a part again if so much was at stake in the cut that made it. The second
@@ -24,7 +24,7 @@ enum {
 typedef struct {
     const rm_context *context;
     const rm_graph *graph;
-    rm_node_span all;
+    rm_vertex_span all;
     bool thorough, tasks;
     int32_t first_separator;
     rm_outline outline;
@@ -32,7 +32,7 @@ typedef struct {
 } dissection;
 
 /* Rearranges the span into left, right and separator, each in its old order. */
-static void arrange(rm_node_span span, const uint8_t *side, int32_t *copy, int32_t count[3])
+static void arrange(rm_vertex_span span, const uint8_t *side, int32_t *copy, int32_t count[3])
 {
     int32_t *order = span.order + span.first;
     memcpy(copy, order, (size_t)span.count * sizeof *copy);
@@ -51,15 +51,15 @@ typedef struct {
     int64_t entries; /* of the part's graph */
 } split;
 
-static bool is_outlined(const dissection *d, int32_t nodes)
+static bool is_outlined(const dissection *d, int32_t vertices)
 {
-    return nodes >= OUTLINED_NODES && nodes >= d->graph->nodes / OUTLINED_PARTS;
+    return vertices >= OUTLINED_VERTICES && vertices >= d->graph->vertices / OUTLINED_PARTS;
 }
 
 /* Large parts take their first cut from the outline, and need no graph of their own unless it is retried. */
-static int cut_span(const dissection *d, rm_node_span span, rm_cut *cut, int64_t entries)
+static int cut_span(const dissection *d, rm_vertex_span span, rm_cut *cut, int64_t entries)
 {
-    const bool whole = span.count == d->graph->nodes;
+    const bool whole = span.count == d->graph->vertices;
     const bool outlined = is_outlined(d, span.count);
     int status = outlined ? rm_outline_cut(d->context, &d->outline, span, cut) : 0;
     rm_graph part = {0};
@@ -74,7 +74,7 @@ static int cut_span(const dissection *d, rm_node_span span, rm_cut *cut, int64_t
     return status;
 }
 
-static int split_span(const dissection *d, rm_node_span span, split *result)
+static int split_span(const dissection *d, rm_vertex_span span, split *result)
 {
     rm_scratch scratch = {.context = d->context};
     rm_cut cut = {.side = rm_scratch_take(&scratch, span.count, 1)};
@@ -88,32 +88,32 @@ static int split_span(const dissection *d, rm_node_span span, split *result)
     return status;
 }
 
-static bool worth_cutting(const dissection *d, int32_t nodes, double stake)
+static bool worth_cutting(const dissection *d, int32_t vertices, double stake)
 {
     const int64_t leaf = d->context->options.dissection_leaf;
     if (leaf)
-        return nodes > leaf;
-    return nodes > RM_LEAF_NODES && (d->thorough || nodes > CACHED_NODES ||
-                                     stake > (is_outlined(d, nodes) ? OUTLINED_STAKE : CUT_STAKE));
+        return vertices > leaf;
+    return vertices > RM_LEAF_VERTICES && (d->thorough || vertices > CACHED_VERTICES ||
+                                           stake > (is_outlined(d, vertices) ? OUTLINED_STAKE : CUT_STAKE));
 }
 
-/* A separator no larger than a node's neighbourhood shows a band, which minimum degree orders without fill.
+/* A separator no larger than a vertex's neighbourhood shows a band, which minimum degree orders without fill.
  */
-static bool shows_band(const split *s, int32_t nodes)
+static bool shows_band(const split *s, int32_t vertices)
 {
-    const int64_t degree = s->entries / nodes, separator = s->count[RM_SEPARATOR];
+    const int64_t degree = s->entries / vertices, separator = s->count[RM_SEPARATOR];
     return degree >= BAND_DEGREE && separator <= degree && separator >= degree / 4;
 }
 
-/* Each side has at most seven eighths of the nodes, so the recursion is shallow. */
-static bool is_usable(const dissection *d, const split *s, int32_t nodes)
+/* Each side has at most seven eighths of the vertices, so the recursion is shallow. */
+static bool is_usable(const dissection *d, const split *s, int32_t vertices)
 {
     const int32_t left = s->count[RM_LEFT], right = s->count[RM_RIGHT];
-    return left > 0 && right > 0 && (left > right ? left : right) <= nodes - nodes / 8 &&
-           (d->thorough || !shows_band(s, nodes));
+    return left > 0 && right > 0 && (left > right ? left : right) <= vertices - vertices / 8 &&
+           (d->thorough || !shows_band(s, vertices));
 }
 
-static void dissect(dissection *d, rm_node_span span, double stake)
+static void dissect(dissection *d, rm_vertex_span span, double stake)
 {
     if (atomic_load(&d->status))
         return;
@@ -123,13 +123,14 @@ static void dissect(dissection *d, rm_node_span span, double stake)
         status = split_span(d, span, &s);
     const int32_t left = s.count[RM_LEFT], right = s.count[RM_RIGHT];
     if (!status && is_usable(d, &s, span.count)) {
-        if (span.count == d->graph->nodes)
+        if (span.count == d->graph->vertices)
             d->first_separator = s.count[RM_SEPARATOR];
         if (d->outline.group)
-            rm_outline_exclude(&d->outline, (rm_node_span){span.order, span.place, span.first + left + right,
-                                                           s.count[RM_SEPARATOR]});
-        const rm_node_span first = {span.order, span.place, span.first, left};
-        if (d->tasks && left >= TASK_NODES) {
+            rm_outline_exclude(
+                &d->outline,
+                (rm_vertex_span){span.order, span.place, span.first + left + right, s.count[RM_SEPARATOR]});
+        const rm_vertex_span first = {span.order, span.place, span.first, left};
+        if (d->tasks && left >= TASK_VERTICES) {
 #pragma omp task firstprivate(d, first, s)
             {
                 rm_parallel_disturb(d->context);
@@ -138,7 +139,7 @@ static void dissect(dissection *d, rm_node_span span, double stake)
         } else {
             dissect(d, first, s.stake);
         }
-        dissect(d, (rm_node_span){span.order, span.place, span.first + left, right}, s.stake);
+        dissect(d, (rm_vertex_span){span.order, span.place, span.first + left, right}, s.stake);
     } else if (status || (status = rm_minimum_degree(d->context, d->graph, span))) {
         atomic_store(&d->status, status);
     }
@@ -150,15 +151,15 @@ static void dissect_all(void *data)
     dissect(d, d->all, INFINITY);
 }
 
-int rm_dissect(const rm_context *context, const rm_graph *graph, rm_node_span all, int32_t *first_separator)
+int rm_dissect(const rm_context *context, const rm_graph *graph, rm_vertex_span all, int32_t *first_separator)
 {
     dissection d = {.context = context,
                     .graph = graph,
                     .all = all,
                     .first_separator = -1,
                     .thorough = context->options.ordering == RM_ORDERING_ND,
-                    .tasks = context->threads > 1 && graph->nodes >= 2 * TASK_NODES};
-    const int status = is_outlined(&d, graph->nodes) ? rm_outline_create(context, graph, &d.outline) : 0;
+                    .tasks = context->threads > 1 && graph->vertices >= 2 * TASK_VERTICES};
+    const int status = is_outlined(&d, graph->vertices) ? rm_outline_create(context, graph, &d.outline) : 0;
     if (!status)
         rm_parallel_tasks(context, d.tasks ? context->threads : 1, dissect_all, &d);
     rm_outline_release(context, &d.outline);

@@ -5,19 +5,19 @@
 #include <math.h>
 
 /* A smaller graph starts with minimum degree. */
-enum { DISSECTED_NODES = 32000 };
+enum { DISSECTED_VERTICES = 32000 };
 
 /* Cholesky flops per entry of the graph beyond which a second ordering is worth trying. */
 #define SECOND_TRY_FLOPS 4000.0
-/* A mesh in three dimensions has separators of up to this times nodes^(2/3). A graph with larger ones has no
- * geometry for dissection to find. */
+/* A mesh in three dimensions has separators of up to this times vertices^(2/3). A graph with larger ones has
+ * no geometry for dissection to find. */
 #define MESH_SEPARATOR 1.5
 
 static int order_by(const rm_context *context, const rm_graph *graph, int method, rm_tree *tree,
                     int32_t *separator)
 {
-    const rm_node_span all = {tree->order, tree->rank, 0, graph->nodes};
-    for (int32_t v = 0; v < graph->nodes; v++)
+    const rm_vertex_span all = {tree->order, tree->rank, 0, graph->vertices};
+    for (int32_t v = 0; v < graph->vertices; v++)
         all.order[v] = all.place[v] = v;
     *separator = -1;
     const int status = method == RM_ORDERING_ND ? rm_dissect(context, graph, all, separator)
@@ -27,27 +27,27 @@ static int order_by(const rm_context *context, const rm_graph *graph, int method
 
 bool rm_is_worth_reordering(const rm_graph *graph, const rm_tree *tree)
 {
-    return graph->nodes > RM_LEAF_NODES &&
-           tree->flops > SECOND_TRY_FLOPS * (double)graph->start[graph->nodes];
+    return graph->vertices > RM_LEAF_VERTICES &&
+           tree->flops > SECOND_TRY_FLOPS * (double)graph->start[graph->vertices];
 }
 
 static bool other_might_win(const rm_graph *graph, const rm_tree *tree, int method, int32_t separator)
 {
-    const double side = cbrt(graph->nodes);
+    const double side = cbrt(graph->vertices);
     return rm_is_worth_reordering(graph, tree) &&
            (method == RM_ORDERING_AMD || separator > MESH_SEPARATOR * side * side);
 }
 
 static int order_automatically(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
 {
-    const int first = graph->nodes >= DISSECTED_NODES ? RM_ORDERING_ND : RM_ORDERING_AMD;
+    const int first = graph->vertices >= DISSECTED_VERTICES ? RM_ORDERING_ND : RM_ORDERING_AMD;
     const int second = first == RM_ORDERING_ND ? RM_ORDERING_AMD : RM_ORDERING_ND;
     int32_t separator;
     rm_tree other = {0};
     int status = order_by(context, graph, first, tree, &separator);
     *ordering = separator < 0 ? RM_ORDERING_AMD : RM_ORDERING_ND;
     if (!status && other_might_win(graph, tree, first, separator) &&
-        !(status = rm_tree_allocate(context, graph->nodes, &other)) &&
+        !(status = rm_tree_allocate(context, graph->vertices, &other)) &&
         !(status = order_by(context, graph, second, &other, &separator)) && other.flops < tree->flops) {
         const rm_tree dearer = *tree;
         *tree = other;
@@ -67,7 +67,7 @@ static int order_core(const rm_context *context, const rm_graph *graph, rm_tree 
 }
 
 /* Rearranges the span as the tree of its own graph says. */
-static void adopt_order(rm_node_span span, rm_tree *inner)
+static void adopt_order(rm_vertex_span span, rm_tree *inner)
 {
     for (int32_t k = 0; k < span.count; k++)
         inner->rank[k] = span.order[span.first + inner->order[k]];
@@ -79,13 +79,13 @@ static void adopt_order(rm_node_span span, rm_tree *inner)
 
 int rm_order(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
 {
-    rm_node_span span = {.order = tree->order, .place = tree->rank};
+    rm_vertex_span span = {.order = tree->order, .place = tree->rank};
     rm_graph core;
     rm_tree inner = {0};
     int status = rm_find_core(context, graph, &span, &core);
-    if (!status && span.count == graph->nodes) {
+    if (!status && span.count == graph->vertices) {
         status = order_core(context, graph, tree, ordering);
-    } else if (!status && !(status = rm_tree_allocate(context, core.nodes, &inner)) &&
+    } else if (!status && !(status = rm_tree_allocate(context, core.vertices, &inner)) &&
                !(status = order_core(context, &core, &inner, ordering))) {
         adopt_order(span, &inner);
         status = rm_tree_build(context, graph, tree);

@@ -1,6 +1,6 @@
-/* Fiduccia and Mattheyses's refinement, for vertex separators. A move takes a node from the separator to one
- * side, and pulls its neighbours on the other side in. A pass moves towards one side only, best gain first,
- * goes on through a stretch of losses, and then returns to the best cut it has seen. */
+/* Fiduccia and Mattheyses's refinement, for vertex separators. A move takes a vertex from the separator to
+ * one side, and pulls its neighbours on the other side in. A pass moves towards one side only, best gain
+ * first, goes on through a stretch of losses, and then returns to the best cut it has seen. */
 #include "analyze/order/separator.h"
 
 enum {
@@ -17,7 +17,7 @@ enum {
 
 typedef struct rm_candidate {
     uint64_t key;
-    int32_t node;
+    int32_t vertex;
 } candidate;
 
 typedef struct {
@@ -27,7 +27,7 @@ typedef struct {
     int to, from;
     int32_t queued;
     uint32_t clock; /* the low half of a key, so that of equal gains the latest wins */
-    int64_t logged; /* the log has v for a node that left the separator, and ~v for one that came in */
+    int64_t logged; /* the log has v for a vertex that left the separator, and ~v for one that came in */
 } pass;
 
 double rm_cut_score(const int64_t weight[3])
@@ -42,16 +42,16 @@ static void sift_up(const rm_refiner *work, int32_t slot, candidate entry)
 {
     for (int32_t above; slot > 0 && work->heap[above = (slot - 1) / 2].key < entry.key; slot = above) {
         work->heap[slot] = work->heap[above];
-        work->slot[work->heap[slot].node] = slot;
+        work->slot[work->heap[slot].vertex] = slot;
     }
     work->heap[slot] = entry;
-    work->slot[entry.node] = slot;
+    work->slot[entry.vertex] = slot;
 }
 
 static int32_t pop(pass *p)
 {
     const rm_refiner *work = p->work;
-    const int32_t best = work->heap[0].node;
+    const int32_t best = work->heap[0].vertex;
     const candidate last = work->heap[--p->queued];
     int32_t slot = 0;
     for (int64_t below; (below = 2 * (int64_t)slot + 1) < p->queued; slot = (int32_t)below) {
@@ -59,14 +59,14 @@ static int32_t pop(pass *p)
         if (work->heap[below].key <= last.key)
             break;
         work->heap[slot] = work->heap[below];
-        work->slot[work->heap[slot].node] = slot;
+        work->slot[work->heap[slot].vertex] = slot;
     }
     work->heap[slot] = last;
-    work->slot[last.node] = slot;
+    work->slot[last.vertex] = slot;
     return best;
 }
 
-/* The high half of a key: what moving the node gains, offset to stay positive. */
+/* The high half of a key: what moving the vertex gains, offset to stay positive. */
 static void enqueue(pass *p, int32_t slot, int32_t v, int64_t offset_gain)
 {
     sift_up(p->work, slot, (candidate){(uint64_t)offset_gain << 32 | p->clock++, v});
@@ -163,13 +163,13 @@ void rm_refine_cut(const rm_graph *graph, rm_cut *cut, rm_refiner *refiner)
     }
 }
 
-void rm_survey_cut(const rm_graph *graph, const int32_t *nodes, int32_t count, rm_cut *cut,
+void rm_survey_cut(const rm_graph *graph, const int32_t *vertices, int32_t count, rm_cut *cut,
                    rm_refiner *refiner)
 {
     int64_t right = 0, all = 0, separator = 0;
     refiner->members = 0;
     for (int32_t k = 0; k < count; k++) {
-        const int32_t v = nodes ? nodes[k] : k;
+        const int32_t v = vertices ? vertices[k] : k;
         all += graph->weight[v];
         right += cut->side[v] == RM_RIGHT ? graph->weight[v] : 0;
         if (cut->side[v] == RM_SEPARATOR) {

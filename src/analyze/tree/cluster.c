@@ -1,13 +1,13 @@
-/* The pieces are halved again and again, so that each half has few nodes. Any set in that hierarchy may
- * become a front. What a set costs depends only on the nearest enclosing set that does, so the cheapest
+/* The pieces are halved again and again, so that each half has few supervariables. Any set in that hierarchy
+ * may become a front. What a set costs depends only on the nearest enclosing set that does, so the cheapest
  * choice is found from the bottom up, with one cost per enclosing set. */
 #include "analyze/tree/cluster.h"
 
 #include <string.h>
 
 #include "analyze/cost.h"
-#include "base/scratch.h"
 #include "base/memory.h"
+#include "base/scratch.h"
 
 enum {
     MOST_DEPTH = 24,
@@ -16,8 +16,8 @@ enum {
 
 typedef struct {
     rm_piece piece;
-    int32_t nodes;
-    int64_t start;   /* of its nodes in `entry` */
+    int32_t supervariables;
+    int64_t start;   /* of its supervariables in `entry` */
     float effective; /* rows, as rm_effective_rows counts them */
     float stacked;   /* rows, by the entries they stack */
     float x;
@@ -30,9 +30,9 @@ typedef struct {
     uint32_t merged; /* bit d: it becomes a front if the nearest enclosing one is at depth d */
 } set;
 
-/* A node that occurs in the batch. */
+/* A supervariable that occurs in the batch. */
 typedef struct {
-    int32_t node, weight;
+    int32_t supervariable, weight;
     int32_t stamp;
     float sum, members;
 } site;
@@ -72,22 +72,25 @@ static double stacked_rows(double rows, double width)
     return rows < width ? rows * (1 - rows / (2 * width)) : width / 2;
 }
 
-/* Copies the nodes of a piece as sites, without repeats. The workshop's marks number the sites from 1. */
-static void load_member(rm_clustering *c, member *m, const int32_t *nodes, int32_t count, int32_t *sites)
+/* Copies the supervariables of a piece as sites, without repeats. The workshop's marks number the sites
+ * from 1. */
+static void load_member(rm_clustering *c, member *m, const int32_t *supervariables, int32_t count,
+                        int32_t *sites)
 {
     int32_t *mark = c->shop->mark, width = 0, lead = INT32_MAX;
     c->stamp++;
     for (int32_t k = 0; k < count; k++) {
-        if (!mark[nodes[k]]) {
-            c->site[*sites] = (site){.node = nodes[k], .weight = c->shop->draft->weight[nodes[k]]};
-            mark[nodes[k]] = ++*sites;
+        if (!mark[supervariables[k]]) {
+            c->site[*sites] = (site){.supervariable = supervariables[k],
+                                     .weight = c->shop->draft->weight[supervariables[k]]};
+            mark[supervariables[k]] = ++*sites;
         }
-        site *s = &c->site[mark[nodes[k]] - 1];
+        site *s = &c->site[mark[supervariables[k]] - 1];
         if (s->stamp != c->stamp) {
             s->stamp = c->stamp;
-            c->entry[m->start + m->nodes++] = mark[nodes[k]] - 1;
+            c->entry[m->start + m->supervariables++] = mark[supervariables[k]] - 1;
             width += s->weight;
-            lead = nodes[k] < lead ? nodes[k] : lead;
+            lead = supervariables[k] < lead ? supervariables[k] : lead;
         }
     }
     const bool raw = m->piece.front == RM_OWN_ROWS;
@@ -98,24 +101,24 @@ static void load_member(rm_clustering *c, member *m, const int32_t *nodes, int32
 static bool load_members(rm_clustering *c, const rm_draft_front *front, const rm_piece *pieces, int32_t count)
 {
     const rm_context *context = c->shop->context;
-    site *grown = rm_grow(context, c->site, &c->site_room, front->nodes, sizeof *grown);
+    site *grown = rm_grow(context, c->site, &c->site_room, front->supervariables, sizeof *grown);
     if (!grown)
         return false;
     c->site = grown;
     c->stamp = 0;
     int32_t sites = 0, k = 0;
-    for (int64_t entries = 0; k < count; entries += c->member[k++].nodes) {
+    for (int64_t entries = 0; k < count; entries += c->member[k++].supervariables) {
         int32_t length;
-        const int32_t *nodes = rm_piece_nodes(c->shop, pieces[k], &length);
+        const int32_t *supervariables = rm_piece_supervariables(c->shop, pieces[k], &length);
         int32_t *entry = rm_grow(context, c->entry, &c->entry_room, entries + length, sizeof *entry);
         if (!entry)
             break;
         c->entry = entry;
         c->member[k] = (member){.piece = pieces[k], .start = entries};
-        load_member(c, &c->member[k], nodes, length, &sites);
+        load_member(c, &c->member[k], supervariables, length, &sites);
     }
     for (int32_t s = 0; s < sites; s++)
-        c->shop->mark[c->site[s].node] = 0;
+        c->shop->mark[c->site[s].supervariable] = 0;
     return k == count;
 }
 
@@ -125,10 +128,10 @@ static int32_t spread(rm_clustering *c, const set *s)
     const int32_t stamp = ++c->stamp;
     int32_t width = 0;
     for (const member *m = c->member + s->first; m < c->member + s->first + s->count; m++) {
-        for (const int32_t *e = c->entry + m->start; e < c->entry + m->start + m->nodes; e++) {
+        for (const int32_t *e = c->entry + m->start; e < c->entry + m->start + m->supervariables; e++) {
             site *at = &c->site[*e];
             if (at->stamp != stamp) {
-                *at = (site){at->node, at->weight, stamp, 0, 0};
+                *at = (site){at->supervariable, at->weight, stamp, 0, 0};
                 width += at->weight;
             }
             at->sum += m->x;
@@ -144,14 +147,15 @@ static float average(rm_clustering *c, const set *s)
     float total = 0;
     for (member *m = c->member + s->first; m < c->member + s->first + s->count; m++) {
         float x = 0;
-        for (const int32_t *e = c->entry + m->start; e < c->entry + m->start + m->nodes; e++)
+        for (const int32_t *e = c->entry + m->start; e < c->entry + m->start + m->supervariables; e++)
             x += c->site[*e].sum / c->site[*e].members;
-        total += m->x = m->nodes ? x / (float)m->nodes : 0;
+        total += m->x = m->supervariables ? x / (float)m->supervariables : 0;
     }
     return total / (float)s->count;
 }
 
-/* A coordinate starts as the share of nodes not in common with an outlying member; averaging smooths it. */
+/* A coordinate starts as the share of supervariables not in common with an outlying member; averaging smooths
+ * it. */
 static void seed_coordinates(rm_clustering *c, const set *s)
 {
     member *members = c->member + s->first;
@@ -159,13 +163,13 @@ static void seed_coordinates(rm_clustering *c, const set *s)
     for (int32_t k = 1; k < s->count; k++)
         far = members[k].x > far->x ? &members[k] : far;
     const int32_t stamp = ++c->stamp;
-    for (int32_t k = 0; k < far->nodes; k++)
+    for (int32_t k = 0; k < far->supervariables; k++)
         c->site[c->entry[far->start + k]].stamp = stamp;
     for (member *m = members; m < members + s->count; m++) {
         int32_t apart = 0;
-        for (int32_t k = 0; k < m->nodes; k++)
+        for (int32_t k = 0; k < m->supervariables; k++)
             apart += c->site[c->entry[m->start + k]].stamp != stamp;
-        m->x = (float)apart / (float)(m->nodes + !m->nodes);
+        m->x = (float)apart / (float)(m->supervariables + !m->supervariables);
     }
 }
 

@@ -1,5 +1,5 @@
-/* The fronts while they are being shaped. A draft speaks of nodes, by their rank in the elimination tree,
- * and its fronts are in no particular order; rm_draft_finish turns it into a plan. */
+/* The fronts while they are being shaped. A draft speaks of supervariables, by their rank in the elimination
+ * tree, and its fronts are in no particular order; rm_draft_finish turns it into a plan. */
 #ifndef RM_DRAFT_H
 #define RM_DRAFT_H
 
@@ -7,22 +7,22 @@
 #include "analyze/tree/elimination_tree.h"
 
 typedef struct {
-    int64_t start;         /* of its nodes in the draft's list */
-    int32_t nodes;         /* ascending, so pivots first */
-    int32_t width, pivots; /* in columns */
+    int64_t start;          /* of its supervariables in the draft's list */
+    int32_t supervariables; /* ascending, so pivots first */
+    int32_t width, pivots;  /* in columns */
     int32_t parent;
     int32_t handed; /* about how many rows go to the parent */
 } rm_draft_front;
 
 typedef struct {
     const rm_pattern *pattern;
-    const int32_t *weight; /* per node */
+    const int32_t *weight; /* per supervariable */
 
     int32_t fronts;
     rm_draft_front *front;
     int64_t listed;
-    int32_t *node;     /* the fronts' nodes */
-    int32_t *pivot_in; /* per node: the front that eliminates it */
+    int32_t *supervariable; /* the fronts' supervariables */
+    int32_t *pivot_in;      /* per supervariable: the front that eliminates it */
 
     /* Until the rows are sorted, `home` is per row, and `row` is NULL. Then home[k] is the front of row[k],
      * and `row` has the order in which rows of one front are merged. */
@@ -30,10 +30,10 @@ typedef struct {
     int32_t *home, *row;
 } rm_draft;
 
-/* Makes the fronts that have pivots, and gives each row to the front of its first node. */
+/* Makes the fronts that have pivots, and gives each row to the front of its first supervariable. */
 int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft);
 
-/* Moves rows and leaves down to narrower fronts that have all their nodes. */
+/* Moves rows and leaves down to narrower fronts that have all their supervariables. */
 int rm_draft_sink(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft);
 
 /* Sorts the rows, by front and then as options.row_order says. */
@@ -47,12 +47,12 @@ int rm_draft_finish(const rm_context *context, const rm_draft *draft, rm_plan *p
 
 void rm_draft_release(const rm_context *context, rm_draft *draft);
 
-/* How many of a front's nodes are its pivots. */
-static inline int32_t rm_pivot_nodes(const rm_draft *draft, const rm_draft_front *front)
+/* How many of a front's supervariables are its pivots. */
+static inline int32_t rm_pivot_supervariables(const rm_draft *draft, const rm_draft_front *front)
 {
     int32_t count = 0;
     for (int32_t columns = 0; columns < front->pivots; count++)
-        columns += draft->weight[draft->node[front->start + count]];
+        columns += draft->weight[draft->supervariable[front->start + count]];
     return count;
 }
 

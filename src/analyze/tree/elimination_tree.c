@@ -3,15 +3,15 @@
 
 #include "base/scratch.h"
 
-int rm_tree_allocate(const rm_context *context, int32_t nodes, rm_tree *tree)
+int rm_tree_allocate(const rm_context *context, int32_t vertices, rm_tree *tree)
 {
-    const int64_t n = nodes;
+    const int64_t n = vertices;
     int32_t *block = rm_allocate(context, 6 * n, sizeof *block);
     *tree = (rm_tree){0};
     if (!block)
         return ROWMERGE_OUT_OF_MEMORY;
-    *tree =
-        (rm_tree){nodes, block, block + n, block + 2 * n, block + 3 * n, block + 4 * n, block + 5 * n, 0, 0};
+    *tree = (rm_tree){vertices,      block, block + n, block + 2 * n, block + 3 * n, block + 4 * n,
+                      block + 5 * n, 0,     0};
     return 0;
 }
 
@@ -23,9 +23,9 @@ void rm_tree_release(const rm_context *context, rm_tree *tree)
 
 static void find_parents(const rm_graph *graph, const rm_tree *tree, int32_t *parent, int32_t *ancestor)
 {
-    for (int32_t k = 0; k < tree->nodes; k++) {
+    for (int32_t k = 0; k < tree->vertices; k++) {
         const int32_t v = tree->order[k];
-        rm_prefetch_ahead(graph, tree->order, k, tree->nodes);
+        rm_prefetch_ahead(graph, tree->order, k, tree->vertices);
         parent[k] = ancestor[k] = -1;
         for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
             for (int32_t i = tree->rank[graph->adjacent[e]], next; i >= 0 && i < k; i = next) {
@@ -38,17 +38,17 @@ static void find_parents(const rm_graph *graph, const rm_tree *tree, int32_t *pa
     }
 }
 
-/* Renumbers the nodes in postorder, siblings keeping their order. first[k] is the first rank under k. */
+/* Renumbers the vertices in postorder, siblings keeping their order. first[k] is the first rank under k. */
 static void postorder(const rm_graph *graph, rm_tree *tree, const int32_t *parent, int32_t *first)
 {
-    int32_t *size = tree->row_nodes, *renamed = tree->row_width;
-    for (int32_t k = 0; k < tree->nodes; k++)
+    int32_t *size = tree->row_vertices, *renamed = tree->row_width;
+    for (int32_t k = 0; k < tree->vertices; k++)
         size[k] = 1;
-    for (int32_t k = 0; k < tree->nodes; k++)
+    for (int32_t k = 0; k < tree->vertices; k++)
         if (parent[k] >= 0)
             size[parent[k]] += size[k];
-    /* Once a node has its rank, `size` holds the last rank still free for its children. */
-    for (int32_t k = tree->nodes - 1, last_root = k; k >= 0; k--) {
+    /* Once a vertex has its rank, `size` holds the last rank still free for its children. */
+    for (int32_t k = tree->vertices - 1, last_root = k; k >= 0; k--) {
         int32_t *last = parent[k] < 0 ? &last_root : &size[parent[k]];
         const int32_t rank = renamed[k] = *last;
         *last -= size[k];
@@ -56,7 +56,7 @@ static void postorder(const rm_graph *graph, rm_tree *tree, const int32_t *paren
         size[k] = rank - 1;
         tree->parent[rank] = parent[k] < 0 ? -1 : renamed[parent[k]];
     }
-    for (int32_t v = 0; v < tree->nodes; v++) {
+    for (int32_t v = 0; v < tree->vertices; v++) {
         const int32_t rank = tree->rank[v] = renamed[tree->rank[v]];
         tree->order[rank] = v;
         tree->weight[rank] = graph->weight[v];
@@ -70,25 +70,25 @@ static int32_t find_set(int32_t *set, int32_t k)
     return k;
 }
 
-static inline void add_to_row(rm_tree *tree, int32_t k, int32_t nodes, int32_t width)
+static inline void add_to_row(rm_tree *tree, int32_t k, int32_t vertices, int32_t width)
 {
-    tree->row_nodes[k] += nodes;
+    tree->row_vertices[k] += vertices;
     tree->row_width[k] += width;
 }
 
-/* The rows that hold node i form a subtree with root i. Counting +1 at each of its leaves, -1 where two
- * successive leaves meet and -1 above i makes the sum under a node 1 exactly if it is in that subtree. */
+/* The rows that hold vertex i form a subtree with root i. Counting +1 at each of its leaves, -1 where two
+ * successive leaves meet and -1 above i makes the sum under a vertex 1 exactly if it is in that subtree. */
 static void count_rows(const rm_graph *graph, rm_tree *tree, const int32_t *first, int32_t *set,
                        int32_t *last_leaf)
 {
-    for (int32_t k = 0; k < tree->nodes; k++) {
+    for (int32_t k = 0; k < tree->vertices; k++) {
         set[k] = k;
         last_leaf[k] = -1;
-        tree->row_nodes[k] = tree->row_width[k] = 0;
+        tree->row_vertices[k] = tree->row_width[k] = 0;
     }
-    for (int32_t k = 0; k < tree->nodes; k++) {
+    for (int32_t k = 0; k < tree->vertices; k++) {
         const int32_t v = tree->order[k], parent = tree->parent[k];
-        rm_prefetch_ahead(graph, tree->order, k, tree->nodes);
+        rm_prefetch_ahead(graph, tree->order, k, tree->vertices);
         if (first[k] == k)
             add_to_row(tree, k, 1, tree->weight[k]);
         for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
@@ -101,7 +101,7 @@ static void count_rows(const rm_graph *graph, rm_tree *tree, const int32_t *firs
             last_leaf[i] = k;
         }
         if (parent >= 0) {
-            add_to_row(tree, parent, tree->row_nodes[k] - 1, tree->row_width[k] - tree->weight[k]);
+            add_to_row(tree, parent, tree->row_vertices[k] - 1, tree->row_width[k] - tree->weight[k]);
             set[k] = parent;
         }
     }
@@ -110,7 +110,7 @@ static void count_rows(const rm_graph *graph, rm_tree *tree, const int32_t *firs
 static void sum_costs(rm_tree *tree)
 {
     tree->entries = tree->flops = 0;
-    for (int32_t k = 0; k < tree->nodes; k++) {
+    for (int32_t k = 0; k < tree->vertices; k++) {
         const double weight = tree->weight[k], mean_width = tree->row_width[k] - (weight - 1) / 2;
         tree->entries += weight * mean_width;
         tree->flops += weight * mean_width * mean_width;
@@ -120,12 +120,12 @@ static void sum_costs(rm_tree *tree)
 int rm_tree_build(const rm_context *context, const rm_graph *graph, rm_tree *tree)
 {
     rm_scratch scratch = {.context = context};
-    int32_t *first = rm_scratch_indices(&scratch, tree->nodes);
-    int32_t *work = rm_scratch_indices(&scratch, 2 * (int64_t)tree->nodes);
+    int32_t *first = rm_scratch_indices(&scratch, tree->vertices);
+    int32_t *work = rm_scratch_indices(&scratch, 2 * (int64_t)tree->vertices);
     if (!scratch.status) {
-        find_parents(graph, tree, work, work + tree->nodes);
+        find_parents(graph, tree, work, work + tree->vertices);
         postorder(graph, tree, work, first);
-        count_rows(graph, tree, first, work, work + tree->nodes);
+        count_rows(graph, tree, first, work, work + tree->vertices);
         sum_costs(tree);
     }
     rm_scratch_release(&scratch);

@@ -1,21 +1,22 @@
-/* The elimination tree of a graph under an order, and the size of each node's row of R. */
+/* The elimination tree of a graph under an order, and the size of each vertex's row of R. */
 #ifndef RM_ELIMINATION_TREE_H
 #define RM_ELIMINATION_TREE_H
 
 #include "analyze/compress/graph.h"
 
-/* Nodes are known by their rank in a postorder of the tree. */
+/* Vertices are known by their rank in a postorder of the tree. */
 typedef struct {
-    int32_t nodes;
-    int32_t *order, *rank; /* rank -> node of the graph, and back */
+    int32_t vertices;
+    int32_t *order, *rank; /* rank -> vertex of the graph, and back */
     int32_t *parent;       /* -1 for a root */
     int32_t *weight;
-    int32_t *row_nodes, *row_width; /* the nodes and the columns in the node's row, its own included */
-    double entries, flops;          /* of a Cholesky factorization in this order */
+    int32_t *row_vertices,
+        *row_width;        /* the vertices and the columns in the vertex's row, its own included */
+    double entries, flops; /* of a Cholesky factorization in this order */
 } rm_tree;
 
 /* Allocates the arrays. The caller then fills in `order` and `rank` for rm_tree_build. */
-int rm_tree_allocate(const rm_context *context, int32_t nodes, rm_tree *tree);
+int rm_tree_allocate(const rm_context *context, int32_t vertices, rm_tree *tree);
 void rm_tree_release(const rm_context *context, rm_tree *tree);
 
 /* Computes the rest, and turns the order into a postorder with the same fill. */

@@ -1,7 +1,7 @@
-/* From a draft to a plan: fronts in postorder, columns in place of nodes. */
+/* From a draft to a plan: fronts in postorder, columns in place of supervariables. */
 #include "analyze/tree/draft.h"
-#include "base/scratch.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 
 enum { MOST_CHUNKS = 64 };
 
@@ -18,7 +18,7 @@ typedef struct {
     const rm_draft *draft;
     rm_plan *plan;
     int32_t *number;         /* per front of the draft: its place in the postorder */
-    int32_t *first_position; /* per node */
+    int32_t *first_position; /* per supervariable */
     int chunks;
 } translation;
 
@@ -122,10 +122,10 @@ static void place_rows_and_columns(const translation *t, int32_t *next)
         plan->row[next[draft->home[k]]++] = draft->row[k];
     for (int32_t f = 0; f < draft->fronts; f++)
         next[f] = plan->first_pivot[t->number[f]];
-    for (int32_t v = 0; v < draft->pattern->nodes; v++)
+    for (int32_t v = 0; v < draft->pattern->supervariables; v++)
         t->first_position[v] = next[draft->pivot_in[v]] += draft->weight[v];
     for (int32_t j = plan->columns - 1; j >= 0; j--) {
-        plan->position[j] = --t->first_position[draft->pattern->node[j]];
+        plan->position[j] = --t->first_position[draft->pattern->supervariable[j]];
         plan->order[plan->position[j]] = j;
     }
 }
@@ -137,11 +137,11 @@ static void list_columns(void *data, int64_t chunk, int worker)
     const rm_draft *draft = t->draft;
     const int32_t end = rm_chunk_start(draft->fronts, chunk + 1, t->chunks);
     for (int32_t f = rm_chunk_start(draft->fronts, chunk, t->chunks); f < end; f++) {
-        const int32_t *node = draft->node + draft->front[f].start;
+        const int32_t *supervariable = draft->supervariable + draft->front[f].start;
         int32_t *column = t->plan->column + t->plan->column_start[t->number[f]];
-        for (int32_t k = 0; k < draft->front[f].nodes; k++)
-            for (int32_t j = 0; j < draft->weight[node[k]]; j++)
-                *column++ = t->first_position[node[k]] + j;
+        for (int32_t k = 0; k < draft->front[f].supervariables; k++)
+            for (int32_t j = 0; j < draft->weight[supervariable[k]]; j++)
+                *column++ = t->first_position[supervariable[k]] + j;
     }
 }
 
@@ -153,7 +153,7 @@ int rm_draft_finish(const rm_context *context, const rm_draft *draft, rm_plan *p
     rm_scratch scratch = {.context = context};
     translation t = {.draft = draft, .plan = plan, .chunks = rm_chunk_count(draft->listed, MOST_CHUNKS)};
     t.number = rm_scratch_indices(&scratch, draft->fronts);
-    t.first_position = rm_scratch_indices(&scratch, draft->pattern->nodes);
+    t.first_position = rm_scratch_indices(&scratch, draft->pattern->supervariables);
     subtree *tree = rm_scratch_zeroed(&scratch, draft->fronts, sizeof *tree);
     int32_t *work = rm_scratch_indices(&scratch, draft->fronts);
     const bool ready = !scratch.status && allocate_plan(context, draft, plan);

@@ -1,16 +1,17 @@
-/* From the elimination tree to fronts: chains of nodes with nested rows, joined further where that pays. */
+/* From the elimination tree to fronts: chains of supervariables with nested rows, joined further where that
+ * pays. */
 #include <string.h>
 
 #include "analyze/cost.h"
 #include "analyze/tree/draft.h"
-#include "base/scratch.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 
 enum { MOST_CHUNKS = 64 };
 
-/* A front in the making, kept at its last node. */
+/* A front in the making, kept at its last supervariable. */
 typedef struct {
-    int32_t pivots, pivot_nodes;
+    int32_t pivots, pivot_supervariables;
     int32_t height;  /* own rows, and those that the children hand up */
     float effective; /* the same, as rm_effective_rows counts them */
     float waste;     /* what joining has cost it so far */
@@ -29,10 +30,10 @@ static void find_leads(void *data, int64_t chunk, int worker)
     void *buffer = s->buffers + worker * rm_rows_buffer_size(pattern->rows);
     const int32_t end = rm_chunk_start(pattern->rows->count, chunk + 1, s->chunks);
     for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
-        if (pattern->model[i] != i)
+        if (pattern->original[i] != i)
             continue;
         const rm_row row = rm_rows_get(pattern->rows, i, buffer);
-        s->draft->home[i] = rm_row_lead(row, pattern->node, pattern->nodes - 1);
+        s->draft->home[i] = rm_row_lead(row, pattern->supervariable, pattern->supervariables - 1);
     }
 }
 
@@ -62,32 +63,33 @@ static double joining_cost(const growing *child, double update, double handed, d
 static void join(growing *front, int32_t *last, int32_t child, int32_t parent)
 {
     front[parent].pivots += front[child].pivots;
-    front[parent].pivot_nodes += front[child].pivot_nodes;
+    front[parent].pivot_supervariables += front[child].pivot_supervariables;
     front[parent].height += front[child].height;
     front[parent].effective += front[child].effective;
     last[child] = parent;
 }
 
-/* Sets last[k] to the node that k joins, or to k. On entry last[k] counts the rows that start at k. */
+/* Sets last[k] to the supervariable that k joins, or to k. On entry last[k] counts the rows that start at k.
+ */
 static void amalgamate(const rm_context *context, const rm_tree *tree, growing *front, int32_t *last,
                        int32_t *top)
 {
     const int64_t free_pivots = context->options.amalgamation;
-    /* A node that holds its parent's whole row continues in it at no cost; top[k] ends k's chain. */
-    for (int32_t k = 0; k < tree->nodes; k++) {
+    /* A supervariable that holds its parent's whole row continues in it at no cost; top[k] ends k's chain. */
+    for (int32_t k = 0; k < tree->vertices; k++) {
         const int32_t parent = tree->parent[k];
         const int32_t rows = last[k];
         last[k] = k;
         front[k].pivots += tree->weight[k];
-        front[k].pivot_nodes++;
+        front[k].pivot_supervariables++;
         front[k].effective += (float)rows;
         front[k].height += rows;
         if (parent >= 0 && front[parent].pivots == 0 && update_width(tree, k) == tree->row_width[parent])
             join(front, last, k, parent);
     }
-    for (int32_t k = tree->nodes - 1; k >= 0; k--)
+    for (int32_t k = tree->vertices - 1; k >= 0; k--)
         top[k] = last[k] == k ? k : top[last[k]];
-    for (int32_t k = 0; k < tree->nodes; k++) {
+    for (int32_t k = 0; k < tree->vertices; k++) {
         if (top[k] != k || tree->parent[k] < 0)
             continue;
         const int32_t parent = top[tree->parent[k]], handed = handed_rows(tree, front, k);
@@ -109,15 +111,15 @@ static void amalgamate(const rm_context *context, const rm_tree *tree, growing *
 static int number_fronts(const rm_context *context, const rm_tree *tree, const growing *front,
                          const int32_t *last, rm_draft *draft)
 {
-    for (int32_t k = 0; k < tree->nodes; k++)
+    for (int32_t k = 0; k < tree->vertices; k++)
         draft->fronts += last[k] == k;
     if (!(draft->front = rm_allocate(context, draft->fronts, sizeof *draft->front)))
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t k = tree->nodes - 1, f = draft->fronts; k >= 0; k--) {
+    for (int32_t k = tree->vertices - 1, f = draft->fronts; k >= 0; k--) {
         draft->pivot_in[k] = last[k] == k ? --f : draft->pivot_in[last[k]];
         if (last[k] == k)
             draft->front[f] =
-                (rm_draft_front){.nodes = front[k].pivot_nodes + tree->row_nodes[k] - 1,
+                (rm_draft_front){.supervariables = front[k].pivot_supervariables + tree->row_vertices[k] - 1,
                                  .width = front[k].pivots + update_width(tree, k),
                                  .pivots = front[k].pivots,
                                  .parent = tree->parent[k] < 0 ? -1 : draft->pivot_in[tree->parent[k]],
@@ -125,23 +127,24 @@ static int number_fronts(const rm_context *context, const rm_tree *tree, const g
     }
     for (int32_t f = 0; f < draft->fronts; f++) {
         draft->front[f].start = draft->listed;
-        draft->listed += draft->front[f].nodes;
-        draft->front[f].nodes = 0;
+        draft->listed += draft->front[f].supervariables;
+        draft->front[f].supervariables = 0;
     }
-    return (draft->node = rm_allocate(context, draft->listed, sizeof *draft->node)) ? 0
-                                                                                    : ROWMERGE_OUT_OF_MEMORY;
+    return (draft->supervariable = rm_allocate(context, draft->listed, sizeof *draft->supervariable))
+               ? 0
+               : ROWMERGE_OUT_OF_MEMORY;
 }
 
-/* A node is in every front on the way from an earlier neighbour's to its own. */
-static void list_nodes(const rm_graph *graph, const rm_tree *tree, rm_draft *draft, int32_t *mark)
+/* A supervariable is in every front on the way from an earlier neighbour's to its own. */
+static void list_supervariables(const rm_graph *graph, const rm_tree *tree, rm_draft *draft, int32_t *mark)
 {
     memset(mark, 0xff, (size_t)draft->fronts * sizeof *mark);
-    for (int32_t k = 0; k < tree->nodes; k++) {
+    for (int32_t k = 0; k < tree->vertices; k++) {
         const int32_t v = tree->order[k];
-        rm_prefetch_ahead(graph, tree->order, k, tree->nodes);
+        rm_prefetch_ahead(graph, tree->order, k, tree->vertices);
         rm_draft_front *front = &draft->front[draft->pivot_in[k]];
         mark[draft->pivot_in[k]] = k;
-        draft->node[front->start + front->nodes++] = k;
+        draft->supervariable[front->start + front->supervariables++] = k;
         for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
             const int32_t earlier = tree->rank[graph->adjacent[e]];
             if (earlier > k)
@@ -149,7 +152,7 @@ static void list_nodes(const rm_graph *graph, const rm_tree *tree, rm_draft *dra
             for (int32_t f = draft->pivot_in[earlier]; mark[f] != k; f = front->parent) {
                 front = &draft->front[f];
                 mark[f] = k;
-                draft->node[front->start + front->nodes++] = k;
+                draft->supervariable[front->start + front->supervariables++] = k;
             }
         }
     }
@@ -158,28 +161,28 @@ static void list_nodes(const rm_graph *graph, const rm_tree *tree, rm_draft *dra
 int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft)
 {
     const rm_rows *rows = draft->pattern->rows;
-    const int32_t *model = draft->pattern->model;
+    const int32_t *original = draft->pattern->original;
     if (!(draft->home = rm_allocate(context, rows->count, sizeof *draft->home)) ||
-        !(draft->pivot_in = rm_allocate(context, tree->nodes, sizeof *draft->pivot_in)))
+        !(draft->pivot_in = rm_allocate(context, tree->vertices, sizeof *draft->pivot_in)))
         return ROWMERGE_OUT_OF_MEMORY;
     rm_scratch scratch = {.context = context};
     lead_search search = {draft, rm_chunk_count(rows->start[rows->count], MOST_CHUNKS),
                           rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows))};
-    growing *front = rm_scratch_zeroed(&scratch, tree->nodes, sizeof *front);
-    int32_t *last = rm_scratch_zeroed(&scratch, tree->nodes, sizeof *last);
+    growing *front = rm_scratch_zeroed(&scratch, tree->vertices, sizeof *front);
+    int32_t *last = rm_scratch_zeroed(&scratch, tree->vertices, sizeof *last);
     int status = scratch.status;
     if (!status) {
         rm_parallel_for(context, search.chunks, find_leads, &search);
         for (int32_t i = 0; i < rows->count; i++)
-            if (model[i] != RM_NO_MODEL)
-                last[draft->home[model[i]]]++;
+            if (original[i] != RM_NO_ORIGINAL)
+                last[draft->home[original[i]]]++;
         amalgamate(context, tree, front, last, draft->pivot_in);
         status = number_fronts(context, tree, front, last, draft);
     }
     if (!status) {
-        list_nodes(graph, tree, draft, last);
+        list_supervariables(graph, tree, draft, last);
         for (int32_t i = 0; i < rows->count; i++)
-            if (model[i] == i)
+            if (original[i] == i)
                 draft->home[i] = draft->pivot_in[draft->home[i]];
     }
     rm_scratch_release(&scratch);
@@ -189,7 +192,7 @@ int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tr
 void rm_draft_release(const rm_context *context, rm_draft *draft)
 {
     rm_free(context, draft->front);
-    rm_free(context, draft->node);
+    rm_free(context, draft->supervariable);
     rm_free(context, draft->pivot_in);
     rm_free(context, draft->home);
     rm_free(context, draft->row);

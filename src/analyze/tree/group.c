@@ -19,22 +19,23 @@ bool rm_is_oversized(int64_t height, int64_t children, int32_t width)
     return height > rm_height_limit(width) || children > MOST_CHILDREN;
 }
 
-const int32_t *rm_piece_nodes(rm_workshop *shop, rm_piece piece, int32_t *count)
+const int32_t *rm_piece_supervariables(rm_workshop *shop, rm_piece piece, int32_t *count)
 {
     const rm_draft *draft = shop->draft;
     if (piece.front == RM_OWN_ROWS) {
-        *count = rm_row_nodes(draft->pattern, draft->row[piece.first], shop->buffer, shop->row_nodes);
-        return shop->row_nodes;
+        *count = rm_row_supervariables(draft->pattern, draft->row[piece.first], shop->buffer,
+                                       shop->row_supervariables);
+        return shop->row_supervariables;
     }
     if (piece.front >= draft->fronts) {
         const rm_draft_front *front = &shop->added->front[piece.front - draft->fronts];
-        *count = front->nodes;
-        return shop->added->node + front->start;
+        *count = front->supervariables;
+        return shop->added->supervariable + front->start;
     }
     const rm_draft_front *front = &draft->front[piece.front];
-    const int32_t first = rm_pivot_nodes(draft, front);
-    *count = front->nodes - first;
-    return draft->node + front->start + first;
+    const int32_t first = rm_pivot_supervariables(draft, front);
+    *count = front->supervariables - first;
+    return draft->supervariable + front->start + first;
 }
 
 void rm_assign_pieces(rm_workshop *shop, const rm_piece *pieces, int32_t count, int32_t f)
@@ -50,7 +51,7 @@ void rm_assign_pieces(rm_workshop *shop, const rm_piece *pieces, int32_t count, 
     }
 }
 
-/* Makes room for one more front of at most this width, and starts it with no nodes. */
+/* Makes room for one more front of at most this width, and starts it with no supervariables. */
 static rm_draft_front *open_front(rm_workshop *shop, int32_t width)
 {
     rm_additions *added = shop->added;
@@ -58,51 +59,52 @@ static rm_draft_front *open_front(rm_workshop *shop, int32_t width)
         return NULL;
     rm_draft_front *front =
         rm_grow(shop->context, added->front, &added->front_room, added->fronts + 1, sizeof *front);
-    int32_t *node = NULL;
+    int32_t *supervariable = NULL;
     if (front) {
         added->front = front;
-        node = rm_grow(shop->context, added->node, &added->node_room, added->listed + width, sizeof *node);
+        supervariable = rm_grow(shop->context, added->supervariable, &added->supervariable_room,
+                                added->listed + width, sizeof *supervariable);
     }
-    if (!node) {
+    if (!supervariable) {
         shop->status = ROWMERGE_OUT_OF_MEMORY;
         return NULL;
     }
-    added->node = node;
+    added->supervariable = supervariable;
     front[added->fronts] = (rm_draft_front){.start = added->listed};
     return &front[added->fronts];
 }
 
-static void add_nodes(rm_workshop *shop, rm_draft_front *front, rm_piece piece)
+static void add_supervariables(rm_workshop *shop, rm_draft_front *front, rm_piece piece)
 {
-    int32_t count, *list = shop->added->node + front->start;
-    const int32_t *nodes = rm_piece_nodes(shop, piece, &count);
+    int32_t count, *list = shop->added->supervariable + front->start;
+    const int32_t *supervariables = rm_piece_supervariables(shop, piece, &count);
     for (int32_t k = 0; k < count; k++) {
-        if (!shop->mark[nodes[k]]) {
-            shop->mark[nodes[k]] = 1;
-            list[front->nodes++] = nodes[k];
-            front->width += shop->draft->weight[nodes[k]];
+        if (!shop->mark[supervariables[k]]) {
+            shop->mark[supervariables[k]] = 1;
+            list[front->supervariables++] = supervariables[k];
+            front->width += shop->draft->weight[supervariables[k]];
         }
     }
 }
 
-static void drop_nodes(rm_workshop *shop, rm_draft_front *front, int32_t kept)
+static void drop_supervariables(rm_workshop *shop, rm_draft_front *front, int32_t kept)
 {
-    while (front->nodes > kept) {
-        const int32_t node = shop->added->node[front->start + --front->nodes];
-        shop->mark[node] = 0;
-        front->width -= shop->draft->weight[node];
+    while (front->supervariables > kept) {
+        const int32_t supervariable = shop->added->supervariable[front->start + --front->supervariables];
+        shop->mark[supervariable] = 0;
+        front->width -= shop->draft->weight[supervariable];
     }
 }
 
 /* Shell's sort: the lists are short, and qsort may allocate. */
-static void sort_nodes(int32_t *list, int32_t count)
+static void sort_supervariables(int32_t *list, int32_t count)
 {
     for (int32_t gap = count / 3 | 1; gap > 0; gap = gap == 1 ? 0 : gap / 3 | 1) {
         for (int32_t k = gap, j; k < count; k++) {
-            const int32_t node = list[k];
-            for (j = k; j >= gap && list[j - gap] > node; j -= gap)
+            const int32_t supervariable = list[k];
+            for (j = k; j >= gap && list[j - gap] > supervariable; j -= gap)
                 list[j] = list[j - gap];
-            list[j] = node;
+            list[j] = supervariable;
         }
     }
 }
@@ -113,11 +115,11 @@ static rm_piece close_front(rm_workshop *shop, rm_draft_front *front, const rm_p
     int64_t height = 0;
     for (int32_t k = 0; k < count; k++)
         height += pieces[k].rows;
-    for (int32_t k = 0; k < front->nodes; k++)
-        shop->mark[added->node[front->start + k]] = 0;
-    sort_nodes(added->node + front->start, front->nodes);
+    for (int32_t k = 0; k < front->supervariables; k++)
+        shop->mark[added->supervariable[front->start + k]] = 0;
+    sort_supervariables(added->supervariable + front->start, front->supervariables);
     front->handed = rm_handed_rows(height, 0, front->width);
-    added->listed += front->nodes;
+    added->listed += front->supervariables;
     const int32_t f = (int32_t)(shop->draft->fronts + added->fronts++);
     rm_assign_pieces(shop, pieces, count, f);
     return (rm_piece){.front = f, .rows = front->handed};
@@ -128,12 +130,12 @@ static int32_t fill_front(rm_workshop *shop, rm_draft_front *front, const rm_pie
 {
     int64_t height = 0, children = 0;
     for (int32_t k = 0; k < count; k++) {
-        const int32_t nodes = front->nodes;
-        add_nodes(shop, front, pieces[k]);
+        const int32_t supervariables = front->supervariables;
+        add_supervariables(shop, front, pieces[k]);
         height += pieces[k].rows;
         children += pieces[k].front != RM_OWN_ROWS;
         if (k > 0 && rm_is_oversized(height, children, front->width)) {
-            drop_nodes(shop, front, nodes);
+            drop_supervariables(shop, front, supervariables);
             return k;
         }
     }
@@ -161,7 +163,7 @@ int32_t rm_bound_pieces(rm_workshop *shop, rm_piece *pieces, int32_t count, int3
                 return 0;
             taken = fill_front(shop, front, pieces + k, count - k);
             if (taken == 1 && pieces[k].front != RM_OWN_ROWS) {
-                drop_nodes(shop, front, 0);
+                drop_supervariables(shop, front, 0);
                 pieces[left++] = pieces[k];
             } else {
                 pieces[left++] = close_front(shop, front, pieces + k, taken);
@@ -179,6 +181,6 @@ rm_piece rm_merge_pieces(rm_workshop *shop, rm_piece *pieces, int32_t count, int
     if (!front)
         return (rm_piece){.front = RM_OWN_ROWS};
     for (int32_t k = 0; k < count; k++)
-        add_nodes(shop, front, pieces[k]);
+        add_supervariables(shop, front, pieces[k]);
     return close_front(shop, front, pieces, count);
 }

@@ -17,8 +17,8 @@ typedef struct {
 /* The fronts made for one chunk of the draft. */
 typedef struct {
     rm_draft_front *front;
-    int32_t *node;
-    int64_t fronts, listed, front_room, node_room;
+    int32_t *supervariable;
+    int64_t fronts, listed, front_room, supervariable_room;
 } rm_additions;
 
 /* One worker's tools. */
@@ -26,18 +26,18 @@ typedef struct {
     const rm_context *context;
     rm_draft *draft;
     rm_additions *added;
-    void *buffer;       /* for rm_rows_get */
-    int32_t *row_nodes; /* for rm_row_nodes */
-    int32_t *mark;      /* per node; zero between uses */
-    int status;         /* once it is set, no more fronts are made */
+    void *buffer;                /* for rm_rows_get */
+    int32_t *row_supervariables; /* for rm_row_supervariables */
+    int32_t *mark;               /* per supervariable; zero between uses */
+    int status;                  /* once it is set, no more fronts are made */
 } rm_workshop;
 
 /* The tallest stack that is wanted at this width. */
 int64_t rm_height_limit(int32_t width);
 bool rm_is_oversized(int64_t height, int64_t children, int32_t width);
 
-/* The nodes of a piece, perhaps with repeats. Valid until the workshop is used again. */
-const int32_t *rm_piece_nodes(rm_workshop *shop, rm_piece piece, int32_t *count);
+/* The supervariables of a piece, perhaps with repeats. Valid until the workshop is used again. */
+const int32_t *rm_piece_supervariables(rm_workshop *shop, rm_piece piece, int32_t *count);
 
 /* Gives the pieces to front f. */
 void rm_assign_pieces(rm_workshop *shop, const rm_piece *pieces, int32_t count, int32_t f);

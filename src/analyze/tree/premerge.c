@@ -1,13 +1,13 @@
 /* Goes through the fronts, chunk by chunk, and puts fronts without pivots under those that gain by them. */
 #include <string.h>
 
-#include "analyze/tree/cluster.h"
 #include "analyze/cost.h"
-#include "base/scratch.h"
+#include "analyze/tree/cluster.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 
-enum { MOST_CHUNKS = 16 /* each running one needs a mark per node */ };
+enum { MOST_CHUNKS = 16 /* each running one needs a mark per supervariable */ };
 
 /* A front is searched for clusters if its stack is so much taller than wide or comes from so many children,
  * and if it costs as much as so many fronts. */
@@ -63,13 +63,13 @@ static void update_heights(const premerging *p)
     }
 }
 
-/* The run of rows with one model that starts at place k, as tall as a stack of their own may be. */
+/* The run of rows with one original that starts at place k, as tall as a stack of their own may be. */
 static rm_piece own_rows(const rm_draft *draft, int32_t k, int32_t end)
 {
-    const int32_t *model = draft->pattern->model, i = draft->row[k];
+    const int32_t *original = draft->pattern->original, i = draft->row[k];
     const int64_t limit = rm_height_limit(rm_row_length(draft->pattern->rows, i));
     rm_piece piece = {RM_OWN_ROWS, k, 1};
-    while (k + piece.rows < end && piece.rows < limit && model[draft->row[k + piece.rows]] == model[i])
+    while (k + piece.rows < end && piece.rows < limit && original[draft->row[k + piece.rows]] == original[i])
         piece.rows++;
     return piece;
 }
@@ -155,7 +155,8 @@ static void append_chunk(const premerging *p, int chunk, int32_t original)
         front->start += draft->listed;
         front->parent += front->parent >= original ? shift : 0;
     }
-    memcpy(draft->node + draft->listed, added->node, (size_t)added->listed * sizeof *added->node);
+    memcpy(draft->supervariable + draft->listed, added->supervariable,
+           (size_t)added->listed * sizeof *added->supervariable);
     draft->listed += added->listed;
 }
 
@@ -176,10 +177,10 @@ static int append_fronts(const rm_context *context, const premerging *p)
     if (!front)
         return ROWMERGE_OUT_OF_MEMORY;
     draft->front = front;
-    int32_t *node = rm_reallocate(context, draft->node, listed, sizeof *node);
-    if (!node)
+    int32_t *supervariable = rm_reallocate(context, draft->supervariable, listed, sizeof *supervariable);
+    if (!supervariable)
         return ROWMERGE_OUT_OF_MEMORY;
-    draft->node = node;
+    draft->supervariable = supervariable;
     for (int chunk = 0; chunk < p->chunks; chunk++)
         if (p->added[chunk].fronts > 0)
             append_chunk(p, chunk, original);
@@ -192,14 +193,15 @@ static void equip_workers(rm_scratch *scratch, premerging *p)
     const int workers = p->chunks < scratch->context->threads ? p->chunks : scratch->context->threads;
     const size_t buffer_size = rm_rows_buffer_size(pattern->rows);
     char *buffers = rm_scratch_take(scratch, workers, buffer_size);
-    int32_t *nodes = rm_scratch_indices(scratch, workers * rm_padded(pattern->longest));
-    int32_t *marks = rm_scratch_zeroed(scratch, workers * rm_padded(pattern->nodes), sizeof *marks);
+    int32_t *supervariables = rm_scratch_indices(scratch, workers * rm_padded(pattern->longest));
+    int32_t *marks = rm_scratch_zeroed(scratch, workers * rm_padded(pattern->supervariables), sizeof *marks);
     for (int w = 0; w < workers && !scratch->status; w++)
-        p->worker[w].shop = (rm_workshop){.context = scratch->context,
-                                          .draft = p->draft,
-                                          .buffer = buffers + w * buffer_size,
-                                          .row_nodes = nodes + w * rm_padded(pattern->longest),
-                                          .mark = marks + w * rm_padded(pattern->nodes)};
+        p->worker[w].shop =
+            (rm_workshop){.context = scratch->context,
+                          .draft = p->draft,
+                          .buffer = buffers + w * buffer_size,
+                          .row_supervariables = supervariables + w * rm_padded(pattern->longest),
+                          .mark = marks + w * rm_padded(pattern->supervariables)};
 }
 
 int rm_draft_premerge(const rm_context *context, rm_draft *draft)
@@ -229,7 +231,7 @@ int rm_draft_premerge(const rm_context *context, rm_draft *draft)
         status = append_fronts(context, &p);
     for (int chunk = 0; chunk < p.chunks; chunk++) {
         rm_free(context, p.added[chunk].front);
-        rm_free(context, p.added[chunk].node);
+        rm_free(context, p.added[chunk].supervariable);
     }
     rm_scratch_release(&scratch);
     return status;

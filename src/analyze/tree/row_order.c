@@ -34,32 +34,33 @@ static int sort_by_key(const rm_context *context, rm_draft *draft, const int32_t
 
 static void distribute_in_input_order(rm_draft *draft, int32_t *next)
 {
-    const int32_t *model = draft->pattern->model;
+    const int32_t *original = draft->pattern->original;
     for (int32_t i = 0; i < draft->pattern->rows->count; i++)
-        if (model[i] != RM_NO_MODEL)
-            draft->row[next[draft->home[model[i]]]++] = i;
+        if (original[i] != RM_NO_ORIGINAL)
+            draft->row[next[draft->home[original[i]]]++] = i;
 }
 
-/* Each model is followed by its copies. On meeting a model, its `home` becomes their next free place. */
-static void distribute_by_model(rm_draft *draft, const int32_t *copies, int32_t *next)
+/* Each original is followed by its copies. On meeting an original, its `home` becomes their next free place.
+ */
+static void distribute_by_original(rm_draft *draft, const int32_t *copies, int32_t *next)
 {
-    const int32_t *model = draft->pattern->model, m = draft->pattern->rows->count;
+    const int32_t *original = draft->pattern->original, m = draft->pattern->rows->count;
     int32_t *home = draft->home;
     for (int32_t i = 0; i < m; i++) {
-        if (model[i] == RM_NO_MODEL)
+        if (original[i] == RM_NO_ORIGINAL)
             continue;
-        if (model[i] == i) {
+        if (original[i] == i) {
             const int32_t place = next[home[i]];
             next[home[i]] += copies[i];
             home[i] = place;
         }
-        draft->row[home[model[i]]++] = i;
+        draft->row[home[original[i]]++] = i;
     }
 }
 
 int rm_draft_sort_rows(const rm_context *context, rm_draft *draft)
 {
-    const int32_t *model = draft->pattern->model, m = draft->pattern->rows->count;
+    const int32_t *original = draft->pattern->original, m = draft->pattern->rows->count;
     const int64_t row_order = context->options.row_order;
     rm_scratch scratch = {.context = context};
     int32_t *start = rm_scratch_zeroed(&scratch, (int64_t)draft->fronts + 2, sizeof *start);
@@ -67,9 +68,9 @@ int rm_draft_sort_rows(const rm_context *context, rm_draft *draft)
     int status = scratch.status;
     if (!status) {
         for (int32_t i = 0; i < m; i++) {
-            if (model[i] != RM_NO_MODEL) {
-                copies[model[i]]++;
-                start[(int64_t)draft->home[model[i]] + 2]++;
+            if (original[i] != RM_NO_ORIGINAL) {
+                copies[original[i]]++;
+                start[(int64_t)draft->home[original[i]] + 2]++;
                 draft->rows++;
             }
         }
@@ -79,7 +80,7 @@ int rm_draft_sort_rows(const rm_context *context, rm_draft *draft)
         status = draft->row ? 0 : ROWMERGE_OUT_OF_MEMORY;
     }
     if (!status && row_order == RM_ROW_ORDER_AUTO)
-        distribute_by_model(draft, copies, start + 1);
+        distribute_by_original(draft, copies, start + 1);
     else if (!status)
         distribute_in_input_order(draft, start + 1);
     if (!status && row_order != RM_ROW_ORDER_AUTO && row_order != RM_ROW_ORDER_INPUT)

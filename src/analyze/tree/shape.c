@@ -1,7 +1,7 @@
 /* The shape of every merge, which follows from the leads alone. */
 #include "analyze/plan.h"
-#include "base/scratch.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 
 enum { MOST_CHUNKS = 64 };
 

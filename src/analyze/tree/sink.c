@@ -1,28 +1,28 @@
 /* A row costs the square of the width at which it is reduced. One that lies within a separator would be
- * reduced at the separator's full width, yet some narrow front below also has all its nodes, on its
+ * reduced at the separator's full width, yet some narrow front below also has all its supervariables, on its
  * boundary, and has no room to hand up one more row. So the row goes there and vanishes for next to nothing.
  * A leaf that hands up a few rows is moved in the same way. */
 #include "analyze/tree/draft.h"
-#include "base/scratch.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 
 enum {
-    HOSTS = 4,        /* starting points kept per node */
+    HOSTS = 4,        /* starting points kept per supervariable */
     MOST_STEPS = 12,  /* from a starting point towards the root */
     LEAST_WIDTH = 32, /* nothing leaves a narrower front: the search would cost more than it saves */
     GUEST_RATIO = 3,  /* a leaf moves if its parent is so much wider, or its trapezoid so much flatter */
     MOST_CHUNKS = 64,
-    BATCH = 32,          /* rows whose searches are prepared together... */
-    CACHED_NODES = 20000 /* ...from this size on */
+    BATCH = 32,                   /* rows whose searches are prepared together... */
+    CACHED_SUPERVARIABLES = 20000 /* ...from this size on */
 };
 
 typedef struct {
     rm_draft *draft;
     const rm_graph *graph;
     const rm_tree *tree;
-    uint8_t *guest; /* per front: a leaf that may move, and therefore takes nothing in */
-    int32_t *hosts; /* per node: the narrowest of the lowest fronts that have it, then -1 */
-    int32_t *nodes; /* per worker: those of one row */
+    uint8_t *guest;          /* per front: a leaf that may move, and therefore takes nothing in */
+    int32_t *hosts;          /* per supervariable: the narrowest of the lowest fronts that have it, then -1 */
+    int32_t *supervariables; /* per worker: those of one row */
     char *buffers;
     int chunks;
 } sinking;
@@ -56,8 +56,8 @@ static void find_hosts(void *data, int64_t chunk, int worker)
     (void)worker;
     const sinking *s = data;
     const rm_draft *draft = s->draft;
-    const int32_t end = rm_chunk_start(s->tree->nodes, chunk + 1, s->chunks);
-    for (int32_t k = rm_chunk_start(s->tree->nodes, chunk, s->chunks); k < end; k++) {
+    const int32_t end = rm_chunk_start(s->tree->vertices, chunk + 1, s->chunks);
+    for (int32_t k = rm_chunk_start(s->tree->vertices, chunk, s->chunks); k < end; k++) {
         const int32_t v = s->tree->order[k], own = draft->pivot_in[k];
         rm_prefetch_ahead(s->graph, s->tree->order, k, end);
         if (draft->front[own].width < LEAST_WIDTH)
@@ -72,40 +72,43 @@ static void find_hosts(void *data, int64_t chunk, int worker)
     }
 }
 
-/* Where `node` is in a front's list, or -1. */
-static int32_t find_node(const int32_t *list, int32_t count, int32_t node)
+/* Where `supervariable` is in a front's list, or -1. */
+static int32_t find_supervariable(const int32_t *list, int32_t count, int32_t supervariable)
 {
     const int32_t *low = list;
     for (; count > 1; count -= count / 2)
-        low += low[count / 2] <= node ? count / 2 : 0;
-    return *low == node ? (int32_t)(low - list) : -1;
+        low += low[count / 2] <= supervariable ? count / 2 : 0;
+    return *low == supervariable ? (int32_t)(low - list) : -1;
 }
 
-static bool has_nodes(const rm_draft *draft, int32_t f, const int32_t *nodes, int32_t count, int32_t lead)
+static bool has_supervariables(const rm_draft *draft, int32_t f, const int32_t *supervariables, int32_t count,
+                               int32_t lead)
 {
     const rm_draft_front *front = &draft->front[f];
-    if (front->nodes < count)
+    if (front->supervariables < count)
         return false;
     for (int32_t k = count - 1; k >= 0; k--)
-        if (nodes[k] != lead && find_node(draft->node + front->start, front->nodes, nodes[k]) < 0)
+        if (supervariables[k] != lead && find_supervariable(draft->supervariable + front->start,
+                                                            front->supervariables, supervariables[k]) < 0)
             return false;
     return true;
 }
 
-/* The narrowest front that can be found to have all these nodes. `home` has their first as a pivot. */
-static int32_t best_front(const sinking *s, const int32_t *nodes, int32_t count, int32_t home)
+/* The narrowest front that can be found to have all these supervariables. `home` has their first as a pivot.
+ */
+static int32_t best_front(const sinking *s, const int32_t *supervariables, int32_t count, int32_t home)
 {
     const rm_draft_front *front = s->draft->front;
-    int32_t lead = nodes[0], best = home;
+    int32_t lead = supervariables[0], best = home;
     for (int32_t k = 1; k < count; k++)
-        lead = nodes[k] < lead ? nodes[k] : lead;
+        lead = supervariables[k] < lead ? supervariables[k] : lead;
     const int32_t *hosts = s->hosts + (int64_t)lead * HOSTS;
     for (int k = 0; k < HOSTS && hosts[k] >= 0; k++) {
         int32_t f = hosts[k];
         for (int step = 0; step < MOST_STEPS && f != home; step++, f = front[f].parent) {
             if (best != home && front[f].width >= front[best].width)
                 break;
-            if (has_nodes(s->draft, f, nodes, count, lead)) {
+            if (has_supervariables(s->draft, f, supervariables, count, lead)) {
                 best = f;
                 break;
             }
@@ -121,7 +124,7 @@ static void fetch_for_searches(const sinking *s, const int32_t *row, int count)
     const int32_t *hosts[BATCH];
     for (int k = 0; k < count; k++) {
         const rm_row entries = rm_rows_get(draft->pattern->rows, row[k], NULL);
-        const int32_t lead = rm_row_lead(entries, draft->pattern->node, INT32_MAX);
+        const int32_t lead = rm_row_lead(entries, draft->pattern->supervariable, INT32_MAX);
         __builtin_prefetch(hosts[k] = s->hosts + (int64_t)lead * HOSTS);
     }
     for (int k = 0; k < count; k++)
@@ -130,8 +133,8 @@ static void fetch_for_searches(const sinking *s, const int32_t *row, int count)
     for (int k = 0; k < count; k++) {
         for (int h = 0; h < HOSTS && hosts[k][h] >= 0; h++) {
             const rm_draft_front *front = &draft->front[hosts[k][h]];
-            __builtin_prefetch(draft->node + front->start + front->nodes / 2);
-            __builtin_prefetch(draft->node + front->start + front->nodes - 1);
+            __builtin_prefetch(draft->supervariable + front->start + front->supervariables / 2);
+            __builtin_prefetch(draft->supervariable + front->start + front->supervariables - 1);
             __builtin_prefetch(&draft->front[front->parent]);
         }
     }
@@ -142,13 +145,13 @@ static void sink_batch(const sinking *s, const int32_t *row, int count, int work
     rm_draft *draft = s->draft;
     const rm_pattern *pattern = draft->pattern;
     void *buffer = s->buffers + worker * rm_rows_buffer_size(pattern->rows);
-    int32_t *nodes = s->nodes + worker * rm_padded(pattern->longest);
-    if (!pattern->rows->spool && pattern->nodes >= CACHED_NODES)
+    int32_t *supervariables = s->supervariables + worker * rm_padded(pattern->longest);
+    if (!pattern->rows->spool && pattern->supervariables >= CACHED_SUPERVARIABLES)
         fetch_for_searches(s, row, count);
     for (int k = 0; k < count; k++) {
-        const int32_t length = rm_row_nodes(pattern, row[k], buffer, nodes);
+        const int32_t length = rm_row_supervariables(pattern, row[k], buffer, supervariables);
         if (length > 0)
-            draft->home[row[k]] = best_front(s, nodes, length, draft->home[row[k]]);
+            draft->home[row[k]] = best_front(s, supervariables, length, draft->home[row[k]]);
     }
 }
 
@@ -161,7 +164,7 @@ static void sink_rows(void *data, int64_t chunk, int worker)
     int32_t row[BATCH] = {0};
     int count = 0;
     for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
-        if (pattern->model[i] != i)
+        if (pattern->original[i] != i)
             continue;
         row[count] = i;
         count += (draft->front[draft->home[i]].width >= LEAST_WIDTH) & !s->guest[draft->home[i]];
@@ -184,9 +187,9 @@ static void sink_guests(void *data, int64_t chunk, int worker)
         rm_draft_front *front = &draft->front[f];
         if (!s->guest[f] || front->handed == 0)
             continue;
-        const int32_t first = rm_pivot_nodes(draft, front);
-        front->parent =
-            best_front(s, draft->node + front->start + first, front->nodes - first, front->parent);
+        const int32_t first = rm_pivot_supervariables(draft, front);
+        front->parent = best_front(s, draft->supervariable + front->start + first,
+                                   front->supervariables - first, front->parent);
     }
 }
 
@@ -197,8 +200,8 @@ int rm_draft_sink(const rm_context *context, const rm_graph *graph, const rm_tre
     sinking s = {.draft = draft, .graph = graph, .tree = tree};
     s.chunks = rm_chunk_count(rows->start[rows->count], MOST_CHUNKS);
     s.guest = rm_scratch_take(&scratch, draft->fronts, sizeof *s.guest);
-    s.hosts = rm_scratch_unset(&scratch, (int64_t)tree->nodes * HOSTS);
-    s.nodes = rm_scratch_indices(&scratch, context->threads * rm_padded(draft->pattern->longest));
+    s.hosts = rm_scratch_unset(&scratch, (int64_t)tree->vertices * HOSTS);
+    s.supervariables = rm_scratch_indices(&scratch, context->threads * rm_padded(draft->pattern->longest));
     s.buffers = rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows));
     if (!scratch.status) {
         find_guests(draft, s.guest);

@@ -5,8 +5,8 @@
 #include <stdatomic.h>
 
 #include "base/parallel.h"
-#include "base/trace.h"
 #include "base/tasks.h"
+#include "base/trace.h"
 
 typedef struct {
     int32_t task; /* -1: the worker is free */

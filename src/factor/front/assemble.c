@@ -1,21 +1,21 @@
-#include "factor/front/front.h"
 #include "base/numbers.h"
+#include "factor/front/front.h"
 
 /* The rows lie anywhere in memory, and each needs three dependent loads. Each is asked for this many rows
  * before the next one needs it. */
 enum { LOOK_AHEAD = 6 };
 
 typedef struct {
-    const rm_trapezoid *trapezoid;
+    const rm_contribution_block *contribution;
     int32_t *local;  /* its columns and sides in the front */
-    int32_t *target; /* its rows of the current level in the stack */
+    int32_t *target; /* its rows of the current class in the stack */
 } child;
 
 typedef struct {
     rm_front *front;
-    int32_t children, level;
+    int32_t children, weight_class;
     child *child;
-    int32_t *own_target;   /* per own row: its lead, then its place in the stack; -1 if of another level */
+    int32_t *own_target;   /* per own row: its lead, then its place in the stack; -1 if of another class */
     int32_t padded;        /* columns and sides, in whole vectors */
     bool cleared;          /* the stack was zeroed as a whole */
     const double *storage; /* of the stack */
@@ -64,13 +64,13 @@ static int map_children(assembly *a)
     if (!a->child || !index)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t c = rm_last_child(job, front->number), k = a->children; c >= 0; c = job->sibling[c]) {
-        const rm_trapezoid *trapezoid = job->handed[c];
-        a->child[--k] = (child){trapezoid, index, index + trapezoid->width + sides};
-        for (int32_t j = 0; j < trapezoid->width; j++)
-            index[j] = front->worker->local[trapezoid->column[j]];
+        const rm_contribution_block *contribution = job->handed[c];
+        a->child[--k] = (child){contribution, index, index + contribution->width + sides};
+        for (int32_t j = 0; j < contribution->width; j++)
+            index[j] = front->worker->local[contribution->column[j]];
         for (int32_t j = 0; j < sides; j++)
-            index[trapezoid->width + j] = front->width + j;
-        index += 2 * (int64_t)trapezoid->width + sides;
+            index[contribution->width + j] = front->width + j;
+        index += 2 * (int64_t)contribution->width + sides;
     }
     return 0;
 }
@@ -89,8 +89,8 @@ static int gather_probes(const assembly *a)
         for (int p = 0; p < RM_PROBES; p++)
             probe[p * width + j] = rm_scatter((uint64_t)front->column[j] * RM_PROBES + p);
     for (const child *c = a->child; c < a->child + a->children; c++) {
-        const int64_t inner = c->trapezoid->width;
-        const double *from = c->trapezoid->probe;
+        const int64_t inner = c->contribution->width;
+        const double *from = c->contribution->probe;
         for (int32_t j = 0; j < inner; j++)
             for (int p = 0; p < RM_PROBES; p++)
                 probe[p * width + c->local[j]] += from[p * inner + j];
@@ -120,7 +120,7 @@ static inline void prefetch_rows(const rm_job *job, int32_t at)
     __builtin_prefetch(job->column + near.column[near.count - 1]);
 }
 
-/* Adds to count[j + 1] the rows of this level whose lead is j, and returns their number. */
+/* Adds to count[j + 1] the rows of this class whose lead is j, and returns their number. */
 static int32_t count_leads(const assembly *a, int32_t *count)
 {
     const rm_worker *worker = a->front->worker;
@@ -129,17 +129,17 @@ static int32_t count_leads(const assembly *a, int32_t *count)
                   end = job->plan->row_start[a->front->number + 1];
     int32_t rows = 0;
     for (const child *c = a->child; c < a->child + a->children; c++) {
-        const rm_part *part = &c->trapezoid->part[a->level];
+        const rm_class_rows *part = &c->contribution->part[a->weight_class];
         for (int32_t i = 0; i < part->rows; i++)
-            count[c->local[c->trapezoid->lead[part->first + i]] + 1]++;
+            count[c->local[c->contribution->lead[part->first + i]] + 1]++;
         rows += part->rows;
     }
     for (int32_t at = first; at < end; at++) {
         const int32_t i = job->plan->row[at];
         a->own_target[at - first] = -1;
-        if (a->level == 0)
+        if (a->weight_class == 0)
             prefetch_rows(job, at);
-        if (job->scales->level && job->scales->level[i] != a->level)
+        if (job->scales->weight_class && job->scales->weight_class[i] != a->weight_class)
             continue;
         const rm_row row = rm_rows_get(job->rows, i, worker->buffer);
         int32_t position = INT32_MAX;
@@ -169,10 +169,10 @@ static int64_t lay_out(assembly *a, rm_stack *stack, int32_t *count)
     double *value = rm_front_take(front, entries + a->padded, sizeof *value);
     stack->row = rm_front_take(front, stack->rows, sizeof *stack->row);
     stack->lead =
-        rm_front_take(front, (job->factor->tape ? 2 : 1) * (int64_t)stack->rows, sizeof *stack->lead);
+        rm_front_take(front, (job->factor->stored_q ? 2 : 1) * (int64_t)stack->rows, sizeof *stack->lead);
     if (!value || !stack->row || !stack->lead)
         return -1;
-    stack->slot = job->factor->tape ? stack->lead + stack->rows : NULL;
+    stack->slot = job->factor->stored_q ? stack->lead + stack->rows : NULL;
     a->storage = value += a->padded;
     a->cleared = !front->large;
     if (a->cleared)
@@ -201,11 +201,11 @@ static inline double *blank_row(const assembly *a, const rm_stack *stack, int32_
 static void widen_children(void *data, int64_t first, int64_t last)
 {
     const assembly *a = data;
-    const rm_stack *stack = &a->front->stack[a->level];
+    const rm_stack *stack = &a->front->stack[a->weight_class];
     for (const child *c = a->child; c < a->child + a->children; c++) {
-        const rm_part *part = &c->trapezoid->part[a->level];
-        const int32_t end = c->trapezoid->width + a->front->worker->job->rows->sides;
-        const int32_t *lead = c->trapezoid->lead + part->first;
+        const rm_class_rows *part = &c->contribution->part[a->weight_class];
+        const int32_t end = c->contribution->width + a->front->worker->job->rows->sides;
+        const int32_t *lead = c->contribution->lead + part->first;
         const double *value = part->value;
         for (int32_t i = 0; i < part->rows; value += end - lead[i++]) {
             const int64_t at = stack->row[c->target[i]] + c->local[lead[i]] - a->storage;
@@ -224,11 +224,11 @@ static void widen_children(void *data, int64_t first, int64_t last)
 static void place_children(const assembly *a, const rm_stack *stack, int32_t *next)
 {
     for (const child *c = a->child; c < a->child + a->children; c++) {
-        const rm_part *part = &c->trapezoid->part[a->level];
+        const rm_class_rows *part = &c->contribution->part[a->weight_class];
         for (int32_t i = 0; i < part->rows; i++) {
-            c->target[i] = next[c->local[c->trapezoid->lead[part->first + i]]]++;
+            c->target[i] = next[c->local[c->contribution->lead[part->first + i]]]++;
             if (stack->slot)
-                stack->slot[c->target[i]] = c->trapezoid->slot[part->first + i];
+                stack->slot[c->target[i]] = c->contribution->slot[part->first + i];
         }
     }
 }
@@ -260,14 +260,15 @@ static void widen_own_rows(const assembly *a, const rm_stack *stack, int32_t *ne
 }
 
 /* A counting sort by lead. It is stable, so the plan's order of rows is the order of merging. */
-static int stack_level(assembly *a, int32_t *count)
+static int stack_class(assembly *a, int32_t *count)
 {
     rm_front *front = a->front;
-    rm_stack *stack = &front->stack[a->level];
+    rm_stack *stack = &front->stack[a->weight_class];
     memset(count, 0, ((size_t)front->width + 1) * sizeof *count);
-    *stack = (rm_stack){.rows = count_leads(a, count), .size = front->worker->job->scales->size[a->level]};
+    *stack =
+        (rm_stack){.rows = count_leads(a, count), .size = front->worker->job->scales->size[a->weight_class]};
     for (const child *c = a->child; c < a->child + a->children; c++)
-        stack->size = rm_larger(stack->size, c->trapezoid->part[a->level].size);
+        stack->size = rm_larger(stack->size, c->contribution->part[a->weight_class].size);
     if (stack->rows == 0)
         return 0;
     const int64_t entries = lay_out(a, stack, count);
@@ -306,8 +307,8 @@ int rm_front_assemble(rm_front *front)
     if (!count)
         return ROWMERGE_OUT_OF_MEMORY;
     a.own_target = count + front->width + 1;
-    for (a.level = 0; a.level < job->scales->levels; a.level++)
-        if (stack_level(&a, count))
+    for (a.weight_class = 0; a.weight_class < job->scales->classes; a.weight_class++)
+        if (stack_class(&a, count))
             return ROWMERGE_OUT_OF_MEMORY;
     release_children(front);
     return 0;

@@ -1,7 +1,7 @@
 /* The life of one front: assemble, merge, choose pivots, keep the rows of R, hand up the rest.
  *
  * Its columns are the candidates for pivots (those its children delayed, then the plan's) and the boundary.
- * Each level has a stack of its own.
+ * Each class has a stack of its own.
  *
  *                candidates | boundary | sides
  *     constraints   x x x x | x x x x  | d
@@ -17,12 +17,12 @@
 #include "factor/stored_q.h"
 #include "kernels.h"
 
-/* One level's share of a trapezoid. */
+/* One class's share of a contribution block. */
 typedef struct {
     int32_t first, rows;
-    double size;   /* the largest entry met so far in this subtree and level: the measure of its rounding */
+    double size;   /* the largest entry met so far in this subtree and class: the measure of its rounding */
     double *value; /* each row from its lead to its last side, row after row */
-} rm_part;
+} rm_class_rows;
 
 /* What a front hands to its parent, in one block of memory. */
 typedef struct {
@@ -31,8 +31,8 @@ typedef struct {
     const int32_t *column; /* positions, the delayed ones first */
     int32_t *lead, *slot;  /* per row; `slot` only when Q is kept */
     double *probe;         /* RM_PROBES by width */
-    rm_part part[];
-} rm_trapezoid;
+    rm_class_rows part[];
+} rm_contribution_block;
 
 /* The rows top .. rows - 1 are unfinished, and their leads never decrease. */
 typedef struct {
@@ -63,8 +63,8 @@ typedef struct {
     const rm_plan *plan;
     const rm_scales *scales;
     rm_column *column;
-    const int32_t *sibling; /* per front: the previous child of its parent, or -1 */
-    rm_trapezoid **handed;  /* per front, until its parent has assembled it */
+    const int32_t *sibling;         /* per front: the previous child of its parent, or -1 */
+    rm_contribution_block **handed; /* per front, until its parent has assembled it */
     rm_factor *factor;
     bool in_team;
 } rm_job;
@@ -78,7 +78,7 @@ typedef struct {
     rm_arena work;  /* lives as long as a front */
     rm_arena kept;  /* lives as long as the factor */
     rm_recorder recorder;
-    char *stack, *stack_top, *stack_end; /* trapezoids within the task */
+    char *stack, *stack_top, *stack_end; /* contribution blocks within the task */
     double *r, *r_end;                   /* what is left of the task's region of R */
     double flops, margin, largest[2];
     int64_t delayed;
@@ -92,7 +92,7 @@ typedef struct {
     int32_t number, candidates, width;
     const int32_t *column; /* positions */
     bool large;            /* worth several tasks */
-    rm_stack stack[RM_MOST_LEVELS];
+    rm_stack stack[RM_MOST_CLASSES];
 
     /* RM_PROBES by width. Each is a random vector y taken through the forward solve R^T z = y as the rows of
      * R arrive. What is left in column j estimates the length of the vector v that has 1 at j and that all
@@ -116,15 +116,16 @@ static inline void *rm_front_take(const rm_front *front, int64_t count, size_t s
     return rm_arena_take(front->worker->job->context, &front->worker->work, count, size);
 }
 
-/* Stacks the front's own rows and its children's trapezoids, which it then releases. */
+/* Stacks the front's own rows and its children's contribution blocks, which it then releases. */
 int rm_front_assemble(rm_front *front);
 /* Decides what becomes of each candidate, once the stacks are merged. */
 int rm_front_choose_pivots(rm_front *front);
 int rm_front_keep(rm_front *front);
-/* The trapezoid goes to `room` if it fits there, to the worker's stack if `room` is NULL, else to the heap.
+/* The contribution block goes to `room` if it fits there, to the worker's stack if `room` is NULL, else to
+ * the heap.
  */
 int rm_front_hand_up(rm_front *front, char *room, int64_t room_bytes);
-int64_t rm_trapezoid_bytes(int32_t levels, int32_t width, int32_t rows, int64_t entries);
+int64_t rm_contribution_bytes(int32_t classes, int32_t width, int32_t rows, int64_t entries);
 
 /* Calls body(data, first, end) on runs that cover 0 .. count - 1, where each unit stands for `entries_each`
  * entries of the front. In a large front these are tasks. */

@@ -1,22 +1,22 @@
-/* Pivots with column interchanges, level by level, on stacks that are already merged.
+/* Pivots with column interchanges, class by class, on stacks that are already merged.
  *
  * To take column j as a pivot, rotations from the bottom up gather the column into the top row of every
- * level. That keeps each staircase:
+ * class. That keeps each staircase:
  *
  *     x x X x x        x x X x x      the pivot row
  *     . x X x x   ->   x x . x x
  *     . . X x x        . x . x x
  *     . . . x x        . . . x x
  *
- * The pivot row then clears the column from the top rows of the lighter levels: by a rotation within one
- * kind of row, and by Gaussian elimination from a constraint to an equation. A lighter level may pivot only
+ * The pivot row then clears the column from the top rows of the lighter classes: by a rotation within one
+ * kind of row, and by Gaussian elimination from a constraint to an equation. A lighter class may pivot only
  * where all heavier ones are zero. Columns stay where they are, and only their state changes. */
 #include "factor/front/pivot.h"
 
 enum {
     OPEN,
-    EMPTY,   /* zero in the current level */
-    REFUSED, /* by the current level, so far */
+    EMPTY,   /* zero in the current class */
+    REFUSED, /* by the current class, so far */
     DELAYED,
     TAKEN,
     DEAD
@@ -24,10 +24,10 @@ enum {
 
 /* A column is taken out of turn only when its pivot is this much smaller than another entry of its row. */
 static const double in_turn_ratio = 8;
-/* So many columns may be delayed beyond the width of the boundary. Before more are, the limit on reach is
+/* So many columns may be delayed beyond the width of the boundary. Before more are, the limit on growth is
  * raised once: thousands of weak columns would otherwise meet in one dense front. */
 enum { SPARE_DELAYS = 64, LIMIT_STEP = 100 };
-/* The share of a heavier level's size, times a multiplier, that counts for the size of a lighter one. Its
+/* The share of a heavier class's size, times a multiplier, that counts for the size of a lighter one. Its
  * rounding errors are that much below the tolerance. */
 static const double inherited_share = 0x1p-8;
 
@@ -35,7 +35,7 @@ typedef struct {
     rm_front *front;
     const rm_kernels *kernels;
     int32_t from, end; /* the columns in play, and the sides */
-    int32_t level;
+    int32_t weight_class;
     double limit;
     uint8_t *state;  /* per column */
     int32_t *holder; /* per column */
@@ -48,8 +48,7 @@ static void record(search *s, const int32_t *a, int32_t i, const int32_t *b, int
 {
     rm_worker *worker = s->front->worker;
     if (a && !s->status)
-        s->status =
-            rm_record_step(worker->job->context, &worker->recorder, (rm_tape_step){a[i], b[k], c, sine});
+        s->status = rm_record_step(worker->job->context, &worker->recorder, (rm_q_step){a[i], b[k], c, sine});
 }
 
 /* Clears column j of row k of `lower` into row i of `upper`, from column `from` on. Returns the sine. */
@@ -76,10 +75,10 @@ static void gather_column(search *s, rm_stack *stack, int32_t j)
     }
 }
 
-static void clear_lighter(search *s, int32_t level, int32_t j)
+static void clear_lighter(search *s, int32_t weight_class, int32_t j)
 {
     const rm_scales *scales = s->front->worker->job->scales;
-    rm_stack *heavy = &s->front->stack[s->level], *light = &s->front->stack[level];
+    rm_stack *heavy = &s->front->stack[s->weight_class], *light = &s->front->stack[weight_class];
     if (rm_rows_to(light, j) == light->top)
         return;
     gather_column(s, light, j);
@@ -89,7 +88,7 @@ static void clear_lighter(search *s, int32_t level, int32_t j)
     const int32_t from = heavy->lead[i] < light->lead[k] ? heavy->lead[i] : light->lead[k];
     double multiplier = light->row[k][j] / heavy->row[i][j];
     heavy->lead[i] = light->lead[k] = from;
-    if (s->level < scales->hard_levels && level >= scales->hard_levels) {
+    if (s->weight_class < scales->hard_classes && weight_class >= scales->hard_classes) {
         s->kernels->add_multiple(s->end - from, -multiplier, heavy->row[i] + from, light->row[k] + from);
         light->row[k][j] = 0;
         record(s, heavy->slot, i, light->slot, k, RM_ELIMINATION, multiplier);
@@ -102,10 +101,11 @@ static void clear_lighter(search *s, int32_t level, int32_t j)
 static void take(search *s, int32_t j, double threshold)
 {
     rm_front *front = s->front;
-    rm_stack *stack = &front->stack[s->level];
+    rm_stack *stack = &front->stack[s->weight_class];
     gather_column(s, stack, j);
-    for (int32_t level = s->level + 1; level < front->worker->job->scales->levels; level++)
-        clear_lighter(s, level, j);
+    for (int32_t weight_class = s->weight_class + 1; weight_class < front->worker->job->scales->classes;
+         weight_class++)
+        clear_lighter(s, weight_class, j);
     double *row = stack->row[stack->top];
     const double largest = rm_advance_probes(front, row, j, stack->lead[stack->top], front->width, 1);
     s->state[j] = TAKEN;
@@ -113,13 +113,13 @@ static void take(search *s, int32_t j, double threshold)
     front->pivot_row[front->pivots] = row;
     if (stack->slot)
         front->pivot_slot[front->pivots] = stack->slot[stack->top];
-    rm_count_pivot(front, s->level, fabs(row[j]), threshold, largest);
+    rm_count_pivot(front, s->weight_class, fabs(row[j]), threshold, largest);
 }
 
 /* The pivot row that column j would get, up to its sign, from the top row's lead on. */
 static const double *trial_row(const search *s, int32_t j, double norm)
 {
-    const rm_stack *stack = &s->front->stack[s->level];
+    const rm_stack *stack = &s->front->stack[s->weight_class];
     const int32_t end = rm_rows_to(stack, j), width = s->front->width;
     if (end == stack->top + 1)
         return stack->row[stack->top];
@@ -135,20 +135,20 @@ static const double *trial_row(const search *s, int32_t j, double norm)
 static bool is_safe(const search *s, int32_t j, double norm, bool is_best)
 {
     const rm_front *front = s->front;
-    const rm_stack *stack = &front->stack[s->level];
+    const rm_stack *stack = &front->stack[s->weight_class];
     const double *row = trial_row(s, j, norm);
     const double harmless =
-        norm * rm_smaller(is_best ? INFINITY : in_turn_ratio, s->limit / rm_reach(front, j));
+        norm * rm_smaller(is_best ? INFINITY : in_turn_ratio, s->limit / rm_growth(front, j));
     for (int32_t k = stack->lead[stack->top]; k < front->width; k++)
         if (fabs(row[k]) > harmless && k != j && !(is_best && k < front->candidates && s->state[k] == OPEN))
             return false;
     return true;
 }
 
-/* norm[k] = the norm of column open[k] in the current level. `open` ascends. */
+/* norm[k] = the norm of column open[k] in the current class. `open` ascends. */
 static void measure(const search *s, const int32_t *open, int32_t count)
 {
-    const rm_stack *stack = &s->front->stack[s->level];
+    const rm_stack *stack = &s->front->stack[s->weight_class];
     const double inverse = 1 / stack->size;
     memset(s->norm, 0, (size_t)count * sizeof *s->norm);
     for (int32_t i = stack->top, end = rm_rows_to(stack, open[count - 1]); i < end; i++)
@@ -160,12 +160,12 @@ static void measure(const search *s, const int32_t *open, int32_t count)
 
 static double threshold_of(const search *s, int32_t j)
 {
-    return rm_threshold(s->front, s->level, j, rm_reach(s->front, j));
+    return rm_threshold(s->front, s->weight_class, j, rm_growth(s->front, j));
 }
 
 static bool clear_if_negligible(const search *s, int32_t j, double norm)
 {
-    const rm_stack *stack = &s->front->stack[s->level];
+    const rm_stack *stack = &s->front->stack[s->weight_class];
     if (norm > threshold_of(s, j))
         return false;
     for (int32_t i = stack->top, end = rm_rows_to(stack, j); i < end; i++)
@@ -211,7 +211,7 @@ static void take_best_first(search *s)
         int32_t best = 0;
         double best_worth = 0;
         for (int32_t k = 0; k < count; k++) {
-            const double worth = s->norm[k] / rm_reach(s->front, s->open[k]);
+            const double worth = s->norm[k] / rm_growth(s->front, s->open[k]);
             if (worth > best_worth) {
                 best = k;
                 best_worth = worth;
@@ -258,14 +258,14 @@ static void restore_trapezoid(search *s, rm_stack *stack)
     stack->rows = kept;
 }
 
-static void settle_level(search *s)
+static void settle_class(search *s)
 {
     rm_front *front = s->front;
-    rm_stack *stack = &front->stack[s->level];
+    rm_stack *stack = &front->stack[s->weight_class];
     if (rm_rows_to(stack, front->candidates - 1) == stack->top)
         return;
     restore_trapezoid(s, stack);
-    s->limit = rm_reach_limit(front, s->level);
+    s->limit = rm_growth_limit(front, s->weight_class);
     take_in_turn(s);
     take_best_first(s);
     if (list_columns(s, REFUSED) > SPARE_DELAYS + front->width - front->candidates) {
@@ -318,8 +318,8 @@ static int prepare(search *s)
     front->sequence = indices;
     front->pivot_slot = indices + candidates;
     front->pivot_row = pivot_row;
-    for (int32_t level = 0; level < front->worker->job->scales->levels; level++)
-        if (widen_rows(s, &front->stack[level]))
+    for (int32_t weight_class = 0; weight_class < front->worker->job->scales->classes; weight_class++)
+        if (widen_rows(s, &front->stack[weight_class]))
             return ROWMERGE_OUT_OF_MEMORY;
     return 0;
 }
@@ -338,11 +338,11 @@ int rm_front_interchange(rm_front *front)
     search s = {front, job->context->kernels, front->pivots, .end = front->width + job->rows->sides};
     if (prepare(&s))
         return ROWMERGE_OUT_OF_MEMORY;
-    for (s.level = 0; s.level < job->scales->levels; s.level++)
-        settle_level(&s);
+    for (s.weight_class = 0; s.weight_class < job->scales->classes; s.weight_class++)
+        settle_class(&s);
     change_state(&s, OPEN, DEAD);
-    for (int32_t level = 0; level < job->scales->levels; level++)
-        restore_trapezoid(&s, &front->stack[level]);
+    for (int32_t weight_class = 0; weight_class < job->scales->classes; weight_class++)
+        restore_trapezoid(&s, &front->stack[weight_class]);
     front->dead = append_to_sequence(&s, DEAD, front->pivots) - front->pivots;
     append_to_sequence(&s, DELAYED, front->pivots + front->dead);
     return s.status;

@@ -1,14 +1,15 @@
-/* Where a front's rows go: the finished ones into R, the others into the trapezoid for its parent. */
+/* Where a front's rows go: the finished ones into R, the others into the contribution block for its parent.
+ */
 #include <string.h>
 
 #include "factor/front/front.h"
 
-/* Takes the rows that begin within entries first .. end - 1 of the block. */
+/* Takes the rows that begin within entries first .. end - 1 of the supernode. */
 static void copy_pivot_rows(void *data, int64_t first, int64_t end)
 {
     const rm_front *front = data;
     const rm_factor *factor = front->worker->job->factor;
-    const rm_block *block = &factor->block[front->number];
+    const rm_supernode *supernode = &factor->supernode[front->number];
     const int32_t candidates = front->candidates, width = front->width;
     int32_t i = 0;
     int64_t at = 0;
@@ -16,18 +17,19 @@ static void copy_pivot_rows(void *data, int64_t first, int64_t end)
         at += width - i;
     for (; at < end; at += width - i++) {
         const double *row = front->pivot_row[i];
-        double *r = block->r + at;
+        double *r = supernode->r + at;
         int32_t j = i;
         for (; front->sequence && j < candidates; j++)
             *r++ = row[front->sequence[j]];
         memcpy(r, row + j, (size_t)(width - j) * sizeof *r);
         for (int32_t k = 0; k < factor->sides; k++)
-            factor->c[(int64_t)block->column[i] * factor->sides + k] = row[width + k];
+            factor->c[(int64_t)supernode->column[i] * factor->sides + k] = row[width + k];
     }
 }
 
-/* Until the factorization ends, a block's columns are positions, and the plan's own list if it will do. */
-static int32_t *block_columns(const rm_front *front)
+/* Until the factorization ends, a supernode's columns are positions, and the plan's own list if it will do.
+ */
+static int32_t *supernode_columns(const rm_front *front)
 {
     const rm_job *job = front->worker->job;
     int32_t *planned = job->plan->column + job->plan->column_start[front->number];
@@ -44,32 +46,33 @@ int rm_front_keep(rm_front *front)
     rm_worker *worker = front->worker;
     const rm_factor *factor = worker->job->factor;
     const int64_t entries = rm_packed_offset(front->pivots, front->width);
-    rm_block *block = &factor->block[front->number];
-    *block =
-        (rm_block){0, front->hard, front->pivots, front->dead, front->width, block_columns(front), worker->r};
+    rm_supernode *supernode = &factor->supernode[front->number];
+    *supernode = (rm_supernode){
+        0, front->hard, front->pivots, front->dead, front->width, supernode_columns(front), worker->r};
     if (entries <= worker->r_end - worker->r)
         worker->r += entries;
     else
-        block->r = rm_arena_take(worker->job->context, &worker->kept, entries, sizeof *block->r);
-    if (!block->column || !block->r)
+        supernode->r = rm_arena_take(worker->job->context, &worker->kept, entries, sizeof *supernode->r);
+    if (!supernode->column || !supernode->r)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_front_spread(front, "keep", entries, 1, copy_pivot_rows, front);
     for (int32_t i = front->pivots; i < front->pivots + front->dead; i++)
-        memset(factor->c + (int64_t)block->column[i] * factor->sides, 0,
+        memset(factor->c + (int64_t)supernode->column[i] * factor->sides, 0,
                (size_t)factor->sides * sizeof(double));
-    for (int32_t i = 0; factor->tape && i < front->pivots + front->dead; i++)
-        factor->tape->pivot_slot[block->column[i]] = i < front->pivots ? front->pivot_slot[i] : -1;
+    for (int32_t i = 0; factor->stored_q && i < front->pivots + front->dead; i++)
+        factor->stored_q->pivot_slot[supernode->column[i]] = i < front->pivots ? front->pivot_slot[i] : -1;
     return 0;
 }
 
-int64_t rm_trapezoid_bytes(int32_t levels, int32_t width, int32_t rows, int64_t entries)
+int64_t rm_contribution_bytes(int32_t classes, int32_t width, int32_t rows, int64_t entries)
 {
-    return rm_arena_round((int64_t)(sizeof(rm_trapezoid) + levels * sizeof(rm_part)) +
+    return rm_arena_round((int64_t)(sizeof(rm_contribution_block) + classes * sizeof(rm_class_rows)) +
                           (RM_PROBES * (int64_t)width + entries) * (int64_t)sizeof(double) +
                           2 * (int64_t)rows * (int64_t)sizeof(int32_t));
 }
 
-/* Copies what is left of a row of the front, from column `lead` of the trapezoid up to its column `end`. */
+/* Copies what is left of a row of the front, from column `lead` of the contribution block up to its column
+ * `end`. */
 static inline void copy_remainder(const rm_front *front, const double *row, int32_t lead, int32_t end,
                                   double *to)
 {
@@ -80,25 +83,26 @@ static inline void copy_remainder(const rm_front *front, const double *row, int3
     memcpy(to, row + j + gone, (size_t)(end - j) * sizeof *to);
 }
 
-/* Takes the rows that begin within entries first .. last - 1 of the trapezoid. */
+/* Takes the rows that begin within entries first .. last - 1 of the contribution block. */
 static void copy_remaining_rows(void *data, int64_t first, int64_t last)
 {
     const rm_front *front = data;
     const rm_job *job = front->worker->job;
-    const rm_trapezoid *trapezoid = job->handed[front->number];
-    const int32_t end = trapezoid->width + job->rows->sides;
+    const rm_contribution_block *contribution = job->handed[front->number];
+    const int32_t end = contribution->width + job->rows->sides;
     int64_t at = 0;
-    for (int32_t level = 0; level < job->scales->levels; level++) {
-        const rm_stack *stack = &front->stack[level];
-        const rm_part *part = &trapezoid->part[level];
-        const int32_t *lead = trapezoid->lead + part->first;
+    for (int32_t weight_class = 0; weight_class < job->scales->classes; weight_class++) {
+        const rm_stack *stack = &front->stack[weight_class];
+        const rm_class_rows *part = &contribution->part[weight_class];
+        const int32_t *lead = contribution->lead + part->first;
         for (int32_t i = 0; i < part->rows && at < last; at += end - lead[i++])
             if (at >= first)
-                copy_remainder(front, stack->row[stack->top + i], lead[i], end, trapezoid->part->value + at);
+                copy_remainder(front, stack->row[stack->top + i], lead[i], end,
+                               contribution->part->value + at);
     }
 }
 
-/* Renumbers the leads for the trapezoid's columns, and returns the entries of the remaining rows. */
+/* Renumbers the leads for the contribution block's columns, and returns the entries of the remaining rows. */
 static int64_t renumber_leads(const rm_front *front, const rm_stack *stack)
 {
     const int32_t gone = front->pivots + front->dead, end = front->width + front->worker->job->rows->sides;
@@ -115,7 +119,7 @@ static int64_t renumber_leads(const rm_front *front, const rm_stack *stack)
     return entries;
 }
 
-static rm_trapezoid *find_room(rm_worker *worker, int64_t bytes, char *room, int64_t room_bytes)
+static rm_contribution_block *find_room(rm_worker *worker, int64_t bytes, char *room, int64_t room_bytes)
 {
     const bool on_heap = bytes > (room ? room_bytes : worker->stack_end - worker->stack_top);
     if (on_heap) {
@@ -124,43 +128,44 @@ static rm_trapezoid *find_room(rm_worker *worker, int64_t bytes, char *room, int
         room = worker->stack_top;
         worker->stack_top += bytes;
     }
-    rm_trapezoid *trapezoid = (rm_trapezoid *)room;
-    if (trapezoid)
-        trapezoid->on_heap = on_heap;
-    return trapezoid;
+    rm_contribution_block *contribution = (rm_contribution_block *)room;
+    if (contribution)
+        contribution->on_heap = on_heap;
+    return contribution;
 }
 
 int rm_front_hand_up(rm_front *front, char *room, int64_t room_bytes)
 {
     rm_worker *worker = front->worker;
     const rm_job *job = worker->job;
-    const int32_t levels = job->scales->levels, gone = front->pivots + front->dead,
+    const int32_t classes = job->scales->classes, gone = front->pivots + front->dead,
                   width = front->width - gone;
-    int64_t entries = 0, level_entries[RM_MOST_LEVELS];
+    int64_t entries = 0, class_entries[RM_MOST_CLASSES];
     int32_t rows = 0;
-    for (int32_t level = 0; level < levels; level++) {
-        entries += level_entries[level] = renumber_leads(front, &front->stack[level]);
-        rows += front->stack[level].rows - front->stack[level].top;
+    for (int32_t weight_class = 0; weight_class < classes; weight_class++) {
+        entries += class_entries[weight_class] = renumber_leads(front, &front->stack[weight_class]);
+        rows += front->stack[weight_class].rows - front->stack[weight_class].top;
     }
-    rm_trapezoid *t = find_room(worker, rm_trapezoid_bytes(levels, width, rows, entries), room, room_bytes);
+    rm_contribution_block *t =
+        find_room(worker, rm_contribution_bytes(classes, width, rows, entries), room, room_bytes);
     if (!t)
         return ROWMERGE_OUT_OF_MEMORY;
     job->handed[front->number] = t;
     t->width = width;
     t->delayed = front->candidates - gone;
-    t->column = job->factor->block[front->number].column + gone;
-    t->probe = (double *)(t->part + levels);
+    t->column = job->factor->supernode[front->number].column + gone;
+    t->probe = (double *)(t->part + classes);
     double *value = t->probe + RM_PROBES * (int64_t)width;
     t->lead = (int32_t *)(value + entries);
     t->slot = t->lead + rows;
-    for (int32_t level = 0, first = 0; level < levels; level++) {
-        const rm_stack *stack = &front->stack[level];
-        t->part[level] = (rm_part){first, stack->rows - stack->top, stack->size, value};
+    for (int32_t weight_class = 0, first = 0; weight_class < classes; weight_class++) {
+        const rm_stack *stack = &front->stack[weight_class];
+        t->part[weight_class] = (rm_class_rows){first, stack->rows - stack->top, stack->size, value};
         for (int32_t i = stack->top; i < stack->rows; i++, first++) {
             t->lead[first] = stack->lead[i];
             t->slot[first] = stack->slot ? stack->slot[i] : -1;
         }
-        value += level_entries[level];
+        value += class_entries[weight_class];
     }
     for (int64_t p = 0; p < RM_PROBES; p++)
         copy_remainder(front, front->probe + p * front->width, 0, width, t->probe + p * width);

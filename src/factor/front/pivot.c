@@ -1,4 +1,4 @@
-/* The usual case: the front holds one level, and its merged rows are sound pivots as they stand. */
+/* The usual case: the front holds one class, and its merged rows are sound pivots as they stand. */
 #include "factor/front/pivot.h"
 
 #include <stdatomic.h>
@@ -8,24 +8,24 @@ static const double undo_limit = 1e9;
 /* A large front takes the probes through this many rows at once. */
 enum { BATCH_ROWS = 128 };
 
-/* The one level that has rows among the candidates, or -1. */
-static int32_t only_level(const rm_front *front)
+/* The one class that has rows among the candidates, or -1. */
+static int32_t only_class(const rm_front *front)
 {
     int32_t found = -1;
-    for (int32_t level = 0; level < front->worker->job->scales->levels; level++) {
-        const rm_stack *stack = &front->stack[level];
+    for (int32_t weight_class = 0; weight_class < front->worker->job->scales->classes; weight_class++) {
+        const rm_stack *stack = &front->stack[weight_class];
         if (stack->rows > 0 && stack->lead[0] < front->candidates) {
             if (found >= 0)
                 return -1;
-            found = level;
+            found = weight_class;
         }
     }
     return found;
 }
 
-static bool stands_out(const rm_stack *stack, double pivot, double reach, double threshold)
+static bool stands_out(const rm_stack *stack, double pivot, double growth, double threshold)
 {
-    return pivot > threshold && reach * stack->size <= undo_limit * pivot;
+    return pivot > threshold && growth * stack->size <= undo_limit * pivot;
 }
 
 /* Rows first .. end - 1 of a stack. */
@@ -51,9 +51,9 @@ static void advance_beyond(void *data, int64_t first, int64_t end)
 }
 
 /* Advances the probes on trust, which several threads can share, and then accepts all rows or none. */
-static bool accept_batch(rm_front *front, int32_t level, double *saved)
+static bool accept_batch(rm_front *front, int32_t weight_class, double *saved)
 {
-    rm_stack *stack = &front->stack[level];
+    rm_stack *stack = &front->stack[weight_class];
     const size_t bytes = (size_t)RM_PROBES * (size_t)front->width * sizeof *saved;
     batch b = {front, stack, front->pivots,
                .end = (int32_t)rm_least(front->pivots + BATCH_ROWS, front->candidates)};
@@ -67,43 +67,44 @@ static bool accept_batch(rm_front *front, int32_t level, double *saved)
     double threshold[BATCH_ROWS];
     bool sound = true;
     for (int32_t j = b.first; j < b.end && sound; j++) {
-        const double pivot = fabs(stack->row[j][j]), reach = rm_reach(front, j),
+        const double pivot = fabs(stack->row[j][j]), growth = rm_growth(front, j),
                      largest = b.largest[j - b.first];
-        threshold[j - b.first] = rm_threshold(front, level, j, reach);
-        sound = stands_out(stack, pivot, reach, threshold[j - b.first]) &&
-                reach * largest <= rm_reach_limit(front, level) * pivot;
+        threshold[j - b.first] = rm_threshold(front, weight_class, j, growth);
+        sound = stands_out(stack, pivot, growth, threshold[j - b.first]) &&
+                growth * largest <= rm_growth_limit(front, weight_class) * pivot;
         stack->size = rm_larger(stack->size, rm_larger(largest, pivot));
     }
     stack->size = size;
     for (int32_t j = b.first; j < b.end && sound; j++)
-        rm_count_pivot(front, level, fabs(stack->row[j][j]), threshold[j - b.first], b.largest[j - b.first]);
+        rm_count_pivot(front, weight_class, fabs(stack->row[j][j]), threshold[j - b.first],
+                       b.largest[j - b.first]);
     if (!sound)
         memcpy(front->probe, saved, bytes);
     return sound;
 }
 
-static bool accept_row(rm_front *front, int32_t level)
+static bool accept_row(rm_front *front, int32_t weight_class)
 {
-    const rm_stack *stack = &front->stack[level];
+    const rm_stack *stack = &front->stack[weight_class];
     const int32_t j = front->pivots;
     const double *row = stack->row[j];
-    const double pivot = fabs(row[j]), reach = rm_reach(front, j);
-    const double threshold = rm_threshold(front, level, j, reach);
-    if (!stands_out(stack, pivot, reach, threshold))
+    const double pivot = fabs(row[j]), growth = rm_growth(front, j);
+    const double threshold = rm_threshold(front, weight_class, j, growth);
+    if (!stands_out(stack, pivot, growth, threshold))
         return false;
     const double largest = rm_advance_probes(front, row, j, j + 1, front->width, 1);
-    if (reach * largest > rm_reach_limit(front, level) * pivot) {
+    if (growth * largest > rm_growth_limit(front, weight_class) * pivot) {
         rm_advance_probes(front, row, j, j + 1, front->width, -1);
         return false;
     }
-    rm_count_pivot(front, level, pivot, threshold, largest);
+    rm_count_pivot(front, weight_class, pivot, threshold, largest);
     return true;
 }
 
 /* Batches and single rows give the same bits. */
-static int accept_in_order(rm_front *front, int32_t level)
+static int accept_in_order(rm_front *front, int32_t weight_class)
 {
-    const rm_stack *stack = &front->stack[level];
+    const rm_stack *stack = &front->stack[weight_class];
     front->pivot_row = stack->row;
     front->pivot_slot = stack->slot;
     /* With too few rows there is a choice of columns, and a good one keeps the null vectors short. */
@@ -113,17 +114,17 @@ static int accept_in_order(rm_front *front, int32_t level)
         double *saved = rm_front_take(front, RM_PROBES * (int64_t)front->width, sizeof *saved);
         if (!saved)
             return ROWMERGE_OUT_OF_MEMORY;
-        while (front->pivots < front->candidates && accept_batch(front, level, saved))
+        while (front->pivots < front->candidates && accept_batch(front, weight_class, saved))
             continue;
     }
-    while (front->pivots < front->candidates && accept_row(front, level))
+    while (front->pivots < front->candidates && accept_row(front, weight_class))
         continue;
     return 0;
 }
 
 int rm_front_choose_pivots(rm_front *front)
 {
-    const int32_t level = only_level(front);
-    const int status = level >= 0 ? accept_in_order(front, level) : 0;
+    const int32_t weight_class = only_class(front);
+    const int status = weight_class >= 0 ? accept_in_order(front, weight_class) : 0;
     return status || front->pivots == front->candidates ? status : rm_front_interchange(front);
 }

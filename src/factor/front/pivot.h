@@ -1,30 +1,30 @@
 /* The tests that a pivot must pass, shared by the in-order path and the one with interchanges.
  *
  * Let v be the vector with 1 in a candidate's column that all finished rows of R map to zero; its length is
- * the column's reach. What remains of the column has the norm |A v|. So a column is dependent when that norm
- * is below the tolerance times the reach: this tests the null vector itself, where a test of the diagonal
- * alone misses dependencies. Taking the pivot r adds reach * |r_j / r| to the reach of each later column j.
- * A pivot that would make a reach large is refused, and its column is delayed. */
+ * the column's growth. What remains of the column has the norm |A v|. So a column is dependent when that norm
+ * is below the tolerance times the growth: this tests the null vector itself, where a test of the diagonal
+ * alone misses dependencies. Taking the pivot r adds growth * |r_j / r| to the growth of each later column j.
+ * A pivot that would make a growth large is refused, and its column is delayed. */
 #ifndef RM_PIVOT_H
 #define RM_PIVOT_H
 
-#include "factor/front/front.h"
 #include "base/numbers.h"
+#include "factor/front/front.h"
 
-static inline bool rm_is_lightest(const rm_front *front, int32_t level)
+static inline bool rm_is_lightest(const rm_front *front, int32_t weight_class)
 {
     const rm_scales *scales = front->worker->job->scales;
-    return level == scales->levels - 1 && level >= scales->hard_levels;
+    return weight_class == scales->classes - 1 && weight_class >= scales->hard_classes;
 }
 
-/* The reach that a pivot may cause. A network of n stations has a natural reach of the square root of n, so
+/* The growth that a pivot may cause. A network of n stations has a natural growth of the square root of n, so
  * less would delay pivots for no gain. A heavy pivot also multiplies the rounding errors of lighter rows. */
-static inline double rm_reach_limit(const rm_front *front, int32_t level)
+static inline double rm_growth_limit(const rm_front *front, int32_t weight_class)
 {
-    return rm_is_lightest(front, level) ? 1e4 : 1e3;
+    return rm_is_lightest(front, weight_class) ? 1e4 : 1e3;
 }
 
-static inline double rm_reach(const rm_front *front, int32_t j)
+static inline double rm_growth(const rm_front *front, int32_t j)
 {
     double sum = 0;
     for (int64_t p = 0; p < RM_PROBES; p++)
@@ -32,19 +32,20 @@ static inline double rm_reach(const rm_front *front, int32_t j)
     return sqrt(rm_larger(sum / RM_PROBES, 1));
 }
 
-/* The norm up to which column j counts as zero in this level. */
-static inline double rm_threshold(const rm_front *front, int32_t level, int32_t j, double reach)
+/* The norm up to which column j counts as zero in this class. */
+static inline double rm_threshold(const rm_front *front, int32_t weight_class, int32_t j, double growth)
 {
     const rm_job *job = front->worker->job;
-    /* Reach beyond the limit comes from lighter pivots, which do not touch this level's rows. */
-    if (!rm_is_lightest(front, level))
-        reach = rm_smaller(reach, rm_reach_limit(front, level));
-    const double relative = job->factor->tolerance * front->stack[level].size * reach;
+    /* Growth beyond the limit comes from lighter pivots, which do not touch this class's rows. */
+    if (!rm_is_lightest(front, weight_class))
+        growth = rm_smaller(growth, rm_growth_limit(front, weight_class));
+    const double relative = job->factor->tolerance * front->stack[weight_class].size * growth;
     const double absolute = job->context->options.absolute_tolerance;
     if (!(absolute > 0))
         return relative;
     const double scale = job->scales->column[job->plan->order[front->column[j]]];
-    return rm_larger(relative, absolute * scale * job->scales->unit[level < job->scales->hard_levels]);
+    return rm_larger(relative,
+                     absolute * scale * job->scales->unit[weight_class < job->scales->hard_classes]);
 }
 
 /* Takes the probes through columns from .. end - 1 of the row of pivot j, with `sign` -1 to undo that.
@@ -60,22 +61,22 @@ static inline double rm_advance_probes(const rm_front *front, const double *row,
                                                             front->width);
 }
 
-static inline void rm_count_pivot(rm_front *front, int32_t level, double pivot, double threshold,
+static inline void rm_count_pivot(rm_front *front, int32_t weight_class, double pivot, double threshold,
                                   double largest)
 {
     rm_worker *worker = front->worker;
-    const bool hard = level < worker->job->scales->hard_levels;
+    const bool hard = weight_class < worker->job->scales->hard_classes;
     largest = rm_larger(largest, pivot);
     front->pivots++;
     front->hard += hard;
-    front->stack[level].top++;
-    front->stack[level].size = rm_larger(front->stack[level].size, largest);
+    front->stack[weight_class].top++;
+    front->stack[weight_class].size = rm_larger(front->stack[weight_class].size, largest);
     worker->largest[hard] = rm_larger(worker->largest[hard], largest);
     if (pivot < worker->margin * threshold)
         worker->margin = pivot / threshold;
 }
 
-/* Settles the candidates from front->pivots on, with interchanges and in all levels. */
+/* Settles the candidates from front->pivots on, with interchanges and in all classes. */
 int rm_front_interchange(rm_front *front);
 
 #endif

@@ -4,14 +4,14 @@
 
 #include "base/parallel.h"
 #include "factor/front/front.h"
-#include "factor/merge/merge.h"
 #include "factor/memory/symbolic.h"
+#include "factor/merge/merge.h"
 
 /* What copying an entry and setting up a front cost, in flops. */
 enum { COST_PER_ENTRY = 40, COST_PER_FRONT = 10000 };
 /* About 0.2 ms: less does not repay waking a thread. */
 enum { DEFAULT_TASK_FLOPS = 6000000 };
-/* More tasks balance the threads better, but more trapezoids then wait in their rooms. */
+/* More tasks balance the threads better, but more contribution blocks then wait in their rooms. */
 enum { TASKS_PER_THREAD = 6 };
 /* From so many threads on, a subtree is much of the critical path, and tasks are half the size. */
 enum { MANY_THREADS = 16 };
@@ -27,10 +27,10 @@ typedef struct {
     const rm_plan *plan;
     const rm_scales *scales;
     rm_layout *layout;
-    double *cost;             /* per front */
-    int64_t *handed;          /* per front: the bytes of its trapezoid */
-    rm_front_size *rehearsed; /* per front; NULL with one level */
-    int64_t rehearsed_tape;
+    double *cost;            /* per front */
+    int64_t *handed;         /* per front: the bytes of its contribution block */
+    rm_front_size *symbolic; /* per front; NULL with one class */
+    int64_t symbolic_q_bytes;
 } planner;
 
 double rm_front_cost(const rm_plan *plan, int32_t front)
@@ -43,23 +43,23 @@ static int32_t finished_rows(const rm_plan *plan, int32_t f)
     return rm_plan_pivots(plan, f) < plan->merged[f] ? rm_plan_pivots(plan, f) : plan->merged[f];
 }
 
-/* A rehearsal does not foresee interchanges. */
-static int64_t with_levels(const planner *p, int64_t bytes)
+/* The symbolic factorization does not foresee interchanges. */
+static int64_t with_classes(const planner *p, int64_t bytes)
 {
-    return p->rehearsed ? rm_arena_round(bytes + bytes / 8 + FRONT_OVERHEAD) : bytes;
+    return p->symbolic ? rm_arena_round(bytes + bytes / 8 + FRONT_OVERHEAD) : bytes;
 }
 
-static int64_t trapezoid_bytes(const planner *p, int32_t f)
+static int64_t contribution_bytes(const planner *p, int32_t f)
 {
     const rm_plan *plan = p->plan;
     if (plan->parent[f] < 0)
         return 0;
     const int32_t width = rm_plan_width(plan, f) - rm_plan_pivots(plan, f),
                   left = plan->merged[f] - finished_rows(plan, f);
-    const int32_t rows = p->rehearsed ? p->rehearsed[f].handed_rows : left < width ? left : width;
-    const int64_t entries = p->rehearsed ? p->rehearsed[f].handed_entries : rm_packed_offset(rows, width);
-    return with_levels(
-        p, rm_trapezoid_bytes(p->scales->levels, width, rows, entries + (int64_t)rows * p->rows->sides));
+    const int32_t rows = p->symbolic ? p->symbolic[f].handed_rows : left < width ? left : width;
+    const int64_t entries = p->symbolic ? p->symbolic[f].handed_entries : rm_packed_offset(rows, width);
+    return with_classes(
+        p, rm_contribution_bytes(p->scales->classes, width, rows, entries + (int64_t)rows * p->rows->sides));
 }
 
 static int64_t front_bytes(const planner *p, int32_t f, int64_t children_columns)
@@ -67,14 +67,14 @@ static int64_t front_bytes(const planner *p, int32_t f, int64_t children_columns
     const rm_plan *plan = p->plan;
     const int32_t width = rm_plan_width(plan, f) + p->rows->sides;
     const rm_front_size size =
-        p->rehearsed ? p->rehearsed[f]
-                     : (rm_front_size){plan->stacked[f], rm_merge_scratch(p->context, plan->height[f], width),
-                                       .height = plan->height[f]};
+        p->symbolic ? p->symbolic[f]
+                    : (rm_front_size){plan->stacked[f], rm_merge_scratch(p->context, plan->height[f], width),
+                                      .height = plan->height[f]};
     const int64_t doubles = size.stacked + size.scratch +
                             (size.height + 1) * (int64_t)(p->rows->sides + 2 * p->context->kernels->lanes) +
-                            (2 * RM_PROBES + 2 + (p->rehearsed ? 8 : 0)) * (int64_t)width +
+                            (2 * RM_PROBES + 2 + (p->symbolic ? 8 : 0)) * (int64_t)width +
                             3 * (int64_t)size.height + children_columns;
-    return with_levels(p, rm_arena_round(doubles * (int64_t)sizeof(double) + FRONT_OVERHEAD));
+    return with_classes(p, rm_arena_round(doubles * (int64_t)sizeof(double) + FRONT_OVERHEAD));
 }
 
 /* Plays through one task: the peak of its stack, its largest front, and its share of R. */
@@ -156,12 +156,12 @@ static int64_t size_pool(const rm_layout *layout, int threads, int64_t *sorted)
 }
 
 /* A row is rotated or reflected in each column from its lead until it is finished or spent. */
-static int64_t tape_bytes(const planner *p)
+static int64_t q_bytes(const planner *p)
 {
     const rm_plan *plan = p->plan;
     int64_t doubles = plan->columns;
-    if (p->rehearsed)
-        return with_levels(p, p->rehearsed_tape) + (doubles + plan->fronts) * (int64_t)sizeof(double);
+    if (p->symbolic)
+        return with_classes(p, p->symbolic_q_bytes) + (doubles + plan->fronts) * (int64_t)sizeof(double);
     const int64_t per_row = rm_merge_column_record(p->context, 3) - rm_merge_column_record(p->context, 2);
     for (int32_t f = 0; f < plan->fronts; f++) {
         const int64_t active = plan->stacked[f] - rm_packed_offset(plan->merged[f], rm_plan_width(plan, f));
@@ -178,20 +178,20 @@ static void add_up(const planner *p, int threads)
     const int64_t n = plan->columns, fronts = plan->fronts, index = sizeof(int32_t), real = sizeof(double);
     const int64_t lists = (plan->column_start[fronts] + n + fronts + plan->dense_count) * index;
     int64_t kept = (layout->memory[layout->tasks.count].r_start + n * (1 + p->rows->sides)) * real +
-                   fronts * (int64_t)sizeof(rm_block);
-    const int64_t tape = rm_keeps_q(p->context, p->scales) ? tape_bytes(p) : 0;
-    kept += tape + threads * rm_arena_slack(tape / threads);
-    if (p->scales->levels > 1)
+                   fronts * (int64_t)sizeof(rm_supernode);
+    const int64_t stored_q = rm_keeps_q(p->context, p->scales) ? q_bytes(p) : 0;
+    kept += stored_q + threads * rm_arena_slack(stored_q / threads);
+    if (p->scales->classes > 1)
         kept += plan->column_start[fronts] * index;
     const int64_t per_thread = n * index + (int64_t)(rm_rows_buffer_size(p->rows) + sizeof(rm_worker));
     const int64_t merging = layout->rooms + layout->pool + threads * per_thread +
                             n * (int64_t)sizeof(rm_column) +
-                            fronts * (index + (int64_t)sizeof(rm_trapezoid *)) +
+                            fronts * (index + (int64_t)sizeof(rm_contribution_block *)) +
                             layout->tasks.count * (int64_t)(sizeof(rm_task_memory) + 8 * sizeof(int64_t));
     const int64_t renumbering = lists + n * (index + p->rows->sides * real);
     const int64_t factoring = kept + (merging > renumbering ? merging : renumbering);
     const int64_t planning =
-        fronts * (index + 2 * real) + (p->rehearsed ? rm_rehearsal_bytes(p->rows, plan, p->scales) : 0);
+        fronts * (index + 2 * real) + (p->symbolic ? rm_symbolic_bytes(p->rows, plan, p->scales) : 0);
     layout->needs = (rm_factor_needs){threads, kept + lists, factoring > planning ? factoring : planning};
 }
 
@@ -235,7 +235,7 @@ static void weigh_fronts(void *data, int64_t first, int64_t end)
 {
     const planner *p = data;
     for (int32_t f = (int32_t)first; f < end; f++) {
-        p->handed[f] = trapezoid_bytes(p, f);
+        p->handed[f] = contribution_bytes(p, f);
         p->cost[f] = rm_front_cost(p->plan, f);
     }
 }
@@ -272,10 +272,11 @@ int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_pl
                  NULL,
                  0};
     int status = layout->sibling && p.cost && p.handed ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    if (!status && scales->levels > 1) {
-        p.rehearsed = rm_allocate(context, plan->fronts, sizeof *p.rehearsed);
-        status = p.rehearsed ? rm_rehearse(context, rows, plan, scales, p.rehearsed, &p.rehearsed_tape)
-                             : ROWMERGE_OUT_OF_MEMORY;
+    if (!status && scales->classes > 1) {
+        p.symbolic = rm_allocate(context, plan->fronts, sizeof *p.symbolic);
+        status = p.symbolic
+                     ? rm_factor_symbolically(context, rows, plan, scales, p.symbolic, &p.symbolic_q_bytes)
+                     : ROWMERGE_OUT_OF_MEMORY;
     }
     if (!status) {
         survey_fronts(&p);
@@ -289,7 +290,7 @@ int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_pl
     }
     rm_free(context, p.cost);
     rm_free(context, p.handed);
-    rm_free(context, p.rehearsed);
+    rm_free(context, p.symbolic);
     if (status)
         rm_layout_release(context, layout);
     return status;

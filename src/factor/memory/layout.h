@@ -1,14 +1,15 @@
 /* The tasks of a factorization and the memory of each, fixed before it starts.
  *
- * R is one array with a region per task. The trapezoid that a task hands up has a fixed room, which it shares
- * with those of its descendants: they are spent before it is written. The front and the private stack of a
- * running task come from a pool, and a task waits while the pool is full. So the bound holds on any schedule.
+ * R is one array with a region per task. The contribution block that a task hands up has a fixed room, which
+ * it shares with those of its descendants: they are spent before it is written. The front and the private
+ * stack of a running task come from a pool, and a task waits while the pool is full. So the bound holds on
+ * any schedule.
  */
 #ifndef RM_LAYOUT_H
 #define RM_LAYOUT_H
 
-#include "factor/factor.h"
 #include "base/tasks.h"
+#include "factor/factor.h"
 
 typedef struct {
     int64_t r_start; /* doubles; one more entry closes the last region */

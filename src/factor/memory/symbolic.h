@@ -1,6 +1,7 @@
-/* The sizes of the fronts when the rows fall into several levels, which the plan does not know.
+/* The symbolic factorization: the sizes of the fronts when the rows fall into several weight classes, which
+ * the plan does not know.
  *
- * The factorization is played through on the leads alone, with every pivot taken in turn and no entry
+ * It follows only the first column of each row, with every pivot taken in turn and no entry
  * vanishing. That is exact for most problems, and close for the others. */
 #ifndef RM_SYMBOLIC_H
 #define RM_SYMBOLIC_H
@@ -16,10 +17,10 @@ typedef struct {
 } rm_front_size;
 
 /* Fills in a size for each front, and the bytes that Q would take. */
-int rm_rehearse(const rm_context *context, const rm_rows *rows, const rm_plan *plan, const rm_scales *scales,
-                rm_front_size *size, int64_t *tape_bytes);
+int rm_factor_symbolically(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                           const rm_scales *scales, rm_front_size *size, int64_t *q_bytes);
 
-/* The most that a rehearsal holds, its sizes included. */
-int64_t rm_rehearsal_bytes(const rm_rows *rows, const rm_plan *plan, const rm_scales *scales);
+/* The most that the symbolic factorization holds, its sizes included. */
+int64_t rm_symbolic_bytes(const rm_rows *rows, const rm_plan *plan, const rm_scales *scales);
 
 #endif

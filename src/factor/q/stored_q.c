@@ -6,32 +6,32 @@
 
 enum { FIRST_STEPS = 8, MOST_STEPS = 2048 };
 
-int rm_tape_create(const rm_context *context, int32_t fronts, int32_t columns, rm_tape **tape)
+int rm_stored_q_create(const rm_context *context, int32_t fronts, int32_t columns, rm_stored_q **stored_q)
 {
-    rm_tape *t = *tape = rm_allocate(context, 1, sizeof *t);
+    rm_stored_q *t = *stored_q = rm_allocate(context, 1, sizeof *t);
     if (!t)
         return ROWMERGE_OUT_OF_MEMORY;
-    *t = (rm_tape){fronts, columns, rm_allocate_zeroed(context, fronts, sizeof(rm_tape_entry *)),
-                   rm_allocate(context, columns, sizeof *t->pivot_slot)};
+    *t = (rm_stored_q){fronts, columns, rm_allocate_zeroed(context, fronts, sizeof(rm_q_entry *)),
+                       rm_allocate(context, columns, sizeof *t->pivot_slot)};
     return t->entry && t->pivot_slot ? 0 : ROWMERGE_OUT_OF_MEMORY;
 }
 
-void rm_tape_free(const rm_context *context, rm_tape *tape)
+void rm_stored_q_free(const rm_context *context, rm_stored_q *stored_q)
 {
-    if (!tape)
+    if (!stored_q)
         return;
-    rm_free(context, tape->entry);
-    rm_free(context, tape->pivot_slot);
-    rm_free(context, tape);
+    rm_free(context, stored_q->entry);
+    rm_free(context, stored_q->pivot_slot);
+    rm_free(context, stored_q);
 }
 
 /* A new last entry, followed by `bytes` of its own. */
-static rm_tape_entry *append(const rm_context *context, rm_recorder *recorder, int64_t bytes)
+static rm_q_entry *append(const rm_context *context, rm_recorder *recorder, int64_t bytes)
 {
-    rm_tape_entry *entry = rm_arena_take(context, recorder->arena, (int64_t)sizeof *entry + bytes, 1);
+    rm_q_entry *entry = rm_arena_take(context, recorder->arena, (int64_t)sizeof *entry + bytes, 1);
     recorder->steps = NULL;
     if (entry) {
-        *entry = (rm_tape_entry){0};
+        *entry = (rm_q_entry){0};
         *recorder->end = entry;
         recorder->end = &entry->next;
     }
@@ -41,7 +41,7 @@ static rm_tape_entry *append(const rm_context *context, rm_recorder *recorder, i
 double *rm_record_merge(const rm_context *context, rm_recorder *recorder, int32_t rows, const int32_t *slot,
                         int64_t doubles)
 {
-    rm_tape_entry *entry =
+    rm_q_entry *entry =
         append(context, recorder, doubles * (int64_t)sizeof(double) + rows * (int64_t)sizeof *slot);
     if (!entry)
         return NULL;
@@ -52,7 +52,7 @@ double *rm_record_merge(const rm_context *context, rm_recorder *recorder, int32_
     return entry->record;
 }
 
-int rm_record_step(const rm_context *context, rm_recorder *recorder, rm_tape_step step)
+int rm_record_step(const rm_context *context, rm_recorder *recorder, rm_q_step step)
 {
     if (!recorder->steps || recorder->steps->count == recorder->capacity) {
         const int32_t doubled = recorder->steps ? 2 * recorder->capacity : FIRST_STEPS;
@@ -60,27 +60,26 @@ int rm_record_step(const rm_context *context, rm_recorder *recorder, rm_tape_ste
         recorder->steps = append(context, recorder, recorder->capacity * (int64_t)sizeof step);
         if (!recorder->steps)
             return ROWMERGE_OUT_OF_MEMORY;
-        recorder->steps->step = (rm_tape_step *)(recorder->steps + 1);
+        recorder->steps->step = (rm_q_step *)(recorder->steps + 1);
     }
     recorder->steps->step[recorder->steps->count++] = step;
     return 0;
 }
 
-int64_t rm_tape_merge_bytes(int32_t rows, int64_t doubles)
+int64_t rm_q_merge_bytes(int32_t rows, int64_t doubles)
 {
-    return rm_arena_round(
-        (int64_t)(sizeof(rm_tape_entry) + doubles * sizeof(double) + rows * sizeof(int32_t)));
+    return rm_arena_round((int64_t)(sizeof(rm_q_entry) + doubles * sizeof(double) + rows * sizeof(int32_t)));
 }
 
-int64_t rm_tape_step_bytes(int64_t steps)
+int64_t rm_q_step_bytes(int64_t steps)
 {
     int64_t bytes = 0;
     for (int64_t room = FIRST_STEPS; steps > 0; steps -= room, room = room < MOST_STEPS ? 2 * room : room)
-        bytes += rm_arena_round((int64_t)(sizeof(rm_tape_entry) + room * sizeof(rm_tape_step)));
+        bytes += rm_arena_round((int64_t)(sizeof(rm_q_entry) + room * sizeof(rm_q_step)));
     return bytes;
 }
 
-static void replay_merge(const rm_tape_entry *entry, int64_t sides, double *values, double *stack)
+static void replay_merge(const rm_q_entry *entry, int64_t sides, double *values, double *stack)
 {
     const size_t bytes = (size_t)sides * sizeof *values;
     for (int32_t i = 0; i < entry->count; i++)
@@ -90,9 +89,9 @@ static void replay_merge(const rm_tape_entry *entry, int64_t sides, double *valu
         memcpy(values + entry->slot[i] * sides, stack + i * sides, bytes);
 }
 
-static void replay_steps(const rm_tape_entry *entry, int64_t sides, double *values)
+static void replay_steps(const rm_q_entry *entry, int64_t sides, double *values)
 {
-    for (const rm_tape_step *step = entry->step; step < entry->step + entry->count; step++) {
+    for (const rm_q_step *step = entry->step; step < entry->step + entry->count; step++) {
         double *x = values + step->a * sides, *y = values + step->b * sides;
         for (int32_t k = 0; k < sides; k++) {
             const double a = x[k], b = y[k];
@@ -102,25 +101,26 @@ static void replay_steps(const rm_tape_entry *entry, int64_t sides, double *valu
     }
 }
 
-int rm_tape_replay(const rm_context *context, const rm_tape *tape, int32_t sides, double *values, double *c)
+int rm_stored_q_apply(const rm_context *context, const rm_stored_q *stored_q, int32_t sides, double *values,
+                      double *c)
 {
     int32_t tallest = 0;
-    for (int32_t f = 0; f < tape->fronts; f++)
-        for (const rm_tape_entry *entry = tape->entry[f]; entry; entry = entry->next)
+    for (int32_t f = 0; f < stored_q->fronts; f++)
+        for (const rm_q_entry *entry = stored_q->entry[f]; entry; entry = entry->next)
             tallest = entry->slot && entry->count > tallest ? entry->count : tallest;
     double *stack = rm_allocate(context, (int64_t)tallest * sides, sizeof *stack);
     if (!stack)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t f = 0; f < tape->fronts; f++) {
-        for (const rm_tape_entry *entry = tape->entry[f]; entry; entry = entry->next) {
+    for (int32_t f = 0; f < stored_q->fronts; f++) {
+        for (const rm_q_entry *entry = stored_q->entry[f]; entry; entry = entry->next) {
             if (entry->slot)
                 replay_merge(entry, sides, values, stack);
             else
                 replay_steps(entry, sides, values);
         }
     }
-    for (int64_t j = 0; j < tape->columns; j++)
-        for (int64_t k = 0, slot = tape->pivot_slot[j]; k < sides; k++)
+    for (int64_t j = 0; j < stored_q->columns; j++)
+        for (int64_t k = 0, slot = stored_q->pivot_slot[j]; k < sides; k++)
             c[j * sides + k] = slot < 0 ? 0 : values[slot * sides + k];
     rm_free(context, stack);
     return 0;

@@ -2,8 +2,8 @@
 
 #include <limits.h>
 
-#include "base/parallel.h"
 #include "base/numbers.h"
+#include "base/parallel.h"
 #include "problem/pass.h"
 
 /* When the rows' largest entries span more powers of two than this, the largest entry of a column may say
@@ -141,13 +141,13 @@ static int scale_columns(const rm_context *context, survey *s)
     return status;
 }
 
-/* Cuts the occupied sizes, given as depths below the largest, into levels of at most `spread`. Each ends at
+/* Cuts the occupied sizes, given as depths below the largest, into classes of at most `spread`. Each ends at
  * the widest gap that it reaches, so that rows of like size stay together. Returns how many it needs. */
-static int32_t cut_levels(const bool *occupied, int depths, int spread, int *top, int *bottom)
+static int32_t cut_classes(const bool *occupied, int depths, int spread, int *top, int *bottom)
 {
     int32_t count = 0;
     for (int depth = 0; depth < depths; count++) {
-        if (count == RM_KIND_LEVELS)
+        if (count == RM_KIND_CLASSES)
             return count + 1;
         int next = depth + 1, widest = 0;
         top[count] = bottom[count] = depth;
@@ -166,8 +166,8 @@ static int32_t cut_levels(const bool *occupied, int depths, int spread, int *top
     return count;
 }
 
-/* Appends the levels of one kind of row. `level` is NULL only if there is one level in all. */
-static void add_levels(const survey *s, int kind, int spread, rm_scales *scales)
+/* Appends the classes of one kind of row. `weight_class` is NULL only if there is one class in all. */
+static void add_classes(const survey *s, int kind, int spread, rm_scales *scales)
 {
     const rm_rows *rows = s->rows;
     const range sizes = sizes_of(s, kind);
@@ -175,32 +175,32 @@ static void add_levels(const survey *s, int kind, int spread, rm_scales *scales)
     if (sizes.high < sizes.low)
         return;
     scales->unit[kind] = rm_power_of_two(-sizes.high);
-    int top[RM_KIND_LEVELS] = {0}, bottom[RM_KIND_LEVELS] = {spread_of(sizes)};
+    int top[RM_KIND_CLASSES] = {0}, bottom[RM_KIND_CLASSES] = {spread_of(sizes)};
     int32_t count = 1;
     if (spread_of(sizes) > spread) {
         bool occupied[2 * EXPONENT_RANGE] = {0};
         for (int32_t i = 0; i < rows->count; i++)
             if (s->row_size[i] != NO_SIZE && rm_rows_is_constraint(rows, i) == kind)
                 occupied[sizes.high - s->row_size[i]] = true;
-        while ((count = cut_levels(occupied, spread_of(sizes) + 1, spread, top, bottom)) > RM_KIND_LEVELS)
+        while ((count = cut_classes(occupied, spread_of(sizes) + 1, spread, top, bottom)) > RM_KIND_CLASSES)
             spread += 1 + spread / 4;
     }
-    for (int32_t i = 0; scales->level && i < rows->count; i++) {
+    for (int32_t i = 0; scales->weight_class && i < rows->count; i++) {
         if (s->row_size[i] == NO_SIZE || rm_rows_is_constraint(rows, i) != kind)
             continue;
-        int32_t level = 0;
-        while (level + 1 < count && sizes.high - s->row_size[i] > bottom[level])
-            level++;
-        scales->level[i] = (uint8_t)(scales->levels + level);
+        int32_t weight_class = 0;
+        while (weight_class + 1 < count && sizes.high - s->row_size[i] > bottom[weight_class])
+            weight_class++;
+        scales->weight_class[i] = (uint8_t)(scales->classes + weight_class);
     }
-    for (int32_t level = 0; level < count; level++) {
-        scales->size[scales->levels++] = 2 * ldexp(scales->unit[kind], sizes.high - top[level]);
-        if (bottom[level] - top[level] > scales->spread)
-            scales->spread = bottom[level] - top[level];
+    for (int32_t weight_class = 0; weight_class < count; weight_class++) {
+        scales->size[scales->classes++] = 2 * ldexp(scales->unit[kind], sizes.high - top[weight_class]);
+        if (bottom[weight_class] - top[weight_class] > scales->spread)
+            scales->spread = bottom[weight_class] - top[weight_class];
     }
 }
 
-static int find_levels(const rm_context *context, survey *s, int spread, rm_scales *scales)
+static int find_classes(const rm_context *context, survey *s, int spread, rm_scales *scales)
 {
     const rm_rows *rows = s->rows;
 
@@ -212,28 +212,28 @@ static int find_levels(const rm_context *context, survey *s, int spread, rm_scal
     for (int32_t worker = 0; worker < s->workers; worker++)
         uniform = uniform && !s->idle[worker];
     if (!uniform) {
-        scales->level = rm_allocate(context, rows->count, sizeof *scales->level);
-        if (!scales->level) {
+        scales->weight_class = rm_allocate(context, rows->count, sizeof *scales->weight_class);
+        if (!scales->weight_class) {
             status = ROWMERGE_OUT_OF_MEMORY;
             goto done;
         }
-        memset(scales->level, RM_NO_LEVEL, (size_t)rows->count);
+        memset(scales->weight_class, RM_NO_CLASS, (size_t)rows->count);
     }
-    add_levels(s, 1, spread, scales);
-    scales->hard_levels = scales->levels;
-    add_levels(s, 0, spread, scales);
+    add_classes(s, 1, spread, scales);
+    scales->hard_classes = scales->classes;
+    add_classes(s, 0, spread, scales);
 done:
     rm_free(context, s->row_size);
     return status;
 }
 
-int rm_scales_find(const rm_context *context, const rm_rows *rows, int level_spread, rm_scales *scales)
+int rm_scales_find(const rm_context *context, const rm_rows *rows, int class_spread, rm_scales *scales)
 {
     *scales = (rm_scales){.column = rm_allocate(context, rows->columns, sizeof *scales->column)};
     survey s = {rows, rm_pass_surveyors(context, rows), .scale = scales->column};
     int status = scales->column ? scale_columns(context, &s) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = find_levels(context, &s, level_spread, scales);
+        status = find_classes(context, &s, class_spread, scales);
     if (status)
         rm_scales_release(context, scales);
     return status;
@@ -242,6 +242,6 @@ int rm_scales_find(const rm_context *context, const rm_rows *rows, int level_spr
 void rm_scales_release(const rm_context *context, rm_scales *scales)
 {
     rm_free(context, scales->column);
-    rm_free(context, scales->level);
+    rm_free(context, scales->weight_class);
     *scales = (rm_scales){0};
 }

@@ -71,7 +71,7 @@ int rm_border_solve_normal(const rm_context *context, const rm_solver *solver, i
     return solve(context, solver, true, sides, dense, u);
 }
 
-int rm_apply_cofactor(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
+int rm_apply_qxx(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
 {
     int status = rm_solve_forward(context, &solver->r, sides, x);
     if (!status)

@@ -13,10 +13,12 @@ static void take_combination(const rm_solver *solver, rm_tall h, int32_t from, i
     const rm_factor *factor = solver->factor;
     const rm_tall misfit = solver->conflict.misfit;
     double *entry = misfit.value + to;
-    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++) {
-        for (int32_t i = 0; i < block->hard; i++, entry += misfit.stride) {
-            const double k = h.value[(block->first + i) * h.stride + from];
-            *entry = fabs(k * block->r[rm_packed_offset(i, block->width)]) > factor->tolerance ? k : 0;
+    for (const rm_supernode *supernode = factor->supernode;
+         supernode < factor->supernode + factor->supernodes; supernode++) {
+        for (int32_t i = 0; i < supernode->hard; i++, entry += misfit.stride) {
+            const double k = h.value[(supernode->first + i) * h.stride + from];
+            *entry =
+                fabs(k * supernode->r[rm_packed_offset(i, supernode->width)]) > factor->tolerance ? k : 0;
         }
     }
     for (int64_t d = 0; d < h.columns; d++, entry += misfit.stride) {

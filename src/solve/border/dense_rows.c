@@ -84,18 +84,21 @@ static int load(const rm_context *context, const rm_rows *rows, const rm_solver 
     return allocated ? rm_rows_status(context, rows) : ROWMERGE_OUT_OF_MEMORY;
 }
 
-/* What is left of a unit row at a place has rounding errors in proportion to the reach there, which the
+/* What is left of a unit row at a place has rounding errors in proportion to the growth there, which the
  * probes give; the solve has divided both by the pivot. */
 static void weigh_places(const rm_factor *factor, rm_tall h, double *worth)
 {
-    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++) {
-        for (int32_t i = 0; i < block->pivots + block->dead; i++) {
-            const double pivot = i < block->pivots ? fabs(block->r[rm_packed_offset(i, block->width)]) : 1;
-            const double *row = h.value + (block->first + i) * h.stride;
+    for (const rm_supernode *supernode = factor->supernode;
+         supernode < factor->supernode + factor->supernodes; supernode++) {
+        for (int32_t i = 0; i < supernode->pivots + supernode->dead; i++) {
+            const double pivot =
+                i < supernode->pivots ? fabs(supernode->r[rm_packed_offset(i, supernode->width)]) : 1;
+            const double *row = h.value + (supernode->first + i) * h.stride;
             double sum = 0;
             for (int64_t p = h.columns; p < h.stride; p++)
                 sum += (row[p] * pivot) * (row[p] * pivot);
-            worth[block->first + i] = i < block->hard ? 0 : pivot / sqrt(rm_larger(sum / RM_PROBES, 1));
+            worth[supernode->first + i] =
+                i < supernode->hard ? 0 : pivot / sqrt(rm_larger(sum / RM_PROBES, 1));
         }
     }
 }

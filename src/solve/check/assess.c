@@ -1,8 +1,8 @@
 /* How far the factor can be trusted: its condition, and a second opinion on its rank. */
-#include "base/parallel.h"
 #include "base/numbers.h"
-#include "problem/pass.h"
+#include "base/parallel.h"
 #include "kernels.h"
+#include "problem/pass.h"
 #include "solve/state.h"
 
 /* A confirmed null vector leaves at most this many tolerances in a row of size 1. */
@@ -37,7 +37,7 @@ static void sum_moments(void *data, int64_t first, int64_t end)
     s->of_run[first / RM_VECTOR_RUN] = m;
 }
 
-/* One step of inverse iteration from a random y: with x = Q y, |x|^2 / (y^T x) is at most Q's largest
+/* One step of inverse iteration from a random y: with x = Qxx y, |x|^2 / (y^T x) is at most Qxx's largest
  * eigenvalue, and close to it when that stands out. Returns the square root. */
 static double inverse_norm(const rm_context *context, int64_t n, moment_sums s)
 {
@@ -81,7 +81,7 @@ int rm_estimate_condition(const rm_context *context, rm_solver *solver)
         if (hard ? solver->hard == 0 : solver->facts.rank == solver->facts.constraint_rank)
             continue;
         rm_parallel_runs(context, n, RM_VECTOR_RUN, fill_randomly, x);
-        status = hard ? invert_hard_rows(context, solver, x) : rm_apply_cofactor(context, solver, 1, x);
+        status = hard ? invert_hard_rows(context, solver, x) : rm_apply_qxx(context, solver, 1, x);
         if (!status)
             condition =
                 rm_larger(condition, (hard ? 1 : norm) * inverse_norm(context, n, (moment_sums){x, of_run}));

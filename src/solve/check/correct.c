@@ -63,7 +63,7 @@ static int reduce(const rm_misfit *m, bool through_q, bool constraints, double *
     double *values = rm_allocate(m->context, (int64_t)m->rows->count * m->sides, sizeof *values);
     int status = values ? rm_misfit_values(m, constraints, values) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_tape_replay(m->context, m->solver->factor->tape, m->sides, values, c);
+        status = rm_stored_q_apply(m->context, m->solver->factor->stored_q, m->sides, values, c);
     rm_free(m->context, values);
     return status;
 }

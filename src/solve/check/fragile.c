@@ -1,6 +1,6 @@
 /* Dense rows among stiff weights.
  *
- * The dense rows meet R only when it is finished, so levels cannot protect them. That is harmless unless a
+ * The dense rows meet R only when it is finished, so classes cannot protect them. That is harmless unless a
  * heavy dense row depends on other heavy rows: its rounding errors then outweigh what the light rows say, and
  * no correction through Q shows it. So the dense rows are taken twice, the second time with their last bits
  * changed, and a solver is fragile if its answer to a random right-hand side depends on that.

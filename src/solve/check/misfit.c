@@ -1,7 +1,7 @@
 #include "solve/check/misfit.h"
 
-#include "base/parallel.h"
 #include "base/numbers.h"
+#include "base/parallel.h"
 #include "problem/pass.h"
 
 enum { LOOK_AHEAD = 32 };

@@ -106,7 +106,7 @@ static int start(iteration *it, bool rode_along)
 {
     const rm_misfit *m = &it->misfit;
     if (!rode_along)
-        return find_step(it, m->solver->factor->tape != NULL, NULL, it->x);
+        return find_step(it, m->solver->factor->stored_q != NULL, NULL, it->x);
     const int status = rm_substitute(m, it->x);
     return status ? status : rm_least_norm_apply(m->context, m->solver, m->sides, it->x);
 }

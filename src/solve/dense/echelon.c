@@ -1,5 +1,5 @@
-#include "base/parallel.h"
 #include "base/numbers.h"
+#include "base/parallel.h"
 #include "kernels.h"
 #include "solve/tall.h"
 

@@ -1,8 +1,8 @@
 /* Repeated Cholesky QR. The Gram matrix only proposes a triangle to divide by, and any triangle keeps the
  * span, so its rounding costs another round but no accuracy. All the work is in matrix products. */
 #include "base/blas.h"
-#include "base/parallel.h"
 #include "base/numbers.h"
+#include "base/parallel.h"
 #include "kernels.h"
 #include "solve/tall.h"
 

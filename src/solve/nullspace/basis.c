@@ -17,17 +17,17 @@ typedef struct {
     const int32_t *seed;
     int32_t seeds;
     bool one_part;
-    int32_t block, place, next_seed;
+    int32_t supernode, place, next_seed;
 } walk;
 
 /* Describes the next part that has vectors, but for their storage. */
 static bool next_part(walk *w, rm_span *span)
 {
     const rm_factor *factor = w->solver->factor;
-    for (; w->block < factor->blocks && w->next_seed < w->seeds; w->block++) {
-        if (w->one_part ? w->block + 1 < factor->blocks : factor->parent[w->block] >= 0)
+    for (; w->supernode < factor->supernodes && w->next_seed < w->seeds; w->supernode++) {
+        if (w->one_part ? w->supernode + 1 < factor->supernodes : factor->parent[w->supernode] >= 0)
             continue;
-        const rm_block *root = &factor->block[w->block];
+        const rm_supernode *root = &factor->supernode[w->supernode];
         const int32_t first = w->place, first_seed = w->next_seed;
         w->place = root->first + root->pivots + root->dead;
         while (w->next_seed < w->seeds && w->seed[w->next_seed] < w->place)
@@ -35,7 +35,7 @@ static bool next_part(walk *w, rm_span *span)
         const int32_t count = w->next_seed - first_seed;
         if (count > 0) {
             *span = (rm_span){first, {w->place - first, count, count, NULL}, 0};
-            w->block++;
+            w->supernode++;
             return true;
         }
     }

@@ -5,9 +5,10 @@
 /* A basis may have this many entries, or twice as many as R. */
 enum { DEFAULT_BASIS_ENTRIES = 1 << 23 };
 enum { PARTS_PREMIUM = 8 };
-/* Units within this ratio magnify rounding errors to about 1e-10 at most. Levels of units are narrower still.
+/* Units within this ratio magnify rounding errors to about 1e-10 at most. Weight classes of units are
+ * narrower still.
  */
-enum { SAFE_RATIO = 1 << 10, UNIT_LEVEL = 8 };
+enum { SAFE_RATIO = 1 << 10, UNIT_CLASS = 8 };
 /* A projection that shrinks x by more than this leaves rounding errors that are large beside it, so it is
  * repeated. Each round gains up to 16 digits. */
 enum { CANCELLATION = 64, MOST_ROUNDS = 20 };
@@ -105,7 +106,7 @@ static double spread_of_units(const rm_factor *factor)
     return most / least;
 }
 
-/* In the second factorization the units are weights, and narrow levels keep rounding from crossing them. */
+/* In the second factorization the units are weights, and narrow classes keep rounding from crossing them. */
 static int add_second(const rm_context *context, rm_solver *solver)
 {
     rm_least_norm *least_norm = &solver->least_norm;
@@ -113,7 +114,7 @@ static int add_second(const rm_context *context, rm_solver *solver)
     const bool delicate = (has_basis ? ratio_of_units(solver) : spread_of_units(solver->factor)) > SAFE_RATIO;
     if (has_basis && !delicate)
         return 0;
-    return rm_second_create(context, solver, delicate ? UNIT_LEVEL : RM_WIDE_LEVEL, &least_norm->second);
+    return rm_second_create(context, solver, delicate ? UNIT_CLASS : RM_WIDE_CLASS, &least_norm->second);
 }
 
 int rm_least_norm_build(const rm_context *context, const rm_rows *rows, rm_solver *solver)

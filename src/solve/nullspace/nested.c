@@ -1,7 +1,7 @@
 /* A sparse orthonormal basis of R's null space.
  *
- * The null vector of a dead place is zero outside the subtree of its block, and stays so when it is made
- * orthogonal to the vectors of the blocks below. So a defect that is local, such as a station held by one
+ * The null vector of a dead place is zero outside the subtree of its supernode, and stays so when it is made
+ * orthogonal to the vectors of the supernodes below. So a defect that is local, such as a station held by one
  * distance, costs only its few unknowns, however many such defects there are. */
 #include "solve/state.h"
 
@@ -16,12 +16,12 @@ typedef struct {
 
 static void trace_lineage(const rm_factor *factor, lineage *of)
 {
-    for (int32_t b = factor->blocks - 1; b >= 0; b--) {
-        const int32_t parent = factor->parent[b], dead = parent < 0 ? 0 : factor->block[parent].dead;
+    for (int32_t b = factor->supernodes - 1; b >= 0; b--) {
+        const int32_t parent = factor->parent[b], dead = parent < 0 ? 0 : factor->supernode[parent].dead;
         const lineage above = parent < 0 ? (lineage){0} : of[parent];
-        of[b] = (lineage){factor->block[b].first, above.layer + dead, above.spans + (dead > 0)};
+        of[b] = (lineage){factor->supernode[b].first, above.layer + dead, above.spans + (dead > 0)};
     }
-    for (int32_t b = 0; b < factor->blocks; b++)
+    for (int32_t b = 0; b < factor->supernodes; b++)
         if (factor->parent[b] >= 0 && of[b].first < of[factor->parent[b]].first)
             of[factor->parent[b]].first = of[b].first;
 }
@@ -30,16 +30,16 @@ int rm_nested_list(const rm_context *context, const rm_solver *solver, rm_basis 
                    double *flops)
 {
     const rm_factor *factor = solver->factor;
-    lineage *of = rm_allocate(context, factor->blocks, sizeof *of);
+    lineage *of = rm_allocate(context, factor->supernodes, sizeof *of);
     *basis = (rm_basis){.part = rm_allocate(context, solver->dead, sizeof *basis->part)};
     const int status = of && basis->part ? 0 : ROWMERGE_OUT_OF_MEMORY;
     int32_t layers = 0;
     *entries = *flops = 0;
     if (!status)
         trace_lineage(factor, of);
-    for (int32_t b = 0; b < factor->blocks && !status; b++) {
-        const rm_block *block = &factor->block[b];
-        const int32_t k = block->dead, rows = block->first + block->pivots + k - of[b].first;
+    for (int32_t b = 0; b < factor->supernodes && !status; b++) {
+        const rm_supernode *supernode = &factor->supernode[b];
+        const int32_t k = supernode->dead, rows = supernode->first + supernode->pivots + k - of[b].first;
         if (k == 0)
             continue;
         basis->part[basis->parts++] = (rm_span){of[b].first, {rows, k, k, NULL}, of[b].layer};

@@ -24,21 +24,23 @@ double rm_second_flops(const rm_solver *solver)
     const rm_factor *factor = solver->factor;
     double flops =
         (double)COST_PER_ENTRY * (double)solver->r.entries + (double)COST_PER_COLUMN * factor->columns;
-    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++)
-        flops += (double)(COST_PER_UPDATE * block->pivots + block->dead) * block->width * block->width;
+    for (const rm_supernode *supernode = factor->supernode;
+         supernode < factor->supernode + factor->supernodes; supernode++)
+        flops += (double)(COST_PER_UPDATE * supernode->pivots + supernode->dead) * supernode->width *
+                 supernode->width;
     /* Each direction that the dense rows see takes two more solves. */
     return flops * (1 + solver->border.revived / 8.0);
 }
 
-/* Each row is divided by its largest entry, so that all fall in one level. */
-static void add_block(const rm_block *block, rm_sorted_column *sorted, rm_rows *rows)
+/* Each row is divided by its largest entry, so that all fall in one class. */
+static void add_supernode(const rm_supernode *supernode, rm_sorted_column *sorted, rm_rows *rows)
 {
-    rm_sort_columns(block, sorted);
-    for (int32_t i = 0; i < block->pivots; i++) {
-        const double *r = block->r + rm_packed_offset(i, block->width);
-        const double largest = rm_largest(block->width - i, r);
+    rm_sort_columns(supernode, sorted);
+    for (int32_t i = 0; i < supernode->pivots; i++) {
+        const double *r = supernode->r + rm_packed_offset(i, supernode->width);
+        const double largest = rm_largest(supernode->width - i, r);
         const double inverse = rm_power_of_two(-rm_exponent(largest));
-        for (int32_t j = i; j < block->width; j++)
+        for (int32_t j = i; j < supernode->width; j++)
             rm_inner_rows_put(rows, sorted[j].place, r[sorted[j].index - i] * inverse);
         rm_inner_rows_close(rows, RM_ROW_CONSTRAINT, 1);
     }
@@ -58,21 +60,21 @@ static int pose(const rm_context *context, const rm_solver *solver, rm_rows *row
         rm_inner_rows_put(rows, j, 1);
         rm_inner_rows_close(rows, 0, rm_scale_at(solver, j));
     }
-    for (int32_t b = 0; b < factor->blocks && !status; b++)
-        if (factor->block[b].pivots > 0)
-            add_block(&factor->block[b], sorted, rows);
+    for (int32_t b = 0; b < factor->supernodes && !status; b++)
+        if (factor->supernode[b].pivots > 0)
+            add_supernode(&factor->supernode[b], sorted, rows);
     rm_free(context, sorted);
     return status;
 }
 
-int rm_second_create(const rm_context *context, const rm_solver *solver, int level_spread,
+int rm_second_create(const rm_context *context, const rm_solver *solver, int class_spread,
                      struct rm_second **second)
 {
     rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
     inner.options.dense_rows = RM_DENSE_NONE;
     *second = rm_allocate_zeroed(context, 1, sizeof **second);
     const int status = *second ? pose(context, solver, &(*second)->rows) : ROWMERGE_OUT_OF_MEMORY;
-    return status ? status : rm_inner_solver(&inner, &(*second)->rows, level_spread, &(*second)->solver);
+    return status ? status : rm_inner_solver(&inner, &(*second)->rows, class_spread, &(*second)->solver);
 }
 
 void rm_second_free(const rm_context *context, struct rm_second *second)

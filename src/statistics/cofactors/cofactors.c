@@ -1,5 +1,5 @@
-/* Any entries of Q. Those that sums cannot give are grouped by column, with one pair of solves for each. An
- * entry's column is that of the unknown with the more careful method, so Q comes out exactly symmetric. */
+/* Any entries of Qxx. Those that sums cannot give are grouped by column, with one pair of solves for each. An
+ * entry's column is that of the unknown with the more careful method, so Qxx comes out exactly symmetric. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -27,7 +27,7 @@ typedef struct {
 /* Whether every part that holds `other` holds the place too. */
 static bool lies_within(const rm_projection *projection, int32_t place, int32_t other)
 {
-    const rm_part *part = rm_part_of(projection, other);
+    const rm_null_part *part = rm_part_of(projection, other);
     return !part || (place >= part->first && place < part->first + part->rows);
 }
 
@@ -139,7 +139,7 @@ static void complete_sums(const request *r, const entry *first, const entry *end
 }
 
 /* Whether an entry's row is the first of its column in this part. */
-static bool enters(const rm_part *part, const entry *first, const entry *e)
+static bool enters(const rm_null_part *part, const entry *first, const entry *e)
 {
     return e == first || e[-1].row < part->first;
 }
@@ -150,7 +150,7 @@ static void include_parts(const rm_projection *projection, const entry *first, c
 {
     for (const entry *e = first; e < end; e++) {
         rm_path_at(path, e->row);
-        for (const rm_part *part = rm_part_of(projection, e->row); part && enters(part, first, e);
+        for (const rm_null_part *part = rm_part_of(projection, e->row); part && enters(part, first, e);
              part = part->outer)
             for (int32_t i = 0; i < part->rows; i++)
                 rm_path_at(path, part->first + i);
@@ -158,7 +158,7 @@ static void include_parts(const rm_projection *projection, const entry *first, c
 }
 
 /* small = K^T S x */
-static void reduce_part(const rm_solver *solver, const rm_part *part, const double *x, double *small)
+static void reduce_part(const rm_solver *solver, const rm_null_part *part, const double *x, double *small)
 {
     for (int32_t e = 0; e < part->vectors; e++)
         small[e] = 0;
@@ -179,7 +179,8 @@ static void solve_entries(const request *r, const entry *first, const entry *end
     rm_path_backward(path, true);
     for (const entry *e = first; e < end; e++) {
         double value = rm_unit_at(statistics->solver, e->row) * path->x[e->row];
-        for (const rm_part *part = rm_part_of(&statistics->projection, e->row); part; part = part->outer) {
+        for (const rm_null_part *part = rm_part_of(&statistics->projection, e->row); part;
+             part = part->outer) {
             double *reduced = small + part->outer_vectors;
             if (enters(part, first, e))
                 reduce_part(statistics->solver, part, path->x, reduced);
@@ -209,7 +210,7 @@ static int project_column(const request *r, const entry *first, const entry *end
     double *x = rm_allocate(r->context, solver->factor->columns, sizeof *x);
     int status = x ? rm_project_units(r->context, solver, 1, &first->column, x) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_apply_cofactor(r->context, solver, 1, x);
+        status = rm_apply_qxx(r->context, solver, 1, x);
     if (!status)
         status = rm_least_norm_apply(r->context, solver, 1, x);
     for (const entry *e = first; e < end && !status; e++)

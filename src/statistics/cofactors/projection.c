@@ -54,20 +54,20 @@ static int64_t part_entries(const rm_statistics *statistics, rm_tall v, bool has
 }
 
 /* Takes the part's arrays from *next. K is V unless it has room of its own. */
-static rm_part *append_part(rm_statistics *statistics, const rm_span *span, bool has_k, double **next)
+static rm_null_part *append_part(rm_statistics *statistics, const rm_span *span, bool has_k, double **next)
 {
     const int64_t vectors = span->v.stride, size = span->v.rows * vectors, y_columns = statistics->y.columns;
-    double *shift = *next, *ky = shift + (has_k ? 2 : 1) * size;
-    rm_part *part = &statistics->projection.part[statistics->projection.parts++];
-    *part = (rm_part){span->first,
-                      (int32_t)span->v.rows,
-                      (int32_t)vectors,
-                      .v = span->v.value,
-                      .k = has_k ? shift + size : span->v.value,
-                      .shift = shift,
-                      .ky = ky,
-                      .z_spread = ky + vectors * y_columns,
-                      .y_spread = ky + vectors * (y_columns + 1)};
+    double *correction = *next, *ky = correction + (has_k ? 2 : 1) * size;
+    rm_null_part *part = &statistics->projection.part[statistics->projection.parts++];
+    *part = (rm_null_part){span->first,
+                           (int32_t)span->v.rows,
+                           (int32_t)vectors,
+                           .v = span->v.value,
+                           .k = has_k ? correction + size : span->v.value,
+                           .correction = correction,
+                           .ky = ky,
+                           .z_spread = ky + vectors * y_columns,
+                           .y_spread = ky + vectors * (y_columns + 1)};
     *next += part_entries(statistics, span->v, has_k);
     return part;
 }
@@ -84,12 +84,12 @@ static int lay_out(const rm_context *context, rm_statistics *statistics, const r
     double *next = projection->storage = rm_allocate_zeroed(context, entries, sizeof *next);
     int status = projection->part && next ? 0 : ROWMERGE_OUT_OF_MEMORY;
     for (const rm_span *span = basis->part; span < basis->part + basis->parts && !status; span++) {
-        const rm_part *part = append_part(statistics, span, has_datum, &next);
+        const rm_null_part *part = append_part(statistics, span, has_datum, &next);
         status = has_datum ? rm_datum_dual(context, statistics->solver, span, part->k) : 0;
     }
     if (status || seen.columns == 0)
         return status;
-    const rm_part *outermost = append_part(statistics, &(rm_span){.v = seen}, true, &next);
+    const rm_null_part *outermost = append_part(statistics, &(rm_span){.v = seen}, true, &next);
     context->kernels->add_multiple(seen.rows * seen.columns, -1, seen.value, outermost->k);
     return 0;
 }
@@ -102,7 +102,7 @@ static int link_parts(const rm_context *context, int32_t n, rm_projection *proje
         return ROWMERGE_OUT_OF_MEMORY;
     memset(projection->innermost, -1, (size_t)n * sizeof *projection->innermost);
     for (int32_t p = projection->parts - 1; p >= 0; p--) {
-        rm_part *part = &projection->part[p];
+        rm_null_part *part = &projection->part[p];
         part->outer = rm_part_of(projection, part->first);
         part->outer_vectors = part->outer ? part->outer->outer_vectors + part->outer->vectors : 0;
         if (part->outer_vectors + part->vectors > projection->most_vectors)
@@ -143,7 +143,7 @@ int rm_projection_build(const rm_context *context, rm_statistics *statistics)
     if (status || projection->parts == 0)
         return status;
     status = link_parts(context, statistics->solver->factor->columns, projection);
-    return status ? status : rm_shifts_find(context, statistics);
+    return status ? status : rm_s_transformation_find(context, statistics);
 }
 
 void rm_projection_release(const rm_context *context, rm_projection *projection)

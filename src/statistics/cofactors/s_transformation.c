@@ -1,4 +1,5 @@
-/* What T does to Z and Y. With W = S Z S K and M = K^T W, the shift is W - V M / 2. */
+/* Baarda's S-transformation: what T does to Z and Y. With W = S Z S K and M = K^T W, the correction is W - V
+ * M / 2. */
 #include "base/blas.h"
 #include "base/numbers.h"
 #include "statistics/workers.h"
@@ -6,11 +7,11 @@
 /* Vectors taken through one solve. */
 enum { BATCH = 32 };
 
-/* Copies the vectors from .. from + count - 1 of every part: S K into x, or S x into `shift`. */
+/* Copies the vectors from .. from + count - 1 of every part: S K into x, or S x into `correction`. */
 static void exchange(const rm_statistics *statistics, int32_t from, int32_t count, bool into_x, double *x)
 {
     const rm_projection *projection = &statistics->projection;
-    for (const rm_part *part = projection->part; part < projection->part + projection->parts; part++) {
+    for (const rm_null_part *part = projection->part; part < projection->part + projection->parts; part++) {
         const int32_t end = from + count < part->vectors ? from + count : part->vectors;
         for (int64_t i = 0; i < part->rows && from < end; i++) {
             const double unit = rm_unit_at(statistics->solver, part->first + i);
@@ -19,13 +20,13 @@ static void exchange(const rm_statistics *statistics, int32_t from, int32_t coun
                 if (into_x)
                     row[e - from] = unit * part->k[i * part->vectors + e];
                 else
-                    part->shift[i * part->vectors + e] = unit * row[e - from];
+                    part->correction[i * part->vectors + e] = unit * row[e - from];
             }
         }
     }
 }
 
-/* shift = S Z S K. Z couples no two parts, so one solve serves a vector of each. */
+/* correction = S Z S K. Z couples no two parts, so one solve serves a vector of each. */
 static int multiply_together(const rm_context *context, const rm_statistics *statistics)
 {
     const rm_solver *solver = statistics->solver;
@@ -55,7 +56,7 @@ static int multiply_together(const rm_context *context, const rm_statistics *sta
 static int multiply_apart(void *data, int64_t number, rm_statistics_worker *worker)
 {
     const rm_statistics *statistics = data;
-    const rm_part *part = &statistics->projection.part[number];
+    const rm_null_part *part = &statistics->projection.part[number];
     for (int32_t e = 0; e < part->vectors; e++) {
         const int status = rm_worker_clear_path(worker, statistics);
         if (status)
@@ -66,20 +67,21 @@ static int multiply_apart(void *data, int64_t number, rm_statistics_worker *work
         rm_path_forward(&worker->path);
         rm_path_backward(&worker->path, false);
         for (int32_t j = part->first; j < part->first + part->rows; j++)
-            part->shift[rm_part_row(part, j) + e] = rm_unit_at(statistics->solver, j) * worker->path.x[j];
+            part->correction[rm_part_row(part, j) + e] =
+                rm_unit_at(statistics->solver, j) * worker->path.x[j];
     }
     return 0;
 }
 
-/* Fills in `ky` and the spreads, while `shift` still holds S Z S K. */
-static void measure_part(const rm_context *context, const rm_statistics *statistics, const rm_part *part)
+/* Fills in `ky` and the spreads, while `correction` still holds S Z S K. */
+static void measure_part(const rm_context *context, const rm_statistics *statistics, const rm_null_part *part)
 {
     const rm_tall y = statistics->y;
     for (int64_t i = 0; i < part->rows; i++) {
         const int64_t j = part->first + i;
         const double *k = part->k + i * part->vectors;
         for (int64_t e = 0; e < part->vectors; e++)
-            part->z_spread[e] += fabs(k[e] * part->shift[i * part->vectors + e]);
+            part->z_spread[e] += fabs(k[e] * part->correction[i * part->vectors + e]);
         if (y.columns == 0)
             continue;
         const double unit = rm_unit_at(statistics->solver, j);
@@ -92,30 +94,32 @@ static void measure_part(const rm_context *context, const rm_statistics *statist
         part->z_spread[e] = sqrt(part->z_spread[e]);
 }
 
-/* The block of M for a part and one around it, or itself. `shift` holds W. */
-static int find_block(const rm_context *context, const rm_part *part, const rm_part *around, double *m)
+/* The block of M for a part and one around it, or itself. `correction` holds W. */
+static int find_block(const rm_context *context, const rm_null_part *part, const rm_null_part *around,
+                      double *m)
 {
     return rm_tall_reduce(context, (rm_tall){part->rows, part->vectors, part->vectors, part->k},
-                          around->vectors, around->shift + rm_part_row(around, part->first), m);
+                          around->vectors, around->correction + rm_part_row(around, part->first), m);
 }
 
-static int subtract_block(const rm_context *context, const rm_part *part, const rm_part *around, double *m)
+static int subtract_block(const rm_context *context, const rm_null_part *part, const rm_null_part *around,
+                          double *m)
 {
     const int64_t at = rm_part_row(around, part->first);
     if (around != part)
         rm_multiply(context, false, true, part->rows, part->vectors, around->vectors, -0.5, around->v + at,
-                    around->vectors, m, around->vectors, 1, part->shift, part->vectors);
+                    around->vectors, m, around->vectors, 1, part->correction, part->vectors);
     return rm_tall_expand(context, (rm_tall){part->rows, part->vectors, part->vectors, part->v},
-                          around->vectors, -0.5, m, around->shift + at);
+                          around->vectors, -0.5, m, around->correction + at);
 }
 
 static int for_blocks(const rm_context *context, const rm_projection *projection,
-                      int (*step)(const rm_context *, const rm_part *, const rm_part *, double *))
+                      int (*step)(const rm_context *, const rm_null_part *, const rm_null_part *, double *))
 {
     int status = 0;
-    for (const rm_part *part = projection->part; part < projection->part + projection->parts; part++) {
+    for (const rm_null_part *part = projection->part; part < projection->part + projection->parts; part++) {
         double *m = part->m;
-        for (const rm_part *around = part; around && !status; around = around->outer) {
+        for (const rm_null_part *around = part; around && !status; around = around->outer) {
             status = step(context, part, around, m);
             m += (int64_t)part->vectors * around->vectors;
         }
@@ -123,7 +127,7 @@ static int for_blocks(const rm_context *context, const rm_projection *projection
     return status;
 }
 
-int rm_shifts_find(const rm_context *context, rm_statistics *statistics)
+int rm_s_transformation_find(const rm_context *context, rm_statistics *statistics)
 {
     rm_projection *projection = &statistics->projection;
     int status =
@@ -133,14 +137,14 @@ int rm_shifts_find(const rm_context *context, rm_statistics *statistics)
     if (status)
         return status;
     int64_t entries = 0;
-    for (const rm_part *part = projection->part; part < projection->part + projection->parts; part++) {
+    for (const rm_null_part *part = projection->part; part < projection->part + projection->parts; part++) {
         measure_part(context, statistics, part);
         entries += (int64_t)part->vectors * (part->vectors + part->outer_vectors);
     }
     double *m = projection->m_storage = rm_allocate(context, entries, sizeof *m);
     if (!m)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (rm_part *part = projection->part; part < projection->part + projection->parts; part++) {
+    for (rm_null_part *part = projection->part; part < projection->part + projection->parts; part++) {
         part->m = m;
         m += (int64_t)part->vectors * (part->vectors + part->outer_vectors);
     }

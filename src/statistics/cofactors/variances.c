@@ -1,4 +1,4 @@
-/* The diagonal of Q, whose errors also decide how the rest of each unknown's cofactors are found. */
+/* The diagonal of Qxx, whose errors also decide how the rest of each unknown's cofactors are found. */
 #include "base/numbers.h"
 #include "statistics/workers.h"
 
@@ -11,18 +11,18 @@ static double carried(const rm_statistics *statistics, int32_t j, int32_t column
 {
     const rm_tall y = statistics->y;
     double entry = rm_unit_at(statistics->solver, j) * y.value[j * y.stride + column];
-    for (const rm_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer)
+    for (const rm_null_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer)
         for (int64_t e = 0; e < part->vectors; e++)
             entry -= part->v[rm_part_row(part, j) + e] * part->ky[e * y.columns + column];
     return entry;
 }
 
-/* A part's shift is not kept outside it. This is its term -V M / 2 at i, times the part's V at j. */
-static double outside_shift(const rm_part *inner, const rm_part *shared, int32_t i, int32_t j)
+/* A part's correction is not kept outside it. This is its term -V M / 2 at i, times the part's V at j. */
+static double outside_correction(const rm_null_part *inner, const rm_null_part *shared, int32_t i, int32_t j)
 {
     const double *v = inner->v + rm_part_row(inner, j);
     double sum = 0;
-    for (const rm_part *part = shared; part; part = part->outer) {
+    for (const rm_null_part *part = shared; part; part = part->outer) {
         const int64_t between = inner->outer_vectors - part->outer_vectors - part->vectors;
         const double *m = inner->m + (inner->vectors + between) * inner->vectors;
         for (int32_t e = 0; e < inner->vectors; e++)
@@ -35,18 +35,19 @@ static double outside_shift(const rm_part *inner, const rm_part *shared, int32_t
 double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z)
 {
     const rm_projection *projection = &statistics->projection;
-    const rm_part *shared = rm_part_of(projection, i), *inner = rm_part_of(projection, j);
+    const rm_null_part *shared = rm_part_of(projection, i), *inner = rm_part_of(projection, j);
     double sum = z * rm_unit_at(statistics->solver, i);
     if (shared == inner || !projection->nested) {
         sum *= rm_unit_at(statistics->solver, j);
         inner = shared = shared == inner ? shared : NULL;
     }
     for (; inner != shared; inner = inner->outer)
-        sum -= outside_shift(inner, shared, i, j);
-    for (const rm_part *part = shared; part; part = part->outer) {
+        sum -= outside_correction(inner, shared, i, j);
+    for (const rm_null_part *part = shared; part; part = part->outer) {
         const int64_t at_i = rm_part_row(part, i), at_j = rm_part_row(part, j);
         for (int32_t e = 0; e < part->vectors; e++)
-            sum -= part->v[at_i + e] * part->shift[at_j + e] + part->shift[at_i + e] * part->v[at_j + e];
+            sum -= part->v[at_i + e] * part->correction[at_j + e] +
+                   part->correction[at_i + e] * part->v[at_j + e];
     }
     for (int32_t c = 0; c < statistics->y.columns; c++)
         sum += rm_sign_of(statistics, c) * carried(statistics, i, c) * carried(statistics, j, c);
@@ -58,7 +59,7 @@ static double variance_error(const rm_statistics *statistics, int32_t j)
     const double unit = rm_unit_at(statistics->solver, j);
     double z_size = rm_noise_size(&statistics->z_noise, 1, &j, &unit);
     double y_size = rm_noise_size(&statistics->y_noise, 1, &j, &unit), y_square = 0;
-    for (const rm_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer) {
+    for (const rm_null_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer) {
         for (int32_t e = 0; e < part->vectors; e++) {
             z_size += fabs(part->v[rm_part_row(part, j) + e]) * part->z_spread[e];
             y_size += fabs(part->v[rm_part_row(part, j) + e]) * part->y_spread[e];

@@ -4,7 +4,7 @@
 #include "base/numbers.h"
 
 /* Costs are in flops. */
-enum { COST_PER_BLOCK = 3000, COST_PER_GATHERED = 20, LEAST_TASK = 2000000, MOST_SUBTREES = 512 };
+enum { COST_PER_SUPERNODE = 3000, COST_PER_GATHERED = 20, LEAST_TASK = 2000000, MOST_SUBTREES = 512 };
 
 typedef struct {
     const rm_context *context;
@@ -15,11 +15,11 @@ typedef struct {
     char *pool;
 } descent;
 
-static int32_t live_width(const rm_solver *solver, const rm_block *block)
+static int32_t live_width(const rm_solver *solver, const rm_supernode *supernode)
 {
-    int32_t width = block->pivots ? block->width : 0;
-    for (int32_t j = block->pivots; block->pivots && solver->dead && j < block->width; j++)
-        width -= solver->kind[block->column[j]] == RM_DEAD;
+    int32_t width = supernode->pivots ? supernode->width : 0;
+    for (int32_t j = supernode->pivots; supernode->pivots && solver->dead && j < supernode->width; j++)
+        width -= solver->kind[supernode->column[j]] == RM_DEAD;
     return width;
 }
 
@@ -27,52 +27,53 @@ static int lay_out(const rm_context *context, rm_inverse *inverse, int64_t *entr
 {
     const rm_factor *factor = inverse->solver->factor;
     inverse->owner = rm_allocate(context, factor->columns, sizeof *inverse->owner);
-    inverse->block = rm_allocate(context, factor->blocks, sizeof *inverse->block);
-    if (!inverse->owner || !inverse->block)
+    inverse->supernode = rm_allocate(context, factor->supernodes, sizeof *inverse->supernode);
+    if (!inverse->owner || !inverse->supernode)
         return ROWMERGE_OUT_OF_MEMORY;
     int64_t columns = 0;
-    for (int32_t b = 0; b < factor->blocks; b++) {
-        const rm_block *block = &factor->block[b];
-        const int32_t width = live_width(inverse->solver, block);
-        inverse->block[b] = (rm_inverse_block){block->first, block->pivots, .width = width};
+    for (int32_t b = 0; b < factor->supernodes; b++) {
+        const rm_supernode *supernode = &factor->supernode[b];
+        const int32_t width = live_width(inverse->solver, supernode);
+        inverse->supernode[b] = (rm_inverse_supernode){supernode->first, supernode->pivots, .width = width};
         columns += width;
-        *entries += rm_packed_offset(block->pivots, width);
-        for (int32_t j = 0; j < block->pivots + block->dead; j++)
-            inverse->owner[block->first + j] = b;
+        *entries += rm_packed_offset(supernode->pivots, width);
+        for (int32_t j = 0; j < supernode->pivots + supernode->dead; j++)
+            inverse->owner[supernode->first + j] = b;
     }
     int32_t *column = inverse->column_storage = rm_allocate(context, columns, sizeof *column);
     double *z = inverse->z_storage = rm_allocate(context, *entries, sizeof *z);
     if (!column || !z)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (rm_inverse_block *block = inverse->block; block < inverse->block + factor->blocks; block++) {
-        block->column = column;
-        block->z = z;
-        column += block->width;
-        z += rm_packed_offset(block->pivots, block->width);
+    for (rm_inverse_supernode *supernode = inverse->supernode;
+         supernode < inverse->supernode + factor->supernodes; supernode++) {
+        supernode->column = column;
+        supernode->z = z;
+        column += supernode->width;
+        z += rm_packed_offset(supernode->pivots, supernode->width);
     }
     return 0;
 }
 
-static double block_cost(const rm_inverse_block *block)
+static double supernode_cost(const rm_inverse_supernode *supernode)
 {
-    const double width = block->width, rest = block->width - block->pivots;
+    const double width = supernode->width, rest = supernode->width - supernode->pivots;
     const double flops = 2 * (width * width * width - rest * rest * rest) / 3;
-    return block->pivots ? flops + COST_PER_GATHERED * width * width + COST_PER_BLOCK : 1;
+    return supernode->pivots ? flops + COST_PER_GATHERED * width * width + COST_PER_SUPERNODE : 1;
 }
 
 static int split_tree(descent *d, double share)
 {
     const rm_factor *factor = d->inverse->solver->factor;
-    double *cost = rm_allocate(d->context, factor->blocks, sizeof *cost), total = 1;
+    double *cost = rm_allocate(d->context, factor->supernodes, sizeof *cost), total = 1;
     if (!cost)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t b = 0; b < factor->blocks; b++)
-        total += cost[b] = block_cost(&d->inverse->block[b]);
+    for (int32_t b = 0; b < factor->supernodes; b++)
+        total += cost[b] = supernode_cost(&d->inverse->supernode[b]);
     const double chosen = (double)d->context->options.task_flops;
     const double grain = chosen > 0 ? chosen : rm_larger(total / MOST_SUBTREES, LEAST_TASK);
     d->progress_per_cost = share / total;
     d->split = d->context->threads > 1 && total > 2 * grain;
-    const int status = rm_tasks_split(d->context, factor->blocks, factor->parent, cost, grain, &d->tasks);
+    const int status = rm_tasks_split(d->context, factor->supernodes, factor->parent, cost, grain, &d->tasks);
     rm_free(d->context, cost);
     return status;
 }
@@ -82,19 +83,19 @@ static int run_task(void *data, int32_t task, int worker, int64_t offset)
     const descent *d = data;
     (void)worker;
     for (int32_t b = d->tasks.first[task + 1] - 1; b >= d->tasks.first[task]; b--)
-        if (d->inverse->block[b].pivots > 0)
-            rm_inverse_block_fill(d->context, d->inverse, b, d->split, d->pool + offset);
+        if (d->inverse->supernode[b].pivots > 0)
+            rm_inverse_supernode_fill(d->context, d->inverse, b, d->split, d->pool + offset);
     return rm_progress_advance(d->context, d->tasks.cost[task] * d->progress_per_cost);
 }
 
 /* Gives each task's workspace, and returns the pool's size: room for every thread, as long as that is small
- * beside Z. Large blocks that then wait for room lose little, since all threads share their tiles. */
+ * beside Z. Large supernodes that then wait for room lose little, since all threads share their tiles. */
 static int64_t size_pool(const descent *d, int64_t entries, int64_t *need)
 {
     int64_t most = 0;
     for (int32_t t = 0; t < d->tasks.count; t++) {
         for (int32_t b = d->tasks.first[t]; b < d->tasks.first[t + 1]; b++) {
-            const int64_t bytes = rm_inverse_block_bytes(d->context, &d->inverse->block[b]);
+            const int64_t bytes = rm_inverse_supernode_bytes(d->context, &d->inverse->supernode[b]);
             need[t] = bytes > need[t] ? bytes : need[t];
         }
         most = need[t] > most ? need[t] : most;
@@ -129,26 +130,27 @@ int rm_inverse_build(const rm_context *context, const rm_solver *solver, const u
 void rm_inverse_release(const rm_context *context, rm_inverse *inverse)
 {
     rm_free(context, inverse->owner);
-    rm_free(context, inverse->block);
+    rm_free(context, inverse->supernode);
     rm_free(context, inverse->column_storage);
     rm_free(context, inverse->z_storage);
     *inverse = (rm_inverse){0};
 }
 
-bool rm_inverse_locate(const rm_inverse_block *block, int32_t count, const int32_t *place, int32_t *position)
+bool rm_inverse_locate(const rm_inverse_supernode *supernode, int32_t count, const int32_t *place,
+                       int32_t *position)
 {
     int32_t k = 0;
-    for (; k < count && place[k] < block->first + block->pivots; k++)
-        position[k] = place[k] - block->first;
-    for (int32_t at = block->pivots; k < count; position[k++] = at++) {
-        if (at == block->width)
+    for (; k < count && place[k] < supernode->first + supernode->pivots; k++)
+        position[k] = place[k] - supernode->first;
+    for (int32_t at = supernode->pivots; k < count; position[k++] = at++) {
+        if (at == supernode->width)
             return false;
         /* A station's unknowns follow one another, so most places need no search. */
-        if (block->column[at] == place[k])
+        if (supernode->column[at] == place[k])
             continue;
-        for (int32_t left = block->width - at; left > 1; left -= left / 2)
-            at += block->column[at + left / 2] <= place[k] ? left / 2 : 0;
-        if (block->column[at] != place[k])
+        for (int32_t left = supernode->width - at; left > 1; left -= left / 2)
+            at += supernode->column[at + left / 2] <= place[k] ? left / 2 : 0;
+        if (supernode->column[at] != place[k])
             return false;
     }
     return true;
@@ -157,29 +159,29 @@ bool rm_inverse_locate(const rm_inverse_block *block, int32_t count, const int32
 bool rm_inverse_entry(const rm_inverse *inverse, int32_t i, int32_t j, double *z)
 {
     const int32_t low = i < j ? i : j, high = i < j ? j : i;
-    const rm_inverse_block *block = &inverse->block[inverse->owner[low]];
+    const rm_inverse_supernode *supernode = &inverse->supernode[inverse->owner[low]];
     int32_t position;
     *z = 0;
     if (inverse->solver->kind[i] == RM_DEAD || inverse->solver->kind[j] == RM_DEAD)
         return true;
-    if (!rm_inverse_locate(block, 1, &high, &position))
+    if (!rm_inverse_locate(supernode, 1, &high, &position))
         return false;
-    *z = rm_inverse_row(block, low)[position];
+    *z = rm_inverse_row(supernode, low)[position];
     return true;
 }
 
 bool rm_inverse_form(const rm_inverse *inverse, int32_t count, const int32_t *place, const double *value,
                      int32_t *position, double *form)
 {
-    const rm_inverse_block *block = NULL;
+    const rm_inverse_supernode *supernode = NULL;
     *form = 0;
     for (int32_t i = 0; i < count; i++) {
-        if (!block || place[i] >= block->first + block->pivots) {
-            block = &inverse->block[inverse->owner[place[i]]];
-            if (!rm_inverse_locate(block, count - i, place + i, position + i))
+        if (!supernode || place[i] >= supernode->first + supernode->pivots) {
+            supernode = &inverse->supernode[inverse->owner[place[i]]];
+            if (!rm_inverse_locate(supernode, count - i, place + i, position + i))
                 return false;
         }
-        const double *z = rm_inverse_row(block, place[i]);
+        const double *z = rm_inverse_row(supernode, place[i]);
         double beyond = 0;
         for (int32_t j = i + 1; j < count; j++)
             beyond += z[position[j]] * value[j];

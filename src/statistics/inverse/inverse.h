@@ -6,18 +6,18 @@
 #include "kernels.h"
 #include "solve/state.h"
 
-/* The rows of Z at the pivots of one block of R. */
+/* The rows of Z at the pivots of one supernode of R. */
 typedef struct {
     int32_t first, pivots, width;
     int32_t *column; /* `width` places, ascending */
     double *z;       /* a packed trapezoid */
-} rm_inverse_block;
+} rm_inverse_supernode;
 
 typedef struct {
     const rm_solver *solver;
     const uint8_t *counted; /* D, per place */
-    int32_t *owner;         /* per place: its block */
-    rm_inverse_block *block;
+    int32_t *owner;         /* per place: its supernode */
+    rm_inverse_supernode *supernode;
     int32_t *column_storage;
     double *z_storage;
 } rm_inverse;
@@ -27,15 +27,16 @@ int rm_inverse_build(const rm_context *context, const rm_solver *solver, const u
                      rm_inverse *inverse);
 void rm_inverse_release(const rm_context *context, rm_inverse *inverse);
 
-/* The row of Z at a place of this block, to be indexed by positions in the block's columns. */
-static inline double *rm_inverse_row(const rm_inverse_block *block, int32_t place)
+/* The row of Z at a place of this supernode, to be indexed by positions in the supernode's columns. */
+static inline double *rm_inverse_row(const rm_inverse_supernode *supernode, int32_t place)
 {
-    const int64_t i = place - block->first;
-    return block->z + (rm_packed_offset(i, block->width) - i);
+    const int64_t i = place - supernode->first;
+    return supernode->z + (rm_packed_offset(i, supernode->width) - i);
 }
 
-/* The positions of ascending places among a block's columns. False if one is not there. */
-bool rm_inverse_locate(const rm_inverse_block *block, int32_t count, const int32_t *place, int32_t *position);
+/* The positions of ascending places among a supernode's columns. False if one is not there. */
+bool rm_inverse_locate(const rm_inverse_supernode *supernode, int32_t count, const int32_t *place,
+                       int32_t *position);
 /* Z's entry at two places. False if it lies outside the pattern. */
 bool rm_inverse_entry(const rm_inverse *inverse, int32_t i, int32_t j, double *z);
 /* a^T Z a, for entries at ascending places, none of them dead. False if a pair lies outside the pattern.
@@ -43,9 +44,9 @@ bool rm_inverse_entry(const rm_inverse *inverse, int32_t i, int32_t j, double *z
 bool rm_inverse_form(const rm_inverse *inverse, int32_t count, const int32_t *place, const double *value,
                      int32_t *position, double *form);
 
-/* inverse_block.c: fills in one block, once its ancestors are done. With `split` it may create tasks. */
-int64_t rm_inverse_block_bytes(const rm_context *context, const rm_inverse_block *block);
-void rm_inverse_block_fill(const rm_context *context, const rm_inverse *inverse, int32_t number, bool split,
-                           void *workspace);
+/* inverse_block.c: fills in one supernode, once its ancestors are done. With `split` it may create tasks. */
+int64_t rm_inverse_supernode_bytes(const rm_context *context, const rm_inverse_supernode *supernode);
+void rm_inverse_supernode_fill(const rm_context *context, const rm_inverse *inverse, int32_t number,
+                               bool split, void *workspace);
 
 #endif

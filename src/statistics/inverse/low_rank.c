@@ -7,8 +7,9 @@
 #include "base/numbers.h"
 #include "statistics/state.h"
 
-/* A place is loose if its pivot lies this many powers of two below the mean, and if its block's subtree holds
- * at least one in LEAST_SHARE of all places. Below a smaller subtree's pivot, solves cost less than a column.
+/* A place is loose if its pivot lies this many powers of two below the mean, and if its supernode's subtree
+ * holds at least one in LEAST_SHARE of all places. Below a smaller subtree's pivot, solves cost less than a
+ * column.
  */
 enum { LOOSE_EXPONENT = 8, LEAST_SHARE = 256, MOST_LOOSE = 16 };
 
@@ -21,9 +22,10 @@ typedef struct {
 static double loose_limit(const rm_factor *factor)
 {
     int64_t sum = 0, count = 0;
-    for (const rm_block *block = factor->block; block < factor->block + factor->blocks; block++)
-        for (int32_t i = block->hard; i < block->pivots; i++, count++)
-            sum += rm_exponent(rm_pivot_size(block, i));
+    for (const rm_supernode *supernode = factor->supernode;
+         supernode < factor->supernode + factor->supernodes; supernode++)
+        for (int32_t i = supernode->hard; i < supernode->pivots; i++, count++)
+            sum += rm_exponent(rm_pivot_size(supernode, i));
     return count ? rm_power_of_two((int)(sum / count) - LOOSE_EXPONENT) : 0;
 }
 
@@ -44,17 +46,17 @@ static int find_loose(const rm_context *context, const rm_statistics *statistics
 {
     const rm_factor *factor = statistics->solver->factor;
     const double limit = loose_limit(factor);
-    int32_t *below = rm_allocate_zeroed(context, factor->blocks, sizeof *below);
+    int32_t *below = rm_allocate_zeroed(context, factor->supernodes, sizeof *below);
     if (!below)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t b = 0; b < factor->blocks; b++) {
-        const rm_block *block = &factor->block[b];
-        below[b] += block->pivots + block->dead;
+    for (int32_t b = 0; b < factor->supernodes; b++) {
+        const rm_supernode *supernode = &factor->supernode[b];
+        below[b] += supernode->pivots + supernode->dead;
         if (factor->parent[b] >= 0)
             below[factor->parent[b]] += below[b];
-        for (int32_t i = 0; i < block->pivots && below[b] >= factor->columns / LEAST_SHARE; i++)
-            if (statistics->counted[block->first + i] && rm_pivot_size(block, i) < limit)
-                keep_if_loosest(loose, block->first + i, rm_pivot_size(block, i));
+        for (int32_t i = 0; i < supernode->pivots && below[b] >= factor->columns / LEAST_SHARE; i++)
+            if (statistics->counted[supernode->first + i] && rm_pivot_size(supernode, i) < limit)
+                keep_if_loosest(loose, supernode->first + i, rm_pivot_size(supernode, i));
     }
     rm_free(context, below);
     return 0;

@@ -12,7 +12,7 @@
 /* An entry of R or Y may itself be wrong by this share of its largest fellow. That matters only beside an
  * unknown whose variance is larger by many orders. */
 static const double entry_error = 256 * DBL_EPSILON;
-enum { BLOCKS_PER_CHUNK = 64, PLACES_PER_CHUNK = 8192 };
+enum { SUPERNODES_PER_CHUNK = 64, PLACES_PER_CHUNK = 8192 };
 
 typedef struct {
     const rm_statistics *statistics;
@@ -47,19 +47,20 @@ static double row_size(int32_t count, const double *r, const double *deviation, 
     return sqrt(terms + entries / precision);
 }
 
-static int seed_block(void *data, int64_t number, rm_statistics_worker *worker)
+static int seed_supernode(void *data, int64_t number, rm_statistics_worker *worker)
 {
     const survey *s = data;
-    const rm_block *block = &s->statistics->solver->factor->block[number];
+    const rm_supernode *supernode = &s->statistics->solver->factor->supernode[number];
     double *deviation = worker->scratch;
-    for (int32_t k = 0; k < (block->pivots ? block->width : block->dead); k++)
-        deviation[k] = s->noise->deviation[block->column[k]];
-    for (int32_t i = 0; i < block->pivots + block->dead; i++) {
-        const double size = i < block->pivots
-                                ? row_size(block->width - i, block->r + rm_packed_offset(i, block->width),
-                                           deviation + i, s->precision)
-                                : deviation[i];
-        for (int64_t at = (int64_t)(block->first + i) * RM_PROBES, p = 0; p < RM_PROBES; p++)
+    for (int32_t k = 0; k < (supernode->pivots ? supernode->width : supernode->dead); k++)
+        deviation[k] = s->noise->deviation[supernode->column[k]];
+    for (int32_t i = 0; i < supernode->pivots + supernode->dead; i++) {
+        const double size =
+            i < supernode->pivots
+                ? row_size(supernode->width - i, supernode->r + rm_packed_offset(i, supernode->width),
+                           deviation + i, s->precision)
+                : deviation[i];
+        for (int64_t at = (int64_t)(supernode->first + i) * RM_PROBES, p = 0; p < RM_PROBES; p++)
             s->noise->probe[at + p] = size * rm_scatter((uint64_t)(at + p));
     }
     return 0;
@@ -69,7 +70,7 @@ static int find_noise(const rm_context *context, survey s)
 {
     const rm_solver *solver = s.statistics->solver;
     const int64_t n = solver->factor->columns;
-    const rm_loop seeding = {solver->factor->blocks, BLOCKS_PER_CHUNK, seed_block, &s,
+    const rm_loop seeding = {solver->factor->supernodes, SUPERNODES_PER_CHUNK, seed_supernode, &s,
                              .scratch_bytes = solver->r.widest * (int64_t)sizeof(double)};
     s.noise->deviation = rm_allocate(context, n, sizeof *s.noise->deviation);
     s.noise->probe = rm_allocate(context, n * RM_PROBES, sizeof *s.noise->probe);

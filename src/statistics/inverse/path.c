@@ -3,8 +3,8 @@
 #include <float.h>
 
 #include "base/blas.h"
-#include "base/numbers.h"
 #include "base/keys.h"
+#include "base/numbers.h"
 
 /* The error of an entry before its division by the pivot, beside the largest such entry. */
 static const double solve_error = 16 * DBL_EPSILON;
@@ -17,8 +17,8 @@ int rm_path_init(const rm_context *context, const rm_statistics *statistics, rm_
     const int64_t small = solver->border.unknowns + rm_soft_gain(&solver->border).columns;
     *path = (rm_path){context, .statistics = statistics};
     path->x = rm_allocate_zeroed(context, solver->factor->columns, sizeof *path->x);
-    path->visit = rm_allocate(context, solver->factor->blocks, sizeof *path->visit);
-    path->visited = rm_allocate_zeroed(context, solver->factor->blocks, sizeof *path->visited);
+    path->visit = rm_allocate(context, solver->factor->supernodes, sizeof *path->visit);
+    path->visited = rm_allocate_zeroed(context, solver->factor->supernodes, sizeof *path->visited);
     path->gathered = rm_allocate(context, solver->r.widest, sizeof *path->gathered);
     path->reduced = rm_allocate(context, small, sizeof *path->reduced);
     return path->x && path->visit && path->visited && path->gathered && path->reduced
@@ -36,16 +36,17 @@ void rm_path_release(const rm_context *context, rm_path *path)
     *path = (rm_path){0};
 }
 
-static const rm_block *block_at(const rm_path *path, int32_t k)
+static const rm_supernode *supernode_at(const rm_path *path, int32_t k)
 {
-    return &path->statistics->solver->factor->block[rm_key_place(path->visit[k])];
+    return &path->statistics->solver->factor->supernode[rm_key_place(path->visit[k])];
 }
 
 void rm_path_clear(rm_path *path)
 {
     for (int32_t k = 0; k < path->count; k++) {
-        const rm_block *block = block_at(path, k);
-        memset(path->x + block->first, 0, (size_t)(block->pivots + block->dead) * sizeof *path->x);
+        const rm_supernode *supernode = supernode_at(path, k);
+        memset(path->x + supernode->first, 0,
+               (size_t)(supernode->pivots + supernode->dead) * sizeof *path->x);
         path->visited[rm_key_place(path->visit[k])] = 0;
     }
     path->count = 0;
@@ -61,11 +62,11 @@ double *rm_path_at(rm_path *path, int32_t place)
     return path->x + place;
 }
 
-void rm_path_load_unknown(rm_path *path, int32_t j, const rm_part *stop)
+void rm_path_load_unknown(rm_path *path, int32_t j, const rm_null_part *stop)
 {
     int32_t first = j, end = j + 1;
     *rm_path_at(path, j) = 1;
-    for (const rm_part *part = rm_part_of(&path->statistics->projection, j); part != stop;
+    for (const rm_null_part *part = rm_part_of(&path->statistics->projection, j); part != stop;
          part = part->outer) {
         const double *v = part->v + rm_part_row(part, j);
         first = part->first;
@@ -83,33 +84,33 @@ void rm_path_load_unknown(rm_path *path, int32_t j, const rm_part *stop)
             path->x[i] *= rm_unit_at(path->statistics->solver, i);
 }
 
-static void solve_block(const rm_path *path, const rm_block *block, bool forward)
+static void solve_supernode(const rm_path *path, const rm_supernode *supernode, bool forward)
 {
     const rm_kernels *kernels = path->context->kernels;
-    if (block->pivots == 0)
+    if (supernode->pivots == 0)
         return;
-    for (int32_t j = 0; j < block->width; j++)
-        path->gathered[j] = path->x[block->column[j]];
-    (forward ? kernels->solve_forward : kernels->solve_backward)(block->pivots, block->width, block->r, 1,
-                                                                 path->gathered);
-    for (int32_t j = 0; j < (forward ? block->width : block->pivots); j++)
-        path->x[block->column[j]] = path->gathered[j];
+    for (int32_t j = 0; j < supernode->width; j++)
+        path->gathered[j] = path->x[supernode->column[j]];
+    (forward ? kernels->solve_forward : kernels->solve_backward)(supernode->pivots, supernode->width,
+                                                                 supernode->r, 1, path->gathered);
+    for (int32_t j = 0; j < (forward ? supernode->width : supernode->pivots); j++)
+        path->x[supernode->column[j]] = path->gathered[j];
 }
 
 void rm_path_forward(rm_path *path)
 {
     rm_keys_sort(path->count, path->visit);
     for (int32_t k = 0; k < path->count; k++)
-        solve_block(path, block_at(path, k), true);
+        solve_supernode(path, supernode_at(path, k), true);
 }
 
 static double entry_noise(const rm_path *path)
 {
     double largest = 0;
     for (int32_t k = 0; k < path->count; k++) {
-        const rm_block *block = block_at(path, k);
-        for (int32_t i = 0; i < block->pivots; i++)
-            largest = rm_larger(largest, fabs(path->x[block->first + i]) * rm_pivot_size(block, i));
+        const rm_supernode *supernode = supernode_at(path, k);
+        for (int32_t i = 0; i < supernode->pivots; i++)
+            largest = rm_larger(largest, fabs(path->x[supernode->first + i]) * rm_pivot_size(supernode, i));
     }
     return solve_error * largest;
 }
@@ -121,8 +122,8 @@ static void keep_counted(const rm_path *path, const uint8_t *counted)
     for (int32_t e = border->rows; e < border->unknowns; e++)
         path->reduced[e] = path->x[border->place[e - border->rows]];
     for (int32_t k = 0; k < path->count; k++) {
-        const rm_block *block = block_at(path, k);
-        for (int32_t j = block->first; j < block->first + block->pivots + block->dead; j++)
+        const rm_supernode *supernode = supernode_at(path, k);
+        for (int32_t j = supernode->first; j < supernode->first + supernode->pivots + supernode->dead; j++)
             path->x[j] = counted[j] ? path->x[j] : 0;
     }
 }
@@ -134,9 +135,10 @@ static double *reduce(const rm_path *path)
     const rm_tall gain = rm_soft_gain(border);
     memset(path->reduced, 0, (size_t)border->rows * sizeof *path->reduced);
     for (int32_t k = 0; k < path->count; k++) {
-        const rm_block *block = block_at(path, k);
-        rm_multiply(path->context, false, false, 1, border->rows, block->pivots, 1, path->x + block->first, 0,
-                    border->span.value + block->first * border->span.stride, border->span.stride, 1,
+        const rm_supernode *supernode = supernode_at(path, k);
+        rm_multiply(path->context, false, false, 1, border->rows, supernode->pivots, 1,
+                    path->x + supernode->first, 0,
+                    border->span.value + supernode->first * border->span.stride, border->span.stride, 1,
                     path->reduced, 0);
     }
     rm_multiply(path->context, false, false, 1, gain.columns, gain.rows, 1, path->reduced, 0, gain.value,
@@ -144,14 +146,14 @@ static double *reduce(const rm_path *path)
     return path->reduced + gain.rows;
 }
 
-/* x -= U reduced, which reaches every block. */
+/* x -= U reduced, which reaches every supernode. */
 static void subtract_span(rm_path *path)
 {
     const rm_solver *solver = path->statistics->solver;
     const rm_tall span = solver->border.span;
     rm_multiply(path->context, false, true, span.rows, 1, span.columns, -1, span.value, span.stride,
                 path->reduced, span.columns, 1, path->x, 1);
-    path->count = solver->factor->blocks;
+    path->count = solver->factor->supernodes;
     for (int32_t b = 0; b < path->count; b++) {
         path->visited[b] = 1;
         path->visit[b] = rm_key(b, 0);
@@ -175,9 +177,10 @@ static rm_estimate add_border(rm_path *path, rm_estimate counted, double noise)
     rm_estimate square = {sum_of_squares(gain.columns, reduce(path)), counted.error};
     for (int32_t e = border->rows; e < border->unknowns; e++) {
         const int32_t place = border->place[e - border->rows];
-        const rm_block *block = &statistics->solver->factor->block[statistics->inverse.owner[place]];
+        const rm_supernode *supernode =
+            &statistics->solver->factor->supernode[statistics->inverse.owner[place]];
         const double u = fabs(path->reduced[e]),
-                     error = rm_smaller(u, noise / rm_pivot_size(block, place - block->first));
+                     error = rm_smaller(u, noise / rm_pivot_size(supernode, place - supernode->first));
         for (const double *g = gain.value + e * gain.stride, *end = g + gain.columns; g < end; g++)
             square.error += (2 * error + solve_error * u) * *g * (u * *g);
     }
@@ -197,11 +200,11 @@ rm_estimate rm_path_square(rm_path *path)
     rm_estimate square = {0, 0};
     keep_counted(path, path->statistics->counted);
     for (int32_t k = 0; k < path->count; k++) {
-        const rm_block *block = block_at(path, k);
-        for (int32_t i = block->hard; i < block->pivots; i++) {
-            const double u = fabs(path->x[block->first + i]);
+        const rm_supernode *supernode = supernode_at(path, k);
+        for (int32_t i = supernode->hard; i < supernode->pivots; i++) {
+            const double u = fabs(path->x[supernode->first + i]);
             square.value += u * u;
-            square.error += 2 * u * rm_smaller(u, noise / rm_pivot_size(block, i));
+            square.error += 2 * u * rm_smaller(u, noise / rm_pivot_size(supernode, i));
         }
     }
     return path->statistics->solver->border.rows ? add_border(path, square, noise) : square;
@@ -228,5 +231,5 @@ void rm_path_backward(rm_path *path, bool whole)
     if (whole && path->statistics->solver->border.rows)
         apply_border(path);
     for (int32_t k = path->count - 1; k >= 0; k--)
-        solve_block(path, block_at(path, k), false);
+        solve_supernode(path, supernode_at(path, k), false);
 }

@@ -1,5 +1,5 @@
-/* Solves with one sparse vector, on one thread. They visit only the blocks on the paths from the vector's
- * places to the roots, and a place's result does not depend on which other blocks are visited. */
+/* Solves with one sparse vector, on one thread. They visit only the supernodes on the paths from the vector's
+ * places to the roots, and a place's result does not depend on which other supernodes are visited. */
 #ifndef RM_PATH_H
 #define RM_PATH_H
 
@@ -8,9 +8,9 @@
 typedef struct {
     const rm_context *context;
     const rm_statistics *statistics;
-    double *x; /* by place; zero outside the visited blocks */
+    double *x; /* by place; zero outside the visited supernodes */
     int32_t count;
-    int64_t *visit; /* the blocks, as keys (keys.h) */
+    int64_t *visit; /* the supernodes, as keys (keys.h) */
     uint8_t *visited;
     double *gathered;
     double *reduced; /* B^T u, then G^T B^T u */
@@ -24,7 +24,7 @@ void rm_path_clear(rm_path *path);
 /* Includes a place in the solves that follow, and gives its entry. */
 double *rm_path_at(rm_path *path, int32_t place);
 /* Sets the zero vector to S T^T e_j, where T leaves out the part `stop` and those around it, if not NULL. */
-void rm_path_load_unknown(rm_path *path, int32_t j, const rm_part *stop);
+void rm_path_load_unknown(rm_path *path, int32_t j, const rm_null_part *stop);
 
 /* x = R^-T x, the first step of all below. */
 void rm_path_forward(rm_path *path);

@@ -1,5 +1,5 @@
-/* One block of Z, by Takahashi's recurrence. With R's rows divided by their pivots into N, N Z is lower
- * triangular with the diagonal D / pivot^2. The block is filled as a square, a panel at a time, upwards:
+/* One supernode of Z, by Takahashi's recurrence. With R's rows divided by their pivots into N, N Z is lower
+ * triangular with the diagonal D / pivot^2. The supernode is filled as a square, a panel at a time, upwards:
  *
  *                 N                 Z
  *     panel    [ U  S ]       [ Z11  Z12 ]       Z12 = -U^-1 S Z22, in tiles of columns
@@ -9,8 +9,8 @@
 #include <string.h>
 
 #include "base/blas.h"
-#include "statistics/inverse/inverse.h"
 #include "base/keys.h"
+#include "statistics/inverse/inverse.h"
 
 enum { PANEL_ROWS = 32, TILE_COLUMNS = 96, LEAST_SPLIT_FLOPS = 4000000 };
 enum { LINE = 8 /* doubles in a cache line */ };
@@ -18,7 +18,7 @@ enum { LINE = 8 /* doubles in a cache line */ };
 typedef struct {
     const rm_context *context;
     const rm_inverse *inverse;
-    const rm_inverse_block *block;
+    const rm_inverse_supernode *supernode;
     int64_t width, stride, panel, tile;
     int64_t top, rows; /* the current panel; what is known begins at top + rows */
 
@@ -27,7 +27,7 @@ typedef struct {
     double *triangle;  /* U, packed */
     double *product;   /* each tile's Z12 */
     double *corner;    /* each tile's share of -S Z21 */
-    int64_t *key;      /* the columns, with their indices in R's block */
+    int64_t *key;      /* the columns, with their indices in R's supernode */
     int32_t *position; /* `width` per tile */
 } job;
 
@@ -47,10 +47,10 @@ static void *take(char *workspace, int64_t *used, int64_t bytes)
 static int64_t carve(job *j, char *workspace)
 {
     const rm_options *options = &j->context->options;
-    const int64_t width = j->width = j->block->width, real = sizeof(double);
+    const int64_t width = j->width = j->supernode->width, real = sizeof(double);
     /* An odd number of lines keeps the rows of a tile in different sets of the cache. */
     j->stride = ((width + LINE - 1) / LINE | 1) * LINE;
-    j->panel = least(options->panel_columns ? options->panel_columns : PANEL_ROWS, j->block->pivots);
+    j->panel = least(options->panel_columns ? options->panel_columns : PANEL_ROWS, j->supernode->pivots);
     j->tile = options->tile_columns ? options->tile_columns : TILE_COLUMNS;
     const int64_t tiles = width / j->tile + 1;
     int64_t used = 0;
@@ -64,20 +64,20 @@ static int64_t carve(job *j, char *workspace)
     return used;
 }
 
-int64_t rm_inverse_block_bytes(const rm_context *context, const rm_inverse_block *block)
+int64_t rm_inverse_supernode_bytes(const rm_context *context, const rm_inverse_supernode *supernode)
 {
-    return carve(&(job){context, .block = block}, NULL);
+    return carve(&(job){context, .supernode = supernode}, NULL);
 }
 
-static void list_columns(const job *j, const rm_block *r)
+static void list_columns(const job *j, const rm_supernode *r)
 {
     const uint8_t *kind = j->inverse->solver->kind;
     for (int32_t k = 0, live = 0; k < r->width; k++)
         if (kind[r->column[k]] != RM_DEAD)
             j->key[live++] = rm_key(r->column[k], k);
-    rm_keys_sort(j->block->width - r->pivots, j->key + r->pivots);
+    rm_keys_sort(j->supernode->width - r->pivots, j->key + r->pivots);
     for (int64_t k = 0; k < j->width; k++)
-        j->block->column[k] = rm_key_place(j->key[k]);
+        j->supernode->column[k] = rm_key_place(j->key[k]);
 }
 
 /* Copies some rows of the square, in some columns beyond their diagonal, to the other side of it. */
@@ -96,12 +96,12 @@ static void mirror(const job *j, int64_t top, int64_t bottom, int64_t from, int6
 
 static void gather_tile(const job *j, int64_t tile, int64_t from, int64_t to)
 {
-    const int32_t *place = j->block->column;
+    const int32_t *place = j->supernode->column;
     int32_t *position = j->position + tile * j->width;
-    const rm_inverse_block *above = NULL;
+    const rm_inverse_supernode *above = NULL;
     for (int64_t i = from; i < to; i++) {
         if (!above || place[i] >= above->first + above->pivots) {
-            above = &j->inverse->block[j->inverse->owner[place[i]]];
+            above = &j->inverse->supernode[j->inverse->owner[place[i]]];
             rm_inverse_locate(above, (int32_t)(j->width - i), place + i, position + i);
         }
         const double *z = rm_inverse_row(above, place[i]);
@@ -144,17 +144,17 @@ static int64_t for_tiles(const job *j, bool split, void (*work)(const job *, int
 }
 
 /* Leaves D / pivot^2 on the square's diagonal. */
-static void load_panel(const job *j, const rm_block *block)
+static void load_panel(const job *j, const rm_supernode *supernode)
 {
     for (int64_t i = 0; i < j->rows; i++) {
         const int64_t at = j->top + i;
-        const double *r = block->r + (rm_packed_offset(at, block->width) - at), inverse = 1 / r[at];
+        const double *r = supernode->r + (rm_packed_offset(at, supernode->width) - at), inverse = 1 / r[at];
         double *n = j->n + i * j->stride;
         n[at] = 1;
         for (int64_t k = at + 1; k < j->width; k++)
             n[k] = r[rm_key_index(j->key[k])] * inverse;
         memcpy(j->triangle + rm_packed_offset(i, j->rows), n + at, (size_t)(j->rows - i) * sizeof *n);
-        j->square[at * j->stride + at] = j->inverse->counted[block->first + at] ? inverse * inverse : 0;
+        j->square[at * j->stride + at] = j->inverse->counted[supernode->first + at] ? inverse * inverse : 0;
     }
 }
 
@@ -176,16 +176,16 @@ static void finish_panel(const job *j, int64_t tiles)
             sum[i] -= u[k] * sum[k];
         }
         z[i * stride + i] += sum[i];
-        memcpy(j->block->z + rm_packed_offset(j->top + i, j->width), z + i * stride + i,
+        memcpy(j->supernode->z + rm_packed_offset(j->top + i, j->width), z + i * stride + i,
                (size_t)(j->width - j->top - i) * sizeof *z);
     }
 }
 
-void rm_inverse_block_fill(const rm_context *context, const rm_inverse *inverse, int32_t number, bool split,
-                           void *workspace)
+void rm_inverse_supernode_fill(const rm_context *context, const rm_inverse *inverse, int32_t number,
+                               bool split, void *workspace)
 {
-    const rm_block *r = &inverse->solver->factor->block[number];
-    job j = {context, inverse, &inverse->block[number], .top = r->pivots};
+    const rm_supernode *r = &inverse->solver->factor->supernode[number];
+    job j = {context, inverse, &inverse->supernode[number], .top = r->pivots};
     carve(&j, workspace);
     list_columns(&j, r);
     for_tiles(&j, split, gather_tile);

@@ -2,7 +2,7 @@
  *
  * A blunder in the equation moves B's right-hand side along a vector c, and the equation itself is the
  * combination p of B's rows, with p^T c = 1. Both are zero outside the equation's covariance block, and
- * without one they are a unit vector. With P = I - B Q B^T, the redundancy number is p^T P c, and the
+ * without one they are a unit vector. With P = I - B Qxx B^T, the redundancy number is p^T P c, and the
  * residuals show the share c^T P c / c^T c of the blunder's square. */
 #ifndef RM_EQUATION_H
 #define RM_EQUATION_H

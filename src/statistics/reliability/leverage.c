@@ -1,7 +1,7 @@
 #include "statistics/reliability/leverage.h"
 
-#include "base/numbers.h"
 #include "base/keys.h"
+#include "base/numbers.h"
 
 int64_t rm_combined_row_bytes(const rm_rows *rows)
 {

@@ -1,10 +1,10 @@
-/* The leverage b^T Q b of a unit combination b of weighted equations (equation.h), which lies in [0, 1] and
+/* The leverage b^T Qxx b of a unit combination b of weighted equations (equation.h), which lies in [0, 1] and
  * does not depend on the datum. There are three ways to it, each safer and slower than the one before. */
 #ifndef RM_LEVERAGE_H
 #define RM_LEVERAGE_H
 
-#include "statistics/reliability/equation.h"
 #include "statistics/inverse/path.h"
+#include "statistics/reliability/equation.h"
 
 /* A combination's entries that are not zero, scaled, and the room to find them. The first `live` are at
  * ascending places; the others are at dead ones. */

@@ -21,8 +21,8 @@ typedef struct {
     bool dense_changed;
 } admission;
 
-/* The rows of a kind must still form one level. Constraints that R holds none of get a new unit. */
-static int check_level(const admission *a, bool constraints)
+/* The rows of a kind must still form one class. Constraints that R holds none of get a new unit. */
+static int check_class(const admission *a, bool constraints)
 {
     const rm_rows *rows = a->changes->rows;
     rm_factor *factor = a->update->factor;
@@ -41,7 +41,7 @@ static int check_level(const admission *a, bool constraints)
     if (constraints && a->update->hard == 0)
         factor->unit[1] = rm_power_of_two(-high);
     const int top = high + rm_exponent(factor->unit[constraints]);
-    return high - low <= RM_WIDE_LEVEL && abs(top) <= RM_WIDE_LEVEL ? 0 : RM_REFACTOR;
+    return high - low <= RM_WIDE_CLASS && abs(top) <= RM_WIDE_CLASS ? 0 : RM_REFACTOR;
 }
 
 static int screen(admission *a, int32_t i, rm_row row)
@@ -185,7 +185,7 @@ int rm_update_admit(rm_update *update, const rm_changes *changes, bool *dense_ch
     for (int32_t i = changes->first_new; !status && i < changes->rows->count; i++)
         status = admit_new(&a, i);
     for (int kind = 0; !status && kind < 2; kind++)
-        status = a.unusual[kind] ? check_level(&a, kind) : 0;
+        status = a.unusual[kind] ? check_class(&a, kind) : 0;
     if (!status)
         status = rm_rows_status(update->context, changes->before);
     *dense_changed = a.dense_changed;

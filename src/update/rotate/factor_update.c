@@ -1,7 +1,7 @@
 #include "update/rotate/visit.h"
 
-#include "base/parallel.h"
 #include "base/numbers.h"
+#include "base/parallel.h"
 #include "factor/renumber.h"
 
 /* What a fresh factorization costs to set up, and what an entry of the matrix costs it and a fresh analysis.
@@ -9,7 +9,7 @@
 enum { SETUP_COST = 200000, ASSEMBLY_COST = 200, ANALYSIS_COST = 1000 };
 /* R may grow by half, and by this many entries, before a new order is worth finding. */
 enum { FREE_FILL = 4096 };
-enum { BLOCKS_PER_CHUNK = 4096 };
+enum { SUPERNODES_PER_CHUNK = 4096 };
 
 static double fresh_cost(const rm_update *update, const rm_changes *changes)
 {
@@ -24,19 +24,19 @@ static int begin(rm_update *update, const rm_changes *changes)
     rm_factor *factor = update->factor;
     update->home = rm_update_take(update, factor->columns, sizeof *update->home);
     update->local = rm_update_take(update, factor->columns, sizeof *update->local);
-    update->mark = rm_update_take(update, factor->blocks, sizeof *update->mark);
+    update->mark = rm_update_take(update, factor->supernodes, sizeof *update->mark);
     if (!update->home || !update->local || !update->mark)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t b = 0; b < factor->blocks; b++) {
-        const rm_block *block = &factor->block[b];
-        for (int32_t j = block->first; j < block->first + rm_own_places(block); j++) {
+    for (int32_t b = 0; b < factor->supernodes; b++) {
+        const rm_supernode *supernode = &factor->supernode[b];
+        for (int32_t j = supernode->first; j < supernode->first + rm_own_places(supernode); j++) {
             update->home[j] = b;
             update->local[factor->order[j]] = j;
         }
         update->mark[b] = 0;
-        update->entries += rm_block_entries(block);
-        update->hard += block->hard;
-        update->dead += block->dead;
+        update->entries += rm_supernode_entries(supernode);
+        update->hard += supernode->hard;
+        update->dead += supernode->dead;
     }
     if (factor->history.rows == 0)
         factor->history.fresh_entries = update->entries;
@@ -58,27 +58,27 @@ static void rename_columns(void *data, int64_t chunk, int worker)
     const rm_factor *factor = update->factor;
     const int32_t *place = update->local;
     (void)worker;
-    for (int64_t b = chunk * BLOCKS_PER_CHUNK; b < (chunk + 1) * BLOCKS_PER_CHUNK && b < factor->blocks;
-         b++) {
-        const rm_block block = factor->block[b];
-        for (int32_t j = 0; j < block.width; j++)
-            block.column[j] = place[block.column[j]];
+    for (int64_t b = chunk * SUPERNODES_PER_CHUNK;
+         b < (chunk + 1) * SUPERNODES_PER_CHUNK && b < factor->supernodes; b++) {
+        const rm_supernode supernode = factor->supernode[b];
+        for (int32_t j = 0; j < supernode.width; j++)
+            supernode.column[j] = place[supernode.column[j]];
     }
 }
 
-/* Makes each block's own places contiguous again. */
+/* Makes each supernode's own places contiguous again. */
 static int renumber(rm_update *update)
 {
     rm_factor *factor = update->factor;
     const rm_context *context = update->context;
     int32_t *place = update->local;
-    for (int32_t b = 0, next = 0; b < factor->blocks; b++) {
-        rm_block *block = &factor->block[b];
-        block->first = next;
-        for (int32_t j = 0; j < rm_own_places(block); j++)
-            place[block->column[j]] = next++;
+    for (int32_t b = 0, next = 0; b < factor->supernodes; b++) {
+        rm_supernode *supernode = &factor->supernode[b];
+        supernode->first = next;
+        for (int32_t j = 0; j < rm_own_places(supernode); j++)
+            place[supernode->column[j]] = next++;
     }
-    rm_parallel_for(context, ((int64_t)factor->blocks + BLOCKS_PER_CHUNK - 1) / BLOCKS_PER_CHUNK,
+    rm_parallel_for(context, ((int64_t)factor->supernodes + SUPERNODES_PER_CHUNK - 1) / SUPERNODES_PER_CHUNK,
                     rename_columns, update);
     const int status = rm_permute(context, place, factor->columns, sizeof *factor->order, factor->order);
     return status ? status
@@ -92,7 +92,7 @@ static void sum_up(const rm_update *update, rm_update_outcome *outcome)
     for (const rm_visit *visit = update->visit; visit < update->visit + update->visits; visit++) {
         factor->largest = rm_larger(factor->largest, visit->largest);
         outcome->redundancy = rm_smaller(outcome->redundancy, visit->redundancy);
-        outcome->growth *= visit->growth;
+        outcome->error_growth *= visit->error_growth;
     }
     for (int32_t j = 0; update->dropped && j < factor->columns; j++)
         update->dropped[j] = sqrt(update->dropped[j]);
@@ -102,7 +102,7 @@ int rm_factor_update(const rm_context *context, rm_factor *factor, const rm_chan
                      rm_update_outcome *outcome)
 {
     rm_update update = {.context = context, .factor = factor};
-    *outcome = (rm_update_outcome){.redundancy = 1, .growth = 1};
+    *outcome = (rm_update_outcome){.redundancy = 1, .error_growth = 1};
     int status = begin(&update, changes);
     if (!status)
         status = rm_update_admit(&update, changes, &outcome->dense_changed);

@@ -1,11 +1,12 @@
 /* Rows that enter or leave a finished factor, by George and Heath's rotations along the tree.
  *
- * A row is rotated against the rows of R on the path from its first column to the root, and widens the blocks
- * that lack its columns. A column in another branch is first lifted to the block where the two paths meet:
+ * A row is rotated against the rows of R on the path from its first column to the root, and widens the
+ * supernodes that lack its columns. A column in another branch is first lifted to the supernode where the two
+ * paths meet:
  *
  *         T            The row has columns in U and V. Column j of V becomes a pivot of T and one more column
- *        / \           of the blocks between. Its old row of R, the spike, is rotated upwards like a new row.
- *       .   .          So the tree stays as it is, and a block grows by a few columns, where hanging U's
+ *        / \           of the supernodes between. Its old row of R, the spike, is rotated upwards like a new
+ * row. .   .          So the tree stays as it is, and a supernode grows by a few columns, where hanging U's
  *      U     V (j)     branch below V would add a whole separator to each. */
 #ifndef RM_FACTOR_UPDATE_H
 #define RM_FACTOR_UPDATE_H
@@ -31,8 +32,8 @@ typedef struct {
 } rm_changes;
 
 typedef struct {
-    double redundancy; /* the least of any row that left, at the time; 1 if none did */
-    double growth;     /* one over the product of those redundancies: a bound on how much errors grew */
+    double redundancy;   /* the least of any row that left, at the time; 1 if none did */
+    double error_growth; /* one over the product of those redundancies: a bound on how much errors grew */
     bool dense_changed;
     double *dropped; /* per column, or NULL if none is dead: the norm of what the rows left in a dead one */
 } rm_update_outcome;

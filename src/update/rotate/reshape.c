@@ -1,6 +1,6 @@
-/* Blocks move to storage of their new size. Fresh memory costs far more than a copy, so the largest block
- * goes first, and each later one into the holes that the others left. A block that finds none gets an
- * allocation of its own, which never becomes a hole, so the waste is bounded by the first storage. */
+/* Supernodes move to storage of their new size. Fresh memory costs far more than a copy, so the largest
+ * supernode goes first, and each later one into the holes that the others left. A supernode that finds none
+ * gets an allocation of its own, which never becomes a hole, so the waste is bounded by the first storage. */
 #include "update/rotate/visit.h"
 
 #include <stdlib.h>
@@ -19,7 +19,7 @@ typedef struct {
 struct rm_holes {
     int count;
     hole hole[MOST_HOLES];
-    uint8_t lodging[]; /* per block */
+    uint8_t lodging[]; /* per supernode */
 };
 
 static int64_t size_of(hole h)
@@ -27,10 +27,10 @@ static int64_t size_of(hole h)
     return h.end - h.start;
 }
 
-/* A block that has moved is one piece: its R, then its list. */
-static int64_t piece_bytes(const rm_block *block)
+/* A supernode that has moved is one piece: its R, then its list. */
+static int64_t piece_bytes(const rm_supernode *supernode)
 {
-    return (rm_block_entries(block) + (block->width + 1) / 2) * (int64_t)sizeof(double);
+    return (rm_supernode_entries(supernode) + (supernode->width + 1) / 2) * (int64_t)sizeof(double);
 }
 
 /* Neighbours merge. When the list is full, the smallest hole is forgotten. */
@@ -77,33 +77,34 @@ static void *take_best_fit(struct rm_holes *holes, int64_t bytes)
 
 static void vacate(const rm_context *context, const rm_factor *factor, int32_t b)
 {
-    const rm_block *block = &factor->block[b];
+    const rm_supernode *supernode = &factor->supernode[b];
     if (factor->holes->lodging[b] == ON_ITS_OWN) {
-        rm_free(context, block->r);
+        rm_free(context, supernode->r);
     } else if (factor->holes->lodging[b] == IN_A_HOLE) {
-        give_back(factor->holes, block->r, piece_bytes(block));
+        give_back(factor->holes, supernode->r, piece_bytes(supernode));
     } else {
-        give_back(factor->holes, block->r, rm_block_entries(block) * (int64_t)sizeof *block->r);
-        give_back(factor->holes, block->column, block->width * (int64_t)sizeof *block->column);
+        give_back(factor->holes, supernode->r,
+                  rm_supernode_entries(supernode) * (int64_t)sizeof *supernode->r);
+        give_back(factor->holes, supernode->column, supernode->width * (int64_t)sizeof *supernode->column);
     }
 }
 
 void rm_holes_free(const rm_context *context, const rm_factor *factor)
 {
-    for (int32_t b = 0; factor->holes && b < factor->blocks; b++)
+    for (int32_t b = 0; factor->holes && b < factor->supernodes; b++)
         if (factor->holes->lodging[b] == ON_ITS_OWN)
-            rm_free(context, factor->block[b].r);
+            rm_free(context, factor->supernode[b].r);
     rm_free(context, factor->holes);
 }
 
-/* Row i of a block, indexed by the columns of its list. */
-static double *row_of(const rm_block *block, int32_t i)
+/* Row i of a supernode, indexed by the columns of its list. */
+static double *row_of(const rm_supernode *supernode, int32_t i)
 {
-    return block->r + rm_packed_offset(i, block->width) - i;
+    return supernode->r + rm_packed_offset(i, supernode->width) - i;
 }
 
 /* Writes old row i on the new list, from its column `lead` on. */
-static void copy_row(const rm_block *old, const rm_visit *visit, int32_t i, int32_t lead, double *to)
+static void copy_row(const rm_supernode *old, const rm_visit *visit, int32_t i, int32_t lead, double *to)
 {
     const double *from = row_of(old, i);
     int32_t j = i, k = i;
@@ -120,7 +121,7 @@ static void copy_row(const rm_block *old, const rm_visit *visit, int32_t i, int3
 }
 
 typedef struct {
-    const rm_block *old;
+    const rm_supernode *old;
     const rm_visit *visit;
     int64_t chunks;
 } copy;
@@ -138,7 +139,7 @@ static void copy_staying_rows(void *data, int64_t chunk, int worker)
     }
 }
 
-static int take_spikes(rm_update *update, const rm_block *old, rm_visit *visit)
+static int take_spikes(rm_update *update, const rm_supernode *old, rm_visit *visit)
 {
     const int64_t stride = rm_work_stride(update, visit), sides = update->factor->sides;
     double *spike = visit->spike = rm_update_take(update, visit->spikes * stride, sizeof *spike);
@@ -166,19 +167,19 @@ static void clear_lifted_rows(const rm_visit *visit)
         }
 }
 
-static int move_block(rm_update *update, rm_visit *visit)
+static int move_supernode(rm_update *update, rm_visit *visit)
 {
     rm_factor *factor = update->factor;
-    rm_block *old = &factor->block[visit->number], *shape = &visit->shape;
+    rm_supernode *old = &factor->supernode[visit->number], *shape = &visit->shape;
     if (visit->spikes > 0 && take_spikes(update, old, visit))
         return ROWMERGE_OUT_OF_MEMORY;
     double *reused = take_best_fit(factor->holes, piece_bytes(shape));
     shape->r = reused ? reused : rm_allocate(update->context, piece_bytes(shape), 1);
     if (!shape->r)
         return ROWMERGE_OUT_OF_MEMORY;
-    shape->column = memcpy(shape->r + rm_block_entries(shape), shape->column,
+    shape->column = memcpy(shape->r + rm_supernode_entries(shape), shape->column,
                            (size_t)shape->width * sizeof *shape->column);
-    copy job = {old, visit, 1 + rm_block_entries(old) / ENTRIES_PER_CHUNK};
+    copy job = {old, visit, 1 + rm_supernode_entries(old) / ENTRIES_PER_CHUNK};
     rm_parallel_for(update->context, job.chunks, copy_staying_rows, &job);
     clear_lifted_rows(visit);
     vacate(update->context, factor, visit->number);
@@ -204,17 +205,17 @@ int rm_update_reshape(rm_update *update)
     rm_factor *factor = update->factor;
     if (!factor->holes)
         factor->holes =
-            rm_allocate_zeroed(update->context, 1, sizeof *factor->holes + (size_t)factor->blocks);
+            rm_allocate_zeroed(update->context, 1, sizeof *factor->holes + (size_t)factor->supernodes);
     mover *movers = rm_update_take(update, update->visits, sizeof *movers);
     if (!factor->holes || !movers)
         return ROWMERGE_OUT_OF_MEMORY;
     size_t count = 0;
     for (int32_t v = 0; v < update->visits; v++)
         if (update->visit[v].reshaped)
-            movers[count++] = (mover){rm_block_entries(&update->visit[v].shape), v};
+            movers[count++] = (mover){rm_supernode_entries(&update->visit[v].shape), v};
     qsort(movers, count, sizeof *movers, larger_first);
     int status = 0;
     for (size_t k = 0; !status && k < count; k++)
-        status = move_block(update, &update->visit[movers[k].visit]);
+        status = move_supernode(update, &update->visit[movers[k].visit]);
     return status;
 }

@@ -1,4 +1,4 @@
-/* The numerical stage of an update. All rows climb the tree together, so each block is read once, and
+/* The numerical stage of an update. All rows climb the tree together, so each supernode is read once, and
  * separate branches are separate tasks. */
 #include "update/rotate/visit.h"
 
@@ -104,20 +104,20 @@ static int rotate_out(const rm_update *update, int32_t length, tail r, tail x)
     return 0;
 }
 
-/* Takes the rows first .. end - 1 through the block. */
+/* Takes the rows first .. end - 1 through the supernode. */
 static int pass_group(const rm_update *update, const rm_visit *visit, int32_t first, int32_t end)
 {
-    const rm_block *block = &visit->shape;
+    const rm_supernode *supernode = &visit->shape;
     const int64_t stride = rm_work_stride(update, visit);
-    for (int32_t j = 0; j < block->pivots; j++) {
-        const int32_t length = block->width - j;
-        const tail r = {block->r + rm_packed_offset(j, block->width),
-                        update->factor->c + (int64_t)block->column[j] * update->factor->sides};
+    for (int32_t j = 0; j < supernode->pivots; j++) {
+        const int32_t length = supernode->width - j;
+        const tail r = {supernode->r + rm_packed_offset(j, supernode->width),
+                        update->factor->c + (int64_t)supernode->column[j] * update->factor->sides};
         for (int32_t i = first; i < end; i++) {
-            const tail x = {visit->work + i * stride + j, visit->work + i * stride + block->width};
+            const tail x = {visit->work + i * stride + j, visit->work + i * stride + supernode->width};
             if (x.entry[0] == 0)
                 continue;
-            if (j < block->hard)
+            if (j < supernode->hard)
                 eliminate(update, length, r, x);
             else if (i < visit->entering)
                 rotate_in(update, length, r, x);
@@ -130,21 +130,21 @@ static int pass_group(const rm_update *update, const rm_visit *visit, int32_t fi
 
 static int take_stock(const rm_update *update, rm_visit *visit, bool is_root)
 {
-    const rm_block *block = &visit->shape;
+    const rm_supernode *supernode = &visit->shape;
     const int64_t stride = rm_work_stride(update, visit);
-    for (int32_t j = block->hard; j < block->pivots; j++) {
-        const double pivot = fabs(block->r[rm_packed_offset(j, block->width)]);
+    for (int32_t j = supernode->hard; j < supernode->pivots; j++) {
+        const double pivot = fabs(supernode->r[rm_packed_offset(j, supernode->width)]);
         if (!(pivot > 0 && isfinite(pivot)))
             return RM_REFACTOR;
         visit->largest = rm_larger(visit->largest, pivot);
     }
     for (int32_t i = 0; i < visit->entering + visit->leaving; i++) {
         const double *x = visit->work + i * stride;
-        for (int32_t j = block->pivots; j < rm_own_places(block); j++)
-            update->dropped[update->factor->order[block->column[j]]] += x[j] * x[j];
+        for (int32_t j = supernode->pivots; j < rm_own_places(supernode); j++)
+            update->dropped[update->factor->order[supernode->column[j]]] += x[j] * x[j];
         if (is_root) {
             visit->redundancy = rm_smaller(visit->redundancy, x[stride - 1]);
-            visit->growth /= x[stride - 1];
+            visit->error_growth /= x[stride - 1];
         }
     }
     return 0;

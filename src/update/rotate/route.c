@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-/* The cost of passing through a block, and of looking at one. */
-enum { BLOCK_COST = 50, STEP_COST = 2 };
+/* The cost of passing through a supernode, and of looking at one. */
+enum { SUPERNODE_COST = 50, STEP_COST = 2 };
 
 int32_t rm_update_start(const rm_update *update, const rm_moving_row *row)
 {
@@ -17,13 +17,13 @@ int32_t rm_update_start(const rm_update *update, const rm_moving_row *row)
 /* The index of a place among its home's own, or a negative number if it was lifted there. */
 static int32_t own_index(const rm_update *update, int32_t place)
 {
-    return place - update->factor->block[update->home[place]].first;
+    return place - update->factor->supernode[update->home[place]].first;
 }
 
 bool rm_update_is_dead(const rm_update *update, int32_t place)
 {
     if (own_index(update, place) >= 0)
-        return own_index(update, place) >= update->factor->block[update->home[place]].pivots;
+        return own_index(update, place) >= update->factor->supernode[update->home[place]].pivots;
     const rm_lift *lift = update->lifts;
     while (update->dead > 0 && lift->place != place)
         lift = lift->next;
@@ -33,33 +33,34 @@ bool rm_update_is_dead(const rm_update *update, int32_t place)
 static bool is_hard(const rm_update *update, int32_t place)
 {
     const int32_t index = own_index(update, place);
-    return index >= 0 && index < update->factor->block[update->home[place]].hard;
+    return index >= 0 && index < update->factor->supernode[update->home[place]].hard;
 }
 
-static double passage_cost(const rm_factor *factor, const rm_block *block)
+static double passage_cost(const rm_factor *factor, const rm_supernode *supernode)
 {
-    return RM_ROTATION_COST * (double)(rm_block_entries(block) + (int64_t)block->pivots * factor->sides) +
-           STEP_COST * block->width + BLOCK_COST;
+    return RM_ROTATION_COST *
+               (double)(rm_supernode_entries(supernode) + (int64_t)supernode->pivots * factor->sides) +
+           STEP_COST * supernode->width + SUPERNODE_COST;
 }
 
-/* Marks the path from block b upwards, and returns its root. */
+/* Marks the path from supernode b upwards, and returns its root. */
 static int32_t mark_path(rm_update *update, int32_t b, double *cost)
 {
     const rm_factor *factor = update->factor;
     for (;; b = factor->parent[b]) {
         update->mark[b] = update->stamp;
-        *cost += passage_cost(factor, &factor->block[b]);
+        *cost += passage_cost(factor, &factor->supernode[b]);
         if (factor->parent[b] < 0)
             return b;
     }
 }
 
-/* The first marked block from b upwards, or else the root. */
+/* The first marked supernode from b upwards, or else the root. */
 static int32_t meet_path(const rm_update *update, int32_t b, double *cost)
 {
     const rm_factor *factor = update->factor;
     for (; update->mark[b] != update->stamp && factor->parent[b] >= 0; b = factor->parent[b])
-        *cost += passage_cost(factor, &factor->block[b]);
+        *cost += passage_cost(factor, &factor->supernode[b]);
     return b;
 }
 
@@ -92,7 +93,7 @@ double rm_update_price(rm_update *update, const rm_moving_row *row, double limit
             return INFINITY;
         /* The new pivot's row meets the spikes before it, and is kept. */
         lifted++;
-        cost += (update->factor->block[met].width + lifted) * (RM_ROTATION_COST * lifted + RM_ENTRY_COST);
+        cost += (update->factor->supernode[met].width + lifted) * (RM_ROTATION_COST * lifted + RM_ENTRY_COST);
     }
     return cost <= limit ? cost : INFINITY;
 }

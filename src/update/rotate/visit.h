@@ -3,8 +3,8 @@
 #ifndef RM_VISIT_H
 #define RM_VISIT_H
 
-#include "update/rotate/factor_update.h"
 #include "kernels.h"
+#include "update/rotate/factor_update.h"
 
 /* Costs in flops of a blocked merge: of an entry of R that meets one row, and of a double of fresh memory. */
 enum { RM_ROTATION_COST = 12, RM_ENTRY_COST = 100 };
@@ -24,14 +24,14 @@ typedef struct rm_lift {
     bool dead;
 } rm_lift;
 
-/* A block on the path of some row. Its new list is
+/* A supernode on the path of some row. Its new list is
  *
  *   | hard | lifted here | soft | dead, also those lifted here || the old others | lifted away | new others |
  *
  * The rows that pass through lie on that list, followed by their right-hand sides and their redundancy. */
 typedef struct rm_visit {
     int32_t number;
-    rm_block shape;
+    rm_supernode shape;
     bool reshaped;
     struct rm_visit *child, *sibling;
     rm_moving_row *rows;               /* that start here */
@@ -41,7 +41,7 @@ typedef struct rm_visit {
     int32_t spikes, entering, leaving; /* spikes count as entering, and lie first */
     double *spike, *work;
     double cost;
-    double largest, redundancy, growth;
+    double largest, redundancy, error_growth;
 } rm_visit;
 
 typedef struct {
@@ -51,9 +51,9 @@ typedef struct {
     double budget;        /* what may still be spent before a fresh factorization is faster */
     int64_t entries;      /* of R */
     int32_t hard, dead;   /* places */
-    int32_t *home;        /* place -> the block that will own it */
+    int32_t *home;        /* place -> the supernode that will own it */
     int32_t *local;       /* first column -> place, then scratch */
-    int32_t *mark, stamp; /* per block */
+    int32_t *mark, stamp; /* per supernode */
     rm_moving_row *rows;
     rm_lift *lifts;
     bool lifted;
@@ -74,14 +74,14 @@ static inline int rm_update_spend(rm_update *update, double cost)
     return update->budget < 0 ? RM_REFACTOR : 0;
 }
 
-static inline int32_t rm_own_places(const rm_block *block)
+static inline int32_t rm_own_places(const rm_supernode *supernode)
 {
-    return block->pivots + block->dead;
+    return supernode->pivots + supernode->dead;
 }
 
-static inline int64_t rm_block_entries(const rm_block *block)
+static inline int64_t rm_supernode_entries(const rm_supernode *supernode)
 {
-    return rm_packed_offset(block->pivots, block->width);
+    return rm_packed_offset(supernode->pivots, supernode->width);
 }
 
 static inline int64_t rm_work_stride(const rm_update *update, const rm_visit *visit)
@@ -93,7 +93,7 @@ static inline int64_t rm_work_stride(const rm_update *update, const rm_visit *vi
 int rm_update_admit(rm_update *update, const rm_changes *changes, bool *dense_changed);
 
 /* update_route.c */
-/* The lowest block that owns one of the row's columns. */
+/* The lowest supernode that owns one of the row's columns. */
 int32_t rm_update_start(const rm_update *update, const rm_moving_row *row);
 bool rm_update_is_dead(const rm_update *update, int32_t place);
 /* The cost of rotating the row, or infinity if that cannot be done or costs more than `limit`. It may join
@@ -102,10 +102,10 @@ double rm_update_price(rm_update *update, const rm_moving_row *row, double limit
 /* Lifts the columns of the row that was priced last on to one path. */
 int rm_update_lift(rm_update *update, const rm_moving_row *row);
 
-/* update_visits.c: lists the blocks that change, with their new shapes. */
+/* update_visits.c: lists the supernodes that change, with their new shapes. */
 int rm_update_plan_visits(rm_update *update);
 
-/* update_reshape.c: gives the blocks their new shapes, and takes the spikes out. */
+/* update_reshape.c: gives the supernodes their new shapes, and takes the spikes out. */
 int rm_update_reshape(rm_update *update);
 
 /* update_rotate.c */

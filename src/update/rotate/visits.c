@@ -1,4 +1,4 @@
-/* The symbolic stage of an update: the blocks on the rows' paths, and their new lists. */
+/* The symbolic stage of an update: the supernodes on the rows' paths, and their new lists. */
 #include "update/rotate/visit.h"
 
 #include <string.h>
@@ -15,11 +15,11 @@ static void visit_path(rm_update *update, int32_t b)
     }
 }
 
-/* Leaves each block's visit in update->mark. */
+/* Leaves each supernode's visit in update->mark. */
 static int list_visits(rm_update *update)
 {
     const rm_factor *factor = update->factor;
-    for (int32_t b = 0; b < factor->blocks; b++)
+    for (int32_t b = 0; b < factor->supernodes; b++)
         update->mark[b] = UNVISITED;
     for (const rm_moving_row *row = update->rows; row; row = row->next)
         visit_path(update, rm_update_start(update, row));
@@ -29,9 +29,9 @@ static int list_visits(rm_update *update)
     update->visit_parent = rm_update_take(update, update->visits, sizeof *update->visit_parent);
     if (!update->visit || !update->visit_parent)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t b = 0, v = 0; b < factor->blocks; b++)
+    for (int32_t b = 0, v = 0; b < factor->supernodes; b++)
         if (update->mark[b] == VISITED) {
-            update->visit[v] = (rm_visit){b, factor->block[b], .redundancy = 1, .growth = 1};
+            update->visit[v] = (rm_visit){b, factor->supernode[b], .redundancy = 1, .error_growth = 1};
             update->mark[b] = v++;
         }
     return 0;
@@ -64,7 +64,7 @@ static void link_visits(rm_update *update)
 
 /* The index of a place in the list that is being built, which gets it if need be. A stale entry of
  * update->local cannot pass, since the list does not point back to it. */
-static int32_t include(const rm_update *update, rm_block *shape, int32_t place)
+static int32_t include(const rm_update *update, rm_supernode *shape, int32_t place)
 {
     const int32_t index = update->local[place];
     if (index < shape->width && shape->column[index] == place)
@@ -75,7 +75,7 @@ static int32_t include(const rm_update *update, rm_block *shape, int32_t place)
 
 static void include_staying(const rm_update *update, rm_visit *visit, int32_t from, int32_t end)
 {
-    const int32_t first = update->factor->block[visit->number].first;
+    const int32_t first = update->factor->supernode[visit->number].first;
     for (int32_t place = first + from; place < first + end; place++)
         if (update->home[place] == visit->number)
             include(update, &visit->shape, place);
@@ -90,9 +90,9 @@ static void include_lifted(const rm_update *update, rm_visit *visit, bool dead)
 
 static int list_old_columns(rm_update *update, rm_visit *visit)
 {
-    const rm_block *old = &update->factor->block[visit->number];
+    const rm_supernode *old = &update->factor->supernode[visit->number];
     const int32_t own = rm_own_places(old);
-    rm_block *shape = &visit->shape;
+    rm_supernode *shape = &visit->shape;
     include_staying(update, visit, 0, old->hard);
     include_lifted(update, visit, false);
     include_staying(update, visit, old->hard, old->pivots);
@@ -136,8 +136,8 @@ static int list_new_columns(rm_update *update, rm_visit *visit)
 /* `scratch` has room for every place. */
 static int shape_visit(rm_update *update, rm_visit *visit, int32_t *scratch)
 {
-    const rm_block *old = &update->factor->block[visit->number];
-    rm_block *shape = &visit->shape;
+    const rm_supernode *old = &update->factor->supernode[visit->number];
+    rm_supernode *shape = &visit->shape;
     shape->column = scratch;
     shape->width = 0;
     int status = list_old_columns(update, visit);
@@ -151,8 +151,8 @@ static int shape_visit(rm_update *update, rm_visit *visit, int32_t *scratch)
         return ROWMERGE_OUT_OF_MEMORY;
     memcpy(shape->column, scratch, (size_t)shape->width * sizeof *scratch);
     const double passing = (double)visit->entering + visit->leaving;
-    const int64_t fill = rm_block_entries(shape) - rm_block_entries(old);
-    visit->cost = passing * (double)(rm_block_entries(shape) + shape->width);
+    const int64_t fill = rm_supernode_entries(shape) - rm_supernode_entries(old);
+    visit->cost = passing * (double)(rm_supernode_entries(shape) + shape->width);
     update->entries += fill;
     /* The rows were priced on the old shapes. */
     const double more = fill > 0 ? RM_ROTATION_COST * passing * (double)fill : 0;
