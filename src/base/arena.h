@@ -8,7 +8,7 @@ enum { RM_ARENA_ALIGNMENT = 64 };
 
 typedef struct {
     char *next, *end;
-    struct rm_chunk *chunks;
+    struct rm_spill *chunks;
 } rm_arena;
 
 static inline int64_t rm_arena_round(int64_t bytes)

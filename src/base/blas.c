@@ -90,13 +90,12 @@ typedef struct {
     double *partial; /* m by n for each layer but the first, which goes to C */
 } shared_product;
 
-static void multiply_chunk(void *data, int64_t chunk, int worker)
+static int multiply_chunk(void *data, rm_chunk chunk)
 {
-    (void)worker;
     const shared_product *s = data;
     const cuts *c = &s->cuts;
-    int64_t j = chunk % c->across * c->columns, i = chunk / c->across % c->down * c->rows;
-    int64_t layer = chunk / c->across / c->down;
+    int64_t j = chunk.number % c->across * c->columns, i = chunk.number / c->across % c->down * c->rows;
+    int64_t layer = chunk.number / c->across / c->down;
     rm_product p = rm_product_part(&s->product, i, c->rows, j, c->columns, layer * c->inner, c->inner);
     if (layer > 0) {
         p.ldc = s->product.n;
@@ -104,6 +103,7 @@ static void multiply_chunk(void *data, int64_t chunk, int worker)
         p.beta = 0;
     }
     multiply(s->context, &p);
+    return 0;
 }
 
 int rm_multiply_parallel(const rm_context *context, bool transpose_a, bool transpose_b, int64_t m, int64_t n,
@@ -125,7 +125,7 @@ int rm_multiply_parallel(const rm_context *context, bool transpose_a, bool trans
         if (!s.partial)
             return ROWMERGE_OUT_OF_MEMORY;
     }
-    rm_parallel_for(context, chunks, multiply_chunk, &s);
+    rm_parallel_for(context, (rm_loop){chunks, 1, multiply_chunk, .data = &s});
     for (int64_t i = 0; i < partial_rows; i++)
         context->kernels->add_multiple(n, 1, s.partial + i * n, c + i % m * ldc);
     rm_free(context, s.partial);

@@ -4,24 +4,50 @@
 
 #include "base/context.h"
 
+/* Fewer steps than this take less time than waking a thread. */
+enum { RM_CHUNK_STEPS = 100000 };
+/* Elements of a vector that make a run of some 30 microseconds. */
+enum { RM_VECTOR_RUN = 1 << 14 };
+
 /* Runs body(data) once inside a team of at most `threads`, and waits for every OpenMP task it creates.
  * With threads <= 1 no team is opened and the body must create no tasks. Inside the body,
  * omp_get_thread_num() < threads. */
 void rm_parallel_tasks(const rm_context *context, int threads, void (*body)(void *data), void *data);
 
-/* Runs body(data, chunk, worker) for chunk = 0 .. chunks - 1 in any order, with worker < context->threads
- * and worker < chunks. No two running calls share a worker. One chunk opens no team. */
-void rm_parallel_for(const rm_context *context, int64_t chunks,
-                     void (*body)(void *data, int64_t chunk, int worker), void *data);
+/* One piece of a loop: the indices first .. end - 1. Chunks follow from sizes alone; workers do not. */
+typedef struct {
+    int64_t number, first, end;
+    int worker;    /* below the threads and the chunks; no two running bodies share it */
+    void *scratch; /* the worker's: zeroed at first, and kept from chunk to chunk */
+} rm_chunk;
 
-/* Runs body(data, first, end) on runs of `length` that cover 0 .. count - 1, as rm_parallel_for does. */
-void rm_parallel_runs(const rm_context *context, int64_t count, int64_t length,
-                      void (*body)(void *data, int64_t first, int64_t end), void *data);
+typedef int rm_loop_body(void *data, rm_chunk chunk);
 
-/* Elements of a vector that make a run of some 30 microseconds. */
-enum { RM_VECTOR_RUN = 1 << 14 };
+typedef struct {
+    int64_t count, length; /* indices in all, and in a chunk */
+    rm_loop_body *body;
+    void *data;
+    int64_t scratch_bytes;
+    double share; /* of the stage's progress; a loop that has one can be cancelled */
+} rm_loop;
+
+/* Runs the chunks in any order, and starts no more after a failure. One chunk opens no team. Without scratch
+ * and share, only the body can fail. */
+int rm_parallel_for(const rm_context *context, rm_loop loop);
 
 /* Pauses for a random moment when options.disturb is set. */
 void rm_parallel_disturb(const rm_context *context);
+
+/* Into how many parts a loop of so many simple steps is cut: 1 for a small loop, and at most `most`. */
+static inline int rm_chunk_count(int64_t steps, int most)
+{
+    return (int)rm_least(steps < RM_CHUNK_STEPS ? 1 : steps / RM_CHUNK_STEPS, most);
+}
+
+/* The first of `count` indices that belongs to one of so many even parts. */
+static inline int32_t rm_chunk_start(int32_t count, int64_t chunk, int chunks)
+{
+    return (int32_t)(count * chunk / chunks);
+}
 
 #endif

@@ -21,15 +21,6 @@ int32_t *rm_scratch_indices(rm_scratch *scratch, int64_t count);
 int32_t *rm_scratch_unset(rm_scratch *scratch, int64_t count);
 void rm_scratch_release(rm_scratch *scratch);
 
-/* Into how many chunks a loop of so many simple steps is cut: from 1 to `most`, and 1 for a small loop. */
-int rm_chunk_count(int64_t steps, int most);
-
-/* The first of `count` indices that belongs to this chunk. */
-static inline int32_t rm_chunk_start(int32_t count, int64_t chunk, int chunks)
-{
-    return (int32_t)(count * chunk / chunks);
-}
-
 /* Room for `count` indices in whole cache lines, so that workers share none. */
 static inline int64_t rm_padded(int64_t count)
 {

@@ -166,13 +166,14 @@ static bool is_on_heap(const factorization *f, const rm_contribution_block *cont
            (uintptr_t)contribution - (uintptr_t)f->pool >= (uintptr_t)f->layout.pool;
 }
 
-static void describe_columns(void *data, int64_t first, int64_t end)
+static int describe_columns(void *data, rm_chunk chunk)
 {
     const rm_job *job = data;
-    for (int64_t j = first; j < end; j++) {
+    for (int64_t j = chunk.first; j < chunk.end; j++) {
         job->factor->scale[j] = job->scales->column[j];
         job->column[j] = (rm_column){job->plan->position[j], rm_exponent(job->scales->column[j])};
     }
+    return 0;
 }
 
 static int merge_tree(factorization *f)
@@ -190,7 +191,7 @@ static int merge_tree(factorization *f)
         column && job->handed && f->rooms && f->pool && f->event ? hire_workers(f) : ROWMERGE_OUT_OF_MEMORY;
     if (!status) {
         job->column = column;
-        rm_parallel_runs(context, plan->columns, RM_VECTOR_RUN, describe_columns, job);
+        rm_parallel_for(context, (rm_loop){plan->columns, RM_VECTOR_RUN, describe_columns, .data = job});
         rm_touch_shared_pages(context, layout, job->factor->r_storage, f->rooms, f->pool);
         job->sibling = layout->sibling;
         job->in_team = layout->needs.threads > 1;

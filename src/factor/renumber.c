@@ -28,12 +28,12 @@ static void number_supernodes(const renumbering *r)
     }
 }
 
-static void assign_places(void *data, int64_t first, int64_t end)
+static int assign_places(void *data, rm_chunk chunk)
 {
     renumbering *r = data;
     bool moved = false;
-    for (const rm_supernode *supernode = r->factor->supernode + first; supernode < r->factor->supernode + end;
-         supernode++) {
+    for (const rm_supernode *supernode = r->factor->supernode + chunk.first;
+         supernode < r->factor->supernode + chunk.end; supernode++) {
         for (int32_t j = 0; j < supernode->pivots + supernode->dead; j++) {
             moved = moved || supernode->column[j] != supernode->first + j;
             r->place[supernode->column[j]] = supernode->first + j;
@@ -42,19 +42,21 @@ static void assign_places(void *data, int64_t first, int64_t end)
     }
     if (moved)
         r->moved = true;
+    return 0;
 }
 
-static void copy_lists(void *data, int64_t first, int64_t end)
+static int copy_lists(void *data, rm_chunk chunk)
 {
     const renumbering *r = data;
-    int32_t *column = r->factor->column_storage + r->chunk_start[first / SUPERNODES_PER_CHUNK];
-    for (rm_supernode *supernode = r->factor->supernode + first; supernode < r->factor->supernode + end;
-         supernode++) {
+    int32_t *column = r->factor->column_storage + r->chunk_start[chunk.first / SUPERNODES_PER_CHUNK];
+    for (rm_supernode *supernode = r->factor->supernode + chunk.first;
+         supernode < r->factor->supernode + chunk.end; supernode++) {
         for (int32_t j = 0; j < supernode->width; j++)
             column[j] = r->place[supernode->column[j]];
         supernode->column = column;
         column += supernode->width;
     }
+    return 0;
 }
 
 int rm_permute(const rm_context *context, const int32_t *place, int64_t n, size_t size, void *array)
@@ -86,7 +88,7 @@ int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor
     for (int32_t k = 0; k < factor->dense_count; k++)
         factor->dense_row[k] = plan->dense_row[k];
     number_supernodes(&r);
-    rm_parallel_runs(context, factor->supernodes, SUPERNODES_PER_CHUNK, assign_places, &r);
+    rm_parallel_for(context, (rm_loop){factor->supernodes, SUPERNODES_PER_CHUNK, assign_places, .data = &r});
     if (r.moved &&
         (rm_permute(context, place, n, (size_t)factor->sides * sizeof *factor->c, factor->c) ||
          (factor->stored_q && rm_permute(context, place, n, sizeof(int32_t), factor->stored_q->pivot_slot))))
@@ -94,7 +96,7 @@ int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor
     factor->column_storage = rm_allocate(context, chunk_start[chunks], sizeof *factor->column_storage);
     if (!factor->column_storage)
         goto done;
-    rm_parallel_runs(context, factor->supernodes, SUPERNODES_PER_CHUNK, copy_lists, &r);
+    rm_parallel_for(context, (rm_loop){factor->supernodes, SUPERNODES_PER_CHUNK, copy_lists, .data = &r});
     status = 0;
 done:
     rm_free(context, place);

@@ -88,10 +88,9 @@ static inline const char *scan_entry(const rm_market_header *header, const char 
     return *next == '\n' || (ends_entry(*next) && rm_is_blank(next[-1])) ? next : NULL;
 }
 
-static void count_lines(void *data, int64_t k, int worker)
+static int count_lines(void *data, rm_chunk chunk)
 {
-    (void)worker;
-    piece *const part = &((reader *)data)->pieces[k];
+    piece *const part = &((reader *)data)->pieces[chunk.number];
     enum { RUN = 128 }; /* a loop of fixed length with a sum of one byte is vectorised */
     const char *at = part->text.begin;
     int64_t lines = 0;
@@ -104,15 +103,15 @@ static void count_lines(void *data, int64_t k, int worker)
     for (; at < part->text.end; at++)
         lines += *at == '\n';
     part->lines = lines;
+    return 0;
 }
 
-static void parse_piece(void *data, int64_t k, int worker)
+static int parse_piece(void *data, rm_chunk chunk)
 {
-    (void)worker;
     reader *const state = data;
     const rm_market_header header = *state->header;
     const rm_triplets entries = *state->entries;
-    piece part = state->pieces[k]; /* a copy, as neighbours share cache lines */
+    piece part = state->pieces[chunk.number]; /* a copy, as neighbours share cache lines */
     part.count = 0;
     int64_t line = part.first_line;
     for (const char *at = part.text.begin; at < part.text.end; at++, line++) {
@@ -138,7 +137,8 @@ static void parse_piece(void *data, int64_t k, int worker)
         while (*at != '\n')
             at++;
     }
-    state->pieces[k] = part;
+    state->pieces[chunk.number] = part;
+    return 0;
 }
 
 /* Goes through a faulty line again, slowly, to say what is wrong with it. */
@@ -177,7 +177,7 @@ static int check_piece(reader *state, int k)
     const int64_t stored = state->header->shape.stored;
     if (state->found + part->count > stored) {
         part->most = stored - state->found;
-        parse_piece(state, k, 0);
+        parse_piece(state, (rm_chunk){.number = k});
         return rm_text_fail(state->text, part->stop_line,
                             "more entries than the %" PRId64 " that the size line announces", stored);
     }
@@ -241,7 +241,7 @@ static int read_window(reader *state, rm_slice lines)
     rm_triplets *const entries = state->entries;
     const int mirror = state->header->shape.mirror;
     const int count = cut_pieces(state, lines);
-    rm_parallel_for(entries->context, count, count_lines, state);
+    rm_parallel_for(entries->context, (rm_loop){count, 1, count_lines, .data = state});
     int64_t total = 0;
     for (int k = 0; k < count; k++)
         total += state->pieces[k].lines;
@@ -254,7 +254,7 @@ static int read_window(reader *state, rm_slice lines)
         state->pieces[k].first_line = state->text->line + 1 + before;
         state->pieces[k].offset = first + before;
     }
-    rm_parallel_for(entries->context, count, parse_piece, state);
+    rm_parallel_for(entries->context, (rm_loop){count, 1, parse_piece, .data = state});
     for (int k = 0; k < count; k++) {
         status = check_piece(state, k);
         if (status)

@@ -110,14 +110,14 @@ static char *piece_buffer(const writer *job, int64_t piece)
     return job->buffer + piece * PIECE_ITEMS * ITEM_BYTES;
 }
 
-static void spell_piece(void *data, int64_t piece, int worker)
+static int spell_piece(void *data, rm_chunk chunk)
 {
-    (void)worker;
     writer *const job = data;
-    const int64_t first = job->round_start + piece * PIECE_ITEMS;
+    const int64_t first = job->round_start + chunk.number * PIECE_ITEMS;
     const int64_t end = first + PIECE_ITEMS < job->items ? first + PIECE_ITEMS : job->items;
-    char *const text = piece_buffer(job, piece);
-    job->length[piece] = (size_t)(job->spell(job, first, end, text) - text);
+    char *const text = piece_buffer(job, chunk.number);
+    job->length[chunk.number] = (size_t)(job->spell(job, first, end, text) - text);
+    return 0;
 }
 
 static int write_items(const rm_context *context, int descriptor, const char *header, writer *job)
@@ -130,7 +130,7 @@ static int write_items(const rm_context *context, int descriptor, const char *he
     for (; !error && job->round_start < job->items; job->round_start += round) {
         const int64_t left = job->items - job->round_start;
         const int64_t pieces = left < round ? (left + PIECE_ITEMS - 1) / PIECE_ITEMS : ROUND_PIECES;
-        rm_parallel_for(context, pieces, spell_piece, job);
+        rm_parallel_for(context, (rm_loop){pieces, 1, spell_piece, .data = job});
         for (int64_t piece = 0; !error && piece < pieces; piece++)
             error = rm_descriptor_write(descriptor, piece_buffer(job, piece), job->length[piece]);
     }

@@ -89,13 +89,12 @@ typedef struct {
     atomic_bool duplicates;
 } sorting;
 
-static void sort_chunk(void *data, int64_t chunk, int worker)
+static int sort_chunk(void *data, rm_chunk chunk)
 {
-    (void)worker;
     sorting *job = data;
     const rm_batch *batch = job->batch;
     bool duplicates = false;
-    for (int64_t i = chunk * RM_CHUNK_ROWS; i < rm_chunk_end(chunk, batch->rows); i++) {
+    for (int64_t i = chunk.first; i < chunk.end; i++) {
         const line row = {batch->column + batch->start[i], batch->value + batch->start[i]};
         const int64_t count = batch->start[i + 1] - batch->start[i];
         if (ascends(row.column, count))
@@ -105,6 +104,7 @@ static void sort_chunk(void *data, int64_t chunk, int worker)
     }
     if (duplicates)
         job->duplicates = true;
+    return 0;
 }
 
 static int sum_duplicates(const rm_context *context, const rm_row_span *span, rm_batch *batch)
@@ -135,6 +135,6 @@ static int sum_duplicates(const rm_context *context, const rm_row_span *span, rm
 int rm_batch_normalize(const rm_context *context, const rm_row_span *span, rm_batch *batch)
 {
     sorting job = {.batch = batch};
-    rm_parallel_for(context, rm_row_chunks(batch->rows), sort_chunk, &job);
+    rm_parallel_for(context, (rm_loop){batch->rows, RM_CHUNK_ROWS, sort_chunk, .data = &job});
     return job.duplicates ? sum_duplicates(context, span, batch) : 0;
 }

@@ -68,9 +68,4 @@ static inline int64_t rm_row_chunks(int64_t rows)
     return (rows + RM_CHUNK_ROWS - 1) / RM_CHUNK_ROWS;
 }
 
-static inline int32_t rm_chunk_end(int64_t chunk, int32_t rows)
-{
-    return (chunk + 1) * RM_CHUNK_ROWS < rows ? (int32_t)((chunk + 1) * RM_CHUNK_ROWS) : rows;
-}
-
 #endif

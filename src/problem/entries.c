@@ -76,15 +76,14 @@ static int name_first_fault(const conversion *job)
     return status;
 }
 
-static void copy_chunk(void *data, int64_t chunk, int worker)
+static int copy_chunk(void *data, rm_chunk chunk)
 {
-    (void)worker;
     conversion *job = data;
     const rm_arrays *entries = job->entries;
     const rm_batch *batch = job->batch;
     const int64_t origin = entries->start[0];
-    const int64_t first = chunk * RM_CHUNK_ROWS;
-    const int64_t last = rm_chunk_end(chunk, batch->rows);
+    const int64_t first = chunk.first;
+    const int64_t last = chunk.end;
     for (int64_t i = first + 1; i <= last; i++)
         batch->start[i] = entries->start[i] - origin;
     const int64_t end = entries->start[last] - origin;
@@ -95,6 +94,7 @@ static void copy_chunk(void *data, int64_t chunk, int worker)
         batch->column[k] = (int32_t)column;
         batch->value[k] = entries->value[k];
     }
+    return 0;
 }
 
 typedef struct {
@@ -106,11 +106,10 @@ static band band_of(const conversion *job, int64_t number)
     return (band){job->span->rows * number / job->bands, job->span->rows * (number + 1) / job->bands};
 }
 
-static void count_band(void *data, int64_t number, int worker)
+static int count_band(void *data, rm_chunk chunk)
 {
-    (void)worker;
     conversion *job = data;
-    const band rows = band_of(job, number);
+    const band rows = band_of(job, chunk.number);
     int64_t *count = job->batch->start + 1;
     memset(count + rows.first, 0, (size_t)(rows.end - rows.first) * sizeof *count);
     for (int64_t k = 0; k < job->entries->count; k++) {
@@ -118,16 +117,16 @@ static void count_band(void *data, int64_t number, int worker)
         if (row >= rows.first && row < rows.end)
             count[row]++;
     }
+    return 0;
 }
 
 /* start[i + 1] is row i's cursor, and so ends as the start of row i + 1. */
-static void scatter_band(void *data, int64_t number, int worker)
+static int scatter_band(void *data, rm_chunk chunk)
 {
-    (void)worker;
     conversion *job = data;
     const rm_arrays *entries = job->entries;
     const rm_batch *batch = job->batch;
-    const band rows = band_of(job, number);
+    const band rows = band_of(job, chunk.number);
     int64_t line = 0;
     for (int64_t k = 0; k < entries->count; k++) {
         const int64_t row = rm_from_base(job->context, entries->row[k]);
@@ -142,13 +141,14 @@ static void scatter_band(void *data, int64_t number, int worker)
         batch->column[place] = (int32_t)column;
         batch->value[place] = entries->value[k];
     }
+    return 0;
 }
 
 static void gather_by_rows(conversion *job)
 {
     const int threads = job->context->threads;
     job->bands = threads < MOST_BANDS ? threads : MOST_BANDS;
-    rm_parallel_for(job->context, job->bands, count_band, job);
+    rm_parallel_for(job->context, (rm_loop){job->bands, 1, count_band, .data = job});
     int64_t *start = job->batch->start;
     int64_t total = 0;
     for (int32_t i = 0; i < job->span->rows; i++) {
@@ -157,7 +157,7 @@ static void gather_by_rows(conversion *job)
         total += count;
     }
     if (total == job->entries->count)
-        rm_parallel_for(job->context, job->bands, scatter_band, job);
+        rm_parallel_for(job->context, (rm_loop){job->bands, 1, scatter_band, .data = job});
     else
         job->illegal = true;
 }
@@ -172,7 +172,7 @@ int rm_batch_from_entries(const rm_context *context, const rm_row_span *span, co
     if (entries->row || entries->count == 0)
         gather_by_rows(&job);
     else
-        rm_parallel_for(context, rm_row_chunks(span->rows), copy_chunk, &job);
+        rm_parallel_for(context, (rm_loop){span->rows, RM_CHUNK_ROWS, copy_chunk, .data = &job});
     status = job.illegal ? name_first_fault(&job) : rm_batch_normalize(context, span, batch);
     if (status)
         rm_batch_release(context, batch);

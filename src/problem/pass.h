@@ -1,22 +1,24 @@
-/* One pass over all rows on the threads, in chunks that depend on the problem's size alone. */
+/* One pass over all rows on the threads, in chunks of about equally many entries. */
 #ifndef RM_PASS_H
 #define RM_PASS_H
 
+#include "base/parallel.h"
 #include "problem/rows.h"
 
 /* Few enough that a vector of sums per chunk stays small beside the rows. */
-enum { RM_MOST_CHUNKS = 8 };
+enum { RM_FEW_CHUNKS = 8, RM_MANY_CHUNKS = 64 };
+
+/* For sums, which are kept per chunk so that their order is fixed: at most RM_FEW_CHUNKS. */
 int32_t rm_pass_chunks(const rm_rows *rows);
 
-/* Serves the rows first .. end - 1. */
-typedef void rm_pass_body(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer);
+/* For results that do not depend on the order of the rows, and are kept per worker. */
+static inline int32_t rm_survey_chunks(const rm_rows *rows)
+{
+    return rm_pass_chunks(rows) > 1 ? rm_pass_chunks(rows) * (RM_MANY_CHUNKS / RM_FEW_CHUNKS) : 1;
+}
 
-int rm_pass_run(const rm_context *context, const rm_rows *rows, rm_pass_body *body, void *data);
-
-/* For results that do not depend on the order of the rows. The chunks are smaller, and the body is told its
- * worker in place of its chunk. */
-enum { RM_MOST_SURVEYORS = 8 * RM_MOST_CHUNKS };
-int32_t rm_pass_surveyors(const rm_context *context, const rm_rows *rows);
-int rm_pass_survey(const rm_context *context, const rm_rows *rows, rm_pass_body *body, void *data);
+/* A chunk's indices are rows, and its scratch is the buffer for rm_rows_get. */
+int rm_pass_run(const rm_context *context, const rm_rows *rows, int32_t chunks, rm_loop_body *body,
+                void *data);
 
 #endif

@@ -42,7 +42,6 @@ static void add_square(squares *total, double value)
 typedef struct {
     const rm_rows *rows;
     const double *x;
-    char *buffers;
     bool constraints;
     const int32_t *place;
     double *residuals;
@@ -54,31 +53,25 @@ typedef struct {
 enum { PADDING = 8 };
 enum { LOOK_AHEAD = 48 };
 
-static int run(const rm_context *context, pass *job, int32_t count, void (*body)(void *, int64_t, int))
+static int run(const rm_context *context, pass *job, int32_t count, rm_loop_body *body)
 {
-    job->buffers = rm_allocate(context, context->threads, rm_rows_buffer_size(job->rows));
-    if (!job->buffers)
-        return ROWMERGE_OUT_OF_MEMORY;
-    rm_parallel_for(context, rm_row_chunks(count), body, job);
-    rm_free(context, job->buffers);
-    return rm_rows_status(context, job->rows);
+    const int64_t bytes = (int64_t)rm_rows_buffer_size(job->rows);
+    const int status =
+        rm_parallel_for(context, (rm_loop){count, RM_CHUNK_ROWS, body, job, .scratch_bytes = bytes});
+    return status ? status : rm_rows_status(context, job->rows);
 }
 
-static inline rm_row read_row(const pass *job, int32_t i, int worker)
-{
-    return rm_rows_get(job->rows, i, job->buffers + (size_t)worker * rm_rows_buffer_size(job->rows));
-}
-
-static void residual_chunk(void *data, int64_t chunk, int worker)
+static int residual_chunk(void *data, rm_chunk chunk)
 {
     const pass *job = data;
     const int32_t count = rm_rows_span(job->rows, job->constraints).rows;
-    for (int64_t number = chunk * RM_CHUNK_ROWS; number < rm_chunk_end(chunk, count); number++) {
-        const rm_row row = read_row(job, job->place[number], worker);
+    for (int64_t number = chunk.first; number < chunk.end; number++) {
+        const rm_row row = rm_rows_get(job->rows, job->place[number], chunk.scratch);
         for (int64_t side = 0; side < job->rows->sides; side++)
             job->residuals[side * count + number] =
                 residual(job->rows, job->place[number], row, job->x, side);
     }
+    return 0;
 }
 
 int rm_rows_residuals(const rm_context *context, const rm_rows *rows, const double *x, bool constraints,
@@ -116,28 +109,29 @@ static bool add_plain_squares(const pass *job, int32_t first, int32_t end, squar
     return true;
 }
 
-static void norm_chunk(void *data, int64_t chunk, int worker)
+static int norm_chunk(void *data, rm_chunk chunk)
 {
     const pass *job = data;
     const rm_rows *rows = job->rows;
     const int64_t width = 2 * (int64_t)rows->sides;
-    squares *sums = job->sums + worker * (width + PADDING);
+    squares *sums = job->sums + chunk.worker * (width + PADDING);
     for (int64_t k = 0; k < width; k++)
         sums[k] = (squares){0, 0};
-    const int32_t first = (int32_t)(chunk * RM_CHUNK_ROWS), end = (int32_t)rm_chunk_end(chunk, rows->count);
+    const int32_t first = (int32_t)chunk.first, end = (int32_t)chunk.end;
     const bool done =
         rows->sides == 1 && !rows->constraints && !rows->spool && add_plain_squares(job, first, end, sums);
     for (int32_t i = first; i < end && !done; i++) {
         const double root_weight = rm_rows_root_weight(rows, i);
         if (root_weight == 0)
             continue;
-        const rm_row row = read_row(job, i, worker);
+        const rm_row row = rm_rows_get(job->rows, i, chunk.scratch);
         squares *own = rm_rows_is_constraint(rows, i) ? sums + rows->sides : sums;
         for (int32_t side = 0; side < rows->sides; side++)
             add_square(&own[side], root_weight * residual(rows, i, row, job->x, side));
     }
     for (int64_t k = 0; k < width; k++)
-        job->norms[chunk * width + k] = sums[k].scale * sqrt(sums[k].sum);
+        job->norms[chunk.number * width + k] = sums[k].scale * sqrt(sums[k].sum);
+    return 0;
 }
 
 int rm_rows_residual_norms(const rm_context *context, const rm_rows *rows, const double *x, double *norms)

@@ -176,13 +176,12 @@ typedef struct {
     int32_t count;
 } attribute_copy;
 
-static void copy_attributes(void *data, int64_t chunk, int worker)
+static int copy_attributes(void *data, rm_chunk chunk)
 {
-    (void)worker;
     const attribute_copy *job = data;
     const rm_rows *rows = job->rows;
     const rm_attributes *given = job->attributes;
-    for (int64_t i = chunk * RM_CHUNK_ROWS; i < rm_chunk_end(chunk, job->count); i++) {
+    for (int64_t i = chunk.first; i < chunk.end; i++) {
         const int64_t place = rows->count + i;
         rows->flags[place] = given->flags;
         for (int64_t side = 0; side < rows->sides; side++)
@@ -192,6 +191,7 @@ static void copy_attributes(void *data, int64_t chunk, int worker)
         if (rows->label)
             rows->label[place] = given->label ? given->label[i] : 0;
     }
+    return 0;
 }
 
 int rm_store_open(const rm_context *context, rm_store *store, int32_t count, const rm_attributes *attributes,
@@ -208,8 +208,8 @@ int rm_store_open(const rm_context *context, rm_store *store, int32_t count, con
     if (status == 0)
         status = reserve_attributes(context, store, count, attributes);
     if (status == 0)
-        rm_parallel_for(context, rm_row_chunks(count), copy_attributes,
-                        &(attribute_copy){rows, attributes, count});
+        rm_parallel_for(context, (rm_loop){count, RM_CHUNK_ROWS, copy_attributes,
+                                           .data = &(attribute_copy){rows, attributes, count}});
     return status;
 }
 

@@ -110,7 +110,7 @@ static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, con
         p ? forward + 3 * n + n * (rows->constraints < p ? rows->constraints : p) : 0;
     const int64_t border = p ? n * (p + RM_PROBES) + 40 * p * p : 0;
     return ((solving > transforming ? solving : transforming) + border) * real + n +
-           rows->constraints * (int64_t)sizeof(int32_t) + RM_MOST_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
+           rows->constraints * (int64_t)sizeof(int32_t) + RM_FEW_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
 }
 
 static int64_t scales_bytes(const rm_rows *rows, const rm_scales *scales)

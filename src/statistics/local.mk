@@ -19,6 +19,4 @@ librowmerge_core_la_SOURCES += \
   src/statistics/reliability/redundancy.c \
   src/statistics/state.h \
   src/statistics/statistics.c \
-  src/statistics/statistics.h \
-  src/statistics/workers.c \
-  src/statistics/workers.h
+  src/statistics/statistics.h

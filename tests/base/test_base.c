@@ -103,12 +103,13 @@ typedef struct {
     atomic_int visits[50], busy[3], faults;
 } tally;
 
-static void visit(void *data, int64_t chunk, int worker)
+static int visit(void *data, rm_chunk chunk)
 {
     tally *t = data;
-    t->visits[chunk]++;
-    t->faults += worker >= 3 || t->busy[worker]++ != 0;
-    t->busy[worker % 3]--;
+    t->visits[chunk.number]++;
+    t->faults += chunk.worker >= 3 || t->busy[chunk.worker]++ != 0;
+    t->busy[chunk.worker % 3]--;
+    return 0;
 }
 
 static void note_thread(void *data)
@@ -122,10 +123,10 @@ START_TEST(each_chunk_runs_once_even_inside_the_callers_team)
     ck_assert_int_eq(rm_context_init(&context), 0);
     context.threads = 3;
     static tally tallies[5];
-    rm_parallel_for(&context, 50, visit, &tallies[4]);
+    rm_parallel_for(&context, (rm_loop){50, 1, visit, .data = &tallies[4]});
 #pragma omp parallel for num_threads(4)
     for (int k = 0; k < 4; k++) {
-        rm_parallel_for(&context, 50, visit, &tallies[k]);
+        rm_parallel_for(&context, (rm_loop){50, 1, visit, .data = &tallies[k]});
         rm_parallel_tasks(&context, 1, note_thread, &tallies[k]);
     }
     for (int k = 0; k < 5 * 50; k++)
@@ -151,9 +152,9 @@ START_TEST(the_critical_path_is_the_longest_chain)
 }
 END_TEST
 
-static void do_nothing(void *data, int64_t chunk, int worker)
+static int do_nothing(void *data, rm_chunk chunk)
 {
-    (void)data, (void)chunk, (void)worker;
+    (void)data, (void)chunk.number, return 0;
 }
 
 START_TEST(a_traced_loop_lies_between_two_serial_stretches)
@@ -164,11 +165,11 @@ START_TEST(a_traced_loop_lies_between_two_serial_stretches)
     context.options.trace = 1;
     ck_assert_int_eq(rm_context_configure(&context), 0);
     context.threads = 3;
-    rm_parallel_for(&context, CHUNKS, do_nothing, NULL);
+    rm_parallel_for(&context, (rm_loop){CHUNKS, 1, do_nothing, .data = NULL});
     rm_trace_phase(context.trace, "idling");
-    rm_parallel_for(&context, CHUNKS, do_nothing, NULL);
+    rm_parallel_for(&context, (rm_loop){CHUNKS, 1, do_nothing, .data = NULL});
     rm_trace_phase(context.trace, NULL);
-    rm_parallel_for(&context, CHUNKS, do_nothing, NULL);
+    rm_parallel_for(&context, (rm_loop){CHUNKS, 1, do_nothing, .data = NULL});
     const rm_trace_summary summary = rm_trace_summarize(context.trace);
     ck_assert_int_eq(summary.count, CHUNKS + 2);
     for (const rm_trace_record *chunk = summary.record + 1; chunk <= summary.record + CHUNKS; chunk++) {
@@ -196,7 +197,7 @@ START_TEST(two_slow_teams_bring_patience_that_fades)
     ck_assert(rm_crowding_patience(&context) > 0 && rm_crowding_patience(&context) < 0.03);
 
     static tally patient;
-    rm_parallel_for(&context, 50, visit, &patient);
+    rm_parallel_for(&context, (rm_loop){50, 1, visit, .data = &patient});
     for (int k = 0; k < 50; k++)
         ck_assert(patient.visits[k] == 1 && patient.faults == 0);
     rm_crowding_note_alone(&context, 1);

@@ -47,17 +47,16 @@ static void file_links(const builder *b, int64_t *cursor, const int32_t *superva
         b->link[slot[k]] = link[k];
 }
 
-static void list_links(void *data, int64_t share, int worker)
+static int list_links(void *data, rm_chunk chunk)
 {
-    (void)worker;
     const builder *b = data;
     const rm_pattern *pattern = b->pattern;
-    int64_t *cursor = b->cursors + share * pattern->supervariables;
-    int32_t *supervariables = b->row_supervariables + share * rm_padded(pattern->longest),
+    int64_t *cursor = b->cursors + chunk.number * pattern->supervariables;
+    int32_t *supervariables = b->row_supervariables + chunk.number * rm_padded(pattern->longest),
             supervariable[PENDING], link[PENDING];
-    const int32_t end = rm_chunk_start(pattern->rows->count, share + 1, b->shares);
+    const int32_t end = rm_chunk_start(pattern->rows->count, chunk.number + 1, b->shares);
     int pending = 0;
-    for (int32_t i = rm_chunk_start(pattern->rows->count, share, b->shares); i < end; i++) {
+    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk.number, b->shares); i < end; i++) {
         rm_fetch_supervariables_ahead(pattern, i);
         if (pattern->original[i] != i)
             continue;
@@ -72,6 +71,7 @@ static void list_links(void *data, int64_t share, int worker)
         }
     }
     file_links(b, cursor, supervariable, link, pending);
+    return 0;
 }
 
 /* Turns the counts into starts. Once filled, the last share's cursors are the ends of the supervariables'
@@ -129,11 +129,11 @@ static int32_t gather(const builder *b, int32_t v, int32_t *mark, int32_t *out)
 }
 
 /* Leaves each supervariable's degree in graph->start, and the chunk's lists in b->lists, or NULL. */
-static void gather_chunk(void *data, int64_t chunk, int worker)
+static int gather_chunk(void *data, rm_chunk chunk)
 {
     builder *b = data;
-    const int32_t n = b->graph->vertices, first = rm_chunk_start(n, chunk, b->chunks);
-    const int32_t end = rm_chunk_start(n, chunk + 1, b->chunks);
+    const int32_t n = b->graph->vertices, first = rm_chunk_start(n, chunk.number, b->chunks);
+    const int32_t end = rm_chunk_start(n, chunk.number + 1, b->chunks);
     const int64_t *link_end = link_ends(b);
     int64_t used = 0, links = first > 0 ? link_end[first - 1] : 0;
     int64_t room = (end > 0 ? link_end[end - 1] : 0) - links + SPARE_ROOM;
@@ -143,12 +143,14 @@ static void gather_chunk(void *data, int64_t chunk, int worker)
             (link_end[v] - links) * b->pattern->longest + (b->earlier ? rm_degree(b->earlier, v) : 0);
         int32_t *grown = rm_grow(b->context, list, &room, used + (most < n ? most : n) + 1, sizeof *list);
         if (grown)
-            used += b->graph->start[v + 1] = gather(b, v, b->marks + worker * rm_padded(n), grown + used);
+            used += b->graph->start[v + 1] =
+                gather(b, v, b->marks + chunk.worker * rm_padded(n), grown + used);
         else
             rm_free(b->context, list);
         list = grown;
     }
-    b->lists[chunk] = list;
+    b->lists[chunk.number] = list;
+    return 0;
 }
 
 static int gather_all(builder *b)
@@ -157,7 +159,7 @@ static int gather_all(builder *b)
     if (!(graph->start = rm_allocate(b->context, (int64_t)graph->vertices + 1, sizeof *graph->start)))
         return ROWMERGE_OUT_OF_MEMORY;
     graph->start[0] = 0;
-    rm_parallel_for(b->context, b->chunks, gather_chunk, b);
+    rm_parallel_for(b->context, (rm_loop){b->chunks, 1, gather_chunk, .data = b});
     bool complete = true;
     for (int chunk = 0; chunk < b->chunks; chunk++)
         complete = complete && b->lists[chunk];
@@ -188,14 +190,14 @@ static int build(const rm_context *context, const rm_pattern *pattern, const rm_
     b.cursors = rm_scratch_zeroed(&scratch, b.shares * n, sizeof *b.cursors);
     b.row_supervariables = rm_scratch_indices(&scratch, b.shares * rm_padded(pattern->longest));
     if (!scratch.status) {
-        rm_parallel_for(context, b.shares, list_links, &b);
+        rm_parallel_for(context, (rm_loop){b.shares, 1, list_links, .data = &b});
         b.link = rm_scratch_indices(&scratch, start_links(&b));
         const int workers = b.chunks < context->threads ? b.chunks : context->threads;
         b.marks = rm_scratch_zeroed(&scratch, workers * rm_padded(n), sizeof *b.marks);
     }
     int status = scratch.status;
     if (!status) {
-        rm_parallel_for(context, b.shares, list_links, &b);
+        rm_parallel_for(context, (rm_loop){b.shares, 1, list_links, .data = &b});
         status = gather_all(&b);
     }
     rm_scratch_release(&scratch);

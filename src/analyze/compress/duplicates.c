@@ -36,22 +36,21 @@ static uint32_t hash_columns(rm_row row)
     return (uint32_t)rm_scramble(hash);
 }
 
-static void compare_with_predecessors(void *data, int64_t chunk, int worker)
+static int compare_with_predecessors(void *data, rm_chunk chunk)
 {
-    (void)worker;
     search *s = data;
     const rm_rows *rows = s->pattern->rows;
     const size_t size = rm_rows_buffer_size(rows);
-    const int32_t end = rm_chunk_start(rows->count, chunk + 1, s->chunks);
+    const int32_t end = rm_chunk_start(rows->count, chunk.number + 1, s->chunks);
     int32_t *original = s->pattern->original, longest = 0, hashed = 0, last_original = RM_NO_ORIGINAL,
             turn = 0;
     rm_row last = {0};
-    for (int32_t i = rm_chunk_start(rows->count, chunk, s->chunks); i < end; i++) {
+    for (int32_t i = rm_chunk_start(rows->count, chunk.number, s->chunks); i < end; i++) {
         const int32_t length = rm_row_length(rows, i);
         original[i] = RM_NO_ORIGINAL;
         if (length == 0 || rm_is_dense(rows, i, s->limit))
             continue;
-        const rm_row row = rm_rows_get(rows, i, s->buffers + (2 * chunk + turn) * size);
+        const rm_row row = rm_rows_get(rows, i, s->buffers + (2 * chunk.number + turn) * size);
         if (last_original == RM_NO_ORIGINAL || !same_columns(row, last)) {
             last = row;
             last_original = i;
@@ -64,8 +63,9 @@ static void compare_with_predecessors(void *data, int64_t chunk, int worker)
         }
         original[i] = last_original;
     }
-    s->longest[chunk] = longest;
-    s->hashed[chunk] = hashed;
+    s->longest[chunk.number] = longest;
+    s->hashed[chunk.number] = hashed;
+    return 0;
 }
 
 static bool is_hashed(const search *s, int32_t i)
@@ -93,16 +93,15 @@ static void match_hashes(const search *s, int32_t *table, int64_t slots)
     }
 }
 
-static void confirm_matches(void *data, int64_t chunk, int worker)
+static int confirm_matches(void *data, rm_chunk chunk)
 {
-    (void)worker;
     const search *s = data;
     const rm_rows *rows = s->pattern->rows;
     const size_t size = rm_rows_buffer_size(rows);
-    const int32_t end = rm_chunk_start(rows->count, chunk + 1, s->chunks);
+    const int32_t end = rm_chunk_start(rows->count, chunk.number + 1, s->chunks);
     int32_t *original = s->pattern->original;
-    char *buffer = s->buffers + 2 * chunk * size;
-    for (int32_t i = rm_chunk_start(rows->count, chunk, s->chunks); i < end; i++) {
+    char *buffer = s->buffers + 2 * chunk.number * size;
+    for (int32_t i = rm_chunk_start(rows->count, chunk.number, s->chunks); i < end; i++) {
         if (end - i > RM_LOOK_AHEAD && original[i + RM_LOOK_AHEAD] == SUSPECTED && !rows->spool)
             __builtin_prefetch(rows->column + rows->start[s->hash[i + RM_LOOK_AHEAD]]);
         if (original[i] == SUSPECTED) {
@@ -114,6 +113,7 @@ static void confirm_matches(void *data, int64_t chunk, int worker)
             original[i] = original[original[i]];
         }
     }
+    return 0;
 }
 
 static int join_distant_rows(rm_scratch *scratch, search *s, int64_t hashed)
@@ -122,7 +122,7 @@ static int join_distant_rows(rm_scratch *scratch, search *s, int64_t hashed)
     if (!table)
         return scratch->status;
     match_hashes(s, table, 2 * hashed);
-    rm_parallel_for(scratch->context, s->chunks, confirm_matches, s);
+    rm_parallel_for(scratch->context, (rm_loop){s->chunks, 1, confirm_matches, .data = s});
     return 0;
 }
 
@@ -136,7 +136,7 @@ int rm_find_duplicates(const rm_context *context, rm_pattern *pattern, int32_t l
     s.hash = rm_scratch_take(&scratch, rows->longest >= HASHED_LENGTH ? rows->count : 0, sizeof *s.hash);
     int status = scratch.status;
     if (!status) {
-        rm_parallel_for(context, s.chunks, compare_with_predecessors, &s);
+        rm_parallel_for(context, (rm_loop){s.chunks, 1, compare_with_predecessors, .data = &s});
         int64_t hashed = 0;
         pattern->longest = 0;
         for (int chunk = 0; chunk < s.chunks; chunk++) {

@@ -130,19 +130,19 @@ static void place_rows_and_columns(const translation *t, int32_t *next)
     }
 }
 
-static void list_columns(void *data, int64_t chunk, int worker)
+static int list_columns(void *data, rm_chunk chunk)
 {
-    (void)worker;
     const translation *t = data;
     const rm_draft *draft = t->draft;
-    const int32_t end = rm_chunk_start(draft->fronts, chunk + 1, t->chunks);
-    for (int32_t f = rm_chunk_start(draft->fronts, chunk, t->chunks); f < end; f++) {
+    const int32_t end = rm_chunk_start(draft->fronts, chunk.number + 1, t->chunks);
+    for (int32_t f = rm_chunk_start(draft->fronts, chunk.number, t->chunks); f < end; f++) {
         const int32_t *supervariable = draft->supervariable + draft->front[f].start;
         int32_t *column = t->plan->column + t->plan->column_start[t->number[f]];
         for (int32_t k = 0; k < draft->front[f].supervariables; k++)
             for (int32_t j = 0; j < draft->weight[supervariable[k]]; j++)
                 *column++ = t->first_position[supervariable[k]] + j;
     }
+    return 0;
 }
 
 int rm_draft_finish(const rm_context *context, const rm_draft *draft, rm_plan *plan)
@@ -161,7 +161,7 @@ int rm_draft_finish(const rm_context *context, const rm_draft *draft, rm_plan *p
         postorder(draft, reorder, tree, work, t.number);
         lay_out_fronts(&t);
         place_rows_and_columns(&t, work);
-        rm_parallel_for(context, t.chunks, list_columns, &t);
+        rm_parallel_for(context, (rm_loop){t.chunks, 1, list_columns, .data = &t});
     }
     rm_scratch_release(&scratch);
     return ready ? 0 : ROWMERGE_OUT_OF_MEMORY;

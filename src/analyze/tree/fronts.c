@@ -23,18 +23,19 @@ typedef struct {
     char *buffers;
 } lead_search;
 
-static void find_leads(void *data, int64_t chunk, int worker)
+static int find_leads(void *data, rm_chunk chunk)
 {
     const lead_search *s = data;
     const rm_pattern *pattern = s->draft->pattern;
-    void *buffer = s->buffers + worker * rm_rows_buffer_size(pattern->rows);
-    const int32_t end = rm_chunk_start(pattern->rows->count, chunk + 1, s->chunks);
-    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
+    void *buffer = s->buffers + chunk.worker * rm_rows_buffer_size(pattern->rows);
+    const int32_t end = rm_chunk_start(pattern->rows->count, chunk.number + 1, s->chunks);
+    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk.number, s->chunks); i < end; i++) {
         if (pattern->original[i] != i)
             continue;
         const rm_row row = rm_rows_get(pattern->rows, i, buffer);
         s->draft->home[i] = rm_row_lead(row, pattern->supervariable, pattern->supervariables - 1);
     }
+    return 0;
 }
 
 static int32_t update_width(const rm_tree *tree, int32_t k)
@@ -172,7 +173,7 @@ int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tr
     int32_t *last = rm_scratch_zeroed(&scratch, tree->vertices, sizeof *last);
     int status = scratch.status;
     if (!status) {
-        rm_parallel_for(context, search.chunks, find_leads, &search);
+        rm_parallel_for(context, (rm_loop){search.chunks, 1, find_leads, .data = &search});
         for (int32_t i = 0; i < rows->count; i++)
             if (original[i] != RM_NO_ORIGINAL)
                 last[draft->home[original[i]]]++;

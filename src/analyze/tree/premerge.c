@@ -116,15 +116,17 @@ static void premerge_front(const premerging *p, worker_state *w, int32_t f)
     rm_assign_pieces(&w->shop, w->piece, count, f);
 }
 
-static void premerge_chunk(void *data, int64_t chunk, int worker)
+static int premerge_chunk(void *data, rm_chunk chunk)
 {
     premerging *p = data;
-    worker_state *w = &p->worker[worker];
-    w->shop.added = &p->added[chunk];
-    for (int32_t f = p->first_front[chunk]; f < p->first_front[chunk + 1] && !w->shop.status; f++)
+    worker_state *w = &p->worker[chunk.worker];
+    w->shop.added = &p->added[chunk.number];
+    for (int32_t f = p->first_front[chunk.number]; f < p->first_front[chunk.number + 1] && !w->shop.status;
+         f++)
         premerge_front(p, w, f);
     if (!w->shop.status)
         w->shop.status = rm_progress_advance(w->shop.context, 0.1 / p->chunks);
+    return 0;
 }
 
 /* The chunks have about equally many rows. */
@@ -220,7 +222,7 @@ int rm_draft_premerge(const rm_context *context, rm_draft *draft)
         list_children(&p);
         update_heights(&p);
         cut_into_chunks(&p);
-        rm_parallel_for(context, p.chunks, premerge_chunk, &p);
+        rm_parallel_for(context, (rm_loop){p.chunks, 1, premerge_chunk, .data = &p});
     }
     for (int w = 0; w < MOST_CHUNKS; w++) {
         status = status ? status : p.worker[w].shop.status;

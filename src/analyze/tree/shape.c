@@ -17,14 +17,15 @@ typedef struct {
     int64_t top;
 } survey;
 
-static void find_leads(void *data, int64_t chunk, int worker)
+static int find_leads(void *data, rm_chunk chunk)
 {
     const survey *s = data;
     const int32_t *position = s->plan->position;
-    void *buffer = s->buffers + worker * rm_rows_buffer_size(s->rows);
-    const int32_t end = rm_chunk_start(s->rows->count, chunk + 1, s->chunks);
-    for (int32_t i = rm_chunk_start(s->rows->count, chunk, s->chunks); i < end; i++)
+    void *buffer = s->buffers + chunk.worker * rm_rows_buffer_size(s->rows);
+    const int32_t end = rm_chunk_start(s->rows->count, chunk.number + 1, s->chunks);
+    for (int32_t i = rm_chunk_start(s->rows->count, chunk.number, s->chunks); i < end; i++)
         s->lead[i] = rm_row_lead(rm_rows_get(s->rows, i, buffer), position, INT32_MAX);
+    return 0;
 }
 
 static void measure_front(survey *s, int32_t f)
@@ -84,7 +85,7 @@ int rm_plan_measure(const rm_context *context, const rm_rows *rows, rm_plan *pla
     s.stack = rm_scratch_indices(&scratch, plan->row_start[plan->fronts]);
     int status = scratch.status;
     if (!status) {
-        rm_parallel_for(context, s.chunks, find_leads, &s);
+        rm_parallel_for(context, (rm_loop){s.chunks, 1, find_leads, .data = &s});
         status = rm_rows_status(context, rows);
     }
     plan->nnz_r = 0;

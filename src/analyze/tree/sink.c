@@ -51,13 +51,12 @@ static void offer_host(const rm_draft *draft, int32_t *hosts, int32_t f)
     }
 }
 
-static void find_hosts(void *data, int64_t chunk, int worker)
+static int find_hosts(void *data, rm_chunk chunk)
 {
-    (void)worker;
     const sinking *s = data;
     const rm_draft *draft = s->draft;
-    const int32_t end = rm_chunk_start(s->tree->vertices, chunk + 1, s->chunks);
-    for (int32_t k = rm_chunk_start(s->tree->vertices, chunk, s->chunks); k < end; k++) {
+    const int32_t end = rm_chunk_start(s->tree->vertices, chunk.number + 1, s->chunks);
+    for (int32_t k = rm_chunk_start(s->tree->vertices, chunk.number, s->chunks); k < end; k++) {
         const int32_t v = s->tree->order[k], own = draft->pivot_in[k];
         rm_prefetch_ahead(s->graph, s->tree->order, k, end);
         if (draft->front[own].width < LEAST_WIDTH)
@@ -70,6 +69,7 @@ static void find_hosts(void *data, int64_t chunk, int worker)
                 offer_host(draft, s->hosts + (int64_t)k * HOSTS, f);
         }
     }
+    return 0;
 }
 
 /* Where `supervariable` is in a front's list, or -1. */
@@ -155,35 +155,35 @@ static void sink_batch(const sinking *s, const int32_t *row, int count, int work
     }
 }
 
-static void sink_rows(void *data, int64_t chunk, int worker)
+static int sink_rows(void *data, rm_chunk chunk)
 {
     const sinking *s = data;
     const rm_draft *draft = s->draft;
     const rm_pattern *pattern = draft->pattern;
-    const int32_t end = rm_chunk_start(pattern->rows->count, chunk + 1, s->chunks);
+    const int32_t end = rm_chunk_start(pattern->rows->count, chunk.number + 1, s->chunks);
     int32_t row[BATCH] = {0};
     int count = 0;
-    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk, s->chunks); i < end; i++) {
+    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk.number, s->chunks); i < end; i++) {
         if (pattern->original[i] != i)
             continue;
         row[count] = i;
         count += (draft->front[draft->home[i]].width >= LEAST_WIDTH) & !s->guest[draft->home[i]];
         if (count == BATCH) {
-            sink_batch(s, row, count, worker);
+            sink_batch(s, row, count, chunk.worker);
             count = 0;
         }
     }
-    sink_batch(s, row, count, worker);
+    sink_batch(s, row, count, chunk.worker);
+    return 0;
 }
 
 /* No search passes through a guest, so its parent may change while others run. */
-static void sink_guests(void *data, int64_t chunk, int worker)
+static int sink_guests(void *data, rm_chunk chunk)
 {
-    (void)worker;
     const sinking *s = data;
     rm_draft *draft = s->draft;
-    const int32_t end = rm_chunk_start(draft->fronts, chunk + 1, s->chunks);
-    for (int32_t f = rm_chunk_start(draft->fronts, chunk, s->chunks); f < end; f++) {
+    const int32_t end = rm_chunk_start(draft->fronts, chunk.number + 1, s->chunks);
+    for (int32_t f = rm_chunk_start(draft->fronts, chunk.number, s->chunks); f < end; f++) {
         rm_draft_front *front = &draft->front[f];
         if (!s->guest[f] || front->handed == 0)
             continue;
@@ -191,6 +191,7 @@ static void sink_guests(void *data, int64_t chunk, int worker)
         front->parent = best_front(s, draft->supervariable + front->start + first,
                                    front->supervariables - first, front->parent);
     }
+    return 0;
 }
 
 int rm_draft_sink(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft)
@@ -205,9 +206,9 @@ int rm_draft_sink(const rm_context *context, const rm_graph *graph, const rm_tre
     s.buffers = rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows));
     if (!scratch.status) {
         find_guests(draft, s.guest);
-        rm_parallel_for(context, s.chunks, find_hosts, &s);
-        rm_parallel_for(context, s.chunks, sink_rows, &s);
-        rm_parallel_for(context, s.chunks, sink_guests, &s);
+        rm_parallel_for(context, (rm_loop){s.chunks, 1, find_hosts, .data = &s});
+        rm_parallel_for(context, (rm_loop){s.chunks, 1, sink_rows, .data = &s});
+        rm_parallel_for(context, (rm_loop){s.chunks, 1, sink_guests, .data = &s});
     }
     rm_scratch_release(&scratch);
     return scratch.status ? scratch.status : rm_rows_status(context, rows);

@@ -1,7 +1,7 @@
 #include "base/arena.h"
 
-struct rm_chunk {
-    struct rm_chunk *next;
+struct rm_spill {
+    struct rm_spill *next;
     int64_t bytes;
 };
 
@@ -15,10 +15,10 @@ void *rm_arena_spill(const rm_context *context, rm_arena *arena, int64_t bytes)
         usual = MOST_CHUNK;
     const bool shared = bytes <= usual / 4;
     const int64_t size = shared ? usual : bytes;
-    struct rm_chunk *chunk = rm_allocate(context, size + RM_ARENA_ALIGNMENT, 1);
+    struct rm_spill *chunk = rm_allocate(context, size + RM_ARENA_ALIGNMENT, 1);
     if (!chunk)
         return NULL;
-    *chunk = (struct rm_chunk){arena->chunks, usual};
+    *chunk = (struct rm_spill){arena->chunks, usual};
     arena->chunks = chunk;
     char *block = (char *)chunk + RM_ARENA_ALIGNMENT;
     if (shared) {
@@ -36,7 +36,7 @@ int64_t rm_arena_slack(int64_t bytes)
 void rm_arena_adopt(rm_arena *to, rm_arena *from)
 {
     while (from->chunks) {
-        struct rm_chunk *chunk = from->chunks;
+        struct rm_spill *chunk = from->chunks;
         from->chunks = chunk->next;
         chunk->next = to->chunks;
         to->chunks = chunk;
@@ -47,7 +47,7 @@ void rm_arena_adopt(rm_arena *to, rm_arena *from)
 void rm_arena_release(const rm_context *context, rm_arena *arena)
 {
     while (arena->chunks) {
-        struct rm_chunk *chunk = arena->chunks;
+        struct rm_spill *chunk = arena->chunks;
         arena->chunks = chunk->next;
         rm_free(context, chunk);
     }

@@ -3,9 +3,6 @@
 #include <assert.h>
 #include <string.h>
 
-/* Fewer steps than this take less time than waking a thread. */
-enum { CHUNK_STEPS = 100000 };
-
 void *rm_scratch_take(rm_scratch *scratch, int64_t count, size_t size)
 {
     assert(scratch->count < RM_SCRATCH_BLOCKS);
@@ -42,12 +39,6 @@ void rm_scratch_release(rm_scratch *scratch)
 {
     while (scratch->count > 0)
         rm_free(scratch->context, scratch->block[--scratch->count]);
-}
-
-int rm_chunk_count(int64_t steps, int most)
-{
-    const int64_t chunks = steps / CHUNK_STEPS;
-    return chunks < 1 ? 1 : chunks > most ? most : (int)chunks;
 }
 
 void rm_sort_by_key(int32_t *index, int32_t count, const int64_t *key, int32_t *spare)

@@ -33,28 +33,45 @@ void rm_parallel_tasks(const rm_context *context, int threads, void (*body)(void
 
 typedef struct {
     const rm_context *context;
-    void (*body)(void *data, int64_t chunk, int worker);
-    void *data;
+    rm_loop loop;
     const char *phase; /* NULL unless the chunks are traced */
     int64_t chunks;
     _Atomic int64_t next;
-} loop;
+    atomic_int status;
+} team;
+
+static int run_chunk(team *l, rm_chunk *chunk)
+{
+    const rm_loop *loop = &l->loop;
+    chunk->first = chunk->number * loop->length;
+    chunk->end = rm_least(chunk->first + loop->length, loop->count);
+    if (loop->scratch_bytes > 0 && !chunk->scratch &&
+        !(chunk->scratch = rm_allocate_zeroed(l->context, loop->scratch_bytes, 1)))
+        return ROWMERGE_OUT_OF_MEMORY;
+    const int status = loop->body(loop->data, *chunk);
+    const double share = loop->share * (double)(chunk->end - chunk->first) / (double)loop->count;
+    return status || share == 0 ? status : rm_progress_advance(l->context, share);
+}
 
 /* Takes chunks until none is left or `deadline` has passed. Returns when the last one ended, or 0. */
-static double take_chunks(loop *l, int worker, double deadline)
+static double take_chunks(team *l, int worker, double deadline)
 {
     double end = 0;
-    for (int64_t chunk; end < deadline && (chunk = l->next++) < l->chunks;) {
+    rm_chunk chunk = {.worker = worker};
+    while (end < deadline && !l->status && (chunk.number = l->next++) < l->chunks) {
         const double start = l->phase ? rm_now() : 0;
-        l->body(l->data, chunk, worker);
+        const int status = run_chunk(l, &chunk);
+        if (status)
+            l->status = status;
         end = rm_now();
         if (l->phase)
             rm_trace_add(l->context->trace, &(rm_event){l->phase, -1, .start = start, .end = end}, NULL, 0);
     }
+    rm_free(l->context, chunk.scratch);
     return end;
 }
 
-static void share_chunks(loop *l, int threads)
+static void share_chunks(team *l, int threads)
 {
     const double called = rm_now();
     double entered = called, ended = 0;
@@ -70,11 +87,11 @@ static void share_chunks(loop *l, int threads)
     rm_crowding_note_team(l->context, (entered - called) + (rm_now() - fmax(entered, ended)));
 }
 
-void rm_parallel_for(const rm_context *context, int64_t chunks,
-                     void (*body)(void *data, int64_t chunk, int worker), void *data)
+int rm_parallel_for(const rm_context *context, rm_loop loop)
 {
+    const int64_t chunks = rm_divide_up(loop.count, loop.length);
     const int threads = chunks < context->threads ? (int)chunks : context->threads;
-    loop l = {context, body, data, chunks > 1 ? rm_trace_fork(context->trace) : NULL, chunks, 0};
+    team l = {context, loop, chunks > 1 ? rm_trace_fork(context->trace) : NULL, chunks, 0, 0};
     const double patience = threads > 1 ? rm_crowding_patience(context) : 0;
     if (patience > 0) {
         const double start = rm_now();
@@ -86,26 +103,7 @@ void rm_parallel_for(const rm_context *context, int64_t chunks,
         take_chunks(&l, 0, INFINITY);
     if (l.phase)
         rm_trace_join(context->trace);
-}
-
-typedef struct {
-    int64_t count, length;
-    void (*body)(void *data, int64_t first, int64_t end);
-    void *data;
-} runs;
-
-static void take_run(void *data, int64_t chunk, int worker)
-{
-    const runs *r = data;
-    const int64_t first = chunk * r->length;
-    (void)worker;
-    r->body(r->data, first, r->count - first < r->length ? r->count : first + r->length);
-}
-
-void rm_parallel_runs(const rm_context *context, int64_t count, int64_t length,
-                      void (*body)(void *data, int64_t first, int64_t end), void *data)
-{
-    rm_parallel_for(context, (count + length - 1) / length, take_run, &(runs){count, length, body, data});
+    return l.status;
 }
 
 void rm_parallel_disturb(const rm_context *context)

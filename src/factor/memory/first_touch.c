@@ -34,18 +34,18 @@ static void touch_r(const regions *all, int64_t first, int64_t end)
                   rm_least(end, r_bytes_before(layout, t + 1)));
 }
 
-static void touch_run(void *data, int64_t run, int worker)
+static int touch_run(void *data, rm_chunk chunk)
 {
     const regions *all = data;
-    (void)worker;
-    if (run < all->r_runs) {
-        touch_r(all, run * RM_HUGE_PAGE, (run + 1) * RM_HUGE_PAGE);
-        return;
+    if (chunk.number < all->r_runs) {
+        touch_r(all, chunk.number * RM_HUGE_PAGE, (chunk.number + 1) * RM_HUGE_PAGE);
+        return 0;
     }
-    const bool in_rooms = run - all->r_runs < all->room_runs;
-    const int64_t first = (run - all->r_runs - (in_rooms ? 0 : all->room_runs)) * RM_HUGE_PAGE;
+    const bool in_rooms = chunk.number - all->r_runs < all->room_runs;
+    const int64_t first = (chunk.number - all->r_runs - (in_rooms ? 0 : all->room_runs)) * RM_HUGE_PAGE;
     touch(in_rooms ? all->rooms : all->pool, first,
           rm_least(first + RM_HUGE_PAGE, in_rooms ? all->layout->rooms : all->pool_bytes));
+    return 0;
 }
 
 void rm_touch_shared_pages(const rm_context *context, const rm_layout *layout, double *r, char *rooms,
@@ -62,6 +62,7 @@ void rm_touch_shared_pages(const rm_context *context, const rm_layout *layout, d
         if (2 * layout->work_bytes[t] > all.pool_bytes)
             all.pool_bytes = rm_least(2 * layout->work_bytes[t], layout->pool);
     rm_trace_phase(context->trace, "first touch");
-    rm_parallel_for(context, all.r_runs + all.room_runs + rm_divide_up(all.pool_bytes, RM_HUGE_PAGE),
-                    touch_run, &all);
+    rm_parallel_for(context,
+                    (rm_loop){all.r_runs + all.room_runs + rm_divide_up(all.pool_bytes, RM_HUGE_PAGE), 1,
+                              touch_run, .data = &all});
 }

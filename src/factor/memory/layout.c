@@ -102,10 +102,11 @@ static void size_task(const planner *p, int32_t t)
     layout->work_bytes[t] = peak + largest;
 }
 
-static void size_tasks(void *data, int64_t first, int64_t end)
+static int size_tasks(void *data, rm_chunk chunk)
 {
-    for (int64_t t = first; t < end; t++)
+    for (int64_t t = chunk.first; t < chunk.end; t++)
         size_task(data, (int32_t)t);
+    return 0;
 }
 
 /* A task's room starts the span of its subtree, and its children's spans lie side by side in that. */
@@ -221,8 +222,8 @@ static int lay_out(planner *p, int threads, double least_grain)
     layout->work_bytes = rm_allocate(context, 2 * (int64_t)count, sizeof *layout->work_bytes);
     if (!layout->memory || !layout->work_bytes)
         return ROWMERGE_OUT_OF_MEMORY;
-    rm_parallel_runs(context, count, 1 + (int64_t)count * FRONTS_PER_RUN / (p->plan->fronts + 1), size_tasks,
-                     p);
+    rm_parallel_for(context, (rm_loop){count, 1 + (int64_t)count * FRONTS_PER_RUN / (p->plan->fronts + 1),
+                                       size_tasks, .data = p});
     for (int32_t t = 0; t < count; t++)
         layout->memory[t + 1].r_start += layout->memory[t].r_start;
     layout->rooms = place_rooms(layout, layout->work_bytes + count);
@@ -231,20 +232,21 @@ static int lay_out(planner *p, int threads, double least_grain)
     return 0;
 }
 
-static void weigh_fronts(void *data, int64_t first, int64_t end)
+static int weigh_fronts(void *data, rm_chunk chunk)
 {
     const planner *p = data;
-    for (int32_t f = (int32_t)first; f < end; f++) {
+    for (int32_t f = (int32_t)chunk.first; f < chunk.end; f++) {
         p->handed[f] = contribution_bytes(p, f);
         p->cost[f] = rm_front_cost(p->plan, f);
     }
+    return 0;
 }
 
 static void survey_fronts(planner *p)
 {
     const rm_plan *plan = p->plan;
     int32_t *sibling = p->layout->sibling;
-    rm_parallel_runs(p->context, plan->fronts, FRONTS_PER_RUN, weigh_fronts, p);
+    rm_parallel_for(p->context, (rm_loop){plan->fronts, FRONTS_PER_RUN, weigh_fronts, .data = p});
     for (int32_t f = 0; f < plan->fronts; f++) {
         /* A subtree is contiguous, so the front before it is the previous sibling of its root, if any is.
          * Until a front's parent is reached, its entry holds where its subtree starts. */

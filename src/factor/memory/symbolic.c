@@ -34,12 +34,12 @@ typedef struct {
     int64_t steps;
 } symbolic;
 
-static void find_leads(void *data, int32_t worker, int32_t first, int32_t end, void *buffer)
+static int find_leads(void *data, rm_chunk chunk)
 {
     const symbolic *r = data;
-    (void)worker;
-    for (int32_t i = first; i < end; i++)
-        r->row_lead[i] = rm_row_lead(rm_rows_get(r->rows, i, buffer), r->plan->position, INT32_MAX);
+    for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++)
+        r->row_lead[i] = rm_row_lead(rm_rows_get(r->rows, i, chunk.scratch), r->plan->position, INT32_MAX);
+    return 0;
 }
 
 /* Leaves in `leads` how many rows of each class start in each column. */
@@ -185,7 +185,7 @@ int rm_factor_symbolically(const rm_context *context, const rm_rows *rows, const
                   .leads = rm_allocate(context, scales->classes * widest, sizeof *r.leads),
                   .state = rm_allocate(context, widest, sizeof *r.state)};
     const int status = r.row_lead && r.local && r.awaited && r.stack && r.leads && r.state
-                           ? rm_pass_survey(context, rows, find_leads, &r)
+                           ? rm_pass_run(context, rows, rm_survey_chunks(rows), find_leads, &r)
                            : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t f = 0; f < plan->fronts && !status; f++)
         size[f] = size_front(&r, f);

@@ -35,26 +35,26 @@ typedef struct {
     int16_t *column_size; /* workers by columns: exponent + EXPONENT_RANGE, 0 for none */
     double *scale;
     int16_t *row_size;
-    range sizes[RM_MOST_SURVEYORS][2]; /* by kind */
-    bool idle[RM_MOST_SURVEYORS];      /* some row with entries takes no part */
+    range sizes[RM_MANY_CHUNKS][2]; /* by kind */
+    bool idle[RM_MANY_CHUNKS];      /* some row with entries takes no part */
 } survey;
 
-static int run_survey(const rm_context *context, survey *s, rm_pass_body *body)
+static int run_survey(const rm_context *context, survey *s, rm_loop_body *body)
 {
     for (int32_t worker = 0; worker < s->workers; worker++)
         s->sizes[worker][0] = s->sizes[worker][1] = empty_range;
-    return rm_pass_survey(context, s->rows, body, s);
+    return rm_pass_run(context, s->rows, rm_survey_chunks(s->rows), body, s);
 }
 
-static void survey_columns(void *data, int32_t worker, int32_t first, int32_t end, void *buffer)
+static int survey_columns(void *data, rm_chunk chunk)
 {
     survey *s = data;
-    int16_t *size = s->column_size + (int64_t)worker * s->rows->columns;
+    int16_t *size = s->column_size + (int64_t)chunk.worker * s->rows->columns;
     range sizes = empty_range;
-    for (int32_t i = first; i < end; i++) {
+    for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++) {
         if (rm_rows_root_weight(s->rows, i) == 0)
             continue;
-        const rm_row row = rm_rows_get(s->rows, i, buffer);
+        const rm_row row = rm_rows_get(s->rows, i, chunk.scratch);
         int largest = 0;
         for (int32_t k = 0; k < row.count; k++) {
             const int e = row.value[k] == 0 ? 0 : rm_exponent(row.value[k]) + EXPONENT_RANGE;
@@ -65,22 +65,23 @@ static void survey_columns(void *data, int32_t worker, int32_t first, int32_t en
         if (largest)
             widen(&sizes, (range){largest, largest});
     }
-    widen(&s->sizes[worker][0], sizes);
+    widen(&s->sizes[chunk.worker][0], sizes);
+    return 0;
 }
 
-static void survey_rows(void *data, int32_t worker, int32_t first, int32_t end, void *buffer)
+static int survey_rows(void *data, rm_chunk chunk)
 {
     survey *s = data;
     range sizes[2] = {empty_range, empty_range};
-    for (int32_t i = first; i < end; i++) {
-        const rm_row row = rm_rows_get(s->rows, i, buffer);
+    for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++) {
+        const rm_row row = rm_rows_get(s->rows, i, chunk.scratch);
         const double weight = rm_rows_root_weight(s->rows, i);
         rm_rows_fetch_ahead(s->rows, row, s->scale, sizeof *s->scale);
         const double largest = rm_scaled_size(row, s->scale);
         if (largest == 0 || weight == 0) {
             s->row_size[i] = NO_SIZE;
             if (row.count > 0)
-                s->idle[worker] = true;
+                s->idle[chunk.worker] = true;
             continue;
         }
         const int e = rm_exponent(largest) + rm_exponent(weight);
@@ -88,7 +89,8 @@ static void survey_rows(void *data, int32_t worker, int32_t first, int32_t end, 
         widen(&sizes[rm_rows_is_constraint(s->rows, i)], (range){e, e});
     }
     for (int kind = 0; kind < 2; kind++)
-        widen(&s->sizes[worker][kind], sizes[kind]);
+        widen(&s->sizes[chunk.worker][kind], sizes[kind]);
+    return 0;
 }
 
 static range sizes_of(const survey *s, int kind)
@@ -99,18 +101,19 @@ static range sizes_of(const survey *s, int kind)
     return all;
 }
 
-static void choose_scales(void *data, int64_t first, int64_t end)
+static int choose_scales(void *data, rm_chunk chunk)
 {
     const survey *s = data;
     int16_t *restrict size = s->column_size;
     for (int64_t worker = 1; worker < s->workers; worker++) {
         const int16_t *restrict other = s->column_size + worker * s->rows->columns;
 #pragma omp simd
-        for (int64_t j = first; j < end; j++)
+        for (int64_t j = chunk.first; j < chunk.end; j++)
             size[j] = (int16_t)(other[j] > size[j] ? other[j] : size[j]);
     }
-    for (int64_t j = first; j < end; j++)
+    for (int64_t j = chunk.first; j < chunk.end; j++)
         s->scale[j] = rm_power_of_two(size[j] ? EXPONENT_RANGE - size[j] : 0);
+    return 0;
 }
 
 static int equilibrate(const rm_context *context, const survey *s)
@@ -134,7 +137,7 @@ static int scale_columns(const rm_context *context, survey *s)
     s->column_size = rm_allocate_zeroed(context, s->workers * n, sizeof *s->column_size);
     int status = s->column_size ? run_survey(context, s, survey_columns) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        rm_parallel_runs(context, n, RM_VECTOR_RUN, choose_scales, s);
+        rm_parallel_for(context, (rm_loop){n, RM_VECTOR_RUN, choose_scales, .data = s});
     if (!status && spread_of(sizes_of(s, 0)) > TRUSTED_SPREAD)
         status = equilibrate(context, s);
     rm_free(context, s->column_size);
@@ -230,7 +233,7 @@ done:
 int rm_scales_find(const rm_context *context, const rm_rows *rows, int class_spread, rm_scales *scales)
 {
     *scales = (rm_scales){.column = rm_allocate(context, rows->columns, sizeof *scales->column)};
-    survey s = {rows, rm_pass_surveyors(context, rows), .scale = scales->column};
+    survey s = {rows, (int32_t)rm_least(rm_survey_chunks(rows), context->threads), .scale = scales->column};
     int status = scales->column ? scale_columns(context, &s) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = find_classes(context, &s, class_spread, scales);

@@ -8,11 +8,12 @@
 /* A confirmed null vector leaves at most this many tolerances in a row of size 1. */
 static const double confirmation_slack = 500;
 
-static void fill_randomly(void *data, int64_t first, int64_t end)
+static int fill_randomly(void *data, rm_chunk chunk)
 {
     double *y = data;
-    for (int64_t j = first; j < end; j++)
+    for (int64_t j = chunk.first; j < chunk.end; j++)
         y[j] = rm_scatter((uint64_t)j);
+    return 0;
 }
 
 /* For a run of x times `unit`, a power of two that keeps them in range: its square, and its product with y.
@@ -26,22 +27,24 @@ typedef struct {
     moments *of_run;
 } moment_sums;
 
-static void sum_moments(void *data, int64_t first, int64_t end)
+static int sum_moments(void *data, rm_chunk chunk)
 {
     const moment_sums *s = data;
-    moments m = {rm_power_of_two(-rm_exponent(rm_largest(end - first, s->x + first))), 0, 0};
-    for (int64_t j = first; j < end; j++) {
+    moments m = {rm_power_of_two(-rm_exponent(rm_largest(chunk.end - chunk.first, s->x + chunk.first))), 0,
+                 0};
+    for (int64_t j = chunk.first; j < chunk.end; j++) {
         m.square += (s->x[j] * m.unit) * (s->x[j] * m.unit);
         m.product += (s->x[j] * m.unit) * rm_scatter((uint64_t)j);
     }
-    s->of_run[first / RM_VECTOR_RUN] = m;
+    s->of_run[chunk.first / RM_VECTOR_RUN] = m;
+    return 0;
 }
 
 /* One step of inverse iteration from a random y: with x = Qxx y, |x|^2 / (y^T x) is at most Qxx's largest
  * eigenvalue, and close to it when that stands out. Returns the square root. */
 static double inverse_norm(const rm_context *context, int64_t n, moment_sums s)
 {
-    rm_parallel_runs(context, n, RM_VECTOR_RUN, sum_moments, &s);
+    rm_parallel_for(context, (rm_loop){n, RM_VECTOR_RUN, sum_moments, .data = &s});
     const int64_t runs = rm_divide_up(n, RM_VECTOR_RUN);
     moments all = {INFINITY, 0, 0};
     for (int64_t k = 0; k < runs; k++)
@@ -80,7 +83,7 @@ int rm_estimate_condition(const rm_context *context, rm_solver *solver)
     for (int hard = 0; hard < 2 && !status; hard++) {
         if (hard ? solver->hard == 0 : solver->facts.rank == solver->facts.constraint_rank)
             continue;
-        rm_parallel_runs(context, n, RM_VECTOR_RUN, fill_randomly, x);
+        rm_parallel_for(context, (rm_loop){n, RM_VECTOR_RUN, fill_randomly, .data = x});
         status = hard ? invert_hard_rows(context, solver, x) : rm_apply_qxx(context, solver, 1, x);
         if (!status)
             condition =
@@ -95,15 +98,15 @@ int rm_estimate_condition(const rm_context *context, rm_solver *solver)
 typedef struct {
     const rm_rows *rows;
     const double *scale, *v; /* per column */
-    double worst[RM_MOST_CHUNKS];
+    double worst[RM_FEW_CHUNKS];
 } confirmation;
 
-static void test_rows(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer)
+static int test_rows(void *data, rm_chunk chunk)
 {
     confirmation *c = data;
     double worst = 0;
-    for (int32_t i = first; i < end; i++) {
-        const rm_row row = rm_rows_get(c->rows, i, buffer);
+    for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++) {
+        const rm_row row = rm_rows_get(c->rows, i, chunk.scratch);
         double sum = 0, size = 0;
         for (int32_t k = 0; k < row.count; k++) {
             const double entry = row.value[k] * c->scale[row.column[k]];
@@ -113,7 +116,8 @@ static void test_rows(void *data, int32_t chunk, int32_t first, int32_t end, voi
         if (rm_rows_root_weight(c->rows, i) > 0 && fabs(sum) > worst * size)
             worst = fabs(sum) / size;
     }
-    c->worst[chunk] = worst;
+    c->worst[chunk.number] = worst;
+    return 0;
 }
 
 int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
@@ -137,8 +141,8 @@ int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const 
     }
     confirmation c = {rows, factor->scale, v + n, {0}};
     if (!status)
-        status = rm_pass_run(context, rows, test_rows, &c);
-    for (int chunk = 0; chunk < RM_MOST_CHUNKS; chunk++)
+        status = rm_pass_run(context, rows, rm_pass_chunks(rows), test_rows, &c);
+    for (int chunk = 0; chunk < RM_FEW_CHUNKS; chunk++)
         *confirmed = *confirmed && c.worst[chunk] <= confirmation_slack *
                                                          rm_larger(factor->tolerance, 0x1p-52) * sqrt(square);
     rm_free(context, v);

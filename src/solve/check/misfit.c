@@ -106,19 +106,20 @@ static double add_plain_rows(const rm_misfit *m, int32_t first, int32_t end, dou
     return size;
 }
 
-static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void *buffer)
+static int run_rows(void *data, rm_chunk chunk)
 {
     const pass *p = data;
     const rm_misfit m = *p->misfit;
     const rm_factor *factor = m.solver->factor;
-    double *sums = p->sums ? p->sums + chunk * p->length : NULL, *size = p->sizes + chunk * size_stride(&m);
+    double *sums = p->sums ? p->sums + chunk.number * p->length : NULL,
+           *size = p->sizes + chunk.number * size_stride(&m);
     if (sums)
         memset(sums, 0, (size_t)p->length * sizeof *sums);
     if (sums && m.sides == 1 && !m.extended && !p->constraints && !m.rows->spool) {
-        *size = add_plain_rows(&m, first, end, sums);
-        return;
+        *size = add_plain_rows(&m, chunk.first, chunk.end, sums);
+        return 0;
     }
-    for (int32_t i = first, dense = 0; i < end; i++) {
+    for (int32_t i = (int32_t)chunk.first, dense = 0; i < chunk.end; i++) {
         if (rm_rows_is_constraint(m.rows, i) != p->constraints)
             continue;
         while (p->constraints && dense < factor->dense_count && factor->dense_row[dense] < i)
@@ -127,7 +128,7 @@ static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void
         if (multiplier == 0 ||
             (p->constraints && dense < factor->dense_count && factor->dense_row[dense] == i))
             continue;
-        const rm_row row = rm_rows_get(m.rows, i, buffer);
+        const rm_row row = rm_rows_get(m.rows, i, chunk.scratch);
         rm_rows_fetch_ahead(m.rows, row, m.point, ((size_t)m.sides + 1) * sizeof *m.point);
         if (sums)
             rm_rows_fetch_ahead(m.rows, row, sums, ((size_t)m.sides << m.extended) * sizeof *sums);
@@ -141,13 +142,15 @@ static void run_rows(void *data, int32_t chunk, int32_t first, int32_t end, void
                 p->values[(int64_t)i * m.sides + side] = r.high * multiplier;
         }
     }
+    return 0;
 }
 
 static int run(pass *p)
 {
     const rm_misfit *m = p->misfit;
     p->sizes = rm_allocate_zeroed(m->context, p->chunks * size_stride(m), sizeof *p->sizes);
-    const int status = p->sizes ? rm_pass_run(m->context, m->rows, run_rows, p) : ROWMERGE_OUT_OF_MEMORY;
+    const int status = p->sizes ? rm_pass_run(m->context, m->rows, rm_pass_chunks(m->rows), run_rows, p)
+                                : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t chunk = 0; chunk < p->chunks && !status; chunk++)
         for (int32_t side = 0; side < m->sides; side++)
             m->size[side] = rm_larger(m->size[side], p->sizes[chunk * size_stride(m) + side]);
@@ -162,30 +165,32 @@ int rm_misfit_values(const rm_misfit *misfit, bool constraints, double *values)
 }
 
 /* Leaves the total in the first chunk's vector. */
-static void add_chunks(void *data, int64_t first, int64_t end)
+static int add_chunks(void *data, rm_chunk chunk)
 {
     const pass *p = data;
     for (const double *sums = p->sums + p->length; sums < p->sums + p->chunks * p->length;
          sums += p->length) {
-        for (int64_t at = first; at < end && p->misfit->extended; at++)
+        for (int64_t at = chunk.first; at < chunk.end && p->misfit->extended; at++)
             add_product((twofold *)p->sums + at, 1, sums[2 * at], sums[2 * at + 1]);
-        for (int64_t at = first; at < end && !p->misfit->extended; at++)
+        for (int64_t at = chunk.first; at < chunk.end && !p->misfit->extended; at++)
             p->sums[at] += sums[at];
     }
+    return 0;
 }
 
-static void place_gradient(void *data, int64_t first, int64_t end)
+static int place_gradient(void *data, rm_chunk chunk)
 {
     const pass *p = data;
     const int32_t *order = p->misfit->solver->factor->order;
     const int64_t sides = p->misfit->sides;
     const bool extended = p->misfit->extended;
     for (int64_t side = 0; side < sides; side++) {
-        for (int64_t j = first; j < end; j++) {
+        for (int64_t j = chunk.first; j < chunk.end; j++) {
             const int64_t at = order[j] * sides + side;
             p->gradient[j * sides + side] = extended ? p->sums[2 * at] + p->sums[2 * at + 1] : p->sums[at];
         }
     }
+    return 0;
 }
 
 /* Keeps a run of a vector with many sides within the cache. */
@@ -201,9 +206,10 @@ int rm_misfit_gradient(const rm_misfit *misfit, bool constraints, double *gradie
     p.sums = rm_allocate(misfit->context, p.chunks * p.length, sizeof *p.sums);
     const int status = p.sums ? run(&p) : ROWMERGE_OUT_OF_MEMORY;
     if (!status) {
-        rm_parallel_runs(misfit->context, (int64_t)misfit->rows->columns * misfit->sides, RM_VECTOR_RUN,
-                         add_chunks, &p);
-        rm_parallel_runs(misfit->context, misfit->rows->columns, places_per_run(misfit), place_gradient, &p);
+        rm_parallel_for(misfit->context, (rm_loop){(int64_t)misfit->rows->columns * misfit->sides,
+                                                   RM_VECTOR_RUN, add_chunks, .data = &p});
+        rm_parallel_for(misfit->context,
+                        (rm_loop){misfit->rows->columns, places_per_run(misfit), place_gradient, .data = &p});
     }
     rm_free(misfit->context, p.sums);
     return status;
@@ -235,14 +241,14 @@ typedef struct {
     const double *x, *step;
 } move;
 
-static void move_run(void *data, int64_t first, int64_t end)
+static int move_run(void *data, rm_chunk chunk)
 {
     const move *to = data;
     const rm_misfit *m = to->misfit;
     const rm_factor *factor = m->solver->factor;
     const int64_t sides = m->sides;
-    for (int64_t j = first; j < end; j++) {
-        const int64_t ahead = factor->order[j + LOOK_AHEAD < end ? j + LOOK_AHEAD : j];
+    for (int64_t j = chunk.first; j < chunk.end; j++) {
+        const int64_t ahead = factor->order[j + LOOK_AHEAD < chunk.end ? j + LOOK_AHEAD : j];
         __builtin_prefetch(m->point + ahead * (sides + 1), 1);
         __builtin_prefetch(factor->scale + ahead);
         double *point = m->point + factor->order[j] * (sides + 1);
@@ -250,12 +256,13 @@ static void move_run(void *data, int64_t first, int64_t end)
         for (int64_t k = 0; k < sides; k++)
             point[1 + k] = (to->x ? to->x[j * sides + k] : 0) + (to->step ? to->step[j * sides + k] : 0);
     }
+    return 0;
 }
 
 void rm_misfit_move_to(const rm_misfit *misfit, const double *x, const double *step)
 {
-    rm_parallel_runs(misfit->context, misfit->rows->columns, places_per_run(misfit), move_run,
-                     &(move){misfit, x, step});
+    rm_parallel_for(misfit->context, (rm_loop){misfit->rows->columns, places_per_run(misfit), move_run,
+                                               .data = &(move){misfit, x, step}});
 }
 
 int rm_misfit_init(const rm_context *context, const rm_solver *solver, const rm_rows *rows, const double *rhs,

@@ -15,7 +15,6 @@ typedef struct {
     const rm_kernels *kernels;
     rm_tall x;
     const double *worth;
-    int64_t chunk_rows;
     int32_t column;      /* of the last pivot, or -1 */
     double inverse;      /* of the last pivot */
     double *multipliers; /* its row times that */
@@ -36,13 +35,12 @@ static double largest_open(int32_t columns, const double *row, const double *ope
     return rm_largest(4, part);
 }
 
-static void eliminate_chunk(void *data, int64_t chunk, int worker)
+static int eliminate_chunk(void *data, rm_chunk chunk)
 {
     const elimination *e = data;
     const int32_t columns = e->x.columns;
     candidate best = {-1, 0};
-    (void)worker;
-    for (int64_t i = chunk * e->chunk_rows; i < (chunk + 1) * e->chunk_rows && i < e->x.rows; i++) {
+    for (int64_t i = chunk.first; i < chunk.end; i++) {
         double *row = e->x.value + i * e->x.stride;
         const bool changed = e->column >= 0 && row[e->column] != 0;
         if (changed) {
@@ -55,7 +53,8 @@ static void eliminate_chunk(void *data, int64_t chunk, int worker)
         if (e->size[i] > best.size)
             best = (candidate){i, e->size[i]};
     }
-    e->best[chunk] = best;
+    e->best[chunk.number] = best;
+    return 0;
 }
 
 static void choose(elimination *e, int64_t i)
@@ -77,8 +76,9 @@ static void choose(elimination *e, int64_t i)
 int32_t rm_echelon(const rm_context *context, rm_tall x, const double *worth, double threshold,
                    int32_t *pivot)
 {
-    elimination e = {context->kernels, x, worth, ENTRIES_PER_CHUNK / (x.columns + 1) + 1, .column = -1};
-    const int64_t chunks = (x.rows + e.chunk_rows - 1) / e.chunk_rows;
+    elimination e = {context->kernels, x, worth, .column = -1};
+    const int64_t chunk_rows = ENTRIES_PER_CHUNK / (x.columns + 1) + 1,
+                  chunks = rm_divide_up(x.rows, chunk_rows);
     int32_t rank = -1;
     e.multipliers = rm_allocate(context, 2 * (int64_t)x.columns + x.rows, sizeof *e.multipliers);
     e.best = rm_allocate(context, chunks, sizeof *e.best);
@@ -91,7 +91,7 @@ int32_t rm_echelon(const rm_context *context, rm_tall x, const double *worth, do
         pivot[j] = -1;
     }
     for (rank = 0;; rank++) {
-        rm_parallel_for(context, chunks, eliminate_chunk, &e);
+        rm_parallel_for(context, (rm_loop){x.rows, chunk_rows, eliminate_chunk, .data = &e});
         candidate best = {-1, threshold};
         for (int64_t chunk = 0; chunk < chunks; chunk++)
             best = e.best[chunk].size > best.size ? e.best[chunk] : best;

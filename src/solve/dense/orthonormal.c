@@ -42,13 +42,11 @@ static void divide_group(double *x, int64_t stride, int rows, int width, const d
             x[i * stride + j] = group[j][i];
 }
 
-static void divide_chunk(void *data, int64_t chunk, int worker)
+static int divide_chunk(void *data, rm_chunk chunk)
 {
     const division *d = data;
-    const int64_t p = d->x.columns, stride = d->x.stride, left = d->x.rows - chunk * CHUNK_ROWS;
-    const int64_t rows = left < CHUNK_ROWS ? left : CHUNK_ROWS;
-    double *x = d->x.value + chunk * CHUNK_ROWS * stride;
-    (void)worker;
+    const int64_t p = d->x.columns, stride = d->x.stride, rows = chunk.end - chunk.first;
+    double *x = d->x.value + chunk.first * stride;
     for (int64_t j = 0; j < p; j += BLOCK_COLUMNS) {
         const int width = (int)(p - j < BLOCK_COLUMNS ? p - j : BLOCK_COLUMNS);
         if (j > 0)
@@ -58,12 +56,12 @@ static void divide_chunk(void *data, int64_t chunk, int worker)
             divide_group(x + i * stride + j, stride, (int)(rows - i < GROUP_ROWS ? rows - i : GROUP_ROWS),
                          width, d->t + j * p + j, p);
     }
+    return 0;
 }
 
 void rm_divide_by_triangle(const rm_context *context, rm_tall x, const double *t)
 {
-    rm_parallel_for(context, (x.rows + CHUNK_ROWS - 1) / CHUNK_ROWS, divide_chunk,
-                    &(division){context, x, t});
+    rm_parallel_for(context, (rm_loop){x.rows, CHUNK_ROWS, divide_chunk, .data = &(division){context, x, t}});
 }
 
 /* Brings each column's largest entry near 1, so that squares stay in range; size[j] is what it divided by. */

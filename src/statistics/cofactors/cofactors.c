@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "problem/batch.h"
-#include "statistics/workers.h"
+#include "statistics/inverse/path.h"
 
 enum { ENTRIES_PER_CHUNK = 4096 };
 
@@ -53,19 +53,20 @@ static entry entry_at(const request *r, int64_t index)
 }
 
 /* Leaves NaN where solves are needed. */
-static int sum_entry(void *data, int64_t index, rm_statistics_worker *worker)
+static int sum_entry(void *data, rm_chunk chunk)
 {
     const request *r = data;
     const rm_statistics *statistics = r->statistics;
-    const entry e = entry_at(r, index);
-    double z;
-    (void)worker;
-    if (e.row == e.column)
-        r->answer[index] = statistics->variance[e.row] >= 0 ? statistics->variance[e.row] : NAN;
-    else if (e.method == RM_BY_SUMS && rm_inverse_entry(&statistics->inverse, e.row, e.column, &z))
-        r->answer[index] = rm_cofactor_sum(statistics, e.row, e.column, z);
-    else
-        r->answer[index] = NAN;
+    for (int64_t index = chunk.first; index < chunk.end; index++) {
+        const entry e = entry_at(r, index);
+        double z;
+        if (e.row == e.column)
+            r->answer[index] = statistics->variance[e.row] >= 0 ? statistics->variance[e.row] : NAN;
+        else if (e.method == RM_BY_SUMS && rm_inverse_entry(&statistics->inverse, e.row, e.column, &z))
+            r->answer[index] = rm_cofactor_sum(statistics, e.row, e.column, z);
+        else
+            r->answer[index] = NAN;
+    }
     return 0;
 }
 
@@ -191,17 +192,16 @@ static void solve_entries(const request *r, const entry *first, const entry *end
     }
 }
 
-static int solve_column(void *data, int64_t column, rm_statistics_worker *worker)
+static int solve_column(void *data, rm_chunk chunk)
 {
     const request *r = data;
-    const entry *first = r->open + r->start[column], *end = r->open + r->start[column + 1];
-    const int method = first->method;
-    const int status = method == RM_BY_PROJECTION ? 0 : rm_worker_clear_path(worker, r->statistics);
-    if (!status && method < RM_BY_SOLVES)
-        complete_sums(r, first, end, &worker->path);
-    if (!status && method == RM_BY_SOLVES)
-        solve_entries(r, first, end, &worker->path, worker->scratch);
-    return status;
+    const entry *first = r->open + r->start[chunk.number], *end = r->open + r->start[chunk.number + 1];
+    rm_path *path = rm_path_open(r->context, r->statistics, chunk.scratch);
+    if (first->method < RM_BY_SOLVES)
+        complete_sums(r, first, end, path);
+    if (first->method == RM_BY_SOLVES)
+        solve_entries(r, first, end, path, (double *)((char *)path + rm_path_bytes(r->statistics)));
+    return 0;
 }
 
 static int project_column(const request *r, const entry *first, const entry *end)
@@ -221,9 +221,10 @@ static int project_column(const request *r, const entry *first, const entry *end
 
 static int solve_columns(request *r)
 {
-    const int64_t scratch_bytes = r->statistics->projection.most_vectors * (int64_t)sizeof(double);
-    int status =
-        rm_loop_run(r->context, &(rm_loop){r->columns, 1, solve_column, r, scratch_bytes, rm_solves_share});
+    const int64_t scratch_bytes =
+        rm_path_bytes(r->statistics) + r->statistics->projection.most_vectors * (int64_t)sizeof(double);
+    int status = rm_parallel_for(r->context,
+                                 (rm_loop){r->columns, 1, solve_column, r, scratch_bytes, rm_solves_share});
     for (int64_t c = 0; c < r->columns && !status; c++)
         if (r->open[r->start[c]].method == RM_BY_PROJECTION)
             status = project_column(r, r->open + r->start[c], r->open + r->start[c + 1]);
@@ -237,7 +238,7 @@ int rm_statistics_cofactors(const rm_context *context, rm_statistics *statistics
     const int64_t count = query.column ? query.count : query.count * query.count;
     int status = rm_variances_prepare(context, statistics);
     if (!status)
-        status = rm_loop_run(context, &(rm_loop){count, ENTRIES_PER_CHUNK, sum_entry, .data = &r});
+        status = rm_parallel_for(context, (rm_loop){count, ENTRIES_PER_CHUNK, sum_entry, .data = &r});
     if (!status)
         status = list_open_entries(&r, count);
     if (!status && r.open_count > 0)

@@ -2,7 +2,7 @@
  * M / 2. */
 #include "base/blas.h"
 #include "base/numbers.h"
-#include "statistics/workers.h"
+#include "statistics/inverse/path.h"
 
 /* Vectors taken through one solve. */
 enum { BATCH = 32 };
@@ -52,23 +52,25 @@ static int multiply_together(const rm_context *context, const rm_statistics *sta
     return status;
 }
 
+typedef struct {
+    const rm_context *context;
+    const rm_statistics *statistics;
+} job;
+
 /* The same for one of the nested parts, on its own places. */
-static int multiply_apart(void *data, int64_t number, rm_statistics_worker *worker)
+static int multiply_apart(void *data, rm_chunk chunk)
 {
-    const rm_statistics *statistics = data;
-    const rm_null_part *part = &statistics->projection.part[number];
+    const rm_context *context = ((const job *)data)->context;
+    const rm_statistics *statistics = ((const job *)data)->statistics;
+    const rm_null_part *part = &statistics->projection.part[chunk.number];
     for (int32_t e = 0; e < part->vectors; e++) {
-        const int status = rm_worker_clear_path(worker, statistics);
-        if (status)
-            return status;
+        rm_path *path = rm_path_open(context, statistics, chunk.scratch);
         for (int32_t j = part->first; j < part->first + part->rows; j++)
-            *rm_path_at(&worker->path, j) =
-                rm_unit_at(statistics->solver, j) * part->k[rm_part_row(part, j) + e];
-        rm_path_forward(&worker->path);
-        rm_path_backward(&worker->path, false);
+            *rm_path_at(path, j) = rm_unit_at(statistics->solver, j) * part->k[rm_part_row(part, j) + e];
+        rm_path_forward(path);
+        rm_path_backward(path, false);
         for (int32_t j = part->first; j < part->first + part->rows; j++)
-            part->correction[rm_part_row(part, j) + e] =
-                rm_unit_at(statistics->solver, j) * worker->path.x[j];
+            part->correction[rm_part_row(part, j) + e] = rm_unit_at(statistics->solver, j) * path->x[j];
     }
     return 0;
 }
@@ -130,10 +132,11 @@ static int for_blocks(const rm_context *context, const rm_projection *projection
 int rm_s_transformation_find(const rm_context *context, rm_statistics *statistics)
 {
     rm_projection *projection = &statistics->projection;
-    int status =
-        projection->nested
-            ? rm_loop_run(context, &(rm_loop){projection->parts, 1, multiply_apart, .data = statistics})
-            : multiply_together(context, statistics);
+    int status = projection->nested
+                     ? rm_parallel_for(context, (rm_loop){projection->parts, 1, multiply_apart,
+                                                          &(job){context, statistics},
+                                                          rm_path_bytes(statistics), rm_solves_share})
+                     : multiply_together(context, statistics);
     if (status)
         return status;
     int64_t entries = 0;

@@ -1,6 +1,6 @@
 /* The diagonal of Qxx, whose errors also decide how the rest of each unknown's cofactors are found. */
 #include "base/numbers.h"
-#include "statistics/workers.h"
+#include "statistics/inverse/path.h"
 
 enum { PLACES_PER_CHUNK = 4096 };
 /* The moved places are projected in fixed groups, since a solve's bits may depend on its other sides. */
@@ -72,17 +72,18 @@ static double variance_error(const rm_statistics *statistics, int32_t j)
     return rm_sum_error(z_size, y_size, y_square);
 }
 
-static int sum_variance(void *data, int64_t index, rm_statistics_worker *worker)
+static int sum_variance(void *data, rm_chunk chunk)
 {
     const rm_statistics *statistics = data;
-    const int32_t j = (int32_t)index;
-    double z;
-    (void)worker;
-    rm_inverse_entry(&statistics->inverse, j, j, &z);
-    const double variance = rm_cofactor_sum(statistics, j, j, z), error = variance_error(statistics, j);
-    const bool good = isfinite(variance) && error <= statistics->tolerance * variance;
-    statistics->method[j] = good ? RM_BY_SUMS : RM_BY_SOLVES;
-    statistics->variance[j] = good ? fabs(variance) : -1;
+    for (int64_t index = chunk.first; index < chunk.end; index++) {
+        const int32_t j = (int32_t)index;
+        double z;
+        rm_inverse_entry(&statistics->inverse, j, j, &z);
+        const double variance = rm_cofactor_sum(statistics, j, j, z), error = variance_error(statistics, j);
+        const bool good = isfinite(variance) && error <= statistics->tolerance * variance;
+        statistics->method[j] = good ? RM_BY_SUMS : RM_BY_SOLVES;
+        statistics->variance[j] = good ? fabs(variance) : -1;
+    }
     return 0;
 }
 
@@ -97,8 +98,8 @@ int rm_variances_prepare(const rm_context *context, rm_statistics *statistics)
     int status = statistics->method && statistics->variance ? rm_projection_build(context, statistics)
                                                             : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status =
-            rm_loop_run(context, &(rm_loop){n, PLACES_PER_CHUNK, sum_variance, statistics, 0, rm_sums_share});
+        status = rm_parallel_for(context,
+                                 (rm_loop){n, PLACES_PER_CHUNK, sum_variance, statistics, 0, rm_sums_share});
     for (int32_t k = 0; k < projection->moved_count && !status; k++) {
         statistics->method[projection->moved[k]] = RM_BY_PROJECTION;
         statistics->variance[projection->moved[k]] = -1;
@@ -114,30 +115,29 @@ int rm_variances_prepare(const rm_context *context, rm_statistics *statistics)
 }
 
 typedef struct {
+    const rm_context *context;
     const rm_statistics *statistics;
     const int32_t *place;
     const double *projected; /* S T e_j for these places, side by side; NULL if T is known by parts */
     int32_t count;
 } batch;
 
-static int solve_variance(void *data, int64_t index, rm_statistics_worker *worker)
+static int solve_variance(void *data, rm_chunk chunk)
 {
     const batch *b = data;
     const rm_statistics *statistics = b->statistics;
-    const int32_t j = b->place[index];
+    const int32_t j = b->place[chunk.number];
     if (statistics->variance[j] >= 0 || (statistics->method[j] == RM_BY_PROJECTION && !b->projected))
         return 0;
-    const int status = rm_worker_clear_path(worker, statistics);
-    if (status)
-        return status;
+    rm_path *path = rm_path_open(b->context, statistics, chunk.scratch);
     if (!b->projected)
-        rm_path_load_unknown(&worker->path, j, NULL);
+        rm_path_load_unknown(path, j, NULL);
     for (int64_t i = 0; b->projected && i < statistics->solver->factor->columns; i++)
-        if (b->projected[i * b->count + index] != 0)
-            *rm_path_at(&worker->path, (int32_t)i) = b->projected[i * b->count + index];
-    rm_path_forward(&worker->path);
+        if (b->projected[i * b->count + chunk.number] != 0)
+            *rm_path_at(path, (int32_t)i) = b->projected[i * b->count + chunk.number];
+    rm_path_forward(path);
     /* All that went in was finite, so NaN comes of an overflow. */
-    const double variance = rm_path_square(&worker->path).value;
+    const double variance = rm_path_square(path).value;
     statistics->variance[j] = isnan(variance) ? INFINITY : variance;
     return 0;
 }
@@ -170,12 +170,13 @@ static int settle_moved(const rm_context *context, const rm_statistics *statisti
             first += GROUP;
         x = x ? x : rm_allocate(context, (int64_t)statistics->solver->factor->columns * GROUP, sizeof *x);
         const int64_t left = projection->moved_count - first;
-        batch b = {statistics, projection->moved + first, x, left < GROUP ? (int32_t)left : GROUP};
+        batch b = {context, statistics, projection->moved + first, x, left < GROUP ? (int32_t)left : GROUP};
         status =
             x ? rm_project_units(context, statistics->solver, b.count, b.place, x) : ROWMERGE_OUT_OF_MEMORY;
         if (!status)
-            status = rm_loop_run(context, &(rm_loop){b.count, 1, solve_variance, &b, 0,
-                                                     rm_solves_share * b.count / projection->moved_count});
+            status =
+                rm_parallel_for(context, (rm_loop){b.count, 1, solve_variance, &b, rm_path_bytes(statistics),
+                                                   rm_solves_share * b.count / projection->moved_count});
     }
     rm_free(context, x);
     return status;
@@ -184,8 +185,9 @@ static int settle_moved(const rm_context *context, const rm_statistics *statisti
 int rm_variances_settle(const rm_context *context, rm_statistics *statistics, int64_t count,
                         const int32_t *place)
 {
-    batch b = {statistics, .place = place};
-    const int status = rm_loop_run(context, &(rm_loop){count, 1, solve_variance, &b, 0, rm_solves_share});
+    batch b = {context, statistics, .place = place};
+    const int status = rm_parallel_for(
+        context, (rm_loop){count, 1, solve_variance, &b, rm_path_bytes(statistics), rm_solves_share});
     return status ? status : settle_moved(context, statistics, count, place);
 }
 

@@ -6,8 +6,8 @@
 #include <float.h>
 
 #include "base/numbers.h"
+#include "statistics/inverse/path.h"
 #include "statistics/state.h"
-#include "statistics/workers.h"
 
 /* An entry of R or Y may itself be wrong by this share of its largest fellow. That matters only beside an
  * unknown whose variance is larger by many orders. */
@@ -20,18 +20,19 @@ typedef struct {
     double precision; /* a squared size times this is a squared deviation that may be all error */
 } survey;
 
-static int find_deviation(void *data, int64_t place, rm_statistics_worker *worker)
+static int find_deviation(void *data, rm_chunk chunk)
 {
     const survey *s = data;
-    const rm_tall y = s->statistics->y;
-    const bool of_z = s->noise == &s->statistics->z_noise;
-    double square = 0;
-    (void)worker;
-    if (of_z)
-        rm_inverse_entry(&s->statistics->inverse, (int32_t)place, (int32_t)place, &square);
-    for (int32_t c = 0; !of_z && c < y.columns; c++)
-        square += y.value[place * y.stride + c] * y.value[place * y.stride + c];
-    s->noise->deviation[place] = sqrt(fabs(square));
+    for (int64_t place = chunk.first; place < chunk.end; place++) {
+        const rm_tall y = s->statistics->y;
+        const bool of_z = s->noise == &s->statistics->z_noise;
+        double square = 0;
+        if (of_z)
+            rm_inverse_entry(&s->statistics->inverse, (int32_t)place, (int32_t)place, &square);
+        for (int32_t c = 0; !of_z && c < y.columns; c++)
+            square += y.value[place * y.stride + c] * y.value[place * y.stride + c];
+        s->noise->deviation[place] = sqrt(fabs(square));
+    }
     return 0;
 }
 
@@ -47,21 +48,23 @@ static double row_size(int32_t count, const double *r, const double *deviation, 
     return sqrt(terms + entries / precision);
 }
 
-static int seed_supernode(void *data, int64_t number, rm_statistics_worker *worker)
+static int seed_supernode(void *data, rm_chunk chunk)
 {
     const survey *s = data;
-    const rm_supernode *supernode = &s->statistics->solver->factor->supernode[number];
-    double *deviation = worker->scratch;
-    for (int32_t k = 0; k < (supernode->pivots ? supernode->width : supernode->dead); k++)
-        deviation[k] = s->noise->deviation[supernode->column[k]];
-    for (int32_t i = 0; i < supernode->pivots + supernode->dead; i++) {
-        const double size =
-            i < supernode->pivots
-                ? row_size(supernode->width - i, supernode->r + rm_packed_offset(i, supernode->width),
-                           deviation + i, s->precision)
-                : deviation[i];
-        for (int64_t at = (int64_t)(supernode->first + i) * RM_PROBES, p = 0; p < RM_PROBES; p++)
-            s->noise->probe[at + p] = size * rm_scatter((uint64_t)(at + p));
+    for (int64_t number = chunk.first; number < chunk.end; number++) {
+        const rm_supernode *supernode = &s->statistics->solver->factor->supernode[number];
+        double *deviation = chunk.scratch;
+        for (int32_t k = 0; k < (supernode->pivots ? supernode->width : supernode->dead); k++)
+            deviation[k] = s->noise->deviation[supernode->column[k]];
+        for (int32_t i = 0; i < supernode->pivots + supernode->dead; i++) {
+            const double size =
+                i < supernode->pivots
+                    ? row_size(supernode->width - i, supernode->r + rm_packed_offset(i, supernode->width),
+                               deviation + i, s->precision)
+                    : deviation[i];
+            for (int64_t at = (int64_t)(supernode->first + i) * RM_PROBES, p = 0; p < RM_PROBES; p++)
+                s->noise->probe[at + p] = size * rm_scatter((uint64_t)(at + p));
+        }
     }
     return 0;
 }
@@ -76,9 +79,9 @@ static int find_noise(const rm_context *context, survey s)
     s.noise->probe = rm_allocate(context, n * RM_PROBES, sizeof *s.noise->probe);
     if (!s.noise->deviation || !s.noise->probe)
         return ROWMERGE_OUT_OF_MEMORY;
-    int status = rm_loop_run(context, &(rm_loop){n, PLACES_PER_CHUNK, find_deviation, .data = &s});
+    int status = rm_parallel_for(context, (rm_loop){n, PLACES_PER_CHUNK, find_deviation, .data = &s});
     if (!status)
-        status = rm_loop_run(context, &seeding);
+        status = rm_parallel_for(context, seeding);
     return status ? status : rm_solve_backward(context, &solver->r, RM_PROBES, s.noise->probe);
 }
 

@@ -11,29 +11,18 @@ static const double solve_error = 16 * DBL_EPSILON;
 /* Down to this share, what U leaves of a vector's square is found by subtraction. */
 static const double least_remainder = 1.0 / 64;
 
-int rm_path_init(const rm_context *context, const rm_statistics *statistics, rm_path *path)
+static int64_t reduced_length(const rm_solver *solver)
 {
-    const rm_solver *solver = statistics->solver;
-    const int64_t small = solver->border.unknowns + rm_soft_gain(&solver->border).columns;
-    *path = (rm_path){context, .statistics = statistics};
-    path->x = rm_allocate_zeroed(context, solver->factor->columns, sizeof *path->x);
-    path->visit = rm_allocate(context, solver->factor->supernodes, sizeof *path->visit);
-    path->visited = rm_allocate_zeroed(context, solver->factor->supernodes, sizeof *path->visited);
-    path->gathered = rm_allocate(context, solver->r.widest, sizeof *path->gathered);
-    path->reduced = rm_allocate(context, small, sizeof *path->reduced);
-    return path->x && path->visit && path->visited && path->gathered && path->reduced
-               ? 0
-               : ROWMERGE_OUT_OF_MEMORY;
+    return solver->border.unknowns + rm_soft_gain(&solver->border).columns;
 }
 
-void rm_path_release(const rm_context *context, rm_path *path)
+int64_t rm_path_bytes(const rm_statistics *statistics)
 {
-    rm_free(context, path->x);
-    rm_free(context, path->visit);
-    rm_free(context, path->visited);
-    rm_free(context, path->gathered);
-    rm_free(context, path->reduced);
-    *path = (rm_path){0};
+    const rm_solver *solver = statistics->solver;
+    const int64_t words =
+        reduced_length(solver) + solver->factor->columns + solver->r.widest + solver->factor->supernodes;
+    return rm_arena_round((int64_t)sizeof(rm_path) + words * (int64_t)sizeof(double) +
+                          solver->factor->supernodes);
 }
 
 static const rm_supernode *supernode_at(const rm_path *path, int32_t k)
@@ -41,8 +30,15 @@ static const rm_supernode *supernode_at(const rm_path *path, int32_t k)
     return &path->statistics->solver->factor->supernode[rm_key_place(path->visit[k])];
 }
 
-void rm_path_clear(rm_path *path)
+rm_path *rm_path_open(const rm_context *context, const rm_statistics *statistics, void *scratch)
 {
+    const rm_solver *solver = statistics->solver;
+    rm_path *path = scratch;
+    *path = (rm_path){context, statistics, (double *)(path + 1), .count = path->count};
+    path->gathered = path->x + solver->factor->columns;
+    path->reduced = path->gathered + solver->r.widest;
+    path->visit = (int64_t *)(path->reduced + reduced_length(solver));
+    path->visited = (uint8_t *)(path->visit + solver->factor->supernodes);
     for (int32_t k = 0; k < path->count; k++) {
         const rm_supernode *supernode = supernode_at(path, k);
         memset(path->x + supernode->first, 0,
@@ -50,6 +46,7 @@ void rm_path_clear(rm_path *path)
         path->visited[rm_key_place(path->visit[k])] = 0;
     }
     path->count = 0;
+    return path;
 }
 
 double *rm_path_at(rm_path *path, int32_t place)

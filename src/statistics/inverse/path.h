@@ -3,6 +3,7 @@
 #ifndef RM_PATH_H
 #define RM_PATH_H
 
+#include "base/parallel.h"
 #include "statistics/state.h"
 
 typedef struct {
@@ -16,10 +17,9 @@ typedef struct {
     double *reduced; /* B^T u, then G^T B^T u */
 } rm_path;
 
-/* Gives the zero vector. Release it after a failure too. */
-int rm_path_init(const rm_context *context, const rm_statistics *statistics, rm_path *path);
-void rm_path_release(const rm_context *context, rm_path *path);
-void rm_path_clear(rm_path *path);
+/* Gives the zero vector, in a loop's scratch of at least so many bytes, a multiple of 64. */
+int64_t rm_path_bytes(const rm_statistics *statistics);
+rm_path *rm_path_open(const rm_context *context, const rm_statistics *statistics, void *scratch);
 
 /* Includes a place in the solves that follow, and gives its entry. */
 double *rm_path_at(rm_path *path, int32_t place);

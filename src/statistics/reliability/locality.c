@@ -1,6 +1,6 @@
 #include "statistics/reliability/locality.h"
 
-#include "statistics/workers.h"
+#include "statistics/inverse/path.h"
 
 /* Few enough that a region's rows still ascend in short steps. */
 enum { REGIONS = 256, ROWS_PER_CHUNK = 4096 };
@@ -12,16 +12,18 @@ typedef struct {
     uint8_t *region;
 } sorting;
 
-static int find_region(void *data, int64_t index, rm_statistics_worker *worker)
+static int find_region(void *data, rm_chunk chunk)
 {
     const sorting *s = data;
-    const rm_row row = rm_rows_get(s->rows, s->row[index], worker->scratch);
-    int64_t first = s->rows->columns;
-    for (int32_t k = 0; k < row.count; k++) {
-        const int32_t place = s->statistics->place[row.column[k]];
-        first = place < first ? place : first;
+    for (int64_t index = chunk.first; index < chunk.end; index++) {
+        const rm_row row = rm_rows_get(s->rows, s->row[index], chunk.scratch);
+        int64_t first = s->rows->columns;
+        for (int32_t k = 0; k < row.count; k++) {
+            const int32_t place = s->statistics->place[row.column[k]];
+            first = place < first ? place : first;
+        }
+        s->region[index] = (uint8_t)(first * REGIONS / ((int64_t)s->rows->columns + 1));
     }
-    s->region[index] = (uint8_t)(first * REGIONS / ((int64_t)s->rows->columns + 1));
     return 0;
 }
 
@@ -31,7 +33,7 @@ int rm_order_by_place(const rm_context *context, const rm_statistics *statistics
     sorting s = {statistics, rows, row, rm_allocate(context, count, sizeof *s.region)};
     const rm_loop loop = {count, ROWS_PER_CHUNK, find_region, &s,
                           .scratch_bytes = (int64_t)rm_rows_buffer_size(rows)};
-    const int status = s.region ? rm_loop_run(context, &loop) : ROWMERGE_OUT_OF_MEMORY;
+    const int status = s.region ? rm_parallel_for(context, loop) : ROWMERGE_OUT_OF_MEMORY;
     int32_t next[REGIONS + 1] = {0};
     for (int32_t i = 0; i < count && !status; i++)
         next[s.region[i] + 1]++;

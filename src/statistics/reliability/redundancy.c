@@ -4,9 +4,9 @@
 
 #include "base/numbers.h"
 #include "problem/residuals.h"
+#include "statistics/inverse/path.h"
 #include "statistics/reliability/leverage.h"
 #include "statistics/reliability/locality.h"
-#include "statistics/workers.h"
 
 /* An equation is uncontrolled if no more than this share of a blunder's square shows. The blunder would have
  * to exceed 30,000 standard deviations, and the test would magnify the rounding of x as much. */
@@ -19,6 +19,7 @@ static const double least_error = 8 * DBL_EPSILON;
 enum { EQUATIONS_PER_CHUNK = 512, FITS_AT_ONCE = 16 };
 
 typedef struct {
+    const rm_context *context;
     rm_statistics *statistics;
     const rm_input *input;
     const rm_rows *rows;
@@ -56,20 +57,24 @@ static void record(const survey *s, int32_t number, const rm_equation *equation,
     s->statistics->redundancy[number] = equation->count == 0 ? 1 : square[RM_BLUNDER] == 0 ? 0 : redundancy;
 }
 
+static double *beyond_path(const survey *s, void *scratch)
+{
+    return (double *)((char *)scratch + rm_path_bytes(s->statistics));
+}
+
 /* Gives NaN if it takes a fit. Without stiff weights or dense rows, a solve's error is that of the problem's
  * condition, and a fit would be no better. */
-static int find_square(const survey *s, const rm_combination *combination, rm_statistics_worker *worker,
-                       double *square)
+static int find_square(const survey *s, const rm_combination *combination, void *scratch, double *square)
 {
     const rm_statistics *statistics = s->statistics;
     const rm_combined_row row =
-        rm_combine_rows(statistics, s->rows, combination, (double *)worker->scratch + s->scratch);
+        rm_combine_rows(statistics, s->rows, combination, beyond_path(s, scratch) + s->scratch);
     rm_estimate leverage = rm_leverage_by_sums(statistics, &row);
     if (!is_accurate(statistics, leverage)) {
-        const int status = rm_worker_clear_path(worker, statistics);
+        const int status = rm_progress_advance(s->context, 0);
         if (status)
             return status;
-        leverage = rm_leverage_by_solve(&row, &worker->path);
+        leverage = rm_leverage_by_solve(&row, rm_path_open(s->context, statistics, scratch));
         const bool fit_helps = statistics->solver->factor->stiff || statistics->solver->border.rows > 0;
         if (!(leverage.error <= statistics->tolerance) && fit_helps)
             leverage.value = NAN;
@@ -78,17 +83,22 @@ static int find_square(const survey *s, const rm_combination *combination, rm_st
     return 0;
 }
 
-static int survey_equation(void *data, int64_t index, rm_statistics_worker *worker)
+static int survey_equation(void *data, rm_chunk chunk)
 {
     const survey *s = data;
-    const int32_t number = s->order[index];
-    const rm_equation equation = rm_equation_describe(s->input, s->row, number, worker->scratch);
-    double square[RM_COMBINATIONS] = {0};
-    int status = 0;
-    for (int k = 0; k < equation.count && !status; k++)
-        status = find_square(s, &equation.combination[k], worker, &square[k]);
-    record(s, number, &equation, square);
-    return status;
+    for (int64_t index = chunk.first; index < chunk.end; index++) {
+        const int32_t number = s->order[index];
+        const rm_equation equation =
+            rm_equation_describe(s->input, s->row, number, beyond_path(s, chunk.scratch));
+        double square[RM_COMBINATIONS] = {0};
+        int status = 0;
+        for (int k = 0; k < equation.count && !status; k++)
+            status = find_square(s, &equation.combination[k], chunk.scratch, &square[k]);
+        if (status)
+            return status;
+        record(s, number, &equation, square);
+    }
+    return 0;
 }
 
 static int fit_equations(const rm_context *context, const survey *s, int count, const int32_t *number,
@@ -141,7 +151,8 @@ static int fit_the_rest(const rm_context *context, const survey *s)
 static int find_redundancy(const rm_context *context, survey *s)
 {
     rm_statistics *statistics = s->statistics;
-    const int64_t bytes = s->scratch * (int64_t)sizeof(double) + rm_combined_row_bytes(s->rows);
+    const int64_t bytes =
+        rm_path_bytes(statistics) + s->scratch * (int64_t)sizeof(double) + rm_combined_row_bytes(s->rows);
     const rm_loop loop = {
         s->equations, EQUATIONS_PER_CHUNK, survey_equation, s, bytes, rm_sums_share + rm_solves_share};
     statistics->redundancy = rm_allocate(context, s->equations, sizeof *statistics->redundancy);
@@ -151,7 +162,7 @@ static int find_redundancy(const rm_context *context, survey *s)
                      ? rm_order_by_place(context, statistics, s->rows, s->equations, s->row, s->order)
                      : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_loop_run(context, &loop);
+        status = rm_parallel_for(context, loop);
     rm_free(context, s->order);
     if (!status)
         status = fit_the_rest(context, s);
@@ -169,7 +180,8 @@ static int find_redundancy(const rm_context *context, survey *s)
 static int open_survey(const rm_context *context, rm_statistics *statistics, const rm_input *input, survey *s)
 {
     const rm_rows *rows = rm_input_rows(input);
-    *s = (survey){statistics,
+    *s = (survey){context,
+                  statistics,
                   input,
                   rows,
                   rows->count - rows->constraints,
@@ -192,22 +204,24 @@ int rm_statistics_redundancy(const rm_context *context, rm_statistics *statistic
 }
 
 /* w = c^T (weighted residuals) / sqrt(c^T P c) */
-static int standardize_equation(void *data, int64_t number, rm_statistics_worker *worker)
+static int standardize_equation(void *data, rm_chunk chunk)
 {
     const survey *s = data;
-    const rm_equation equation = rm_equation_describe(s->input, s->row, (int32_t)number, worker->scratch);
-    const rm_combination *c = &equation.combination[RM_BLUNDER];
-    const double visible = s->statistics->visible[number];
-    const bool tested = equation.count > 0 && visible > least_visible;
-    for (int64_t side = 0; side < s->rows->sides; side++) {
-        const double *residual = s->residuals + side * s->equations;
-        double sum = 0;
-        for (int32_t i = 0; tested && i < c->members.size; i++)
-            sum += c->weight[i] == 0
-                       ? 0
-                       : c->weight[i] * (rm_rows_root_weight(s->rows, rm_combination_row(c, i)) *
-                                         residual[rm_member(c->members, i)]);
-        s->standardized[side * s->equations + number] = tested ? sum / sqrt(visible) : 0;
+    for (int64_t number = chunk.first; number < chunk.end; number++) {
+        const rm_equation equation = rm_equation_describe(s->input, s->row, (int32_t)number, chunk.scratch);
+        const rm_combination *c = &equation.combination[RM_BLUNDER];
+        const double visible = s->statistics->visible[number];
+        const bool tested = equation.count > 0 && visible > least_visible;
+        for (int64_t side = 0; side < s->rows->sides; side++) {
+            const double *residual = s->residuals + side * s->equations;
+            double sum = 0;
+            for (int32_t i = 0; tested && i < c->members.size; i++)
+                sum += c->weight[i] == 0
+                           ? 0
+                           : c->weight[i] * (rm_rows_root_weight(s->rows, rm_combination_row(c, i)) *
+                                             residual[rm_member(c->members, i)]);
+            s->standardized[side * s->equations + number] = tested ? sum / sqrt(visible) : 0;
+        }
     }
     return 0;
 }
@@ -224,8 +238,9 @@ int rm_statistics_standardize(const rm_context *context, rm_statistics *statisti
     s.residuals = residuals;
     s.standardized = standardized;
     if (!status)
-        status = rm_loop_run(context, &(rm_loop){s.equations, EQUATIONS_PER_CHUNK, standardize_equation, &s,
-                                                 .scratch_bytes = s.scratch * (int64_t)sizeof(double)});
+        status =
+            rm_parallel_for(context, (rm_loop){s.equations, EQUATIONS_PER_CHUNK, standardize_equation, &s,
+                                               .scratch_bytes = s.scratch * (int64_t)sizeof(double)});
     for (int32_t i = 0; i < s.equations && uncontrolled && !status; i++)
         uncontrolled[i] = statistics->visible[i] <= least_visible;
     rm_free(context, residuals);

@@ -52,18 +52,17 @@ static int check_fill(const rm_update *update)
     return update->entries - fresh > fresh / 2 + FREE_FILL ? RM_REFACTOR : 0;
 }
 
-static void rename_columns(void *data, int64_t chunk, int worker)
+static int rename_columns(void *data, rm_chunk chunk)
 {
     const rm_update *update = data;
     const rm_factor *factor = update->factor;
     const int32_t *place = update->local;
-    (void)worker;
-    for (int64_t b = chunk * SUPERNODES_PER_CHUNK;
-         b < (chunk + 1) * SUPERNODES_PER_CHUNK && b < factor->supernodes; b++) {
+    for (int64_t b = chunk.first; b < chunk.end; b++) {
         const rm_supernode supernode = factor->supernode[b];
         for (int32_t j = 0; j < supernode.width; j++)
             supernode.column[j] = place[supernode.column[j]];
     }
+    return 0;
 }
 
 /* Makes each supernode's own places contiguous again. */
@@ -78,8 +77,8 @@ static int renumber(rm_update *update)
         for (int32_t j = 0; j < rm_own_places(supernode); j++)
             place[supernode->column[j]] = next++;
     }
-    rm_parallel_for(context, ((int64_t)factor->supernodes + SUPERNODES_PER_CHUNK - 1) / SUPERNODES_PER_CHUNK,
-                    rename_columns, update);
+    rm_parallel_for(context,
+                    (rm_loop){factor->supernodes, SUPERNODES_PER_CHUNK, rename_columns, .data = update});
     const int status = rm_permute(context, place, factor->columns, sizeof *factor->order, factor->order);
     return status ? status
                   : rm_permute(context, place, factor->columns, (size_t)factor->sides * sizeof *factor->c,

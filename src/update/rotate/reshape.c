@@ -126,17 +126,18 @@ typedef struct {
     int64_t chunks;
 } copy;
 
-static void copy_staying_rows(void *data, int64_t chunk, int worker)
+static int copy_staying_rows(void *data, rm_chunk chunk)
 {
     const copy *job = data;
     const rm_visit *visit = job->visit;
     const int64_t pivots = job->old->pivots;
-    (void)worker;
-    for (int32_t i = (int32_t)(pivots * chunk / job->chunks); i < pivots * (chunk + 1) / job->chunks; i++) {
+    for (int32_t i = (int32_t)(pivots * chunk.number / job->chunks);
+         i < pivots * (chunk.number + 1) / job->chunks; i++) {
         const int32_t k = visit->own_slot ? visit->own_slot[i] : i;
         if (k < visit->shape.pivots)
             copy_row(job->old, visit, i, k, row_of(&visit->shape, k));
     }
+    return 0;
 }
 
 static int take_spikes(rm_update *update, const rm_supernode *old, rm_visit *visit)
@@ -180,7 +181,7 @@ static int move_supernode(rm_update *update, rm_visit *visit)
     shape->column = memcpy(shape->r + rm_supernode_entries(shape), shape->column,
                            (size_t)shape->width * sizeof *shape->column);
     copy job = {old, visit, 1 + rm_supernode_entries(old) / ENTRIES_PER_CHUNK};
-    rm_parallel_for(update->context, job.chunks, copy_staying_rows, &job);
+    rm_parallel_for(update->context, (rm_loop){job.chunks, 1, copy_staying_rows, .data = &job});
     clear_lifted_rows(visit);
     vacate(update->context, factor, visit->number);
     factor->holes->lodging[visit->number] = reused ? IN_A_HOLE : ON_ITS_OWN;
