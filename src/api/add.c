@@ -32,7 +32,7 @@ static int run(rowmerge_problem *problem, int (*body)(rowmerge_problem *, void *
         rm_handle_size_team(problem, job->entries.count);
     const int status = rm_handle_run(problem, RM_STEP_ROWS, body, job);
     if (problem->input.given.rows.count > before)
-        rm_handle_rows_changed(problem, ROWMERGE_STAGE_ROWS, problem->input.given.rows.count - before);
+        rm_handle_input_changed(problem, RM_ADD, problem->input.given.rows.count - before);
     return status;
 }
 

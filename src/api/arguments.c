@@ -71,9 +71,9 @@ int rm_require_stage(const rowmerge_problem *problem, int stage, const char *cal
     static const char *const steps[] = {"rowmerge_analyze", "rowmerge_factor", "rowmerge_solve"};
     if (!problem)
         return -1;
-    if (problem->stage >= stage)
+    if (rm_handle_stage(problem) >= stage)
         return 0;
-    const bool update = problem->updatable && stage >= ROWMERGE_STAGE_FACTORED;
+    const bool update = rm_handle_awaits_update(problem) && stage >= ROWMERGE_STAGE_FACTORED;
     return rm_fail(&problem->context, ROWMERGE_OUT_OF_SEQUENCE, "%s is out of sequence: the next step is %s",
-                   caller, update ? "rowmerge_update" : steps[problem->stage]);
+                   caller, update ? "rowmerge_update" : steps[rm_handle_stage(problem)]);
 }

@@ -4,12 +4,12 @@
 
 #include "api/handle.h"
 
-/* Ends a call that, if it succeeded, leaves the results up to `stage` valid. */
-static int finish(rowmerge_problem *problem, int status, int stage)
+/* Ends a call that, if it succeeded, made this change. */
+static int finish(rowmerge_problem *problem, int status, rm_change change)
 {
     if (status)
         return rm_handle_leave(problem, status);
-    rm_handle_changed(problem, stage);
+    rm_handle_input_changed(problem, change, 0);
     return 0;
 }
 
@@ -22,7 +22,7 @@ static int set_values(rowmerge_problem *problem, int kind, const rm_arrays *entr
 {
     const int status =
         rm_store_set_values(&problem->context, &problem->input.given, kind == ROWMERGE_CONSTRAINT, entries);
-    return finish(problem, status, ROWMERGE_STAGE_ANALYZED);
+    return finish(problem, status, RM_NEW_VALUES);
 }
 
 int rowmerge_set_values_csr(rowmerge_problem *problem, int kind, const int64_t *start, const int64_t *column,
@@ -52,7 +52,7 @@ int rowmerge_set_weights(rowmerge_problem *problem, int kind, const double *weig
         return status;
     status =
         rm_store_set_weights(&problem->context, &problem->input.given, kind == ROWMERGE_CONSTRAINT, weight);
-    return finish(problem, status, ROWMERGE_STAGE_ANALYZED);
+    return finish(problem, status, RM_NEW_VALUES);
 }
 
 int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const double *rhs)
@@ -63,8 +63,10 @@ int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const double *rhs)
     status = rm_input_set_rhs(&problem->context, &problem->input, kind == ROWMERGE_CONSTRAINT, rhs);
     if (status)
         return rm_handle_leave(problem, status);
-    rm_handle_fall_back(problem, ROWMERGE_STAGE_FACTORED);
-    problem->rhs_changed = problem->solver || problem->pending.factor;
+    rm_handle_change(problem, RM_NEW_RHS);
+    rm_factor *factor = rm_handle_factor(problem);
+    if (factor)
+        factor->rhs_changed = true;
     return 0;
 }
 
@@ -77,7 +79,7 @@ int rowmerge_set_labels(rowmerge_problem *problem, int kind, const int64_t *labe
         return status;
     status =
         rm_store_set_labels(&problem->context, &problem->input.given, kind == ROWMERGE_CONSTRAINT, label);
-    return finish(problem, status, ROWMERGE_STAGE_ROWS);
+    return finish(problem, status, RM_NEW_PATTERN);
 }
 
 int rowmerge_set_covariance(rowmerge_problem *problem, int64_t count, const int64_t *row,
@@ -95,7 +97,7 @@ int rowmerge_set_covariance(rowmerge_problem *problem, int64_t count, const int6
     const bool same = rm_covariance_same_blocks(&covariance, &problem->input.covariance);
     rm_covariance_release(&problem->context, &problem->input.covariance);
     problem->input.covariance = covariance;
-    return finish(problem, 0, same ? ROWMERGE_STAGE_ANALYZED : ROWMERGE_STAGE_ROWS);
+    return finish(problem, 0, same ? RM_NEW_VALUES : RM_NEW_PATTERN);
 }
 
 int rowmerge_set_covariance_block(rowmerge_problem *problem, int64_t first, int64_t size,
@@ -126,10 +128,10 @@ int rowmerge_set_covariance_block(rowmerge_problem *problem, int64_t first, int6
                                      (rm_members){(int32_t)first, .size = (int32_t)size}, lower);
     rm_free(context, lower);
     if (status == 0 && rm_handle_awaits_equation(problem, first)) {
-        rm_handle_rows_changed(problem, ROWMERGE_STAGE_ROWS, 0);
+        rm_handle_input_changed(problem, RM_ADD, 0);
         return 0;
     }
-    return finish(problem, status, same ? ROWMERGE_STAGE_ANALYZED : ROWMERGE_STAGE_ROWS);
+    return finish(problem, status, same ? RM_NEW_VALUES : RM_NEW_PATTERN);
 }
 
 int rowmerge_set_datum(rowmerge_problem *problem, const int64_t *marked)
@@ -137,7 +139,7 @@ int rowmerge_set_datum(rowmerge_problem *problem, const int64_t *marked)
     if (!problem)
         return -1;
     return finish(problem, rm_store_set_datum(&problem->context, &problem->input.given, marked),
-                  ROWMERGE_STAGE_ANALYZED);
+                  RM_NEW_VALUES);
 }
 
 /* `copy` first serves to tick off the unknowns. */
@@ -171,5 +173,5 @@ int rowmerge_set_column_order(rowmerge_problem *problem, const int64_t *order)
         problem->column_order = copy;
         problem->context.options.ordering = RM_ORDERING_GIVEN;
     }
-    return finish(problem, status, ROWMERGE_STAGE_ROWS);
+    return finish(problem, status, RM_NEW_PATTERN);
 }

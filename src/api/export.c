@@ -1,4 +1,5 @@
 /* R and its permutation, in the caller's units. */
+#include "solve/export.h"
 #include "api/handle.h"
 
 static void add_base(const rm_context *context, int64_t *index, int64_t count)
@@ -20,7 +21,7 @@ int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *
                                "is NULL without the other");
     const rm_context context = rm_handle_context(problem, false);
     const int64_t columns = rm_handle_rows(problem)->columns;
-    status = rm_solver_export(&context, problem->solver, start, column, value, order);
+    status = rm_basic_export(&context, problem->solver->basic, start, column, value, order);
     if (status == 0) {
         add_base(&context, column, start[columns]);
         add_base(&context, order, columns);

@@ -117,7 +117,7 @@ const char *rowmerge_figure_key(int64_t index)
 
 static bool is_factored(const rowmerge_problem *problem)
 {
-    return problem->stage >= ROWMERGE_STAGE_FACTORED;
+    return rm_handle_stage(problem) >= ROWMERGE_STAGE_FACTORED;
 }
 
 /* Before the analysis, the count that a large problem would get. */
@@ -145,7 +145,7 @@ static double of_input(const rowmerge_problem *problem, int figure)
     case ENTRIES:
         return (double)rows->start[rows->count];
     case STAGE:
-        return problem->stage;
+        return rm_handle_stage(problem);
     case THREADS:
         return threads_of(problem);
     case CORES:
@@ -214,7 +214,7 @@ static double of_factor(const rowmerge_problem *problem, int figure)
     case DELAYED_COLUMNS:
         return (double)facts.delayed_columns;
     case UPDATED_ROWS:
-        return problem->solver ? (double)rm_solver_updated_rows(problem->solver) : 0;
+        return (double)rm_handle_factor(problem)->history.rows;
     default:
         return facts.condition;
     }
@@ -273,7 +273,7 @@ static double read_number(const rowmerge_problem *problem, int figure)
     if (figure >= DENSE_ROWS && is_factored(problem))
         return figure >= WORK ? of_trace(problem, figure) : of_factor(problem, figure);
     if (figure >= FRONTS)
-        return problem->stage >= ROWMERGE_STAGE_ANALYZED ? of_plan(problem->plan, figure) : NAN;
+        return rm_handle_stage(problem) >= ROWMERGE_STAGE_ANALYZED ? of_plan(problem->plan, figure) : NAN;
     return of_input(problem, figure);
 }
 
@@ -287,7 +287,7 @@ static const char *constant_text(const rowmerge_problem *problem, int figure)
     case BLIS_ARCH:
         return rm_blas_architecture();
     default:
-        if (problem->stage < ROWMERGE_STAGE_ANALYZED)
+        if (rm_handle_stage(problem) < ROWMERGE_STAGE_ANALYZED)
             return "";
         return rm_option_word(rm_option_find("ordering"), problem->plan->ordering);
     }
@@ -301,7 +301,7 @@ int rm_figure_read(const rowmerge_problem *problem, const char *key, rm_figure *
     if (found == FIGURES)
         return rm_fail(&problem->context, -2, "there is no figure \"%.80s\"", key);
     figure->type = table[found].type;
-    if (found == PREDICTED_BYTES && problem->stage >= ROWMERGE_STAGE_ANALYZED)
+    if (found == PREDICTED_BYTES && rm_handle_stage(problem) >= ROWMERGE_STAGE_ANALYZED)
         return rm_handle_leave(problem, read_prediction(problem, &figure->number));
     if (found == TOPOLOGY)
         rm_topology_describe(&problem->context, figure->text, sizeof figure->text);

@@ -18,10 +18,11 @@ int rowmerge_save(const rowmerge_problem *problem, const char *path)
     int status = check_path(problem, path);
     if (status)
         return status;
+    const rm_factor *factor = rm_handle_factor(problem);
     rm_checkpoint checkpoint = {.options = problem->context.options,
-                                .stage = problem->stage,
-                                .updatable = problem->updatable,
-                                .rhs_changed = problem->rhs_changed,
+                                .stage = rm_handle_stage(problem),
+                                .updatable = rm_handle_awaits_update(problem),
+                                .rhs_changed = factor && factor->rhs_changed,
                                 .input = problem->input,
                                 .column_order = problem->column_order,
                                 .plan = problem->plan,
@@ -29,8 +30,8 @@ int rowmerge_save(const rowmerge_problem *problem, const char *path)
                                 .waiting = problem->pending.factor != NULL,
                                 .late_rows = problem->plan ? problem->late_rows : 0,
                                 .pending = problem->pending};
-    if (problem->stage >= ROWMERGE_STAGE_FACTORED)
-        checkpoint.factor = (rm_factor *)rm_solver_stored_factor(problem->solver);
+    if (rm_handle_stage(problem) >= ROWMERGE_STAGE_FACTORED)
+        checkpoint.factor = rm_solver_stored_factor(problem->solver);
     checkpoint.updated = checkpoint.waiting || checkpoint.late_rows > 0 ||
                          (checkpoint.factor && checkpoint.factor->history.rows > 0);
     if (problem->solution) {
@@ -57,7 +58,9 @@ static int restore_solver(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
     if (factor)
         return rm_solver_restore(&context, rows, factor, &loaded->solver);
     const int status = rm_handle_renew_plan(loaded);
-    return status ? status : rm_solver_create(&context, rows, loaded->plan, budget, &loaded->solver);
+    return status ? status
+                  : rm_solver_create(&context, (rm_setup){rows, loaded->plan, .budget = budget},
+                                     &loaded->solver);
 }
 
 static int restore_solution(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
@@ -77,9 +80,9 @@ static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
     loaded->context.options = checkpoint->options;
     loaded->context.most_threads = 0;
     loaded->context.kernels = rm_kernels_select((int)checkpoint->options.isa);
-    loaded->stage = checkpoint->stage;
-    loaded->updatable = checkpoint->updatable;
-    loaded->rhs_changed = checkpoint->rhs_changed;
+    loaded->state = !checkpoint->updatable                     ? (rm_state)checkpoint->stage
+                    : checkpoint->stage == ROWMERGE_STAGE_ROWS ? RM_ROWS_ADDED
+                                                               : RM_ROWS_WITHDRAWN;
     loaded->input = checkpoint->input;
     loaded->column_order = checkpoint->column_order;
     loaded->plan = checkpoint->plan;
@@ -95,8 +98,11 @@ static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
     checkpoint->plan = NULL;
     rm_handle_size_team(loaded, 0);
 
-    int status = loaded->stage >= ROWMERGE_STAGE_FACTORED ? restore_solver(loaded, checkpoint) : 0;
-    if (status == 0 && loaded->stage == ROWMERGE_STAGE_SOLVED)
+    int status = checkpoint->stage >= ROWMERGE_STAGE_FACTORED ? restore_solver(loaded, checkpoint) : 0;
+    rm_factor *factor = rm_handle_factor(loaded);
+    if (factor)
+        factor->rhs_changed = checkpoint->rhs_changed;
+    if (status == 0 && checkpoint->stage == ROWMERGE_STAGE_SOLVED)
         status = restore_solution(loaded, checkpoint);
     return status;
 }
@@ -108,8 +114,7 @@ int rowmerge_load(rowmerge_problem *problem, const char *path)
         return status;
     /* The new content is built beside the old, which a failure must leave whole. */
     const rm_context *context = &problem->context;
-    rm_reserve unused = {.solver = NULL};
-    rowmerge_problem loaded = {.context = rm_handle_context(problem, true), .reserve = &unused};
+    rowmerge_problem loaded = {.context = rm_handle_context(problem, true)};
     rm_checkpoint checkpoint = {0};
     status = rm_progress_begin(context, "load");
     if (status == 0)
@@ -122,7 +127,6 @@ int rowmerge_load(rowmerge_problem *problem, const char *path)
     rm_handle_empty(status ? &loaded : problem);
     if (status == 0) {
         loaded.context.trace = context->trace;
-        loaded.reserve = problem->reserve;
         *problem = loaded;
     }
     return rm_handle_leave(problem, status);

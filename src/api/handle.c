@@ -43,12 +43,7 @@ static int create(int64_t columns, int64_t sides, const rm_allocator *allocator,
         return ROWMERGE_OUT_OF_MEMORY;
     }
     problem->context = context;
-    problem->reserve = rm_allocate_zeroed(&context, 1, sizeof *problem->reserve);
-    status = ROWMERGE_OUT_OF_MEMORY;
-    if (problem->reserve) {
-        pthread_mutex_init(&problem->reserve->lock, NULL);
-        status = rm_store_init(&context, (int32_t)columns, (int32_t)sides, NULL, &problem->input.given);
-    }
+    status = rm_store_init(&context, (int32_t)columns, (int32_t)sides, NULL, &problem->input.given);
     if (status)
         rowmerge_destroy(problem);
     else
@@ -87,7 +82,7 @@ int rowmerge_create_with_allocator(int64_t columns, int64_t sides, rowmerge_allo
 void rm_handle_empty(rowmerge_problem *problem)
 {
     const rm_context *context = &problem->context;
-    rm_handle_fall_back(problem, ROWMERGE_STAGE_ROWS);
+    rm_handle_change(problem, RM_NEW_PATTERN);
     rm_free(context, problem->column_order);
     rm_stream_free(context, problem->stream);
     rm_input_release(context, &problem->input);
@@ -98,11 +93,7 @@ void rowmerge_destroy(rowmerge_problem *problem)
     if (!problem)
         return;
     rm_context context = problem->context;
-    if (problem->reserve) {
-        rm_handle_empty(problem);
-        pthread_mutex_destroy(&problem->reserve->lock);
-    }
-    rm_free(&context, problem->reserve);
+    rm_handle_empty(problem);
     rm_free(&context, problem);
     rm_context_release(&context);
 }
@@ -118,52 +109,6 @@ int rowmerge_set_progress(rowmerge_problem *problem, rowmerge_progress_function 
         return -1;
     rm_progress_set(&problem->context, progress, data);
     return 0;
-}
-
-static void drop_solution(rowmerge_problem *problem)
-{
-    if (problem->solution) {
-        rm_free(&problem->context, problem->solution->x);
-        rm_free(&problem->context, problem->solution->norms);
-    }
-    rm_free(&problem->context, problem->solution);
-    problem->solution = NULL;
-}
-
-static void drop_factor(rowmerge_problem *problem)
-{
-    const rm_context *context = &problem->context;
-    rm_statistics_free(context, problem->statistics);
-    problem->statistics = NULL;
-    rm_solver_free(context, problem->solver);
-    rm_solver_free(context, problem->reserve->solver);
-    problem->solver = problem->reserve->solver = NULL;
-    problem->context.most_threads = 0;
-    problem->updatable = problem->rhs_changed = false;
-    rm_pending_release(context, &problem->pending);
-    if (context->trace)
-        rm_trace_restart(context, context->trace);
-}
-
-void rm_handle_fall_back(rowmerge_problem *problem, int stage)
-{
-    if (stage < ROWMERGE_STAGE_SOLVED)
-        drop_solution(problem);
-    if (stage < ROWMERGE_STAGE_FACTORED)
-        drop_factor(problem);
-    if (stage < ROWMERGE_STAGE_ANALYZED) {
-        rm_plan_free(&problem->context, problem->plan);
-        problem->plan = NULL;
-        problem->late_rows = 0;
-    }
-    if (stage < problem->stage)
-        problem->stage = stage;
-}
-
-void rm_handle_changed(rowmerge_problem *problem, int stage)
-{
-    problem->input.prepared = false;
-    rm_handle_fall_back(problem, stage);
 }
 
 void rm_handle_size_team(rowmerge_problem *problem, int64_t entries)

@@ -2,8 +2,7 @@
 #ifndef RM_HANDLE_H
 #define RM_HANDLE_H
 
-#include <pthread.h>
-
+#include "api/state.h"
 #include "problem/input.h"
 #include "problem/stream.h"
 #include "statistics/statistics.h"
@@ -23,27 +22,18 @@ typedef struct {
     char warning[RM_MOST_WARNINGS][ROWMERGE_MESSAGE_SIZE];
 } rm_solution;
 
-/* A second solver that keeps Q, made when new right-hand sides first prove to need it. */
-typedef struct {
-    pthread_mutex_t lock;
-    rm_solver *solver;
-} rm_reserve;
-
 struct rowmerge_problem {
     rm_context context;
     rm_input input;
     rm_stream *stream;     /* between rowmerge_stream_begin and _end */
     int32_t *column_order; /* the caller's, or NULL */
 
-    int stage;        /* ROWMERGE_STAGE_* */
-    bool updatable;   /* there was a factor, and rows have only been added or withdrawn since */
-    bool rhs_changed; /* since the right-hand sides rode along */
+    rm_state state;
     rm_plan *plan;
     rm_solver *solver;
-    rm_reserve *reserve;
     rm_solution *solution;
     rm_statistics *statistics; /* of `solver`, from the first question on */
-    rm_pending pending;        /* while updatable */
+    rm_pending pending;        /* while an update is awaited */
     int32_t late_rows;         /* the last rows, which updates added and the plan does not know */
 
     double seconds[RM_STEPS];
@@ -76,14 +66,10 @@ int rm_require_stage(const rowmerge_problem *problem, int stage, const char *cal
 
 /* ---- Changes ---- */
 
-/* Drops every result beyond `stage`. */
-void rm_handle_fall_back(rowmerge_problem *problem, int stage);
-/* Frees the input too, leaving the context and the reserve. */
+/* Frees all results and the input, leaving the context. */
 void rm_handle_empty(rowmerge_problem *problem);
-/* Falls back after a change of the input. */
-void rm_handle_changed(rowmerge_problem *problem, int stage);
-/* After rows were added (ROWMERGE_STAGE_ROWS) or withdrawn (ROWMERGE_STAGE_ANALYZED). */
-void rm_handle_rows_changed(rowmerge_problem *problem, int stage, int32_t added);
+/* rm_handle_change after a change of the input, which has `added` more rows. */
+void rm_handle_input_changed(rowmerge_problem *problem, rm_change change, int32_t added);
 /* Whether an equation, counted from 0, has been added to a factor and still waits for the update. */
 bool rm_handle_awaits_equation(const rowmerge_problem *problem, int64_t equation);
 
@@ -104,6 +90,12 @@ rm_context rm_handle_context(const rowmerge_problem *problem, bool watched);
  */
 int rm_handle_leave(const rowmerge_problem *problem, int status);
 
+/* The solver's, or the one that waits for an update, or NULL. */
+static inline rm_factor *rm_handle_factor(const rowmerge_problem *problem)
+{
+    return problem->solver ? problem->solver->basic->factor : problem->pending.factor;
+}
+
 static inline const rm_rows *rm_handle_rows(const rowmerge_problem *problem)
 {
     return rm_input_rows(&problem->input);
@@ -111,12 +103,11 @@ static inline const rm_rows *rm_handle_rows(const rowmerge_problem *problem)
 
 /* ---- Shared between the public functions ---- */
 
-/* A plan of these rows for the caller to free, or NULL if problem->plan knows them all. */
-int rm_handle_replan(const rm_context *context, const rowmerge_problem *problem, const rm_rows *rows,
-                     rm_plan **plan);
 /* Makes problem->plan know all the rows, once they are prepared. */
 int rm_handle_renew_plan(rowmerge_problem *problem);
 
+/* What a fresh factorization would start from now. */
+rm_setup rm_handle_setup(const rowmerge_problem *problem);
 /* The solver's budget under the memory limit, when `held` bytes are in use; 0 for none. */
 int64_t rm_handle_budget(const rowmerge_problem *problem, int64_t held);
 /* The peak from the factorization on; see rowmerge_memory_needed. */

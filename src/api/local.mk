@@ -18,6 +18,8 @@ librowmerge_core_la_SOURCES += \
   src/api/options.c \
   src/api/results.c \
   src/api/solve.c \
+  src/api/state.c \
+  src/api/state.h \
   src/api/statistics.c \
   src/api/steps.c \
   src/api/update.c \

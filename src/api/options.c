@@ -22,7 +22,7 @@ static int set_spool(rowmerge_problem *problem, const char *folder)
     given->rows.datum = NULL;
     rm_store_release(context, given);
     *given = store;
-    rm_handle_changed(problem, ROWMERGE_STAGE_ROWS);
+    rm_handle_input_changed(problem, RM_NEW_PATTERN, 0);
     return 0;
 }
 
@@ -55,7 +55,7 @@ static int set(rowmerge_problem *problem, const rm_option *option, double value,
     if (options.memory_limit == 0)
         context->most_threads = 0;
     if (changed && option->affects != RM_AFFECTS_RUN)
-        rm_handle_fall_back(problem, ROWMERGE_STAGE_ROWS + option->affects - RM_AFFECTS_ANALYSIS);
+        rm_handle_change(problem, (rm_change)(RM_NEW_PATTERN + option->affects - RM_AFFECTS_ANALYSIS));
     rm_handle_size_team(problem, 0);
     return 0;
 }

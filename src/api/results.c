@@ -43,7 +43,7 @@ int rowmerge_null_space(const rowmerge_problem *problem, double *basis)
     if (status || nullity == 0)
         return status;
     const rm_context context = rm_handle_context(problem, false);
-    return rm_handle_leave(problem, rm_solver_null_space(&context, problem->solver, basis));
+    return rm_handle_leave(problem, rm_basic_null_space(&context, problem->solver->basic, basis));
 }
 
 int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined)
@@ -56,7 +56,7 @@ int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined
     const rm_context context = rm_handle_context(problem, false);
     const int32_t columns = rm_handle_rows(problem)->columns;
     uint8_t *flags = rm_allocate(&context, columns, sizeof *flags);
-    status = flags ? rm_solver_undetermined(&context, problem->solver, flags) : ROWMERGE_OUT_OF_MEMORY;
+    status = flags ? rm_basic_undetermined(&context, problem->solver->basic, flags) : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; status == 0 && j < columns; j++)
         undetermined[j] = flags[j];
     rm_free(&context, flags);
@@ -93,8 +93,8 @@ int rm_handle_diagnose_constraints(const rowmerge_problem *problem, int64_t *sta
     uint8_t *missed = dependent + rows->count;
     int status = rm_solver_dependent_constraints(&context, problem->solver, rows, dependent);
     if (status == 0)
-        status = rm_solver_misfits(&context, problem->solver, rows, problem->solution->x,
-                                   problem->solution->quality.error, misfit, missed);
+        status = rm_basic_misfits(&context, problem->solver->basic, rows, problem->solution->x,
+                                  problem->solution->quality.error, misfit, missed);
     if (status == 0)
         classify(rows, dependent, missed, state);
     rm_free(&context, dependent);

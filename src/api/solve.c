@@ -2,40 +2,7 @@
 #include <string.h>
 
 #include "api/handle.h"
-#include "base/memory.h"
 #include "problem/residuals.h"
-
-static int reserve_solver(const rm_context *context, const rowmerge_problem *problem,
-                          const rm_solver **solver)
-{
-    rm_reserve *reserve = problem->reserve;
-    rm_context keeping = *context;
-    keeping.options.keep_q = 1;
-    rm_plan *plan = NULL;
-    pthread_mutex_lock(&reserve->lock);
-    int status = reserve->solver ? 0 : rm_handle_replan(context, problem, rm_handle_rows(problem), &plan);
-    if (status == 0 && !reserve->solver)
-        status =
-            rm_solver_create(&keeping, rm_handle_rows(problem), plan ? plan : problem->plan,
-                             rm_handle_budget(problem, rm_memory_usage(context).current), &reserve->solver);
-    *solver = reserve->solver;
-    pthread_mutex_unlock(&reserve->lock);
-    rm_plan_free(context, plan);
-    return status;
-}
-
-/* The first try is always on the factor at hand, so that no result depends on the calls before it. */
-static int solve_new(const rm_context *context, const rowmerge_problem *problem, const double *rhs,
-                     int32_t sides, double *x, rm_quality *quality)
-{
-    const rm_rows *rows = rm_handle_rows(problem);
-    const rm_solver *solver = problem->solver;
-    int status = rm_solver_solve(context, solver, rows, rhs, sides, x, quality);
-    if (status || quality->verdict == RM_ANSWER_GOOD || rm_solver_describe(solver).has_q)
-        return status;
-    status = reserve_solver(context, problem, &solver);
-    return status ? status : rm_solver_solve(context, solver, rows, rhs, sides, x, quality);
-}
 
 static int judge(const rowmerge_problem *problem, rm_quality quality)
 {
@@ -76,13 +43,8 @@ static int solve(rowmerge_problem *problem, void *data)
     if (!x)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_quality quality = {0};
-    int status = problem->rhs_changed
-                     ? solve_new(&context, problem, rows->rhs, rows->sides, x, &quality)
-                     : rm_solver_solve(&context, problem->solver, rows, NULL, rows->sides, x, &quality);
-    /* A huge blunder leaves its rounding errors in the right-hand sides that rode along. */
-    if (status == 0 && !problem->rhs_changed && quality.verdict != RM_ANSWER_GOOD &&
-        rm_solver_updated_rows(problem->solver) > 0)
-        status = solve_new(&context, problem, rows->rhs, rows->sides, x, &quality);
+    const int status =
+        rm_solver_solve(&context, problem->solver, rm_handle_setup(problem), NULL, rows->sides, x, &quality);
     if (status == 0)
         return accept_solution(problem, x, quality);
     rm_free(&context, x);
@@ -94,13 +56,13 @@ int rowmerge_solve(rowmerge_problem *problem, double *x)
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status)
         return status;
-    if (problem->stage < ROWMERGE_STAGE_SOLVED)
+    if (rm_handle_stage(problem) < ROWMERGE_STAGE_SOLVED)
         status = rm_handle_run(problem, RM_STEP_SOLVE, solve, NULL);
     if (status) {
-        rm_handle_fall_back(problem, ROWMERGE_STAGE_FACTORED);
+        rm_handle_change(problem, RM_NEW_RHS);
         return status;
     }
-    problem->stage = ROWMERGE_STAGE_SOLVED;
+    problem->state = RM_SOLVED;
     const rm_rows *rows = rm_handle_rows(problem);
     if (x)
         memcpy(x, problem->solution->x, (size_t)rows->columns * (size_t)rows->sides * sizeof *x);
@@ -133,7 +95,8 @@ int rowmerge_solve_for(const rowmerge_problem *problem, int64_t sides, const dou
     double *rhs = rm_allocate(&context, rm_handle_rows(problem)->count * sides, sizeof *rhs);
     status = rhs ? gather_rhs(&context, &problem->input, b, d, (int32_t)sides, rhs) : ROWMERGE_OUT_OF_MEMORY;
     if (status == 0)
-        status = solve_new(&context, problem, rhs, (int32_t)sides, x ? x : &none, &quality);
+        status = rm_solver_solve(&context, problem->solver, rm_handle_setup(problem), rhs, (int32_t)sides,
+                                 x ? x : &none, &quality);
     rm_free(&context, rhs);
     if (error)
         *error = quality.error;

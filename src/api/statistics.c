@@ -12,8 +12,9 @@ static int answer(rowmerge_problem *problem, void *data)
 {
     const question *q = data;
     const rm_context context = rm_handle_context(problem, true);
-    const int status =
-        problem->statistics ? 0 : rm_statistics_create(&context, problem->solver, &problem->statistics);
+    const int status = problem->statistics
+                           ? 0
+                           : rm_statistics_create(&context, &problem->solver->null, &problem->statistics);
     if (status)
         return status;
     switch (q->wanted) {

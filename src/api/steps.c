@@ -3,22 +3,22 @@
 #include "base/memory.h"
 #include "base/messages.h"
 #include "base/trace.h"
+#include "solve/predict.h"
 
-static int plan_rows(const rm_context *context, const rowmerge_problem *problem, const rm_rows *rows,
-                     rm_plan **plan)
+static const int32_t *given_order(const rowmerge_problem *problem)
 {
-    const bool given = context->options.ordering == RM_ORDERING_GIVEN;
-    return rm_analyze(context, rows, given ? problem->column_order : NULL, plan);
+    return problem->context.options.ordering == RM_ORDERING_GIVEN ? problem->column_order : NULL;
 }
 
-int rm_handle_replan(const rm_context *context, const rowmerge_problem *problem, const rm_rows *rows,
-                     rm_plan **plan)
+/* A plan of these rows for the caller to free, or NULL if problem->plan knows them all. */
+static int replan(const rm_context *context, const rowmerge_problem *problem, const rm_rows *rows,
+                  rm_plan **plan)
 {
     rm_context quiet = *context;
     quiet.trace = NULL;
     quiet.progress = NULL;
     *plan = NULL;
-    return problem->late_rows > 0 ? plan_rows(&quiet, problem, rows, plan) : 0;
+    return problem->late_rows > 0 ? rm_analyze(&quiet, rows, given_order(problem), plan) : 0;
 }
 
 static int analyze(rowmerge_problem *problem, void *data)
@@ -28,31 +28,33 @@ static int analyze(rowmerge_problem *problem, void *data)
     int status = rm_input_prepare(&context, &problem->input);
     if (status)
         return status;
-    status = plan_rows(&context, problem, rm_handle_rows(problem), &problem->plan);
+    status = rm_analyze(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
     if (context.threads == 1 || rm_precise_status(&context, status) != ROWMERGE_MEMORY_LIMIT)
         return status;
     context.threads = 1;
-    return plan_rows(&context, problem, rm_handle_rows(problem), &problem->plan);
+    return rm_analyze(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
 }
 
 /* Runs the step that leads to `stage`. A failed one leaves nothing behind. */
-static int advance(rowmerge_problem *problem, int stage, int step, int (*body)(rowmerge_problem *, void *))
+static int advance(rowmerge_problem *problem, rm_state stage, int step,
+                   int (*body)(rowmerge_problem *, void *))
 {
-    if (problem->stage >= stage)
+    const rm_change undo = stage == RM_ANALYZED ? RM_NEW_PATTERN : RM_NEW_VALUES;
+    if (rm_handle_stage(problem) >= (int)stage)
         return 0;
-    rm_handle_fall_back(problem, stage - 1);
+    rm_handle_change(problem, undo);
     const int status = rm_handle_run(problem, step, body, NULL);
     if (status)
-        rm_handle_fall_back(problem, stage - 1);
+        rm_handle_change(problem, undo);
     else
-        problem->stage = stage;
+        problem->state = stage;
     rm_handle_size_team(problem, 0);
     return status;
 }
 
 int rowmerge_analyze(rowmerge_problem *problem)
 {
-    return problem ? advance(problem, ROWMERGE_STAGE_ANALYZED, RM_STEP_ANALYZE, analyze) : -1;
+    return problem ? advance(problem, RM_ANALYZED, RM_STEP_ANALYZE, analyze) : -1;
 }
 
 /* What this folder adds to the solver's needs: the solution, and a few small blocks. */
@@ -74,6 +76,13 @@ int64_t rm_handle_budget(const rowmerge_problem *problem, int64_t held)
     return left > 0 ? left : 1;
 }
 
+rm_setup rm_handle_setup(const rowmerge_problem *problem)
+{
+    return (rm_setup){rm_handle_rows(problem), problem->late_rows > 0 ? NULL : problem->plan,
+                      given_order(problem),
+                      rm_handle_budget(problem, rm_memory_usage(&problem->context).current)};
+}
+
 /* After a change of values the whitened rows are stale, and a private copy stands in for them. */
 static int predict_solver(const rm_context *context, const rowmerge_problem *problem, int64_t budget,
                           int64_t *bytes)
@@ -83,7 +92,7 @@ static int predict_solver(const rm_context *context, const rowmerge_problem *pro
     int status = input == &own ? rm_input_prepare(context, &own) : 0;
     rm_plan *plan = NULL;
     if (status == 0)
-        status = rm_handle_replan(context, problem, rm_input_rows(input), &plan);
+        status = replan(context, problem, rm_input_rows(input), &plan);
     if (status == 0)
         status = rm_solver_predict(context, rm_input_rows(input), plan ? plan : problem->plan, budget, bytes);
     rm_plan_free(context, plan);
@@ -143,7 +152,7 @@ static int fit_limit(rowmerge_problem *problem)
 int rm_handle_renew_plan(rowmerge_problem *problem)
 {
     rm_plan *plan;
-    const int status = rm_handle_replan(&problem->context, problem, rm_handle_rows(problem), &plan);
+    const int status = replan(&problem->context, problem, rm_handle_rows(problem), &plan);
     if (status || !plan)
         return status;
     rm_plan_free(&problem->context, problem->plan);
@@ -167,12 +176,11 @@ static int factor(rowmerge_problem *problem, void *data)
     if (status)
         return status;
     rm_trace_restart(context, context->trace);
-    return rm_solver_create(context, rm_handle_rows(problem), problem->plan,
-                            rm_handle_budget(problem, use.current), &problem->solver);
+    return rm_solver_create(context, rm_handle_setup(problem), &problem->solver);
 }
 
 int rowmerge_factor(rowmerge_problem *problem)
 {
     const int status = rm_require_stage(problem, ROWMERGE_STAGE_ANALYZED, __func__);
-    return status ? status : advance(problem, ROWMERGE_STAGE_FACTORED, RM_STEP_FACTOR, factor);
+    return status ? status : advance(problem, RM_FACTORED, RM_STEP_FACTOR, factor);
 }

@@ -44,12 +44,12 @@ __attribute__((format(printf, 2, 3))) static void warn(rm_solution *solution, co
 }
 
 static int list_unknowns(const rowmerge_problem *problem,
-                         int (*find)(const rm_context *, const rm_solver *, uint8_t *), list *unknowns)
+                         int (*find)(const rm_context *, const rm_basic *, uint8_t *), list *unknowns)
 {
     const rm_context context = rm_handle_context(problem, false);
     const int32_t n = rm_handle_rows(problem)->columns;
     uint8_t *flags = rm_allocate(&context, n, sizeof *flags);
-    const int status = flags ? find(&context, problem->solver, flags) : ROWMERGE_OUT_OF_MEMORY;
+    const int status = flags ? find(&context, problem->solver->basic, flags) : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; status == 0 && j < n; j++)
         if (flags[j])
             add_to_list(problem, unknowns, j);
@@ -61,8 +61,8 @@ static int list_unknowns(const rowmerge_problem *problem,
 static int describe_free_network(const rowmerge_problem *problem, char *text, size_t size)
 {
     list loose = {0};
-    const int status = list_unknowns(problem, rm_solver_loose_unknowns, &loose);
-    const int32_t parts = rm_solver_parts(problem->solver);
+    const int status = list_unknowns(problem, rm_basic_loose_unknowns, &loose);
+    const int32_t parts = rm_basic_parts(problem->solver->basic);
     if (loose.count > 0 && 2 * loose.count < rm_handle_rows(problem)->columns)
         (void)snprintf(text, size, "; loose or cut off from the rest: %s", close_list(&loose));
     else if (parts > 1)
@@ -75,7 +75,7 @@ static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
     const rm_rows *rows = rm_handle_rows(problem);
     list unknowns = {0};
     char detail[2 * LIST_SIZE] = "";
-    int status = list_unknowns(problem, rm_solver_undetermined, &unknowns);
+    int status = list_unknowns(problem, rm_basic_undetermined, &unknowns);
     if (status == 0 && rows->columns - rank > 1 && 2 * unknowns.count > rows->columns)
         status = describe_free_network(problem, detail, sizeof detail);
     const bool all = unknowns.count == rows->columns && rows->columns > LISTED;
@@ -167,7 +167,7 @@ int rm_handle_warn(const rowmerge_problem *problem)
              "the solution is doubtful: its relative error is estimated at %.1e, with a condition number of "
              "%.1e",
              solution->quality.error, facts.condition);
-    else if (rm_solver_is_ill_conditioned(problem->solver))
+    else if (rm_basic_is_ill_conditioned(problem->solver->basic))
         warn(solution,
              "the problem is ill-conditioned: errors in the data are magnified about %.1e times; if rounded "
              "data "

@@ -8,7 +8,6 @@
 #include "factor/memory/layout.h"
 #include "factor/merge/merge.h"
 #include "factor/renumber.h"
-#include "update/rotate/factor_update.h"
 
 /* What remains of a dependent column is a few times 1e-16 of its size and growth. The default stays a
  * thousand times above that, and far below the 1e-10 of NIST's Filip, which has full rank. */
@@ -269,7 +268,10 @@ void rm_factor_free(const rm_context *context, rm_factor *factor)
 {
     if (!factor)
         return;
-    rm_holes_free(context, factor);
+    for (int32_t b = 0; factor->holes && b < factor->supernodes; b++)
+        if (factor->holes->lodging[b] == RM_ON_ITS_OWN)
+            rm_free(context, factor->supernode[b].r);
+    rm_free(context, factor->holes);
     rm_free(context, factor->supernode);
     rm_free(context, factor->parent);
     rm_free(context, factor->order);

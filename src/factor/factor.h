@@ -26,6 +26,20 @@ typedef struct {
     double *r;       /* a packed trapezoid (kernels.h) of `pivots` rows by `width` */
 } rm_supernode;
 
+/* Where the supernodes that updates moved have gone, and the storage that they left. */
+enum { RM_MOST_HOLES = 256 };
+enum { RM_AS_FACTORED, RM_IN_A_HOLE, RM_ON_ITS_OWN };
+
+typedef struct {
+    char *start, *end;
+} rm_hole;
+
+struct rm_holes {
+    int count;
+    rm_hole hole[RM_MOST_HOLES];
+    uint8_t lodging[]; /* per supernode */
+};
+
 /* What updates have done since the factorization; see update.h. All zero if there was none. */
 typedef struct {
     int64_t rows;          /* added or withdrawn */
@@ -54,6 +68,7 @@ typedef struct {
     rm_history history;
 
     bool stiff_constraints;
+    bool rhs_changed; /* since they rode along, so `c` is out of date */
     struct rm_stored_q
         *stored_q; /* Q, or NULL; always there when stiff, so such a factor is not checkpointed */
 
@@ -61,7 +76,7 @@ typedef struct {
     int32_t *column_storage;
     double *r_storage;
     rm_arena overflow;
-    struct rm_holes *holes; /* where the supernodes that updates moved have gone; or NULL */
+    struct rm_holes *holes; /* or NULL */
 } rm_factor;
 
 /* How a factorization will use threads and memory. */

@@ -1,11 +1,9 @@
-/* What a rank defect means for the caller: the null space, the unknowns it moves, the constraints behind it.
- */
 #include "solve/diagnose.h"
 
 #include "base/numbers.h"
 #include "problem/residuals.h"
 #include "solve/inner_rows.h"
-#include "solve/state.h"
+#include "solve/null_space.h"
 
 /* Random vectors per test; all of them would have to be small by chance for a miss. */
 enum { TRIALS = 2 };
@@ -25,58 +23,58 @@ static const double error_margin = 4;
 /* A misfit this many times larger stands without a known dependence behind it. */
 static const double wide_margin = 1e3;
 
-int rm_solver_null_space(const rm_context *context, const rm_solver *solver, double *basis)
+int rm_basic_null_space(const rm_context *context, const rm_basic *basic, double *basis)
 {
-    const int64_t n = solver->factor->columns;
-    if (rm_nullity(solver) == 0)
+    const int64_t n = basic->factor->columns;
+    if (rm_nullity(basic) == 0)
         return 0;
     rm_basis found;
-    const int status = rm_basis_build(context, solver, true, &found);
+    const int status = rm_basis_build(context, basic, true, &found);
     if (status)
         return status;
-    memset(basis, 0, (size_t)(n * rm_nullity(solver)) * sizeof *basis);
+    memset(basis, 0, (size_t)(n * rm_nullity(basic)) * sizeof *basis);
     for (const rm_span *span = found.part; span < found.part + found.parts; basis += n * span++->v.columns)
         for (int64_t i = 0; i < span->v.rows; i++)
             for (int64_t k = 0; k < span->v.columns; k++)
-                basis[k * n + solver->factor->order[span->first + i]] = span->v.value[i * span->v.stride + k];
+                basis[k * n + basic->factor->order[span->first + i]] = span->v.value[i * span->v.stride + k];
     rm_basis_release(context, &found);
     return 0;
 }
 
 /* Flags what moves with the dead places listed in `seed`, unless that is more than `most` unknowns. */
-static int flag_moved(const rm_context *context, const rm_solver *solver, const int32_t *seed, int64_t seeds,
+static int flag_moved(const rm_context *context, const rm_basic *basic, const int32_t *seed, int64_t seeds,
                       int64_t most, uint8_t *flags)
 {
-    const int64_t n = solver->factor->columns;
+    const int64_t n = basic->factor->columns;
     double *v = rm_allocate_zeroed(context, n * TRIALS, sizeof *v);
     if (!v)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int64_t k = 0; k < seeds * TRIALS; k++)
         v[(int64_t)seed[k / TRIALS] * TRIALS + k % TRIALS] = rm_scatter((uint64_t)k);
-    const int status = rm_complete_null_vectors(context, solver, TRIALS, v);
+    const int status = rm_complete_null_vectors(context, basic, TRIALS, v);
     const double threshold = least_share * rm_largest(n * TRIALS, v);
     int64_t moved = 0;
     for (int64_t j = 0; j < n && most < n; j++)
         moved += rm_largest(TRIALS, v + j * TRIALS) > threshold;
     for (int64_t j = 0; j < n && moved <= most && !status; j++)
-        flags[solver->factor->order[j]] |= rm_largest(TRIALS, v + j * TRIALS) > threshold;
+        flags[basic->factor->order[j]] |= rm_largest(TRIALS, v + j * TRIALS) > threshold;
     rm_free(context, v);
     return status;
 }
 
-int rm_solver_undetermined(const rm_context *context, const rm_solver *solver, uint8_t *flags)
+int rm_basic_undetermined(const rm_context *context, const rm_basic *basic, uint8_t *flags)
 {
-    const int32_t n = solver->factor->columns;
+    const int32_t n = basic->factor->columns;
     memset(flags, 0, (size_t)n);
-    return flag_moved(context, solver, solver->dead_place, solver->dead, n, flags);
+    return flag_moved(context, basic, basic->dead_place, basic->dead, n, flags);
 }
 
 /* Lists first the dead places whose subtree has at most `most` places, and returns their count. `size` is
  * zeroed scratch, a number a supernode. */
-static int32_t list_low_places_first(const rm_solver *solver, int32_t most, int32_t *size, int32_t *seed)
+static int32_t list_low_places_first(const rm_basic *basic, int32_t most, int32_t *size, int32_t *seed)
 {
-    const rm_factor *factor = solver->factor;
-    int32_t low = 0, high = solver->dead;
+    const rm_factor *factor = basic->factor;
+    int32_t low = 0, high = basic->dead;
     for (int32_t b = 0; b < factor->supernodes; b++) {
         const rm_supernode *supernode = &factor->supernode[b];
         size[b] += supernode->pivots + supernode->dead;
@@ -88,34 +86,34 @@ static int32_t list_low_places_first(const rm_solver *solver, int32_t most, int3
     return low;
 }
 
-int rm_solver_loose_unknowns(const rm_context *context, const rm_solver *solver, uint8_t *flags)
+int rm_basic_loose_unknowns(const rm_context *context, const rm_basic *basic, uint8_t *flags)
 {
-    const int32_t n = solver->factor->columns, most = n / LOCAL_RATIO;
+    const int32_t n = basic->factor->columns, most = n / LOCAL_RATIO;
     int32_t *seed =
-        rm_allocate_zeroed(context, (int64_t)solver->dead + solver->factor->supernodes, sizeof *seed);
+        rm_allocate_zeroed(context, (int64_t)basic->dead + basic->factor->supernodes, sizeof *seed);
     if (!seed)
         return ROWMERGE_OUT_OF_MEMORY;
-    const int32_t low = list_low_places_first(solver, most, seed + solver->dead, seed);
-    const bool affordable = (double)(solver->dead - low) * (double)(solver->r.entries + n) <= MOST_VISITS;
+    const int32_t low = list_low_places_first(basic, most, seed + basic->dead, seed);
+    const bool affordable = (double)(basic->dead - low) * (double)(basic->r.entries + n) <= MOST_VISITS;
     memset(flags, 0, (size_t)n);
-    int status = low > 0 ? flag_moved(context, solver, seed, low, n, flags) : 0;
-    for (int32_t k = low; k < solver->dead && affordable && !status; k++)
-        status = flag_moved(context, solver, seed + k, 1, most, flags);
+    int status = low > 0 ? flag_moved(context, basic, seed, low, n, flags) : 0;
+    for (int32_t k = low; k < basic->dead && affordable && !status; k++)
+        status = flag_moved(context, basic, seed + k, 1, most, flags);
     rm_free(context, seed);
     return status;
 }
 
-int32_t rm_solver_parts(const rm_solver *solver)
+int32_t rm_basic_parts(const rm_basic *basic)
 {
     int32_t roots = 0;
-    for (int32_t b = 0; b < solver->factor->supernodes; b++)
-        roots += solver->factor->parent[b] < 0;
-    return solver->dense.count > 0 ? 1 : roots;
+    for (int32_t b = 0; b < basic->factor->supernodes; b++)
+        roots += basic->factor->parent[b] < 0;
+    return basic->dense.count > 0 ? 1 : roots;
 }
 
-bool rm_solver_is_ill_conditioned(const rm_solver *solver)
+bool rm_basic_is_ill_conditioned(const rm_basic *basic)
 {
-    return !solver->factor->stiff && solver->facts.condition > ill_condition;
+    return !basic->factor->stiff && basic->facts.condition > ill_condition;
 }
 
 static bool is_active_constraint(const rm_rows *rows, int32_t i)
@@ -161,41 +159,30 @@ static bool is_missed(const rm_rows *alone, int32_t i, const double *x, double t
     return false;
 }
 
-/* A constraint is independent of the others exactly when it can be met whatever they ask. */
-static int flag_missed(const rm_context *context, const rm_factor *factor, const rm_rows *rows,
-                       uint8_t *flags)
+int rm_factor_constraints_alone(const rm_context *context, const rm_factor *factor, const rm_rows *rows,
+                                uint8_t *flags)
 {
     rm_context inner = rm_inner_context(context, RM_ORDERING_AUTO);
     inner.options.tolerance = factor->tolerance;
     const int64_t length = (int64_t)rows->columns * TRIALS;
     rm_rows alone = {0};
-    rm_solver *solver = NULL;
+    rm_basic *basic = NULL;
     rm_quality quality;
     double *x = rm_allocate(context, length, sizeof *x);
     int status = x ? pose(context, factor, rows, &alone) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_inner_solver(&inner, &alone, RM_WIDE_CLASS, &solver);
+        status = rm_basic_of_inner_rows(&inner, &alone, RM_WIDE_CLASS, &basic);
     if (!status)
-        status = rm_solver_solve(&inner, solver, &alone, NULL, TRIALS, x, &quality);
+        status = rm_checked_solve(&inner, basic, (rm_projector){0}, (rm_sides){&alone, .sides = TRIALS}, x,
+                                  &quality);
     const double threshold = status ? 0 : least_share * rm_larger(1, 1e-4 * rm_largest(length, x));
     for (int32_t i = 0, k = 0; i < rows->count && !status; i++)
         if (is_active_constraint(rows, i))
             flags[i] = is_missed(&alone, k++, x, threshold);
-    rm_solver_free(context, solver);
+    rm_basic_free(context, basic);
     rm_inner_rows_release(context, &alone);
     rm_free(context, x);
     return status;
-}
-
-int rm_solver_dependent_constraints(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
-                                    uint8_t *flags)
-{
-    int64_t active = 0;
-    for (int32_t i = 0; i < rows->count; i++) {
-        flags[i] = 0;
-        active += is_active_constraint(rows, i);
-    }
-    return active > solver->facts.constraint_rank ? flag_missed(context, solver->factor, rows, flags) : 0;
 }
 
 static void judge_side(const rm_rows *rows, const double *scale, const double *x, const double *residual,
@@ -219,8 +206,8 @@ static void judge_side(const rm_rows *rows, const double *scale, const double *x
     }
 }
 
-int rm_solver_misfits(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
-                      const double *x, double error, double *misfit, uint8_t *missed)
+int rm_basic_misfits(const rm_context *context, const rm_basic *basic, const rm_rows *rows, const double *x,
+                     double error, double *misfit, uint8_t *missed)
 {
     const int64_t p = rows->constraints;
     double *residual = rm_allocate(context, p * rows->sides, sizeof *residual);
@@ -230,7 +217,7 @@ int rm_solver_misfits(const rm_context *context, const rm_solver *solver, const 
         misfit[i] = missed[i] = 0;
     for (int64_t side = 0; side < rows->sides && !status; side++) {
         const double *own = residual + side * p;
-        judge_side(rows, solver->factor->scale, x + side * rows->columns, own, error, buffer, missed);
+        judge_side(rows, basic->factor->scale, x + side * rows->columns, own, error, buffer, missed);
         for (int64_t i = 0; i < p; i++)
             misfit[i] = fabs(own[i]) > fabs(misfit[i]) ? own[i] : misfit[i];
     }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "kernels.h"
-#include "solve/state.h"
+#include "solve/basic.h"
 
 static int by_place(const void *a, const void *b)
 {
@@ -21,24 +21,24 @@ void rm_sort_columns(const rm_supernode *supernode, rm_sorted_column *sorted)
         qsort(sorted, (size_t)supernode->width, sizeof *sorted, by_place);
 }
 
-static void export_supernode(const rm_solver *solver, const rm_supernode *supernode,
+static void export_supernode(const rm_basic *basic, const rm_supernode *supernode,
                              const rm_sorted_column *sorted, int64_t *column, double *value)
 {
     for (int32_t i = 0; i < supernode->pivots; i++) {
         const double *r = supernode->r + rm_packed_offset(i, supernode->width);
-        const double unit = solver->factor->unit[i < supernode->hard];
+        const double unit = basic->factor->unit[i < supernode->hard];
         for (int32_t j = i; j < supernode->width; j++) {
             *column++ = sorted[j].place;
-            *value++ = r[sorted[j].index - i] / unit / rm_scale_at(solver, sorted[j].place);
+            *value++ = r[sorted[j].index - i] / unit / rm_scale_at(basic, sorted[j].place);
         }
     }
 }
 
-int rm_solver_export(const rm_context *context, const rm_solver *solver, int64_t *start, int64_t *column,
-                     double *value, int64_t *order)
+int rm_basic_export(const rm_context *context, const rm_basic *basic, int64_t *start, int64_t *column,
+                    double *value, int64_t *order)
 {
-    const rm_factor *factor = solver->factor;
-    rm_sorted_column *sorted = rm_allocate(context, solver->r.widest, sizeof *sorted);
+    const rm_factor *factor = basic->factor;
+    rm_sorted_column *sorted = rm_allocate(context, basic->r.widest, sizeof *sorted);
     if (!sorted)
         return ROWMERGE_OUT_OF_MEMORY;
     start[0] = 0;
@@ -49,7 +49,7 @@ int rm_solver_export(const rm_context *context, const rm_solver *solver, int64_t
             own[i + 1] = own[i] + (i < supernode->pivots ? supernode->width - i : 0);
         if (column && value && supernode->pivots > 0) {
             rm_sort_columns(supernode, sorted);
-            export_supernode(solver, supernode, sorted, column + own[0], value + own[0]);
+            export_supernode(basic, supernode, sorted, column + own[0], value + own[0]);
         }
     }
     for (int32_t j = 0; order && j < factor->columns; j++)

@@ -1,15 +1,18 @@
 librowmerge_core_la_SOURCES += \
+  src/solve/basic.c \
+  src/solve/basic.h \
+  src/solve/border.h \
   src/solve/border/border.c \
   src/solve/border/border_solve.c \
   src/solve/border/conflict.c \
   src/solve/border/dense_rows.c \
+  src/solve/check.h \
   src/solve/check/assess.c \
   src/solve/check/correct.c \
-  src/solve/check/correct.h \
   src/solve/check/fragile.c \
   src/solve/check/misfit.c \
-  src/solve/check/misfit.h \
   src/solve/check/refine.c \
+  src/solve/correct.h \
   src/solve/datum.h \
   src/solve/dense/echelon.c \
   src/solve/dense/orthonormal.c \
@@ -23,13 +26,16 @@ librowmerge_core_la_SOURCES += \
   src/solve/export.h \
   src/solve/inner_rows.c \
   src/solve/inner_rows.h \
+  src/solve/misfit.h \
+  src/solve/null_space.h \
   src/solve/nullspace/basis.c \
   src/solve/nullspace/datum.c \
   src/solve/nullspace/least_norm.c \
   src/solve/nullspace/nested.c \
   src/solve/nullspace/second.c \
+  src/solve/predict.c \
+  src/solve/predict.h \
   src/solve/solver.h \
-  src/solve/state.h \
   src/solve/tall.h \
   src/solve/triangular.c \
   src/solve/triangular.h

@@ -3,7 +3,7 @@
  *     Q0 = R^-1 (D - U U^T + B G G^T B^T) R^-T = Z - Y1 Y1^T + Y2 Y2^T + Y3 Y3^T.
  *
  * D is 1 at the soft places that are not weak. U, B = [U, unit vectors of the listed places] and G, the
- * gain's columns for the soft rows, come from the border (solve/state.h) and give Y1 and Y2. Y3 holds the
+ * gain's columns for the soft rows, come from the border (solve/border.h) and give Y1 and Y2. Y3 holds the
  * columns of R^-1 at a few loose places (low_rank.c), and Z the rest of D. The caller's Qxx is T S Q0 S T^T,
  * where the diagonal S gives the caller's units and T leads from any solution to the chosen one.
  *
@@ -14,7 +14,7 @@
 
 #include <math.h>
 
-#include "solve/state.h"
+#include "solve/null_space.h"
 #include "statistics/inverse/inverse.h"
 #include "statistics/statistics.h"
 
@@ -61,7 +61,8 @@ typedef struct {
 enum { RM_BY_SUMS, RM_BY_INNER_SUMS, RM_BY_SOLVES, RM_BY_PROJECTION };
 
 struct rm_statistics {
-    const rm_solver *solver;
+    const rm_null_space *null;
+    const rm_basic *basic;
     double tolerance;  /* the error accepted in a sum, relative to a variance or to a leverage of 1 */
     int32_t *place;    /* per unknown */
     uint8_t *counted;  /* D */
@@ -86,9 +87,9 @@ struct rm_statistics {
 static const double rm_inversion_share = 0.4, rm_sums_share = 0.2, rm_solves_share = 0.2;
 
 /* S */
-static inline double rm_unit_at(const rm_solver *solver, int64_t place)
+static inline double rm_unit_at(const rm_basic *basic, int64_t place)
 {
-    return rm_scale_at(solver, place) * solver->factor->unit[0];
+    return rm_scale_at(basic, place) * basic->factor->unit[0];
 }
 
 /* Of a supernode's own place i; R has the identity's row at a dead one. */
@@ -113,7 +114,7 @@ static inline int64_t rm_part_row(const rm_null_part *part, int32_t place)
 /* The sign of a column of Y in Q0. */
 static inline double rm_sign_of(const rm_statistics *statistics, int32_t column)
 {
-    return column < statistics->solver->border.rows ? -1 : 1;
+    return column < statistics->basic->border.rows ? -1 : 1;
 }
 
 /* G: the border's unknowns by its soft rows. */
@@ -152,7 +153,7 @@ int rm_variances_settle(const rm_context *context, rm_statistics *statistics, in
  * is Z's product with the vector that rm_path_load_unknown gives for those. */
 double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z);
 /* Gives x = S T e_j for `count` places j, side by side, by the solver's projection. */
-int rm_project_units(const rm_context *context, const rm_solver *solver, int32_t count, const int32_t *place,
-                     double *x);
+int rm_project_units(const rm_context *context, const rm_null_space *null, int32_t count,
+                     const int32_t *place, double *x);
 
 #endif

@@ -9,35 +9,36 @@ static const double tolerance_per_unknown = 1024 * DBL_EPSILON, largest_toleranc
 
 static int mark_places(const rm_context *context, rm_statistics *statistics)
 {
-    const rm_solver *solver = statistics->solver;
-    const int32_t n = solver->factor->columns;
+    const rm_basic *basic = statistics->basic;
+    const int32_t n = basic->factor->columns;
     statistics->place = rm_allocate(context, n, sizeof *statistics->place);
     statistics->counted = rm_allocate(context, n, sizeof *statistics->counted);
     statistics->inverted = rm_allocate(context, n, sizeof *statistics->inverted);
     if (!statistics->place || !statistics->counted || !statistics->inverted)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; j < n; j++) {
-        statistics->place[solver->factor->order[j]] = j;
-        statistics->counted[j] = solver->kind[j] == RM_SOFT;
+        statistics->place[basic->factor->order[j]] = j;
+        statistics->counted[j] = basic->kind[j] == RM_SOFT;
     }
-    for (int32_t e = 0; e < solver->border.weak; e++)
-        statistics->counted[solver->border.place[e]] = 0;
+    for (int32_t e = 0; e < basic->border.weak; e++)
+        statistics->counted[basic->border.place[e]] = 0;
     memcpy(statistics->inverted, statistics->counted, (size_t)n);
     return 0;
 }
 
-int rm_statistics_create(const rm_context *context, const rm_solver *solver, rm_statistics **statistics)
+int rm_statistics_create(const rm_context *context, const rm_null_space *null, rm_statistics **statistics)
 {
     rm_statistics *made = rm_allocate_zeroed(context, 1, sizeof *made);
     if (!made)
         return ROWMERGE_OUT_OF_MEMORY;
-    made->solver = solver;
-    made->tolerance = rm_smaller(tolerance_per_unknown * (solver->factor->columns + 1), largest_tolerance);
+    const rm_basic *basic = made->basic = null->basic;
+    made->null = null;
+    made->tolerance = rm_smaller(tolerance_per_unknown * (basic->factor->columns + 1), largest_tolerance);
     int status = mark_places(context, made);
     if (!status)
         status = rm_low_rank_build(context, made);
     if (!status)
-        status = rm_inverse_build(context, solver, made->inverted, rm_inversion_share, &made->inverse);
+        status = rm_inverse_build(context, basic, made->inverted, rm_inversion_share, &made->inverse);
     if (!status)
         status = rm_noise_find(context, made);
     if (status)

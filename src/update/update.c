@@ -6,7 +6,7 @@
 
 #include "base/numbers.h"
 #include "kernels.h"
-#include "solve/state.h"
+#include "solve/basic.h"
 
 /* R's error is measured when it may have grown this much, when a row of less redundancy has left, and after
  * every so many rows. It may be this many times that of a fresh factor. */
@@ -23,25 +23,14 @@ static const double most_growth = 1e5;
  */
 static const double rounding_share = 1e-13;
 
-void rm_pending_release(const rm_context *context, rm_pending *pending)
-{
-    rm_factor_free(context, pending->factor);
-    rm_free(context, pending->withdrawal);
-    *pending = (rm_pending){0};
-}
-
-int64_t rm_solver_updated_rows(const rm_solver *solver)
-{
-    return solver->factor->history.rows;
-}
-
 rm_factor *rm_solver_yield_factor(rm_solver *solver)
 {
-    rm_factor *factor = solver->factor;
-    if (!rm_solver_stored_factor(solver) || solver->facts.rank_doubtful)
+    const rm_solver_facts facts = rm_solver_describe(solver);
+    rm_factor *factor = rm_solver_stored_factor(solver);
+    if (!factor || facts.rank_doubtful)
         return NULL;
-    factor->history.condition = solver->facts.rank > 0 ? solver->facts.condition : 0;
-    solver->factor = NULL;
+    factor->history.condition = facts.rank > 0 ? facts.condition : 0;
+    solver->basic->factor = NULL;
     return factor;
 }
 
@@ -134,24 +123,24 @@ static int multiply_normal(const rm_context *context, const rm_factor *factor, c
     return rm_rows_status(context, rows);
 }
 
-static double soft_probe(const rm_solver *solver, int64_t place)
+static double soft_probe(const rm_basic *basic, int64_t place)
 {
-    return solver->kind[place] == RM_SOFT ? rm_scatter((uint64_t)place) : 0;
+    return basic->kind[place] == RM_SOFT ? rm_scatter((uint64_t)place) : 0;
 }
 
 /* At the soft places, R^-T A^T A R^-1 is the identity; a fresh factor misses it by epsilon times the
  * condition. Sets the history's growth to the miss in that unit. */
-static int measure_error(const rm_context *context, const rm_rows *rows, const rm_solver *solver)
+static int measure_error(const rm_context *context, const rm_rows *rows, const rm_basic *basic)
 {
-    rm_factor *factor = solver->factor;
+    rm_factor *factor = basic->factor;
     const int64_t n = factor->columns;
     double *u = rm_allocate_zeroed(context, 3 * n, sizeof *u);
     if (!u)
         return ROWMERGE_OUT_OF_MEMORY;
     double *x = u + n, *product = x + n, error = 0;
     for (int64_t j = 0; j < n; j++)
-        u[j] = soft_probe(solver, j);
-    int status = rm_solve_backward(context, &solver->r, 1, u);
+        u[j] = soft_probe(basic, j);
+    int status = rm_solve_backward(context, &basic->r, 1, u);
     for (int64_t j = 0; j < n; j++)
         x[factor->order[j]] = u[j];
     if (!status)
@@ -159,12 +148,12 @@ static int measure_error(const rm_context *context, const rm_rows *rows, const r
     for (int64_t j = 0; j < n; j++)
         u[j] = product[factor->order[j]];
     if (!status)
-        status = rm_solve_forward(context, &solver->r, 1, u);
+        status = rm_solve_forward(context, &basic->r, 1, u);
     for (int64_t j = 0; j < n && !isnan(error); j++)
-        if (solver->kind[j] == RM_SOFT)
-            error = rm_larger(fabs(u[j] - soft_probe(solver, j)), error);
+        if (basic->kind[j] == RM_SOFT)
+            error = rm_larger(fabs(u[j] - soft_probe(basic, j)), error);
     rm_free(context, u);
-    const double fresh = DBL_EPSILON * rm_larger(10, solver->facts.condition);
+    const double fresh = DBL_EPSILON * rm_larger(10, basic->facts.condition);
     factor->history.error_growth = rm_larger(error / fresh, 1);
     return status || factor->history.error_growth <= most_error_growth ? status : RM_REFACTOR;
 }
@@ -220,15 +209,15 @@ int rm_solver_update(const rm_context *context, rm_factor *factor, const rm_chan
         return status;
     }
     status = rm_solver_restore(context, changes->rows, factor, solver);
-    if (!status && (*solver)->facts.rank_doubtful)
+    if (!status && (*solver)->basic->facts.rank_doubtful)
         status = RM_REFACTOR;
     if (!status && due)
-        status = measure_error(context, changes->rows, *solver);
+        status = measure_error(context, changes->rows, (*solver)->basic);
     if (status) {
         rm_solver_free(context, *solver);
         *solver = NULL;
         return status;
     }
-    (*solver)->facts.threads = context->threads;
+    (*solver)->basic->facts.threads = context->threads;
     return 0;
 }

@@ -2,8 +2,9 @@
 #ifndef RM_SOLVE_UPDATE_H
 #define RM_SOLVE_UPDATE_H
 
+#include "problem/input.h"
 #include "solve/solver.h"
-#include "update/rotate/factor_update.h"
+#include "update/factor_update.h"
 
 /* A factor that waits for an update, and what has happened to its rows. */
 typedef struct {
@@ -16,12 +17,13 @@ typedef struct {
 
 void rm_pending_release(const rm_context *context, rm_pending *pending);
 
-/* The rows that were added or withdrawn since the factorization. */
-int64_t rm_solver_updated_rows(const rm_solver *solver);
-
 /* Takes the factor out of a solver, which can then only be freed. Gives NULL, and leaves the solver as it is,
  * if the factor cannot be updated: it keeps Q, or its rank is in doubt. */
 rm_factor *rm_solver_yield_factor(rm_solver *solver);
+
+/* Brings the waiting factor up to date with `input`. It is spent unless pending->factor stays. May give
+ * RM_REFACTOR. */
+int rm_pending_apply(const rm_context *context, rm_input *input, rm_pending *pending, rm_solver **solver);
 
 /* Takes the factor over, whatever the status; that may be RM_REFACTOR. */
 int rm_solver_update(const rm_context *context, rm_factor *factor, const rm_changes *changes,

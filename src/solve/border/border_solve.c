@@ -2,14 +2,14 @@
 #include <string.h>
 
 #include "base/blas.h"
-#include "solve/state.h"
+#include "solve/basic.h"
 
-static void keep_soft_places(const rm_solver *solver, int64_t sides, double *u)
+static void keep_soft_places(const rm_basic *basic, int64_t sides, double *u)
 {
-    for (int32_t k = 0; k < solver->hard; k++)
-        memset(u + solver->hard_place[k] * sides, 0, (size_t)sides * sizeof *u);
-    for (int32_t k = 0; k < solver->dead; k++)
-        memset(u + solver->dead_place[k] * sides, 0, (size_t)sides * sizeof *u);
+    for (int32_t k = 0; k < basic->hard; k++)
+        memset(u + basic->hard_place[k] * sides, 0, (size_t)sides * sizeof *u);
+    for (int32_t k = 0; k < basic->dead; k++)
+        memset(u + basic->dead_place[k] * sides, 0, (size_t)sides * sizeof *u);
 }
 
 /* The right-hand sides that have the gradient which follows `given`. The gain is applied twice, since the
@@ -25,14 +25,14 @@ static const double *find_rhs(const rm_context *context, const rm_border *border
     return rhs;
 }
 
-static int solve(const rm_context *context, const rm_solver *solver, bool normal, int64_t sides,
+static int solve(const rm_context *context, const rm_basic *basic, bool normal, int64_t sides,
                  const double *dense, double *u)
 {
-    const rm_border *border = &solver->border;
+    const rm_border *border = &basic->border;
     const int64_t p = border->rows, k = border->unknowns, rows = p + k - border->revived;
     const size_t row_bytes = (size_t)sides * sizeof *u;
     if (p == 0) {
-        keep_soft_places(solver, sides, u);
+        keep_soft_places(basic, sides, u);
         return 0;
     }
     /* The dense rows' right-hand sides, then u in the small problem's unknowns, its solution, and room for
@@ -45,7 +45,7 @@ static int solve(const rm_context *context, const rm_solver *solver, bool normal
         memcpy(given + d * sides, dense + border->dense[d] * sides, row_bytes);
     for (int64_t e = p; e < k; e++)
         memcpy(reduced + e * sides, u + border->place[e - p] * sides, row_bytes);
-    keep_soft_places(solver, sides, u);
+    keep_soft_places(basic, sides, u);
     int status = rm_tall_reduce(context, border->span, (int32_t)sides, u, reduced);
     const double *rhs = normal ? find_rhs(context, border, sides, given, y + k * sides) : given;
     rm_multiply(context, false, false, k, sides, rows, 1, border->gain, rows, rhs, sides, 0, y, sides);
@@ -59,22 +59,22 @@ static int solve(const rm_context *context, const rm_solver *solver, bool normal
     return status;
 }
 
-int rm_border_solve(const rm_context *context, const rm_solver *solver, int32_t sides, const double *dense,
+int rm_border_solve(const rm_context *context, const rm_basic *basic, int32_t sides, const double *dense,
                     double *u)
 {
-    return solve(context, solver, false, sides, dense, u);
+    return solve(context, basic, false, sides, dense, u);
 }
 
-int rm_border_solve_normal(const rm_context *context, const rm_solver *solver, int32_t sides,
+int rm_border_solve_normal(const rm_context *context, const rm_basic *basic, int32_t sides,
                            const double *dense, double *u)
 {
-    return solve(context, solver, true, sides, dense, u);
+    return solve(context, basic, true, sides, dense, u);
 }
 
-int rm_apply_qxx(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
+int rm_apply_qxx(const rm_context *context, const rm_basic *basic, int32_t sides, double *x)
 {
-    int status = rm_solve_forward(context, &solver->r, sides, x);
+    int status = rm_solve_forward(context, &basic->r, sides, x);
     if (!status)
-        status = rm_border_solve_normal(context, solver, sides, NULL, x);
-    return status ? status : rm_solve_backward(context, &solver->r, sides, x);
+        status = rm_border_solve_normal(context, basic, sides, NULL, x);
+    return status ? status : rm_solve_backward(context, &basic->r, sides, x);
 }

@@ -3,7 +3,7 @@
 
 #include "base/numbers.h"
 #include "kernels.h"
-#include "solve/state.h"
+#include "solve/basic.h"
 
 /* The norm of a scaled, unweighted row. */
 static double scaled_norm(const rm_factor *factor, rm_row row)
@@ -20,10 +20,10 @@ static double scaled_norm(const rm_factor *factor, rm_row row)
     return sqrt(sum) / inverse;
 }
 
-static void list_kind(const rm_rows *rows, rm_solver *solver, bool constraints, void *buffer)
+static void list_kind(const rm_rows *rows, rm_basic *basic, bool constraints, void *buffer)
 {
-    const rm_factor *factor = solver->factor;
-    rm_dense_rows *dense = &solver->dense;
+    const rm_factor *factor = basic->factor;
+    rm_dense_rows *dense = &basic->dense;
     for (int32_t k = 0; k < factor->dense_count; k++) {
         const int32_t i = factor->dense_row[k];
         if (rm_rows_is_constraint(rows, i) != constraints)
@@ -37,10 +37,10 @@ static void list_kind(const rm_rows *rows, rm_solver *solver, bool constraints, 
     }
 }
 
-int rm_dense_rows_find(const rm_context *context, const rm_rows *rows, rm_solver *solver)
+int rm_dense_rows_find(const rm_context *context, const rm_rows *rows, rm_basic *basic)
 {
-    const rm_factor *factor = solver->factor;
-    rm_dense_rows *dense = &solver->dense;
+    const rm_factor *factor = basic->factor;
+    rm_dense_rows *dense = &basic->dense;
     if (factor->dense_count == 0)
         return 0;
     dense->row = rm_allocate(context, factor->dense_count, sizeof *dense->row);
@@ -48,17 +48,17 @@ int rm_dense_rows_find(const rm_context *context, const rm_rows *rows, rm_solver
     void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
     const bool allocated = dense->row && dense->length && buffer;
     if (allocated) {
-        list_kind(rows, solver, true, buffer);
+        list_kind(rows, basic, true, buffer);
         dense->constraints = dense->count;
-        list_kind(rows, solver, false, buffer);
+        list_kind(rows, basic, false, buffer);
     }
     rm_free(context, buffer);
     return allocated ? rm_rows_status(context, rows) : ROWMERGE_OUT_OF_MEMORY;
 }
 
-static int load(const rm_context *context, const rm_rows *rows, const rm_solver *solver, rm_tall h)
+static int load(const rm_context *context, const rm_rows *rows, const rm_basic *basic, rm_tall h)
 {
-    const rm_factor *factor = solver->factor;
+    const rm_factor *factor = basic->factor;
     const double shake = 4 * DBL_EPSILON / sqrt((double)h.rows);
     int32_t *place = rm_allocate(context, h.rows, sizeof *place);
     void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
@@ -69,14 +69,14 @@ static int load(const rm_context *context, const rm_rows *rows, const rm_solver 
             h.value[j * h.stride + p] = rm_scatter((uint64_t)(j * h.stride + p));
     }
     for (int32_t d = 0; allocated && d < h.columns; d++) {
-        const int32_t i = solver->dense.row[d];
+        const int32_t i = basic->dense.row[d];
         const rm_row row = rm_rows_get(rows, i, buffer);
-        const double multiplier = rm_row_multiplier(rows, factor->unit, i) / solver->dense.length[d];
+        const double multiplier = rm_row_multiplier(rows, factor->unit, i) / basic->dense.length[d];
         for (int32_t k = 0; k < row.count; k++)
             h.value[place[row.column[k]] * h.stride + d] =
                 row.value[k] * factor->scale[row.column[k]] * multiplier;
     }
-    for (int64_t j = 0; allocated && solver->dense.shaken && j < h.rows; j++)
+    for (int64_t j = 0; allocated && basic->dense.shaken && j < h.rows; j++)
         for (int64_t at = j * h.stride; at < j * h.stride + h.columns; at++)
             h.value[at] += shake * rm_scatter((uint64_t)at);
     rm_free(context, place);
@@ -103,17 +103,17 @@ static void weigh_places(const rm_factor *factor, rm_tall h, double *worth)
     }
 }
 
-int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
-                            rm_tall *h, double *worth)
+int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_basic *basic, rm_tall *h,
+                            double *worth)
 {
-    const int32_t count = solver->dense.count,
-                  probes = solver->dense.constraints || solver->dead ? RM_PROBES : 0;
-    *h = (rm_tall){solver->factor->columns, count, (int64_t)count + probes, NULL};
+    const int32_t count = basic->dense.count,
+                  probes = basic->dense.constraints || basic->dead ? RM_PROBES : 0;
+    *h = (rm_tall){basic->factor->columns, count, (int64_t)count + probes, NULL};
     h->value = rm_allocate_zeroed(context, h->rows * h->stride, sizeof *h->value);
-    int status = h->value ? load(context, rows, solver, *h) : ROWMERGE_OUT_OF_MEMORY;
+    int status = h->value ? load(context, rows, basic, *h) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_solve_forward(context, &solver->r, (int32_t)h->stride, h->value);
+        status = rm_solve_forward(context, &basic->r, (int32_t)h->stride, h->value);
     if (!status && probes)
-        weigh_places(solver->factor, *h, worth);
+        weigh_places(basic->factor, *h, worth);
     return status;
 }

@@ -3,7 +3,7 @@
 #include "base/parallel.h"
 #include "kernels.h"
 #include "problem/pass.h"
-#include "solve/state.h"
+#include "solve/check.h"
 
 /* A confirmed null vector leaves at most this many tolerances in a row of size 1. */
 static const double confirmation_slack = 500;
@@ -60,36 +60,36 @@ static double inverse_norm(const rm_context *context, int64_t n, moment_sums s)
                                                    : INFINITY;
 }
 
-static int invert_hard_rows(const rm_context *context, const rm_solver *solver, double *x)
+static int invert_hard_rows(const rm_context *context, const rm_basic *basic, double *x)
 {
-    const int status = rm_solve_forward(context, &solver->r, 1, x);
-    for (int32_t j = 0; j < solver->factor->columns; j++)
-        x[j] = solver->kind[j] == RM_HARD ? x[j] : 0;
-    return status ? status : rm_solve_backward(context, &solver->r, 1, x);
+    const int status = rm_solve_forward(context, &basic->r, 1, x);
+    for (int32_t j = 0; j < basic->factor->columns; j++)
+        x[j] = basic->kind[j] == RM_HARD ? x[j] : 0;
+    return status ? status : rm_solve_backward(context, &basic->r, 1, x);
 }
 
-int rm_estimate_condition(const rm_context *context, rm_solver *solver)
+int rm_estimate_condition(const rm_context *context, rm_basic *basic)
 {
-    solver->facts.condition = solver->factor->history.condition;
-    if (solver->facts.condition > 0)
+    basic->facts.condition = basic->factor->history.condition;
+    if (basic->facts.condition > 0)
         return 0;
-    const int32_t n = solver->factor->columns;
+    const int32_t n = basic->factor->columns;
     double *x = rm_allocate(context, n, sizeof *x);
     moments *of_run = rm_allocate(context, rm_divide_up(n, RM_VECTOR_RUN), sizeof *of_run);
-    double norm = solver->factor->largest, condition = 1;
-    for (int32_t d = solver->dense.constraints; d < solver->dense.count; d++)
-        norm = rm_larger(norm, solver->dense.length[d]);
+    double norm = basic->factor->largest, condition = 1;
+    for (int32_t d = basic->dense.constraints; d < basic->dense.count; d++)
+        norm = rm_larger(norm, basic->dense.length[d]);
     int status = x && of_run ? 0 : ROWMERGE_OUT_OF_MEMORY;
     for (int hard = 0; hard < 2 && !status; hard++) {
-        if (hard ? solver->hard == 0 : solver->facts.rank == solver->facts.constraint_rank)
+        if (hard ? basic->hard == 0 : basic->facts.rank == basic->facts.constraint_rank)
             continue;
         rm_parallel_for(context, (rm_loop){n, RM_VECTOR_RUN, fill_randomly, .data = x});
-        status = hard ? invert_hard_rows(context, solver, x) : rm_apply_qxx(context, solver, 1, x);
+        status = hard ? invert_hard_rows(context, basic, x) : rm_apply_qxx(context, basic, 1, x);
         if (!status)
             condition =
                 rm_larger(condition, (hard ? 1 : norm) * inverse_norm(context, n, (moment_sums){x, of_run}));
     }
-    solver->facts.condition = solver->facts.rank > 0 ? condition : NAN;
+    basic->facts.condition = basic->facts.rank > 0 ? condition : NAN;
     rm_free(context, x);
     rm_free(context, of_run);
     return status;
@@ -120,21 +120,21 @@ static int test_rows(void *data, rm_chunk chunk)
     return 0;
 }
 
-int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
+int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
                           bool *confirmed)
 {
-    const rm_factor *factor = solver->factor;
+    const rm_factor *factor = basic->factor;
     const int64_t n = factor->columns;
     *confirmed = true;
     /* An absolute tolerance is meant to drop what the rows would not confirm. */
-    if (rm_nullity(solver) == 0 || context->options.absolute_tolerance > 0)
+    if (rm_nullity(basic) == 0 || context->options.absolute_tolerance > 0)
         return 0;
     double *v = rm_allocate_zeroed(context, 2 * n, sizeof *v), square = 0;
     if (!v)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t k = 0; k < solver->dead; k++)
-        v[solver->dead_place[k]] = rm_scatter((uint64_t)k);
-    int status = rm_complete_null_vectors(context, solver, 1, v);
+    for (int32_t k = 0; k < basic->dead; k++)
+        v[basic->dead_place[k]] = rm_scatter((uint64_t)k);
+    int status = rm_complete_null_vectors(context, basic, 1, v);
     for (int64_t j = 0; j < n; j++) {
         v[n + factor->order[j]] = v[j];
         square += v[j] * v[j];

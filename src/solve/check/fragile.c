@@ -8,7 +8,8 @@
  * A fragile solver of modest size is replaced by one with the dense rows in R. A large one is corrected by
  * the seminormal equations in extended precision, which leave an error of about (epsilon * condition)^2. */
 #include "base/numbers.h"
-#include "solve/check/correct.h"
+#include "solve/check.h"
+#include "solve/correct.h"
 
 /* The relative change of the answer that is put down to ordinary rounding. */
 static const double harmless_change = 1e-12;
@@ -24,16 +25,16 @@ static int random_rhs(const rm_context *context, const rm_rows *rows, const rm_f
     return rm_rows_status(context, rows);
 }
 
-/* The solution by `solver`, brought to the least norm by `projecting`. */
-static int solve(const rm_context *context, const rm_rows *rows, const rm_solver *solver,
-                 const rm_solver *projecting, const double *rhs, double *x)
+/* The solution of least norm. */
+static int solve(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
+                 rm_projector projector, const double *rhs, double *x)
 {
     rm_misfit misfit;
-    int status = rm_misfit_init(context, solver, rows, rhs, 1, &misfit);
+    int status = rm_misfit_init(context, basic, rows, rhs, 1, &misfit);
     if (!status)
         status = rm_correct(&misfit, true, NULL, x);
     rm_misfit_release(&misfit);
-    return status ? status : rm_least_norm_apply(context, projecting, 1, x);
+    return status ? status : projector.apply(context, projector.data, 1, x);
 }
 
 static bool differ(int64_t n, const double *x, const double *y)
@@ -45,28 +46,28 @@ static bool differ(int64_t n, const double *x, const double *y)
     return false;
 }
 
-int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_solver *solver)
+int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_basic *basic, rm_projector projector)
 {
-    if (!solver->factor->stiff || solver->dense.count == 0)
+    if (!basic->factor->stiff || basic->dense.count == 0)
         return 0;
     /* The conflict is cleaned of rounding errors, so the test would not see what went with them. */
-    solver->fragile = solver->factor->stiff_constraints && solver->conflict.misfit.columns > 0;
-    if (solver->fragile)
+    basic->fragile = basic->factor->stiff_constraints && basic->conflict.misfit.columns > 0;
+    if (basic->fragile)
         return 0;
     const int64_t n = rows->columns;
-    rm_solver twin = *solver;
+    rm_basic twin = *basic;
     twin.dense.shaken = true;
     twin.conflict = (rm_conflict){0};
     twin.border = (rm_border){0};
     double *x = rm_allocate(context, 2 * n + rows->count, sizeof *x);
-    int status = x ? random_rhs(context, rows, solver->factor, x + 2 * n) : ROWMERGE_OUT_OF_MEMORY;
+    int status = x ? random_rhs(context, rows, basic->factor, x + 2 * n) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = rm_border_build(context, rows, &twin);
     if (!status)
-        status = solve(context, rows, solver, solver, x + 2 * n, x);
+        status = solve(context, rows, basic, projector, x + 2 * n, x);
     if (!status)
-        status = solve(context, rows, &twin, solver, x + 2 * n, x + n);
-    solver->fragile = !status && differ(n, x, x + n);
+        status = solve(context, rows, &twin, projector, x + 2 * n, x + n);
+    basic->fragile = !status && differ(n, x, x + n);
     rm_border_release(context, &twin);
     rm_free(context, x);
     return status;

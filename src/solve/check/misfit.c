@@ -1,4 +1,4 @@
-#include "solve/check/misfit.h"
+#include "solve/misfit.h"
 
 #include "base/numbers.h"
 #include "base/parallel.h"
@@ -83,7 +83,7 @@ static double add_plain_rows(const rm_misfit *m, int32_t first, int32_t end, dou
 {
     const rm_rows *rows = m->rows;
     const int32_t *restrict column = rows->column;
-    const double *restrict value = rows->value, *restrict point = m->point, unit = m->solver->factor->unit[0];
+    const double *restrict value = rows->value, *restrict point = m->point, unit = m->basic->factor->unit[0];
     const int64_t last = rows->start[rows->count] - 1;
     double size = 0;
     for (int32_t i = first; i < end; i++) {
@@ -110,7 +110,7 @@ static int run_rows(void *data, rm_chunk chunk)
 {
     const pass *p = data;
     const rm_misfit m = *p->misfit;
-    const rm_factor *factor = m.solver->factor;
+    const rm_factor *factor = m.basic->factor;
     double *sums = p->sums ? p->sums + chunk.number * p->length : NULL,
            *size = p->sizes + chunk.number * size_stride(&m);
     if (sums)
@@ -181,7 +181,7 @@ static int add_chunks(void *data, rm_chunk chunk)
 static int place_gradient(void *data, rm_chunk chunk)
 {
     const pass *p = data;
-    const int32_t *order = p->misfit->solver->factor->order;
+    const int32_t *order = p->misfit->basic->factor->order;
     const int64_t sides = p->misfit->sides;
     const bool extended = p->misfit->extended;
     for (int64_t side = 0; side < sides; side++) {
@@ -223,9 +223,9 @@ int rm_misfit_dense(const rm_misfit *misfit, int32_t count, double *values)
     if (!buffer)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t d = 0; d < count; d++) {
-        const int32_t i = misfit->solver->dense.row[d];
+        const int32_t i = misfit->basic->dense.row[d];
         const rm_row row = rm_rows_get(rows, i, buffer);
-        const double multiplier = rm_row_multiplier(rows, misfit->solver->factor->unit, i);
+        const double multiplier = rm_row_multiplier(rows, misfit->basic->factor->unit, i);
         for (int32_t side = 0; side < sides; side++) {
             const double b = misfit->rhs[i * sides + side];
             values[d * sides + side] = residual(misfit, row, b, side).high * multiplier;
@@ -245,7 +245,7 @@ static int move_run(void *data, rm_chunk chunk)
 {
     const move *to = data;
     const rm_misfit *m = to->misfit;
-    const rm_factor *factor = m->solver->factor;
+    const rm_factor *factor = m->basic->factor;
     const int64_t sides = m->sides;
     for (int64_t j = chunk.first; j < chunk.end; j++) {
         const int64_t ahead = factor->order[j + LOOK_AHEAD < chunk.end ? j + LOOK_AHEAD : j];
@@ -265,10 +265,10 @@ void rm_misfit_move_to(const rm_misfit *misfit, const double *x, const double *s
                                                .data = &(move){misfit, x, step}});
 }
 
-int rm_misfit_init(const rm_context *context, const rm_solver *solver, const rm_rows *rows, const double *rhs,
+int rm_misfit_init(const rm_context *context, const rm_basic *basic, const rm_rows *rows, const double *rhs,
                    int32_t sides, rm_misfit *misfit)
 {
-    *misfit = (rm_misfit){context, solver, rows, rhs, .sides = sides};
+    *misfit = (rm_misfit){context, basic, rows, rhs, .sides = sides};
     misfit->point = rm_allocate(context, rows->columns * ((int64_t)sides + 1), sizeof *misfit->point);
     misfit->size = rm_allocate_zeroed(context, sides, sizeof *misfit->size);
     return misfit->point && misfit->size ? 0 : ROWMERGE_OUT_OF_MEMORY;

@@ -4,7 +4,8 @@
 #include <float.h>
 
 #include "base/numbers.h"
-#include "solve/check/correct.h"
+#include "solve/check.h"
+#include "solve/correct.h"
 
 /* Relative errors, in the largest scaled unknown. */
 static const double accepted_error = 1e-11, refined_error = 4 * DBL_EPSILON;
@@ -20,14 +21,21 @@ typedef struct {
     int64_t length;
     double *x, *step;
     double *before;       /* x without the last step, once there is a second */
-    const double *beside; /* see rm_solve_beside; or NULL */
+    const double *beside; /* see rm_sides; or NULL */
+    rm_projector projector;
 } iteration;
+
+static int project(const iteration *it, double *x)
+{
+    const rm_projector p = it->projector;
+    return p.apply ? p.apply(it->misfit.context, p.data, it->misfit.sides, x) : 0;
+}
 
 static int find_step(iteration *it, bool through_q, const double *from, double *step)
 {
     const rm_misfit *m = &it->misfit;
     const int status = rm_correct(m, through_q, from, step);
-    return status ? status : rm_least_norm_apply(m->context, m->solver, m->sides, step);
+    return status ? status : project(it, step);
 }
 
 static double least_size(const iteration *it, int64_t side)
@@ -35,7 +43,7 @@ static double least_size(const iteration *it, int64_t side)
     const rm_misfit *m = &it->misfit;
     double size = least_solution * m->size[side];
     for (int64_t j = 0; it->beside && j < m->rows->columns; j++)
-        size = rm_larger(size, fabs(it->beside[j * m->sides + side]) / m->solver->factor->scale[j]);
+        size = rm_larger(size, fabs(it->beside[j * m->sides + side]) / m->basic->factor->scale[j]);
     return size;
 }
 
@@ -75,9 +83,9 @@ static int take_step(iteration *it, bool last)
 static int iterate(iteration *it, rm_quality *quality)
 {
     const rm_context *context = it->misfit.context;
-    const rm_solver *solver = it->misfit.solver;
-    const bool through_q = solver->factor->stiff && !solver->fragile;
-    it->misfit.extended = context->options.refine || solver->fragile;
+    const rm_basic *basic = it->misfit.basic;
+    const bool through_q = basic->factor->stiff && !basic->fragile;
+    it->misfit.extended = context->options.refine || basic->fragile;
     /* Two steps are comparable only in the same precision. */
     double previous = INFINITY;
     for (int status = 0; quality->steps < MOST_STEPS; it->misfit.extended = true) {
@@ -106,15 +114,15 @@ static int start(iteration *it, bool rode_along)
 {
     const rm_misfit *m = &it->misfit;
     if (!rode_along)
-        return find_step(it, m->solver->factor->stored_q != NULL, NULL, it->x);
+        return find_step(it, m->basic->factor->stored_q != NULL, NULL, it->x);
     const int status = rm_substitute(m, it->x);
-    return status ? status : rm_least_norm_apply(m->context, m->solver, m->sides, it->x);
+    return status ? status : project(it, it->x);
 }
 
 /* Returns whether all of x is finite. */
 static bool deliver(const iteration *it, double *x)
 {
-    const rm_factor *factor = it->misfit.solver->factor;
+    const rm_factor *factor = it->misfit.basic->factor;
     const int64_t n = factor->columns, sides = it->misfit.sides;
     bool finite = true;
     for (int64_t k = 0; k < sides; k++) {
@@ -128,24 +136,26 @@ static bool deliver(const iteration *it, double *x)
     return finite;
 }
 
-int rm_solve_beside(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
-                    const double *rhs, int32_t sides, const double *beside, double *x, rm_quality *quality)
+int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projector projector, rm_sides given,
+                     double *x, rm_quality *quality)
 {
-    iteration it = {.length = (int64_t)rows->columns * sides, .beside = beside};
+    iteration it = {
+        .length = (int64_t)given.rows->columns * given.sides, .beside = given.beside, .projector = projector};
     *quality = (rm_quality){RM_ANSWER_GOOD, 0, 0};
     if (it.length == 0)
         return 0;
-    int status = rm_misfit_init(context, solver, rows, rhs ? rhs : rows->rhs, sides, &it.misfit);
+    int status = rm_misfit_init(context, basic, given.rows, given.rhs ? given.rhs : given.rows->rhs,
+                                given.sides, &it.misfit);
     it.x = rm_allocate(context, it.length, sizeof *it.x);
     it.step = rm_allocate(context, it.length, sizeof *it.step);
     if (!it.x || !it.step)
         status = ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = start(&it, !rhs);
+        status = start(&it, !given.rhs);
     if (!status)
         status = iterate(&it, quality);
-    if (solver->fragile)
-        quality->error = rm_larger(quality->error, pow(DBL_EPSILON * solver->facts.condition, 2));
+    if (basic->fragile)
+        quality->error = rm_larger(quality->error, pow(DBL_EPSILON * basic->facts.condition, 2));
     if (!status && !deliver(&it, x))
         quality->error = INFINITY;
     quality->verdict = quality->error <= doubtful_error  ? RM_ANSWER_GOOD
@@ -156,10 +166,4 @@ int rm_solve_beside(const rm_context *context, const rm_solver *solver, const rm
     rm_free(context, it.step);
     rm_free(context, it.before);
     return status;
-}
-
-int rm_solver_solve(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
-                    const double *rhs, int32_t sides, double *x, rm_quality *quality)
-{
-    return rm_solve_beside(context, solver, rows, rhs, sides, NULL, x, quality);
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
-#include "solve/state.h"
+#include "solve/null_space.h"
 
 /* Vectors found by one solve. */
 enum { BATCH = 32 };
@@ -13,7 +13,7 @@ static const double rounding_share = 0x1p-46;
 
 /* The dead places that start the vectors, and how far a walk over the parts has come. */
 typedef struct {
-    const rm_solver *solver;
+    const rm_basic *basic;
     const int32_t *seed;
     int32_t seeds;
     bool one_part;
@@ -23,7 +23,7 @@ typedef struct {
 /* Describes the next part that has vectors, but for their storage. */
 static bool next_part(walk *w, rm_span *span)
 {
-    const rm_factor *factor = w->solver->factor;
+    const rm_factor *factor = w->basic->factor;
     for (; w->supernode < factor->supernodes && w->next_seed < w->seeds; w->supernode++) {
         if (w->one_part ? w->supernode + 1 < factor->supernodes : factor->parent[w->supernode] >= 0)
             continue;
@@ -42,9 +42,9 @@ static bool next_part(walk *w, rm_span *span)
     return false;
 }
 
-void rm_basis_cost(const rm_solver *solver, double *entries, double *flops)
+void rm_basis_cost(const rm_basic *basic, double *entries, double *flops)
 {
-    walk w = {solver, solver->dead_place, .seeds = solver->dead};
+    walk w = {basic, basic->dead_place, .seeds = basic->dead};
     double most = 0;
     *entries = *flops = 0;
     for (rm_span span; next_part(&w, &span);) {
@@ -53,30 +53,7 @@ void rm_basis_cost(const rm_solver *solver, double *entries, double *flops)
         *flops += rm_span_flops((double)span.v.rows, k);
         most = k > most ? k : most;
     }
-    *flops += most * rm_null_vector_flops(solver);
-}
-
-static void revive(const rm_solver *solver, int64_t count, double *x)
-{
-    const rm_border *border = &solver->border;
-    const int32_t *revived = border->place + border->weak;
-    for (int32_t e = 0; e < border->revived; e++)
-        memset(x + revived[e] * count, 0, (size_t)count * sizeof *x);
-    /* The coupling of a revived place is zero with all others, and 1 with itself. */
-    for (int64_t k = 0; k < solver->dead; k++) {
-        const double *w = x + solver->dead_place[k] * count,
-                     *coupling = border->coupling.value + k * border->coupling.stride;
-        for (int32_t e = 0; e < border->revived; e++)
-            for (int64_t j = 0; j < count && revived[e] != solver->dead_place[k]; j++)
-                x[revived[e] * count + j] -= coupling[e] * w[j];
-    }
-}
-
-int rm_complete_null_vectors(const rm_context *context, const rm_solver *solver, int32_t count, double *x)
-{
-    if (solver->border.revived)
-        revive(solver, count, x);
-    return rm_solve_backward(context, &solver->r, count, x);
+    *flops += most * rm_null_vector_flops(basic);
 }
 
 /* The span's vectors that lie in the layers from .. from + count - 1. */
@@ -95,7 +72,7 @@ static void plant_seeds(const rm_basis *basis, const int32_t *seed, int32_t from
     }
 }
 
-static void harvest(const rm_solver *solver, const rm_basis *basis, int32_t from, int32_t count,
+static void harvest(const rm_basic *basic, const rm_basis *basis, int32_t from, int32_t count,
                     const double *x)
 {
     for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++) {
@@ -109,7 +86,7 @@ static void harvest(const rm_solver *solver, const rm_basis *basis, int32_t from
             for (int32_t k = 0; k < end - first; k++)
                 largest[k] = rm_larger(largest[k], fabs(found[i * count + k]));
         for (int64_t i = 0; i < span->v.rows; i++) {
-            const double scale = rm_scale_at(solver, span->first + i);
+            const double scale = rm_scale_at(basic, span->first + i);
             for (int32_t k = 0; k < end - first; k++) {
                 const double entry = found[i * count + k];
                 span->v.value[i * span->v.stride + first + k] =
@@ -136,10 +113,10 @@ static int32_t lay_out(const rm_context *context, rm_basis *basis)
     return value ? layers : -1;
 }
 
-int rm_basis_fill(const rm_context *context, const rm_solver *solver, const int32_t *seed, bool all_rows,
+int rm_basis_fill(const rm_context *context, const rm_basic *basic, const int32_t *seed, bool all_rows,
                   rm_basis *basis)
 {
-    const int64_t n = solver->factor->columns;
+    const int64_t n = basic->factor->columns;
     const int32_t layers = lay_out(context, basis);
     double *x = layers < 0 ? NULL : rm_allocate(context, n * (layers < BATCH ? layers : BATCH), sizeof *x);
     int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
@@ -147,40 +124,40 @@ int rm_basis_fill(const rm_context *context, const rm_solver *solver, const int3
         const int32_t count = layers - from < BATCH ? layers - from : BATCH;
         memset(x, 0, (size_t)(n * count) * sizeof *x);
         plant_seeds(basis, seed, from, count, x);
-        status = all_rows ? rm_complete_null_vectors(context, solver, count, x)
-                          : rm_solve_backward(context, &solver->r, count, x);
-        harvest(solver, basis, from, count, x);
+        status = all_rows ? rm_complete_null_vectors(context, basic, count, x)
+                          : rm_solve_backward(context, &basic->r, count, x);
+        harvest(basic, basis, from, count, x);
     }
     rm_free(context, x);
     return status;
 }
 
-static int32_t *unrevived_places(const rm_context *context, const rm_solver *solver)
+static int32_t *unrevived_places(const rm_context *context, const rm_basic *basic)
 {
-    const rm_border *border = &solver->border;
-    int32_t *seed = rm_allocate(context, solver->dead, sizeof *seed);
-    for (int32_t k = 0, count = 0; seed && k < solver->dead; k++) {
+    const rm_border *border = &basic->border;
+    int32_t *seed = rm_allocate(context, basic->dead, sizeof *seed);
+    for (int32_t k = 0, count = 0; seed && k < basic->dead; k++) {
         int32_t e = 0;
-        while (e < border->revived && border->place[border->weak + e] != solver->dead_place[k])
+        while (e < border->revived && border->place[border->weak + e] != basic->dead_place[k])
             e++;
         if (e == border->revived)
-            seed[count++] = solver->dead_place[k];
+            seed[count++] = basic->dead_place[k];
     }
     return seed;
 }
 
-int rm_basis_build(const rm_context *context, const rm_solver *solver, bool all_rows, rm_basis *basis)
+int rm_basis_build(const rm_context *context, const rm_basic *basic, bool all_rows, rm_basis *basis)
 {
-    const bool coupled = all_rows && solver->border.revived > 0;
-    int32_t *unrevived = coupled ? unrevived_places(context, solver) : NULL;
-    walk w = {solver, coupled ? unrevived : solver->dead_place, coupled ? rm_nullity(solver) : solver->dead,
+    const bool coupled = all_rows && basic->border.revived > 0;
+    int32_t *unrevived = coupled ? unrevived_places(context, basic) : NULL;
+    walk w = {basic, coupled ? unrevived : basic->dead_place, coupled ? rm_nullity(basic) : basic->dead,
               .one_part = coupled};
     *basis = (rm_basis){.part = rm_allocate(context, w.seeds, sizeof *basis->part)};
     int status = basis->part && (unrevived || !coupled) ? 0 : ROWMERGE_OUT_OF_MEMORY;
     while (!status && next_part(&w, basis->part + basis->parts))
         basis->parts++;
     if (!status)
-        status = rm_basis_fill(context, solver, w.seed, coupled, basis);
+        status = rm_basis_fill(context, basic, w.seed, coupled, basis);
     rm_free(context, unrevived);
     for (int32_t k = 0; k < basis->parts && !status; k++)
         status = rm_orthonormalize(context, basis->part[k].v, 0, NULL);

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/numbers.h"
-#include "solve/check/correct.h"
+#include "solve/correct.h"
 
 /* A unit null vector that is no more than its own error on every marked unknown does not touch them: moving
  * along it would magnify that error into x. The error is estimated, with this margin and within these bounds.
@@ -121,30 +121,30 @@ static int split(const rm_context *context, rm_tall *v, const uint8_t *marked, c
 }
 
 /* The correction that the rows ask of a null vector with random entries of size 1 at the dead places. */
-static int find_noise(const rm_context *context, const rm_rows *rows, const rm_solver *solver, double *noise)
+static int find_noise(const rm_context *context, const rm_rows *rows, const rm_basic *basic, double *noise)
 {
     rm_misfit misfit = {.context = context};
     double *v = rm_allocate_zeroed(context, (int64_t)rows->columns + rows->count, sizeof *v);
-    for (int32_t k = 0; v && k < solver->dead; k++)
-        v[solver->dead_place[k]] = rm_scatter((uint64_t)k);
-    int status = v ? rm_complete_null_vectors(context, solver, 1, v) : ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t k = 0; v && k < basic->dead; k++)
+        v[basic->dead_place[k]] = rm_scatter((uint64_t)k);
+    int status = v ? rm_complete_null_vectors(context, basic, 1, v) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_misfit_init(context, solver, rows, v + rows->columns, 1, &misfit);
+        status = rm_misfit_init(context, basic, rows, v + rows->columns, 1, &misfit);
     if (!status)
-        status = rm_correct(&misfit, solver->factor->stiff, v, noise);
+        status = rm_correct(&misfit, basic->factor->stiff, v, noise);
     rm_misfit_release(&misfit);
     rm_free(context, v);
     return status;
 }
 
-static double touch_threshold(const rm_solver *solver, const rm_span *span, const double *noise)
+static double touch_threshold(const rm_null_space *null, const rm_span *span, const double *noise)
 {
     double largest_seed = 0, largest_noise = 0;
     for (int64_t i = 0, j = span->first; i < span->v.rows; i++, j++) {
-        const double scale = rm_scale_at(solver, j), *entry = span->v.value + i * span->v.stride;
-        if (solver->kind[j] == RM_DEAD)
+        const double scale = rm_scale_at(null->basic, j), *entry = span->v.value + i * span->v.stride;
+        if (null->basic->kind[j] == RM_DEAD)
             largest_seed = rm_larger(largest_seed, rm_largest(span->v.columns, entry) / scale);
-        if (solver->least_norm.marked[j])
+        if (null->marked[j])
             largest_noise = rm_larger(largest_noise, fabs(noise[j]) * scale);
     }
     const double error = error_margin * largest_seed * largest_noise;
@@ -165,61 +165,59 @@ static int fit_part(const rm_context *context, rm_tall *v, const uint8_t *marked
 }
 
 /* The inner spans first take their share of the marked unknowns out of this one. */
-static int fit_span(const rm_context *context, const rm_solver *solver, const double *noise, rm_span *span)
+static int fit_span(const rm_context *context, const rm_null_space *null, const double *noise, rm_span *span)
 {
-    const rm_least_norm *least_norm = &solver->least_norm;
-    const rm_span *inner = first_within(least_norm->datum.part, span);
+    const rm_span *inner = first_within(null->datum.part, span);
     int status = 0;
     for (int round = 0; round < 2 && inner < span && !status; round++) {
-        status = move(context, least_norm->marked, inner, span, *span);
+        status = move(context, null->marked, inner, span, *span);
         if (!status)
             status = rm_orthonormalize(context, span->v, 0, NULL);
     }
-    return status ? status
-                  : fit_part(context, &span->v, least_norm->marked + span->first,
-                             touch_threshold(solver, span, noise));
+    return status
+               ? status
+               : fit_part(context, &span->v, null->marked + span->first, touch_threshold(null, span, noise));
 }
 
-static int build_null_vectors(const rm_context *context, const rm_solver *solver, rm_basis *basis)
+static int build_null_vectors(const rm_context *context, const rm_null_space *null, rm_basis *basis)
 {
-    if (!rm_datum_is_nested(solver))
-        return rm_basis_build(context, solver, true, basis);
+    if (!rm_datum_is_nested(null))
+        return rm_basis_build(context, null->basic, true, basis);
     double entries, flops;
-    const int status = rm_nested_list(context, solver, basis, &entries, &flops);
-    return status ? status : rm_nested_build(context, solver, basis);
+    const int status = rm_nested_list(context, null->basic, basis, &entries, &flops);
+    return status ? status : rm_nested_build(context, null->basic, basis);
 }
 
-int rm_datum_build(const rm_context *context, const rm_rows *rows, rm_solver *solver)
+int rm_datum_build(const rm_context *context, const rm_rows *rows, rm_null_space *null)
 {
-    rm_least_norm *least_norm = &solver->least_norm;
-    least_norm->marked = rm_allocate(context, rows->columns, sizeof *least_norm->marked);
-    if (!least_norm->marked)
+    null->marked = rm_allocate(context, rows->columns, sizeof *null->marked);
+    if (!null->marked)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; j < rows->columns; j++)
-        least_norm->marked[j] = rows->datum[solver->factor->order[j]] != 0;
+        null->marked[j] = rows->datum[null->basic->factor->order[j]] != 0;
     double *noise = rm_allocate(context, rows->columns, sizeof *noise);
-    int status = noise ? find_noise(context, rows, solver, noise) : ROWMERGE_OUT_OF_MEMORY;
+    int status = noise ? find_noise(context, rows, null->basic, noise) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = build_null_vectors(context, solver, &least_norm->datum);
-    for (int32_t k = 0; k < least_norm->datum.parts && !status; k++)
-        status = fit_span(context, solver, noise, &least_norm->datum.part[k]);
+        status = build_null_vectors(context, null, &null->datum);
+    for (int32_t k = 0; k < null->datum.parts && !status; k++)
+        status = fit_span(context, null, noise, &null->datum.part[k]);
     rm_free(context, noise);
     return status;
 }
 
-int rm_datum_apply(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
+int rm_datum_apply(const rm_context *context, const rm_null_space *null, int32_t sides, double *x)
 {
-    const rm_basis *datum = &solver->least_norm.datum;
-    return move(context, solver->least_norm.marked, datum->part, datum->part + datum->parts,
-                (rm_span){.v = {solver->factor->columns, sides, sides, x}});
+    const rm_basis *datum = &null->datum;
+    return move(context, null->marked, datum->part, datum->part + datum->parts,
+                (rm_span){.v = {null->basic->factor->columns, sides, sides, x}});
 }
 
 /* K = [S D, N - S D D^T N] */
-int rm_datum_dual(const rm_context *context, const rm_solver *solver, const rm_span *span, double *k)
+int rm_datum_dual(const rm_context *context, const rm_null_space *null, const rm_span *span, double *k)
 {
-    const uint8_t *marked = solver->least_norm.marked + span->first;
+    const uint8_t *marked = null->marked + span->first;
     const rm_tall v = span->v;
-    const int status = add_images(context, first_within(solver->least_norm.datum.part, span), span, *span, k);
+    const int status = add_images(context, first_within(null->datum.part, span), span, *span, k);
     for (int64_t i = 0; i < v.rows; i++)
         for (int64_t e = 0, at = i * v.stride; e < v.stride; e++, at++)
             k[at] = e < v.columns ? marked[i] * v.value[at] : v.value[at] - marked[i] * k[at];

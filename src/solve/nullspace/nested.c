@@ -3,7 +3,7 @@
  * The null vector of a dead place is zero outside the subtree of its supernode, and stays so when it is made
  * orthogonal to the vectors of the supernodes below. So a defect that is local, such as a station held by one
  * distance, costs only its few unknowns, however many such defects there are. */
-#include "solve/state.h"
+#include "solve/null_space.h"
 
 /* A product of two spans, in flops, beyond its arithmetic. */
 enum { COST_PER_PRODUCT = 10000 };
@@ -26,12 +26,12 @@ static void trace_lineage(const rm_factor *factor, lineage *of)
             of[factor->parent[b]].first = of[b].first;
 }
 
-int rm_nested_list(const rm_context *context, const rm_solver *solver, rm_basis *basis, double *entries,
+int rm_nested_list(const rm_context *context, const rm_basic *basic, rm_basis *basis, double *entries,
                    double *flops)
 {
-    const rm_factor *factor = solver->factor;
+    const rm_factor *factor = basic->factor;
     lineage *of = rm_allocate(context, factor->supernodes, sizeof *of);
-    *basis = (rm_basis){.part = rm_allocate(context, solver->dead, sizeof *basis->part)};
+    *basis = (rm_basis){.part = rm_allocate(context, basic->dead, sizeof *basis->part)};
     const int status = of && basis->part ? 0 : ROWMERGE_OUT_OF_MEMORY;
     int32_t layers = 0;
     *entries = *flops = 0;
@@ -48,7 +48,7 @@ int rm_nested_list(const rm_context *context, const rm_solver *solver, rm_basis 
         *flops +=
             rm_span_flops(rows, k) + 16.0 * rows * k * of[b].layer + 4.0 * COST_PER_PRODUCT * of[b].spans;
     }
-    *flops += layers * rm_null_vector_flops(solver);
+    *flops += layers * rm_null_vector_flops(basic);
     rm_free(context, of);
     return status;
 }
@@ -69,9 +69,9 @@ static int orthonormalize(const rm_context *context, const rm_basis *basis, cons
     return status;
 }
 
-int rm_nested_build(const rm_context *context, const rm_solver *solver, rm_basis *basis)
+int rm_nested_build(const rm_context *context, const rm_basic *basic, rm_basis *basis)
 {
-    int status = rm_basis_fill(context, solver, solver->dead_place, false, basis);
+    int status = rm_basis_fill(context, basic, basic->dead_place, false, basis);
     for (int32_t k = 0; k < basis->parts && !status; k++)
         status = orthonormalize(context, basis, &basis->part[k]);
     return status;

@@ -6,11 +6,11 @@
 #include "kernels.h"
 #include "solve/export.h"
 #include "solve/inner_rows.h"
-#include "solve/state.h"
+#include "solve/null_space.h"
 
 struct rm_second {
     rm_rows rows; /* the identity first, weighted so that distance is in the caller's units */
-    rm_solver *solver;
+    rm_basic *basic;
 };
 
 /* Its rotations and its set-up, in the flops of a matrix product that take as long. */
@@ -19,17 +19,17 @@ enum { COST_PER_UPDATE = 20, COST_PER_ENTRY = 1000, COST_PER_COLUMN = 20000 };
 /* Of z, beside x rather than beside itself: z is rounding alone when x has no part in the null space. */
 static const double least_accuracy = 1e-7;
 
-double rm_second_flops(const rm_solver *solver)
+double rm_second_flops(const rm_basic *basic)
 {
-    const rm_factor *factor = solver->factor;
+    const rm_factor *factor = basic->factor;
     double flops =
-        (double)COST_PER_ENTRY * (double)solver->r.entries + (double)COST_PER_COLUMN * factor->columns;
+        (double)COST_PER_ENTRY * (double)basic->r.entries + (double)COST_PER_COLUMN * factor->columns;
     for (const rm_supernode *supernode = factor->supernode;
          supernode < factor->supernode + factor->supernodes; supernode++)
         flops += (double)(COST_PER_UPDATE * supernode->pivots + supernode->dead) * supernode->width *
                  supernode->width;
     /* Each direction that the dense rows see takes two more solves. */
-    return flops * (1 + solver->border.revived / 8.0);
+    return flops * (1 + basic->border.revived / 8.0);
 }
 
 /* Each row is divided by its largest entry, so that all fall in one class. */
@@ -46,19 +46,19 @@ static void add_supernode(const rm_supernode *supernode, rm_sorted_column *sorte
     }
 }
 
-static int pose(const rm_context *context, const rm_solver *solver, rm_rows *rows)
+static int pose(const rm_context *context, const rm_basic *basic, rm_rows *rows)
 {
-    const rm_factor *factor = solver->factor;
+    const rm_factor *factor = basic->factor;
     const int32_t n = factor->columns;
     if (n > INT32_MAX / 2)
         return rm_fail(context, ROWMERGE_OUT_OF_MEMORY, "too many unknowns for a null space of this size");
-    rm_sorted_column *sorted = rm_allocate(context, solver->r.widest, sizeof *sorted);
+    rm_sorted_column *sorted = rm_allocate(context, basic->r.widest, sizeof *sorted);
     const int status =
-        sorted ? rm_inner_rows_init(context, 2 * n - solver->dead, n, 0, n + solver->r.entries, rows)
+        sorted ? rm_inner_rows_init(context, 2 * n - basic->dead, n, 0, n + basic->r.entries, rows)
                : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; j < n && !status; j++) {
         rm_inner_rows_put(rows, j, 1);
-        rm_inner_rows_close(rows, 0, rm_scale_at(solver, j));
+        rm_inner_rows_close(rows, 0, rm_scale_at(basic, j));
     }
     for (int32_t b = 0; b < factor->supernodes && !status; b++)
         if (factor->supernode[b].pivots > 0)
@@ -67,28 +67,28 @@ static int pose(const rm_context *context, const rm_solver *solver, rm_rows *row
     return status;
 }
 
-int rm_second_create(const rm_context *context, const rm_solver *solver, int class_spread,
+int rm_second_create(const rm_context *context, const rm_basic *basic, int class_spread,
                      struct rm_second **second)
 {
     rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
     inner.options.dense_rows = RM_DENSE_NONE;
     *second = rm_allocate_zeroed(context, 1, sizeof **second);
-    const int status = *second ? pose(context, solver, &(*second)->rows) : ROWMERGE_OUT_OF_MEMORY;
-    return status ? status : rm_inner_solver(&inner, &(*second)->rows, class_spread, &(*second)->solver);
+    const int status = *second ? pose(context, basic, &(*second)->rows) : ROWMERGE_OUT_OF_MEMORY;
+    return status ? status
+                  : rm_basic_of_inner_rows(&inner, &(*second)->rows, class_spread, &(*second)->basic);
 }
 
 void rm_second_free(const rm_context *context, struct rm_second *second)
 {
     if (!second)
         return;
-    rm_solver_free(context, second->solver);
+    rm_basic_free(context, second->basic);
     rm_inner_rows_release(context, &second->rows);
     rm_free(context, second);
 }
 
-int rm_second_project_out(const rm_context *context, const rm_solver *solver, int32_t sides, double *x)
+int rm_second_project_out(const rm_context *context, const struct rm_second *second, int32_t sides, double *x)
 {
-    const struct rm_second *second = solver->least_norm.second;
     const rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
     const int64_t n = second->rows.columns;
     double *rhs = rm_allocate_zeroed(context, (second->rows.count + n) * sides, sizeof *rhs);
@@ -100,8 +100,9 @@ int rm_second_project_out(const rm_context *context, const rm_solver *solver, in
         for (int32_t k = 0; k < sides; k++)
             rhs[j * sides + k] = x[j * sides + k] / scale[j];
     rm_quality quality;
-    int status = rm_solve_beside(&inner, second->solver, &second->rows, rhs, sides, rhs, z, &quality);
-    if (!status && (second->solver->dead > 0 || !(quality.error <= least_accuracy)))
+    int status = rm_checked_solve(&inner, second->basic, (rm_projector){0},
+                                  (rm_sides){&second->rows, rhs, sides, rhs}, z, &quality);
+    if (!status && (second->basic->dead > 0 || !(quality.error <= least_accuracy)))
         status = rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
                          "the solution of least norm cannot be found to any accuracy");
     for (int64_t j = 0; j < n && !status; j++)

@@ -159,12 +159,12 @@ static void include_parts(const rm_projection *projection, const entry *first, c
 }
 
 /* small = K^T S x */
-static void reduce_part(const rm_solver *solver, const rm_null_part *part, const double *x, double *small)
+static void reduce_part(const rm_basic *basic, const rm_null_part *part, const double *x, double *small)
 {
     for (int32_t e = 0; e < part->vectors; e++)
         small[e] = 0;
     for (int64_t i = 0; i < part->rows; i++) {
-        const double value = rm_unit_at(solver, part->first + i) * x[part->first + i];
+        const double value = rm_unit_at(basic, part->first + i) * x[part->first + i];
         for (int32_t e = 0; e < part->vectors; e++)
             small[e] += part->k[i * part->vectors + e] * value;
     }
@@ -179,12 +179,12 @@ static void solve_entries(const request *r, const entry *first, const entry *end
     include_parts(&statistics->projection, first, end, path);
     rm_path_backward(path, true);
     for (const entry *e = first; e < end; e++) {
-        double value = rm_unit_at(statistics->solver, e->row) * path->x[e->row];
+        double value = rm_unit_at(statistics->basic, e->row) * path->x[e->row];
         for (const rm_null_part *part = rm_part_of(&statistics->projection, e->row); part;
              part = part->outer) {
             double *reduced = small + part->outer_vectors;
             if (enters(part, first, e))
-                reduce_part(statistics->solver, part, path->x, reduced);
+                reduce_part(statistics->basic, part, path->x, reduced);
             for (int32_t k = 0; k < part->vectors; k++)
                 value -= part->v[rm_part_row(part, e->row) + k] * reduced[k];
         }
@@ -206,15 +206,16 @@ static int solve_column(void *data, rm_chunk chunk)
 
 static int project_column(const request *r, const entry *first, const entry *end)
 {
-    const rm_solver *solver = r->statistics->solver;
-    double *x = rm_allocate(r->context, solver->factor->columns, sizeof *x);
-    int status = x ? rm_project_units(r->context, solver, 1, &first->column, x) : ROWMERGE_OUT_OF_MEMORY;
+    const rm_basic *basic = r->statistics->basic;
+    double *x = rm_allocate(r->context, basic->factor->columns, sizeof *x);
+    int status =
+        x ? rm_project_units(r->context, r->statistics->null, 1, &first->column, x) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_apply_qxx(r->context, solver, 1, x);
+        status = rm_apply_qxx(r->context, basic, 1, x);
     if (!status)
-        status = rm_least_norm_apply(r->context, solver, 1, x);
+        status = rm_least_norm_apply(r->context, r->statistics->null, 1, x);
     for (const entry *e = first; e < end && !status; e++)
-        r->answer[e->index] = rm_unit_at(solver, e->row) * x[e->row];
+        r->answer[e->index] = rm_unit_at(basic, e->row) * x[e->row];
     rm_free(r->context, x);
     return status ? status : rm_progress_advance(r->context, rm_solves_share / (double)r->columns);
 }

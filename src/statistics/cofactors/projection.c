@@ -13,14 +13,14 @@ enum { COST_PER_ENTRY = 50, COST_PER_COLUMN = 1000 };
  * whose terms cancel less than those of R's null space and of what the dense rows see of it. */
 enum { MOST_JOINED_VECTORS = 32 };
 
-static bool prefers_basis(const rm_context *context, const rm_solver *solver, int32_t moved)
+static bool prefers_basis(const rm_context *context, const rm_basic *basic, int32_t moved)
 {
-    const double n = solver->factor->columns, nullity = rm_nullity(solver),
-                 r_entries = (double)solver->r.entries;
+    const double n = basic->factor->columns, nullity = rm_nullity(basic),
+                 r_entries = (double)basic->r.entries;
     double entries, flops;
-    rm_basis_cost(solver, &entries, &flops);
+    rm_basis_cost(basic, &entries, &flops);
     /* Dense rows that revive a place join all parts into one. */
-    if (solver->border.revived) {
+    if (basic->border.revived) {
         entries = n * nullity;
         flops += 8 * entries * nullity;
     }
@@ -31,16 +31,16 @@ static bool prefers_basis(const rm_context *context, const rm_solver *solver, in
 }
 
 /* A place where a random null vector of R is exactly zero is one that T leaves alone. */
-static int list_moved(const rm_context *context, const rm_solver *solver, rm_projection *projection)
+static int list_moved(const rm_context *context, const rm_basic *basic, rm_projection *projection)
 {
-    const int32_t n = solver->factor->columns;
+    const int32_t n = basic->factor->columns;
     double *x = rm_allocate_zeroed(context, n, sizeof *x);
     projection->moved = rm_allocate(context, n, sizeof *projection->moved);
     int status = x && projection->moved ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t k = 0; k < solver->dead && !status; k++)
-        x[solver->dead_place[k]] = rm_scatter((uint64_t)k);
+    for (int32_t k = 0; k < basic->dead && !status; k++)
+        x[basic->dead_place[k]] = rm_scatter((uint64_t)k);
     if (!status)
-        status = rm_solve_backward(context, &solver->r, 1, x);
+        status = rm_solve_backward(context, &basic->r, 1, x);
     for (int32_t j = 0; j < n && !status; j++)
         if (x[j] != 0)
             projection->moved[projection->moved_count++] = j;
@@ -75,7 +75,7 @@ static rm_null_part *append_part(rm_statistics *statistics, const rm_span *span,
 /* T gives back what the dense rows see of the basis, so `seen` is an outermost part with K = -V. */
 static int lay_out(const rm_context *context, rm_statistics *statistics, const rm_basis *basis, rm_tall seen)
 {
-    const bool has_datum = statistics->solver->least_norm.marked != NULL;
+    const bool has_datum = statistics->null->marked != NULL;
     rm_projection *projection = &statistics->projection;
     int64_t entries = part_entries(statistics, seen, true);
     for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++)
@@ -85,7 +85,7 @@ static int lay_out(const rm_context *context, rm_statistics *statistics, const r
     int status = projection->part && next ? 0 : ROWMERGE_OUT_OF_MEMORY;
     for (const rm_span *span = basis->part; span < basis->part + basis->parts && !status; span++) {
         const rm_null_part *part = append_part(statistics, span, has_datum, &next);
-        status = has_datum ? rm_datum_dual(context, statistics->solver, span, part->k) : 0;
+        status = has_datum ? rm_datum_dual(context, statistics->null, span, part->k) : 0;
     }
     if (status || seen.columns == 0)
         return status;
@@ -116,33 +116,33 @@ static int link_parts(const rm_context *context, int32_t n, rm_projection *proje
 /* Leaves the parts empty if a projection for each unknown costs less than a basis. */
 static int find_parts(const rm_context *context, rm_statistics *statistics)
 {
-    const rm_solver *solver = statistics->solver;
-    const rm_least_norm *least_norm = &solver->least_norm;
+    const rm_basic *basic = statistics->basic;
+    const rm_null_space *null = statistics->null;
     rm_projection *projection = &statistics->projection;
-    const bool joined = solver->border.revived > 0;
-    if (least_norm->marked) {
-        projection->nested = rm_datum_is_nested(solver);
-        return lay_out(context, statistics, &least_norm->datum, (rm_tall){0});
+    const bool joined = basic->border.revived > 0;
+    if (null->marked) {
+        projection->nested = rm_datum_is_nested(null);
+        return lay_out(context, statistics, &null->datum, (rm_tall){0});
     }
-    if (least_norm->basis.parts > 0 && (!joined || rm_nullity(solver) > MOST_JOINED_VECTORS)) {
-        projection->nested = joined || !least_norm->by_parts;
-        return lay_out(context, statistics, &least_norm->basis, least_norm->seen);
+    if (null->basis.parts > 0 && (!joined || rm_nullity(basic) > MOST_JOINED_VECTORS)) {
+        projection->nested = joined || !null->by_parts;
+        return lay_out(context, statistics, &null->basis, null->seen);
     }
-    int status = list_moved(context, solver, projection);
-    if (status || !prefers_basis(context, solver, projection->moved_count))
+    int status = list_moved(context, basic, projection);
+    if (status || !prefers_basis(context, basic, projection->moved_count))
         return status;
     projection->moved_count = 0;
-    status = rm_basis_build(context, solver, true, &projection->basis);
+    status = rm_basis_build(context, basic, true, &projection->basis);
     return status ? status : lay_out(context, statistics, &projection->basis, (rm_tall){0});
 }
 
 int rm_projection_build(const rm_context *context, rm_statistics *statistics)
 {
     rm_projection *projection = &statistics->projection;
-    int status = statistics->solver->least_norm.needed ? find_parts(context, statistics) : 0;
+    int status = statistics->null->needed ? find_parts(context, statistics) : 0;
     if (status || projection->parts == 0)
         return status;
-    status = link_parts(context, statistics->solver->factor->columns, projection);
+    status = link_parts(context, statistics->basic->factor->columns, projection);
     return status ? status : rm_s_transformation_find(context, statistics);
 }
 

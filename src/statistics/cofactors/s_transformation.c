@@ -14,7 +14,7 @@ static void exchange(const rm_statistics *statistics, int32_t from, int32_t coun
     for (const rm_null_part *part = projection->part; part < projection->part + projection->parts; part++) {
         const int32_t end = from + count < part->vectors ? from + count : part->vectors;
         for (int64_t i = 0; i < part->rows && from < end; i++) {
-            const double unit = rm_unit_at(statistics->solver, part->first + i);
+            const double unit = rm_unit_at(statistics->basic, part->first + i);
             double *row = x + (part->first + i) * count;
             for (int32_t e = from; e < end; e++) {
                 if (into_x)
@@ -29,21 +29,21 @@ static void exchange(const rm_statistics *statistics, int32_t from, int32_t coun
 /* correction = S Z S K. Z couples no two parts, so one solve serves a vector of each. */
 static int multiply_together(const rm_context *context, const rm_statistics *statistics)
 {
-    const rm_solver *solver = statistics->solver;
+    const rm_basic *basic = statistics->basic;
     const int32_t most = statistics->projection.most_vectors;
-    const int64_t n = solver->factor->columns;
+    const int64_t n = basic->factor->columns;
     double *x = rm_allocate(context, n * (most < BATCH ? most : BATCH), sizeof *x);
     int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t from = 0; from < most && !status; from += BATCH) {
         const int32_t count = most - from < BATCH ? most - from : BATCH;
         memset(x, 0, (size_t)(n * count) * sizeof *x);
         exchange(statistics, from, count, true, x);
-        status = rm_solve_forward(context, &solver->r, count, x);
+        status = rm_solve_forward(context, &basic->r, count, x);
         for (int64_t j = 0; j < n; j++)
             if (!statistics->inverted[j])
                 memset(x + j * count, 0, (size_t)count * sizeof *x);
         if (!status)
-            status = rm_solve_backward(context, &solver->r, count, x);
+            status = rm_solve_backward(context, &basic->r, count, x);
         exchange(statistics, from, count, false, x);
         if (!status)
             status = rm_progress_advance(context, 0);
@@ -66,11 +66,11 @@ static int multiply_apart(void *data, rm_chunk chunk)
     for (int32_t e = 0; e < part->vectors; e++) {
         rm_path *path = rm_path_open(context, statistics, chunk.scratch);
         for (int32_t j = part->first; j < part->first + part->rows; j++)
-            *rm_path_at(path, j) = rm_unit_at(statistics->solver, j) * part->k[rm_part_row(part, j) + e];
+            *rm_path_at(path, j) = rm_unit_at(statistics->basic, j) * part->k[rm_part_row(part, j) + e];
         rm_path_forward(path);
         rm_path_backward(path, false);
         for (int32_t j = part->first; j < part->first + part->rows; j++)
-            part->correction[rm_part_row(part, j) + e] = rm_unit_at(statistics->solver, j) * path->x[j];
+            part->correction[rm_part_row(part, j) + e] = rm_unit_at(statistics->basic, j) * path->x[j];
     }
     return 0;
 }
@@ -86,7 +86,7 @@ static void measure_part(const rm_context *context, const rm_statistics *statist
             part->z_spread[e] += fabs(k[e] * part->correction[i * part->vectors + e]);
         if (y.columns == 0)
             continue;
-        const double unit = rm_unit_at(statistics->solver, j);
+        const double unit = rm_unit_at(statistics->basic, j);
         for (int64_t e = 0; e < part->vectors; e++)
             part->y_spread[e] += fabs(k[e]) * unit * statistics->y_noise.deviation[j];
         rm_multiply(context, false, false, part->vectors, y.columns, 1, unit, k, 1, y.value + j * y.stride,

@@ -10,7 +10,7 @@ enum { GROUP = 16 };
 static double carried(const rm_statistics *statistics, int32_t j, int32_t column)
 {
     const rm_tall y = statistics->y;
-    double entry = rm_unit_at(statistics->solver, j) * y.value[j * y.stride + column];
+    double entry = rm_unit_at(statistics->basic, j) * y.value[j * y.stride + column];
     for (const rm_null_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer)
         for (int64_t e = 0; e < part->vectors; e++)
             entry -= part->v[rm_part_row(part, j) + e] * part->ky[e * y.columns + column];
@@ -36,9 +36,9 @@ double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, do
 {
     const rm_projection *projection = &statistics->projection;
     const rm_null_part *shared = rm_part_of(projection, i), *inner = rm_part_of(projection, j);
-    double sum = z * rm_unit_at(statistics->solver, i);
+    double sum = z * rm_unit_at(statistics->basic, i);
     if (shared == inner || !projection->nested) {
-        sum *= rm_unit_at(statistics->solver, j);
+        sum *= rm_unit_at(statistics->basic, j);
         inner = shared = shared == inner ? shared : NULL;
     }
     for (; inner != shared; inner = inner->outer)
@@ -56,7 +56,7 @@ double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, do
 
 static double variance_error(const rm_statistics *statistics, int32_t j)
 {
-    const double unit = rm_unit_at(statistics->solver, j);
+    const double unit = rm_unit_at(statistics->basic, j);
     double z_size = rm_noise_size(&statistics->z_noise, 1, &j, &unit);
     double y_size = rm_noise_size(&statistics->y_noise, 1, &j, &unit), y_square = 0;
     for (const rm_null_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer) {
@@ -90,7 +90,7 @@ static int sum_variance(void *data, rm_chunk chunk)
 int rm_variances_prepare(const rm_context *context, rm_statistics *statistics)
 {
     rm_projection *projection = &statistics->projection;
-    const int32_t n = statistics->solver->factor->columns;
+    const int32_t n = statistics->basic->factor->columns;
     if (statistics->variance)
         return 0;
     statistics->method = rm_allocate(context, n, sizeof *statistics->method);
@@ -132,7 +132,7 @@ static int solve_variance(void *data, rm_chunk chunk)
     rm_path *path = rm_path_open(b->context, statistics, chunk.scratch);
     if (!b->projected)
         rm_path_load_unknown(path, j, NULL);
-    for (int64_t i = 0; b->projected && i < statistics->solver->factor->columns; i++)
+    for (int64_t i = 0; b->projected && i < statistics->basic->factor->columns; i++)
         if (b->projected[i * b->count + chunk.number] != 0)
             *rm_path_at(path, (int32_t)i) = b->projected[i * b->count + chunk.number];
     rm_path_forward(path);
@@ -143,17 +143,17 @@ static int solve_variance(void *data, rm_chunk chunk)
 }
 
 /* Without a datum T is symmetric. */
-int rm_project_units(const rm_context *context, const rm_solver *solver, int32_t count, const int32_t *place,
-                     double *x)
+int rm_project_units(const rm_context *context, const rm_null_space *null, int32_t count,
+                     const int32_t *place, double *x)
 {
-    const int64_t n = solver->factor->columns;
+    const int64_t n = null->basic->factor->columns;
     memset(x, 0, (size_t)(n * count) * sizeof *x);
     for (int64_t k = 0; k < count; k++)
-        x[(int64_t)place[k] * count + k] = 1 / rm_scale_at(solver, place[k]);
-    const int status = rm_least_norm_apply(context, solver, count, x);
+        x[(int64_t)place[k] * count + k] = 1 / rm_scale_at(null->basic, place[k]);
+    const int status = rm_least_norm_apply(context, null, count, x);
     for (int64_t j = 0; j < n; j++)
         for (int64_t k = 0; k < count; k++)
-            x[j * count + k] = x[j * count + k] * rm_scale_at(solver, j) * rm_unit_at(solver, j);
+            x[j * count + k] = x[j * count + k] * rm_scale_at(null->basic, j) * rm_unit_at(null->basic, j);
     return status;
 }
 
@@ -168,11 +168,11 @@ static int settle_moved(const rm_context *context, const rm_statistics *statisti
             continue;
         while (first + GROUP < projection->moved_count && projection->moved[first + GROUP] <= place[k])
             first += GROUP;
-        x = x ? x : rm_allocate(context, (int64_t)statistics->solver->factor->columns * GROUP, sizeof *x);
+        x = x ? x : rm_allocate(context, (int64_t)statistics->basic->factor->columns * GROUP, sizeof *x);
         const int64_t left = projection->moved_count - first;
         batch b = {context, statistics, projection->moved + first, x, left < GROUP ? (int32_t)left : GROUP};
         status =
-            x ? rm_project_units(context, statistics->solver, b.count, b.place, x) : ROWMERGE_OUT_OF_MEMORY;
+            x ? rm_project_units(context, statistics->null, b.count, b.place, x) : ROWMERGE_OUT_OF_MEMORY;
         if (!status)
             status =
                 rm_parallel_for(context, (rm_loop){b.count, 1, solve_variance, &b, rm_path_bytes(statistics),
@@ -193,7 +193,7 @@ int rm_variances_settle(const rm_context *context, rm_statistics *statistics, in
 
 int rm_statistics_variances(const rm_context *context, rm_statistics *statistics, double *variances)
 {
-    const int32_t n = statistics->solver->factor->columns;
+    const int32_t n = statistics->basic->factor->columns;
     int32_t *unknown = rm_allocate(context, n, sizeof *unknown), count = 0;
     int status = unknown ? rm_variances_prepare(context, statistics) : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; j < n && !status; j++)

@@ -15,17 +15,17 @@ typedef struct {
     char *pool;
 } descent;
 
-static int32_t live_width(const rm_solver *solver, const rm_supernode *supernode)
+static int32_t live_width(const rm_basic *basic, const rm_supernode *supernode)
 {
     int32_t width = supernode->pivots ? supernode->width : 0;
-    for (int32_t j = supernode->pivots; supernode->pivots && solver->dead && j < supernode->width; j++)
-        width -= solver->kind[supernode->column[j]] == RM_DEAD;
+    for (int32_t j = supernode->pivots; supernode->pivots && basic->dead && j < supernode->width; j++)
+        width -= basic->kind[supernode->column[j]] == RM_DEAD;
     return width;
 }
 
 static int lay_out(const rm_context *context, rm_inverse *inverse, int64_t *entries)
 {
-    const rm_factor *factor = inverse->solver->factor;
+    const rm_factor *factor = inverse->basic->factor;
     inverse->owner = rm_allocate(context, factor->columns, sizeof *inverse->owner);
     inverse->supernode = rm_allocate(context, factor->supernodes, sizeof *inverse->supernode);
     if (!inverse->owner || !inverse->supernode)
@@ -33,7 +33,7 @@ static int lay_out(const rm_context *context, rm_inverse *inverse, int64_t *entr
     int64_t columns = 0;
     for (int32_t b = 0; b < factor->supernodes; b++) {
         const rm_supernode *supernode = &factor->supernode[b];
-        const int32_t width = live_width(inverse->solver, supernode);
+        const int32_t width = live_width(inverse->basic, supernode);
         inverse->supernode[b] = (rm_inverse_supernode){supernode->first, supernode->pivots, .width = width};
         columns += width;
         *entries += rm_packed_offset(supernode->pivots, width);
@@ -63,7 +63,7 @@ static double supernode_cost(const rm_inverse_supernode *supernode)
 
 static int split_tree(descent *d, double share)
 {
-    const rm_factor *factor = d->inverse->solver->factor;
+    const rm_factor *factor = d->inverse->basic->factor;
     double *cost = rm_allocate(d->context, factor->supernodes, sizeof *cost), total = 1;
     if (!cost)
         return ROWMERGE_OUT_OF_MEMORY;
@@ -105,10 +105,10 @@ static int64_t size_pool(const descent *d, int64_t entries, int64_t *need)
     return most + (others < allowed ? others : allowed);
 }
 
-int rm_inverse_build(const rm_context *context, const rm_solver *solver, const uint8_t *counted, double share,
+int rm_inverse_build(const rm_context *context, const rm_basic *basic, const uint8_t *counted, double share,
                      rm_inverse *inverse)
 {
-    *inverse = (rm_inverse){solver, .counted = counted};
+    *inverse = (rm_inverse){basic, .counted = counted};
     descent d = {context, .inverse = inverse};
     int64_t entries = 0;
     int status = lay_out(context, inverse, &entries);
@@ -162,7 +162,7 @@ bool rm_inverse_entry(const rm_inverse *inverse, int32_t i, int32_t j, double *z
     const rm_inverse_supernode *supernode = &inverse->supernode[inverse->owner[low]];
     int32_t position;
     *z = 0;
-    if (inverse->solver->kind[i] == RM_DEAD || inverse->solver->kind[j] == RM_DEAD)
+    if (inverse->basic->kind[i] == RM_DEAD || inverse->basic->kind[j] == RM_DEAD)
         return true;
     if (!rm_inverse_locate(supernode, 1, &high, &position))
         return false;

@@ -4,7 +4,7 @@
 #define RM_INVERSE_H
 
 #include "kernels.h"
-#include "solve/state.h"
+#include "solve/basic.h"
 
 /* The rows of Z at the pivots of one supernode of R. */
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
 } rm_inverse_supernode;
 
 typedef struct {
-    const rm_solver *solver;
+    const rm_basic *basic;
     const uint8_t *counted; /* D, per place */
     int32_t *owner;         /* per place: its supernode */
     rm_inverse_supernode *supernode;
@@ -23,7 +23,7 @@ typedef struct {
 } rm_inverse;
 
 /* Keeps both pointers. `share` is its part of the stage's progress. Release it after a failure too. */
-int rm_inverse_build(const rm_context *context, const rm_solver *solver, const uint8_t *counted, double share,
+int rm_inverse_build(const rm_context *context, const rm_basic *basic, const uint8_t *counted, double share,
                      rm_inverse *inverse);
 void rm_inverse_release(const rm_context *context, rm_inverse *inverse);
 

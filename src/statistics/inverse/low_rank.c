@@ -44,7 +44,7 @@ static void keep_if_loosest(loose_places *loose, int32_t place, double pivot)
 
 static int find_loose(const rm_context *context, const rm_statistics *statistics, loose_places *loose)
 {
-    const rm_factor *factor = statistics->solver->factor;
+    const rm_factor *factor = statistics->basic->factor;
     const double limit = loose_limit(factor);
     int32_t *below = rm_allocate_zeroed(context, factor->supernodes, sizeof *below);
     if (!below)
@@ -79,13 +79,13 @@ static int load_border(const rm_context *context, const rm_border *border, rm_ta
 
 int rm_low_rank_build(const rm_context *context, rm_statistics *statistics)
 {
-    const rm_solver *solver = statistics->solver;
+    const rm_basic *basic = statistics->basic;
     loose_places loose = {0};
     int status = find_loose(context, statistics, &loose);
     if (status)
         return status;
-    const int32_t columns = solver->border.rows + rm_soft_gain(&solver->border).columns + loose.count;
-    const int64_t n = solver->factor->columns;
+    const int32_t columns = basic->border.rows + rm_soft_gain(&basic->border).columns + loose.count;
+    const int64_t n = basic->factor->columns;
     const rm_tall y = statistics->y =
         (rm_tall){n, columns, columns, rm_allocate_zeroed(context, n * columns, sizeof(double))};
     if (!y.value)
@@ -94,6 +94,6 @@ int rm_low_rank_build(const rm_context *context, rm_statistics *statistics)
         statistics->inverted[loose.place[k]] = 0;
         y.value[loose.place[k] * y.stride + columns - loose.count + k] = 1;
     }
-    status = solver->border.rows ? load_border(context, &solver->border, y) : 0;
-    return status ? status : rm_solve_backward(context, &solver->r, columns, y.value);
+    status = basic->border.rows ? load_border(context, &basic->border, y) : 0;
+    return status ? status : rm_solve_backward(context, &basic->r, columns, y.value);
 }

@@ -52,7 +52,7 @@ static int seed_supernode(void *data, rm_chunk chunk)
 {
     const survey *s = data;
     for (int64_t number = chunk.first; number < chunk.end; number++) {
-        const rm_supernode *supernode = &s->statistics->solver->factor->supernode[number];
+        const rm_supernode *supernode = &s->statistics->basic->factor->supernode[number];
         double *deviation = chunk.scratch;
         for (int32_t k = 0; k < (supernode->pivots ? supernode->width : supernode->dead); k++)
             deviation[k] = s->noise->deviation[supernode->column[k]];
@@ -71,10 +71,10 @@ static int seed_supernode(void *data, rm_chunk chunk)
 
 static int find_noise(const rm_context *context, survey s)
 {
-    const rm_solver *solver = s.statistics->solver;
-    const int64_t n = solver->factor->columns;
-    const rm_loop seeding = {solver->factor->supernodes, SUPERNODES_PER_CHUNK, seed_supernode, &s,
-                             .scratch_bytes = solver->r.widest * (int64_t)sizeof(double)};
+    const rm_basic *basic = s.statistics->basic;
+    const int64_t n = basic->factor->columns;
+    const rm_loop seeding = {basic->factor->supernodes, SUPERNODES_PER_CHUNK, seed_supernode, &s,
+                             .scratch_bytes = basic->r.widest * (int64_t)sizeof(double)};
     s.noise->deviation = rm_allocate(context, n, sizeof *s.noise->deviation);
     s.noise->probe = rm_allocate(context, n * RM_PROBES, sizeof *s.noise->probe);
     if (!s.noise->deviation || !s.noise->probe)
@@ -82,12 +82,12 @@ static int find_noise(const rm_context *context, survey s)
     int status = rm_parallel_for(context, (rm_loop){n, PLACES_PER_CHUNK, find_deviation, .data = &s});
     if (!status)
         status = rm_parallel_for(context, seeding);
-    return status ? status : rm_solve_backward(context, &solver->r, RM_PROBES, s.noise->probe);
+    return status ? status : rm_solve_backward(context, &basic->r, RM_PROBES, s.noise->probe);
 }
 
 int rm_noise_find(const rm_context *context, rm_statistics *statistics)
 {
-    const rm_border *border = &statistics->solver->border;
+    const rm_border *border = &statistics->basic->border;
     const rm_tall y = statistics->y;
     const int32_t from_border = border->rows + rm_soft_gain(border).columns;
     for (int64_t j = 0; j < y.rows; j++)

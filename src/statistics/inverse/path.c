@@ -11,34 +11,34 @@ static const double solve_error = 16 * DBL_EPSILON;
 /* Down to this share, what U leaves of a vector's square is found by subtraction. */
 static const double least_remainder = 1.0 / 64;
 
-static int64_t reduced_length(const rm_solver *solver)
+static int64_t reduced_length(const rm_basic *basic)
 {
-    return solver->border.unknowns + rm_soft_gain(&solver->border).columns;
+    return basic->border.unknowns + rm_soft_gain(&basic->border).columns;
 }
 
 int64_t rm_path_bytes(const rm_statistics *statistics)
 {
-    const rm_solver *solver = statistics->solver;
+    const rm_basic *basic = statistics->basic;
     const int64_t words =
-        reduced_length(solver) + solver->factor->columns + solver->r.widest + solver->factor->supernodes;
+        reduced_length(basic) + basic->factor->columns + basic->r.widest + basic->factor->supernodes;
     return rm_arena_round((int64_t)sizeof(rm_path) + words * (int64_t)sizeof(double) +
-                          solver->factor->supernodes);
+                          basic->factor->supernodes);
 }
 
 static const rm_supernode *supernode_at(const rm_path *path, int32_t k)
 {
-    return &path->statistics->solver->factor->supernode[rm_key_place(path->visit[k])];
+    return &path->statistics->basic->factor->supernode[rm_key_place(path->visit[k])];
 }
 
 rm_path *rm_path_open(const rm_context *context, const rm_statistics *statistics, void *scratch)
 {
-    const rm_solver *solver = statistics->solver;
+    const rm_basic *basic = statistics->basic;
     rm_path *path = scratch;
     *path = (rm_path){context, statistics, (double *)(path + 1), .count = path->count};
-    path->gathered = path->x + solver->factor->columns;
-    path->reduced = path->gathered + solver->r.widest;
-    path->visit = (int64_t *)(path->reduced + reduced_length(solver));
-    path->visited = (uint8_t *)(path->visit + solver->factor->supernodes);
+    path->gathered = path->x + basic->factor->columns;
+    path->reduced = path->gathered + basic->r.widest;
+    path->visit = (int64_t *)(path->reduced + reduced_length(basic));
+    path->visited = (uint8_t *)(path->visit + basic->factor->supernodes);
     for (int32_t k = 0; k < path->count; k++) {
         const rm_supernode *supernode = supernode_at(path, k);
         memset(path->x + supernode->first, 0,
@@ -51,7 +51,7 @@ rm_path *rm_path_open(const rm_context *context, const rm_statistics *statistics
 
 double *rm_path_at(rm_path *path, int32_t place)
 {
-    const int32_t *parent = path->statistics->solver->factor->parent;
+    const int32_t *parent = path->statistics->basic->factor->parent;
     for (int32_t b = path->statistics->inverse.owner[place]; b >= 0 && !path->visited[b]; b = parent[b]) {
         path->visited[b] = 1;
         path->visit[path->count++] = rm_key(b, 0);
@@ -78,7 +78,7 @@ void rm_path_load_unknown(rm_path *path, int32_t j, const rm_null_part *stop)
     }
     for (int32_t i = first; i < end; i++)
         if (path->x[i] != 0)
-            path->x[i] *= rm_unit_at(path->statistics->solver, i);
+            path->x[i] *= rm_unit_at(path->statistics->basic, i);
 }
 
 static void solve_supernode(const rm_path *path, const rm_supernode *supernode, bool forward)
@@ -115,7 +115,7 @@ static double entry_noise(const rm_path *path)
 /* Keeps u's listed places in `reduced`, and zeroes the places that do not count. */
 static void keep_counted(const rm_path *path, const uint8_t *counted)
 {
-    const rm_border *border = &path->statistics->solver->border;
+    const rm_border *border = &path->statistics->basic->border;
     for (int32_t e = border->rows; e < border->unknowns; e++)
         path->reduced[e] = path->x[border->place[e - border->rows]];
     for (int32_t k = 0; k < path->count; k++) {
@@ -128,7 +128,7 @@ static void keep_counted(const rm_path *path, const uint8_t *counted)
 /* Completes `reduced`, and returns G^T B^T u within it. */
 static double *reduce(const rm_path *path)
 {
-    const rm_border *border = &path->statistics->solver->border;
+    const rm_border *border = &path->statistics->basic->border;
     const rm_tall gain = rm_soft_gain(border);
     memset(path->reduced, 0, (size_t)border->rows * sizeof *path->reduced);
     for (int32_t k = 0; k < path->count; k++) {
@@ -146,11 +146,11 @@ static double *reduce(const rm_path *path)
 /* x -= U reduced, which reaches every supernode. */
 static void subtract_span(rm_path *path)
 {
-    const rm_solver *solver = path->statistics->solver;
-    const rm_tall span = solver->border.span;
+    const rm_basic *basic = path->statistics->basic;
+    const rm_tall span = basic->border.span;
     rm_multiply(path->context, false, true, span.rows, 1, span.columns, -1, span.value, span.stride,
                 path->reduced, span.columns, 1, path->x, 1);
-    path->count = solver->factor->supernodes;
+    path->count = basic->factor->supernodes;
     for (int32_t b = 0; b < path->count; b++) {
         path->visited[b] = 1;
         path->visit[b] = rm_key(b, 0);
@@ -169,13 +169,13 @@ static double sum_of_squares(int64_t count, const double *x)
 static rm_estimate add_border(rm_path *path, rm_estimate counted, double noise)
 {
     const rm_statistics *statistics = path->statistics;
-    const rm_border *border = &statistics->solver->border;
+    const rm_border *border = &statistics->basic->border;
     const rm_tall gain = rm_soft_gain(border);
     rm_estimate square = {sum_of_squares(gain.columns, reduce(path)), counted.error};
     for (int32_t e = border->rows; e < border->unknowns; e++) {
         const int32_t place = border->place[e - border->rows];
         const rm_supernode *supernode =
-            &statistics->solver->factor->supernode[statistics->inverse.owner[place]];
+            &statistics->basic->factor->supernode[statistics->inverse.owner[place]];
         const double u = fabs(path->reduced[e]),
                      error = rm_smaller(u, noise / rm_pivot_size(supernode, place - supernode->first));
         for (const double *g = gain.value + e * gain.stride, *end = g + gain.columns; g < end; g++)
@@ -204,12 +204,12 @@ rm_estimate rm_path_square(rm_path *path)
             square.error += 2 * u * rm_smaller(u, noise / rm_pivot_size(supernode, i));
         }
     }
-    return path->statistics->solver->border.rows ? add_border(path, square, noise) : square;
+    return path->statistics->basic->border.rows ? add_border(path, square, noise) : square;
 }
 
 static void apply_border(rm_path *path)
 {
-    const rm_border *border = &path->statistics->solver->border;
+    const rm_border *border = &path->statistics->basic->border;
     const rm_tall gain = rm_soft_gain(border);
     const double *fitted = reduce(path);
     /* U U^T u goes first and alone: what comes back may be smaller than its rounding errors. */
@@ -225,7 +225,7 @@ void rm_path_backward(rm_path *path, bool whole)
 {
     rm_keys_sort(path->count, path->visit);
     keep_counted(path, whole ? path->statistics->counted : path->statistics->inverted);
-    if (whole && path->statistics->solver->border.rows)
+    if (whole && path->statistics->basic->border.rows)
         apply_border(path);
     for (int32_t k = path->count - 1; k >= 0; k--)
         solve_supernode(path, supernode_at(path, k), false);

@@ -71,7 +71,7 @@ int64_t rm_inverse_supernode_bytes(const rm_context *context, const rm_inverse_s
 
 static void list_columns(const job *j, const rm_supernode *r)
 {
-    const uint8_t *kind = j->inverse->solver->kind;
+    const uint8_t *kind = j->inverse->basic->kind;
     for (int32_t k = 0, live = 0; k < r->width; k++)
         if (kind[r->column[k]] != RM_DEAD)
             j->key[live++] = rm_key(r->column[k], k);
@@ -184,7 +184,7 @@ static void finish_panel(const job *j, int64_t tiles)
 void rm_inverse_supernode_fill(const rm_context *context, const rm_inverse *inverse, int32_t number,
                                bool split, void *workspace)
 {
-    const rm_supernode *r = &inverse->solver->factor->supernode[number];
+    const rm_supernode *r = &inverse->basic->factor->supernode[number];
     job j = {context, inverse, &inverse->supernode[number], .top = r->pivots};
     carve(&j, workspace);
     list_columns(&j, r);

@@ -20,12 +20,12 @@ static rm_combined_row carve(const rm_rows *rows, void *scratch)
     return row;
 }
 
-static void append(const rm_solver *solver, int32_t count, bool dead, rm_combined_row *row)
+static void append(const rm_basic *basic, int32_t count, bool dead, rm_combined_row *row)
 {
     for (int32_t k = 0; k < count; k++) {
         const int32_t place = rm_key_place(row->key[k]);
         const double value = row->sum[rm_key_index(row->key[k])];
-        if (value != 0 && (solver->kind[place] == RM_DEAD) == dead) {
+        if (value != 0 && (basic->kind[place] == RM_DEAD) == dead) {
             row->place[row->count] = place;
             row->value[row->count++] = value;
         }
@@ -36,7 +36,7 @@ static void append(const rm_solver *solver, int32_t count, bool dead, rm_combine
 rm_combined_row rm_combine_rows(const rm_statistics *statistics, const rm_rows *rows,
                                 const rm_combination *combination, void *scratch)
 {
-    const rm_factor *factor = statistics->solver->factor;
+    const rm_factor *factor = statistics->basic->factor;
     rm_combined_row combined = carve(rows, scratch);
     int32_t count = 0;
     for (int32_t i = 0; i < combination->members.size; i++) {
@@ -53,10 +53,10 @@ rm_combined_row rm_combine_rows(const rm_statistics *statistics, const rm_rows *
             combined.sum[k] += row.value[k] * factor->scale[row.column[k]] * multiplier;
     }
     rm_keys_sort(count, combined.key);
-    append(statistics->solver, count, false, &combined);
+    append(statistics->basic, count, false, &combined);
     combined.live = combined.count;
     if (combined.live < count)
-        append(statistics->solver, count, true, &combined);
+        append(statistics->basic, count, true, &combined);
     return combined;
 }
 
@@ -134,7 +134,7 @@ int rm_leverage_by_fit(const rm_context *context, const rm_statistics *statistic
     int status = rhs && x && buffer ? 0 : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t s = 0; s < count && !status; s++) {
         const rm_combination *c = &combination[s];
-        leverage[s] = natural_size(statistics->solver->factor, rows, c, buffer);
+        leverage[s] = natural_size(statistics->basic->factor, rows, c, buffer);
         for (int32_t i = 0; i < c->members.size; i++)
             if (c->weight[i] != 0)
                 rhs[(int64_t)rm_combination_row(c, i) * count + s] =
@@ -145,7 +145,9 @@ int rm_leverage_by_fit(const rm_context *context, const rm_statistics *statistic
     rm_context quiet = *context;
     quiet.progress = NULL;
     if (!status)
-        status = rm_solver_solve(&quiet, statistics->solver, rows, rhs, count, x, &unused);
+        status =
+            rm_checked_solve(&quiet, statistics->basic, (rm_projector){rm_least_norm_apply, statistics->null},
+                             (rm_sides){rows, rhs, .sides = count}, x, &unused);
     for (int32_t s = 0; s < count && !status; s++)
         leverage[s] =
             fitted_value(rows, &combination[s], x + (int64_t)s * rows->columns, buffer) / leverage[s];

@@ -75,7 +75,7 @@ static int find_square(const survey *s, const rm_combination *combination, void 
         if (status)
             return status;
         leverage = rm_leverage_by_solve(&row, rm_path_open(s->context, statistics, scratch));
-        const bool fit_helps = statistics->solver->factor->stiff || statistics->solver->border.rows > 0;
+        const bool fit_helps = statistics->basic->factor->stiff || statistics->basic->border.rows > 0;
         if (!(leverage.error <= statistics->tolerance) && fit_helps)
             leverage.value = NAN;
     }

@@ -8,21 +8,9 @@
 
 #include "base/parallel.h"
 
-enum { MOST_HOLES = 256, ENTRIES_PER_CHUNK = 1 << 15 };
+enum { ENTRIES_PER_CHUNK = 1 << 15 };
 
-enum { AS_FACTORED, IN_A_HOLE, ON_ITS_OWN };
-
-typedef struct {
-    char *start, *end;
-} hole;
-
-struct rm_holes {
-    int count;
-    hole hole[MOST_HOLES];
-    uint8_t lodging[]; /* per supernode */
-};
-
-static int64_t size_of(hole h)
+static int64_t size_of(rm_hole h)
 {
     return h.end - h.start;
 }
@@ -39,8 +27,8 @@ static void give_back(struct rm_holes *holes, void *start, int64_t bytes)
     const int64_t skipped = (int64_t)(-(uintptr_t)start % sizeof(double));
     if (bytes - skipped < (int64_t)sizeof(double))
         return;
-    hole given = {(char *)start + skipped,
-                  (char *)start + skipped + ((bytes - skipped) & -(int64_t)sizeof(double))};
+    rm_hole given = {(char *)start + skipped,
+                     (char *)start + skipped + ((bytes - skipped) & -(int64_t)sizeof(double))};
     for (int k = holes->count - 1; k >= 0; k--) {
         if (holes->hole[k].end == given.start)
             given.start = holes->hole[k].start;
@@ -50,20 +38,20 @@ static void give_back(struct rm_holes *holes, void *start, int64_t bytes)
             continue;
         holes->hole[k] = holes->hole[--holes->count];
     }
-    if (holes->count < MOST_HOLES) {
+    if (holes->count < RM_MOST_HOLES) {
         holes->hole[holes->count++] = given;
         return;
     }
-    hole *smallest = &given;
-    for (hole *h = holes->hole; h < holes->hole + MOST_HOLES; h++)
+    rm_hole *smallest = &given;
+    for (rm_hole *h = holes->hole; h < holes->hole + RM_MOST_HOLES; h++)
         smallest = size_of(*h) < size_of(*smallest) ? h : smallest;
     *smallest = given;
 }
 
 static void *take_best_fit(struct rm_holes *holes, int64_t bytes)
 {
-    hole *best = NULL;
-    for (hole *h = holes->hole; h < holes->hole + holes->count; h++)
+    rm_hole *best = NULL;
+    for (rm_hole *h = holes->hole; h < holes->hole + holes->count; h++)
         if (size_of(*h) >= bytes && (!best || size_of(*h) < size_of(*best)))
             best = h;
     if (!best)
@@ -78,23 +66,15 @@ static void *take_best_fit(struct rm_holes *holes, int64_t bytes)
 static void vacate(const rm_context *context, const rm_factor *factor, int32_t b)
 {
     const rm_supernode *supernode = &factor->supernode[b];
-    if (factor->holes->lodging[b] == ON_ITS_OWN) {
+    if (factor->holes->lodging[b] == RM_ON_ITS_OWN) {
         rm_free(context, supernode->r);
-    } else if (factor->holes->lodging[b] == IN_A_HOLE) {
+    } else if (factor->holes->lodging[b] == RM_IN_A_HOLE) {
         give_back(factor->holes, supernode->r, piece_bytes(supernode));
     } else {
         give_back(factor->holes, supernode->r,
                   rm_supernode_entries(supernode) * (int64_t)sizeof *supernode->r);
         give_back(factor->holes, supernode->column, supernode->width * (int64_t)sizeof *supernode->column);
     }
-}
-
-void rm_holes_free(const rm_context *context, const rm_factor *factor)
-{
-    for (int32_t b = 0; factor->holes && b < factor->supernodes; b++)
-        if (factor->holes->lodging[b] == ON_ITS_OWN)
-            rm_free(context, factor->supernode[b].r);
-    rm_free(context, factor->holes);
 }
 
 /* Row i of a supernode, indexed by the columns of its list. */
@@ -184,7 +164,7 @@ static int move_supernode(rm_update *update, rm_visit *visit)
     rm_parallel_for(update->context, (rm_loop){job.chunks, 1, copy_staying_rows, .data = &job});
     clear_lifted_rows(visit);
     vacate(update->context, factor, visit->number);
-    factor->holes->lodging[visit->number] = reused ? IN_A_HOLE : ON_ITS_OWN;
+    factor->holes->lodging[visit->number] = reused ? RM_IN_A_HOLE : RM_ON_ITS_OWN;
     *old = *shape;
     return 0;
 }

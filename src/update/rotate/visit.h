@@ -4,7 +4,7 @@
 #define RM_VISIT_H
 
 #include "kernels.h"
-#include "update/rotate/factor_update.h"
+#include "update/factor_update.h"
 
 /* Costs in flops of a blocked merge: of an entry of R that meets one row, and of a double of fresh memory. */
 enum { RM_ROTATION_COST = 12, RM_ENTRY_COST = 100 };

@@ -42,7 +42,4 @@ typedef struct {
 int rm_factor_update(const rm_context *context, rm_factor *factor, const rm_changes *changes,
                      rm_update_outcome *outcome);
 
-/* Frees what updates added to the storage of a factor. */
-void rm_holes_free(const rm_context *context, const rm_factor *factor);
-
 #endif

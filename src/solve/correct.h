@@ -2,7 +2,7 @@
 #ifndef RM_CORRECT_H
 #define RM_CORRECT_H
 
-#include "solve/check/misfit.h"
+#include "solve/misfit.h"
 
 /* From the right-hand sides that rode along. Exact but for a conflict among the dense constraints. */
 int rm_substitute(const rm_misfit *misfit, double *x);

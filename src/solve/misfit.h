@@ -2,11 +2,11 @@
 #ifndef RM_MISFIT_H
 #define RM_MISFIT_H
 
-#include "solve/state.h"
+#include "solve/basic.h"
 
 typedef struct {
     const rm_context *context;
-    const rm_solver *solver;
+    const rm_basic *basic;
     const rm_rows *rows;
     const double *rhs; /* per row */
     int32_t sides;
@@ -15,7 +15,7 @@ typedef struct {
     double *size;  /* per side: the largest weighted right-hand side met so far */
 } rm_misfit;
 
-int rm_misfit_init(const rm_context *context, const rm_solver *solver, const rm_rows *rows, const double *rhs,
+int rm_misfit_init(const rm_context *context, const rm_basic *basic, const rm_rows *rows, const double *rhs,
                    int32_t sides, rm_misfit *misfit);
 void rm_misfit_release(rm_misfit *misfit);
 

@@ -1,0 +1,177 @@
+/* Björck's stages 1 to 4. The sparse constraints and equations (1 and 3) share one factorization. */
+#include "solve/basic.h"
+
+#include <string.h>
+
+#include "base/trace.h"
+#include "solve/check.h"
+#include "solve/predict.h"
+
+/* The rank is in doubt when a pivot was accepted within this factor of its threshold. */
+static const double doubtful_margin = 10;
+
+static int classify_places(const rm_context *context, rm_basic *basic)
+{
+    const rm_factor *factor = basic->factor;
+    const rm_supernode *end = factor->supernode + factor->supernodes;
+    for (const rm_supernode *supernode = factor->supernode; supernode < end; supernode++) {
+        basic->hard += supernode->hard;
+        basic->dead += supernode->dead;
+    }
+    basic->kind = rm_allocate_zeroed(context, factor->columns, sizeof *basic->kind);
+    int32_t *hard = basic->hard_place = rm_allocate(context, basic->hard, sizeof *hard);
+    int32_t *dead = basic->dead_place = rm_allocate(context, basic->dead, sizeof *dead);
+    if (!basic->kind || !hard || !dead)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (const rm_supernode *supernode = factor->supernode; supernode < end && basic->hard + basic->dead > 0;
+         supernode++) {
+        for (int32_t j = 0; j < supernode->hard; j++)
+            basic->kind[ *hard++ = supernode->first + j] = RM_HARD;
+        for (int32_t j = 0; j < supernode->dead; j++)
+            basic->kind[ *dead++ = supernode->first + supernode->pivots + j] = RM_DEAD;
+    }
+    return 0;
+}
+
+static void gather_facts(rm_basic *basic, bool confirmed)
+{
+    const rm_factor *factor = basic->factor;
+    basic->facts = (rm_solver_facts){.rank = factor->columns - rm_nullity(basic),
+                                     .constraint_rank = basic->hard + basic->conflict.independent,
+                                     .dense_rows = factor->dense_count,
+                                     .delayed_columns = factor->delayed,
+                                     .nnz_r = basic->r.entries,
+                                     .threads = 1,
+                                     .flops = factor->flops,
+                                     .rank_doubtful = !confirmed || factor->margin < doubtful_margin,
+                                     .has_q = factor->stored_q != NULL};
+}
+
+/* Stages 2 and 4, which settle the rank. Takes the factor, even on failure. */
+static int add_dense_rows(const rm_context *context, const rm_rows *rows, rm_factor *factor, rm_basic **made,
+                          bool *confirmed)
+{
+    rm_basic *basic = *made = rm_allocate_zeroed(context, 1, sizeof *basic);
+    if (!basic) {
+        rm_factor_free(context, factor);
+        return ROWMERGE_OUT_OF_MEMORY;
+    }
+    basic->factor = factor;
+    rm_trace_phase(context->trace, "dense rows");
+    int status = rm_triangular_init(context, factor, &basic->r);
+    if (!status)
+        status = classify_places(context, basic);
+    if (!status)
+        status = rm_dense_rows_find(context, rows, basic);
+    if (!status)
+        status = rm_border_build(context, rows, basic);
+    if (!status)
+        status = rm_confirm_null_space(context, rows, basic, confirmed);
+    if (!status)
+        gather_facts(basic, *confirmed);
+    return status;
+}
+
+static int discard_on_failure(const rm_context *context, int status, rm_basic **basic)
+{
+    if (status) {
+        rm_basic_free(context, *basic);
+        *basic = NULL;
+    }
+    return status;
+}
+
+int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
+                    int class_spread, rm_basic **basic, bool *again)
+{
+    rm_scales scales;
+    rm_factor_needs needs;
+    rm_factor *factor = NULL;
+    bool confirmed = true;
+    *basic = NULL;
+    rm_trace_phase(context->trace, "scale");
+    int status = rm_scales_find(context, rows, class_spread, &scales);
+    if (!status)
+        status = rm_factor_create(context, rows, plan, &scales, rm_factor_budget(rows, &scales, budget),
+                                  &needs, &factor);
+    const int64_t predicted = status ? 0 : rm_total_bytes(context, rows, plan, &scales, needs);
+    const bool has_wide_class = scales.spread > RM_NARROW_CLASS;
+    rm_scales_release(context, &scales);
+    if (!status)
+        status = add_dense_rows(context, rows, factor, basic, &confirmed);
+    if (!status) {
+        (*basic)->facts.threads = needs.threads;
+        (*basic)->facts.predicted_bytes = predicted;
+    }
+    *again = !status && !confirmed && has_wide_class;
+    return discard_on_failure(context, status, basic);
+}
+
+int rm_basic_restore(const rm_context *context, const rm_rows *rows, rm_factor *factor, rm_basic **basic)
+{
+    bool confirmed;
+    return discard_on_failure(context, add_dense_rows(context, rows, factor, basic, &confirmed), basic);
+}
+
+rm_context rm_inner_context(const rm_context *context, int ordering)
+{
+    rm_context inner = *context;
+    inner.trace = NULL;
+    inner.progress = NULL;
+    inner.options.ordering = ordering;
+    inner.options.row_order = RM_ROW_ORDER_AUTO;
+    inner.options.refine = inner.options.keep_q = 0;
+    inner.options.tolerance = -1;
+    inner.options.absolute_tolerance = 0;
+    return inner;
+}
+
+int rm_basic_of_inner_rows(const rm_context *inner, const rm_rows *rows, int class_spread, rm_basic **basic)
+{
+    rm_plan *plan = NULL;
+    bool again;
+    *basic = NULL;
+    int status = rm_analyze(inner, rows, NULL, &plan);
+    if (!status)
+        status = rm_basic_create(inner, rows, plan, 0, class_spread, basic, &again);
+    rm_plan_free(inner, plan);
+    return status;
+}
+
+void rm_basic_free(const rm_context *context, rm_basic *basic)
+{
+    if (!basic)
+        return;
+    rm_border_release(context, basic);
+    rm_free(context, basic->dense.row);
+    rm_free(context, basic->dense.length);
+    rm_free(context, basic->kind);
+    rm_free(context, basic->hard_place);
+    rm_free(context, basic->dead_place);
+    rm_triangular_release(context, &basic->r);
+    rm_factor_free(context, basic->factor);
+    rm_free(context, basic);
+}
+
+static void revive(const rm_basic *basic, int64_t count, double *x)
+{
+    const rm_border *border = &basic->border;
+    const int32_t *revived = border->place + border->weak;
+    for (int32_t e = 0; e < border->revived; e++)
+        memset(x + revived[e] * count, 0, (size_t)count * sizeof *x);
+    /* The coupling of a revived place is zero with all others, and 1 with itself. */
+    for (int64_t k = 0; k < basic->dead; k++) {
+        const double *w = x + basic->dead_place[k] * count,
+                     *coupling = border->coupling.value + k * border->coupling.stride;
+        for (int32_t e = 0; e < border->revived; e++)
+            for (int64_t j = 0; j < count && revived[e] != basic->dead_place[k]; j++)
+                x[revived[e] * count + j] -= coupling[e] * w[j];
+    }
+}
+
+int rm_complete_null_vectors(const rm_context *context, const rm_basic *basic, int32_t count, double *x)
+{
+    if (basic->border.revived)
+        revive(basic, count, x);
+    return rm_solve_backward(context, &basic->r, count, x);
+}

@@ -1,0 +1,73 @@
+/* R together with the dense rows: all that a basic solution needs, which is zero at the dead places that no
+ * dense row revives. Read-only once built. Vectors are scaled (x = scale * y), by place, columns by sides and
+ * row-major. */
+#ifndef RM_BASIC_H
+#define RM_BASIC_H
+
+#include "solve/border.h"
+#include "solve/triangular.h"
+
+enum { RM_SOFT, RM_HARD, RM_DEAD };
+
+typedef struct {
+    int64_t rank, constraint_rank;
+    int64_t dense_rows, delayed_columns, nnz_r;
+    int threads; /* that the factorization asked for; fewer than the context's under a memory limit */
+    int64_t predicted_bytes; /* as rm_solver_predict gives them; 0 after rm_solver_restore */
+    double flops;
+    double condition;   /* estimate, for the scaled and weighted rows; NaN when the rank is 0 */
+    bool rank_doubtful; /* a pivot lay close to the tolerance */
+    bool has_q;
+} rm_solver_facts;
+
+enum { RM_ANSWER_GOOD, RM_ANSWER_DOUBTFUL, RM_ANSWER_UNTRUSTWORTHY };
+
+typedef struct {
+    int verdict;  /* RM_ANSWER_* */
+    double error; /* estimated relative error of x */
+    int steps;    /* corrections applied */
+} rm_quality;
+
+struct rm_basic {
+    rm_factor *factor;
+    rm_triangular r;
+    uint8_t *kind; /* per place: RM_SOFT, RM_HARD or RM_DEAD */
+    int32_t hard, dead;
+    int32_t *hard_place, *dead_place; /* ascending */
+    rm_dense_rows dense;
+    rm_conflict conflict;
+    rm_border border;
+    bool fragile; /* see check/fragile.c */
+    rm_solver_facts facts;
+};
+
+static inline int32_t rm_nullity(const rm_basic *basic)
+{
+    return basic->dead - basic->border.revived;
+}
+
+static inline double rm_scale_at(const rm_basic *basic, int64_t place)
+{
+    return basic->factor->scale[basic->factor->order[place]];
+}
+
+/* Stages 1 to 4, with weight classes that span `class_spread` powers of two. `again` is set when the rows did
+ * not confirm the rank and narrower classes might find another. Each of these three leaves NULL after a
+ * failure. */
+int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
+                    int class_spread, rm_basic **basic, bool *again);
+/* Stages 2 and 4 on a factor of these rows, which it takes over even when it fails. */
+int rm_basic_restore(const rm_context *context, const rm_rows *rows, rm_factor *factor, rm_basic **basic);
+/* Analyzes and factors a problem that the solver sets itself, under rm_inner_context. */
+int rm_basic_of_inner_rows(const rm_context *inner, const rm_rows *rows, int class_spread, rm_basic **basic);
+rm_context rm_inner_context(const rm_context *context, int ordering);
+void rm_basic_free(const rm_context *context, rm_basic *basic);
+
+/* x = Qxx x, for the cofactor matrix Qxx of the basic solution, which is zero at the dead places that are not
+ * revived. The caller's Qxx is unit[0]^2 scale Qxx scale, taken through the least-norm projection. */
+int rm_apply_qxx(const rm_context *context, const rm_basic *basic, int32_t sides, double *x);
+
+/* Completes vectors that are given at the dead places, and zero elsewhere, to null vectors of all rows. */
+int rm_complete_null_vectors(const rm_context *context, const rm_basic *basic, int32_t count, double *x);
+
+#endif

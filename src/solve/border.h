@@ -1,0 +1,70 @@
+/* Björck's stages 2 and 4: the dense rows, and the small problem in which they meet R. */
+#ifndef RM_BORDER_H
+#define RM_BORDER_H
+
+#include "problem/rows.h"
+#include "solve/tall.h"
+
+typedef struct rm_basic rm_basic;
+
+/* The dense rows that take part, constraints first. Each is used with length 1; `length` is its true one. */
+typedef struct {
+    int32_t count, constraints;
+    int32_t *row;
+    double *length;
+    bool shaken; /* their last bits are changed, to test whether that matters */
+} rm_dense_rows;
+
+/* Björck's stage 2. If dense constraints depend on the others, `misfit` is an orthonormal basis of the
+ * weighted misfits that no x can remove: a row per hard place, then one per dense constraint. */
+typedef struct {
+    int32_t independent;
+    int32_t *pivot; /* per dense constraint: negative if the others and the sparse ones imply its row */
+    rm_tall misfit;
+} rm_conflict;
+
+/* Björck's stage 4. With u = R x, the sparse equations are u = c at the soft places, and the dense rows are
+ * H u = b. They can move u only along the few columns of H^T, so all comes down to a small dense problem.
+ * Its unknowns are the coordinates of u in `span`, and u itself at the places listed in `place`:
+ * - the weak places, whose columns of H are the largest. There u may be tiny beside c, and would be lost as
+ *   a sum of c and a step;
+ * - the revived ones, dead places that the dense rows determine.
+ * Its rows are the independent dense constraints, the dense equations, and u = c for all but the revived. */
+typedef struct {
+    int32_t hard, rows; /* dense rows in the small problem */
+    int32_t *dense;     /* their numbers in rm_dense_rows */
+    rm_tall span;       /* a row per place; zero but at the soft places that are not weak */
+    int32_t weak, revived;
+    int32_t *place;
+    int32_t unknowns; /* span.columns + weak + revived */
+    double *gain;     /* unknowns by (rows + unknowns - revived) */
+    rm_tall coupling; /* dead places by revived: a null vector w has coupling^T w = 0 at the dead places */
+} rm_border;
+
+/* dense_rows.c */
+int rm_dense_rows_find(const rm_context *context, const rm_rows *rows, rm_basic *basic);
+/* H^T = R^-T D^T for the dense rows D. If there are dead places or dense constraints, `worth` receives for
+ * each place the factor that makes the rounding errors of H^T alike, and zero for a hard place. The caller
+ * frees h->value. */
+int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_basic *basic, rm_tall *h,
+                            double *worth);
+
+/* conflict.c */
+/* `worth` has room for one more entry per dense constraint. */
+int rm_conflict_find(const rm_context *context, rm_basic *basic, rm_tall h, double *worth);
+/* Given c at the hard places and the dense constraints' weighted right-hand sides in `dense`, makes c
+ * attainable, and replaces `dense` by what must be added to it for the same end. */
+int rm_conflict_resolve(const rm_context *context, const rm_basic *basic, int32_t sides, double *c,
+                        double *dense);
+
+/* border.c: the conflict and the border */
+int rm_border_build(const rm_context *context, const rm_rows *rows, rm_basic *basic);
+void rm_border_release(const rm_context *context, rm_basic *basic);
+/* border_solve.c: both leave u = R x, zero at the hard places. `dense` holds the dense rows' weighted
+ * right-hand sides, or is NULL for zeros. The first takes c in u; the second takes R^-T A^T b. */
+int rm_border_solve(const rm_context *context, const rm_basic *basic, int32_t sides, const double *dense,
+                    double *u);
+int rm_border_solve_normal(const rm_context *context, const rm_basic *basic, int32_t sides,
+                           const double *dense, double *u);
+
+#endif

@@ -1,0 +1,58 @@
+/* The memory that factoring and solving will need. */
+#include "solve/predict.h"
+
+#include "problem/pass.h"
+
+/* The most that the stages after the factorization hold at once beside the factor, for a full rank. */
+static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                             const rm_scales *scales)
+{
+    const int64_t n = plan->columns, p = plan->dense_count, sides = rows->sides, real = sizeof(double);
+    const int64_t gradients = 2 * n * rm_pass_chunks(rows), forward = n * context->threads / 2 + n / 4;
+    int64_t residuals = gradients > forward ? gradients : forward;
+    if (rm_scales_are_stiff(scales) || context->options.keep_q)
+        residuals = residuals > 2 * (int64_t)rows->count ? residuals : 2 * (int64_t)rows->count;
+    const int64_t solving = n + (n * (rows->constraints ? 5 : 4) + residuals) * sides;
+    const int64_t transforming =
+        p ? forward + 3 * n + n * (rows->constraints < p ? rows->constraints : p) : 0;
+    const int64_t border = p ? n * (p + RM_PROBES) + 40 * p * p : 0;
+    return ((solving > transforming ? solving : transforming) + border) * real + n +
+           rows->constraints * (int64_t)sizeof(int32_t) + RM_FEW_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
+}
+
+static int64_t scales_bytes(const rm_rows *rows, const rm_scales *scales)
+{
+    return rows->columns * (int64_t)sizeof *scales->column + (scales->weight_class ? rows->count : 0);
+}
+
+int64_t rm_total_bytes(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                       const rm_scales *scales, rm_factor_needs needs)
+{
+    /* The headers of some sixty blocks, and the small arrays that are not counted one by one. */
+    const int64_t small_blocks = (64 + 4 * (int64_t)needs.threads) * RM_BLOCK_OVERHEAD;
+    const int64_t factoring = needs.peak_bytes + scales_bytes(rows, scales);
+    const int64_t solving = needs.kept_bytes + solving_bytes(context, rows, plan, scales);
+    const int64_t larger = factoring > solving ? factoring : solving;
+    return larger + larger / 64 + small_blocks;
+}
+
+int64_t rm_factor_budget(const rm_rows *rows, const rm_scales *scales, int64_t budget)
+{
+    const int64_t left = budget - budget / 32 - scales_bytes(rows, scales);
+    return budget == 0 ? 0 : left > 0 ? left : 1;
+}
+
+int rm_solver_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
+                      int64_t *bytes)
+{
+    rm_scales scales;
+    rm_factor_needs needs;
+    int status = rm_scales_find(context, rows, RM_WIDE_CLASS, &scales);
+    if (!status)
+        status =
+            rm_factor_predict(context, rows, plan, &scales, rm_factor_budget(rows, &scales, budget), &needs);
+    if (!status)
+        *bytes = rm_total_bytes(context, rows, plan, &scales, needs);
+    rm_scales_release(context, &scales);
+    return status;
+}
