@@ -4,11 +4,6 @@
 #include "analyze/tree/draft.h"
 #include "base/scratch.h"
 
-/* A smaller graph stays in the cache under any numbering. */
-enum { RENUMBERED_SUPERVARIABLES = 10000 };
-/* With more columns, one serial minimum degree ordering takes longer than a dissection. */
-enum { PROBED_COLUMNS = 100000 };
-
 /* All that follows from one choice of dense rows, up to the elimination tree. */
 typedef struct {
     int32_t dense_limit;
@@ -35,7 +30,7 @@ static void rename_supervariables(rm_pattern *pattern, const int32_t *name)
 
 static int renumber_for_locality(const rm_context *context, elimination *e)
 {
-    if (e->graph.vertices < RENUMBERED_SUPERVARIABLES)
+    if (e->graph.vertices < RM_RENUMBERED_VERTICES)
         return 0;
     const int status = rm_graph_renumber(context, &e->graph, e->tree.order, e->tree.rank);
     if (!status)
@@ -116,7 +111,8 @@ static int choose_elimination(const rm_context *context, const rm_rows *rows, co
     int status = rm_dense_limit(context, rows, &e->dense_limit);
     if (status)
         return status;
-    const bool probing = context->options.ordering == RM_ORDERING_AUTO && rows->columns <= PROBED_COLUMNS &&
+    const bool probing = context->options.ordering == RM_ORDERING_AUTO &&
+                         rows->columns <= RM_PROBED_COLUMNS &&
                          rm_dense_is_in_doubt(context, rows, e->dense_limit);
     rm_context first = *context;
     first.options.ordering = probing ? RM_ORDERING_AMD : context->options.ordering;

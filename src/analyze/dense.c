@@ -3,28 +3,14 @@
  * an elimination tree. */
 #include "analyze/dense.h"
 
-enum {
-    LEAST_LENGTH = 32, /* no shorter row is ever dense */
-    OUTLIER_RATIO = 8  /* a row is suspected of tying parts together if so much longer than the mean */
-};
-
-/* A problem that costs less gets no dense rows: plain merging is the more direct method. */
-#define NEGLIGIBLE_FLOPS 1e9
-/* What a double of fresh memory is worth. */
-#define FLOPS_PER_ENTRY 100.0
-/* Merging rows takes about so many times the flops of a Cholesky factorization. */
-#define MERGE_FACTOR 3.0
-/* What ordering the columns once more is worth, per entry of the matrix. */
-#define ANALYSIS_FLOPS 1000.0
-
 static double dense_cost(double count, double columns, double entries_of_r)
 {
-    return count * (4 * entries_of_r + columns * (8 * count + 3 * FLOPS_PER_ENTRY));
+    return count * (4 * entries_of_r + columns * (8 * count + 3 * RM_FRESH_COST));
 }
 
 static double sparse_cost(double entries_of_r, double cholesky_flops)
 {
-    return entries_of_r * FLOPS_PER_ENTRY + cholesky_flops * MERGE_FACTOR;
+    return entries_of_r * RM_FRESH_COST + cholesky_flops * RM_MERGE_FACTOR;
 }
 
 static double clique_cost(double length)
@@ -46,7 +32,7 @@ int rm_dense_limit(const rm_context *context, const rm_rows *rows, int32_t *limi
 {
     const int64_t option = context->options.dense_rows;
     *limit = option >= 0 && option < rows->longest ? (int32_t)option : rows->longest;
-    if (option != RM_DENSE_AUTO || clique_cost(rows->longest) <= NEGLIGIBLE_FLOPS)
+    if (option != RM_DENSE_AUTO || clique_cost(rows->longest) <= RM_NEGLIGIBLE_FLOPS)
         return 0;
     int32_t dense, *count = count_lengths(context, rows, &dense);
     if (!count)
@@ -63,7 +49,7 @@ int rm_dense_limit(const rm_context *context, const rm_rows *rows, int32_t *limi
             least = cost;
             *limit = length;
         }
-        if (length < LEAST_LENGTH)
+        if (length < RM_LEAST_DENSE_LENGTH)
             break;
         dense += count[length];
         longer_entries += (double)count[length] * length;
@@ -74,8 +60,8 @@ int rm_dense_limit(const rm_context *context, const rm_rows *rows, int32_t *limi
 
 bool rm_dense_is_in_doubt(const rm_context *context, const rm_rows *rows, int32_t limit)
 {
-    return context->options.dense_rows == RM_DENSE_AUTO && limit >= LEAST_LENGTH &&
-           (double)limit * rows->count >= OUTLIER_RATIO * (double)rows->start[rows->count];
+    return context->options.dense_rows == RM_DENSE_AUTO && limit >= RM_LEAST_DENSE_LENGTH &&
+           (double)limit * rows->count >= RM_OUTLIER_RATIO * (double)rows->start[rows->count];
 }
 
 int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_tree *tree, int32_t limit,
@@ -83,9 +69,10 @@ int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_t
 {
     /* A second analysis is tried only if it could save at least half of the cost. */
     const double cost = sparse_cost(tree->entries, tree->flops);
-    const double budget = cost / 2 - ANALYSIS_FLOPS * (double)rows->start[rows->count];
+    const double budget = cost / 2 - RM_ANALYSIS_COST * (double)rows->start[rows->count];
     *proposal = limit;
-    if (context->options.dense_rows != RM_DENSE_AUTO || limit < LEAST_LENGTH || cost <= NEGLIGIBLE_FLOPS)
+    if (context->options.dense_rows != RM_DENSE_AUTO || limit < RM_LEAST_DENSE_LENGTH ||
+        cost <= RM_NEGLIGIBLE_FLOPS)
         return 0;
     int32_t dense, *count = count_lengths(context, rows, &dense);
     if (!count)
@@ -96,7 +83,7 @@ int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_t
         sparse += length > limit ? 0 : count[length];
         entries += length > limit ? 0 : (double)count[length] * length;
     }
-    for (int32_t length = limit; length >= LEAST_LENGTH; length--) {
+    for (int32_t length = limit; length >= RM_LEAST_DENSE_LENGTH; length--) {
         if (count[length] == 0)
             continue;
         dense += count[length];
@@ -104,7 +91,7 @@ int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_t
         entries -= (double)count[length] * length;
         if (dense_cost(dense, rows->columns, entries) > budget)
             break;
-        if (length * sparse >= OUTLIER_RATIO * entries)
+        if (length * sparse >= RM_OUTLIER_RATIO * entries)
             *proposal = length - 1;
     }
     rm_free(context, count);

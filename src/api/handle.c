@@ -6,10 +6,6 @@
 #include "base/progress.h"
 #include "base/trace.h"
 
-/* Below both of these, waking threads costs more than they save. */
-enum { SMALL_ENTRIES = 30000 };
-static const double small_flops = 2e7;
-
 const char *rowmerge_version(void)
 {
     return ROWMERGE_VERSION;
@@ -116,8 +112,8 @@ void rm_handle_size_team(rowmerge_problem *problem, int64_t entries)
     const rm_rows *rows = &problem->input.given.rows;
     const double sides = rows->sides > 1 ? rows->sides : 1;
     problem->context.small =
-        (double)(rows->start[rows->count] + rows->columns) * sides + (double)entries < SMALL_ENTRIES &&
-        (!problem->plan || problem->plan->total_flops < small_flops);
+        (double)(rows->start[rows->count] + rows->columns) * sides + (double)entries < RM_SMALL_ENTRIES &&
+        (!problem->plan || problem->plan->total_flops < RM_SMALL_FLOPS);
     problem->context.threads = rm_context_threads(&problem->context);
 }
 

@@ -51,6 +51,7 @@ void rm_handle_change(rowmerge_problem *problem, rm_change change)
 {
     const bool had_factor = rm_handle_stage(problem) >= ROWMERGE_STAGE_FACTORED;
     problem->state = next[problem->state][change];
+    RM_ASSERT(!had_factor || (problem->solver && problem->plan));
     if (had_factor && rm_handle_awaits_update(problem))
         problem->pending.factor = rm_solver_yield_factor(problem->solver);
     const int stage = rm_handle_stage(problem);

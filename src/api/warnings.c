@@ -138,14 +138,10 @@ static int warn_of_constraints(const rowmerge_problem *problem)
     return 0;
 }
 
-/* Decorrelation adds a light row to a heavy one, where it lies this far below the heavy row's own entries. If
- * other heavy rows then cancel those, it is known to the machine precision times the ratio at best. */
-static const double safe_block_ratio = 1e7;
-
 static void warn_of_block(const rowmerge_problem *problem)
 {
     const rm_input *input = &problem->input;
-    if (!(input->widest_ratio > safe_block_ratio))
+    if (!(input->widest_ratio > RM_SAFE_BLOCK_RATIO))
         return;
     const rm_members members =
         rm_members_of(&input->covariance, &input->covariance.block[input->widest_block]);

@@ -9,7 +9,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/assertion.h"
 #include "base/options.h"
+#include "base/tolerances.h"
+#include "base/tuning.h"
 #include "rowmerge.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 #include "base/keys.h"
 
-#include <stdlib.h>
+#include "base/tuning.h"
 
-enum { SHORT_LIST = 32 };
+#include <stdlib.h>
 
 static int compare(const void *a, const void *b)
 {
@@ -14,7 +14,7 @@ void rm_keys_sort(int32_t count, int64_t *key)
 {
     for (int32_t k = 1; k < count; k++) {
         const int64_t next = key[k];
-        if (count > SHORT_LIST && next < key[k - 1]) {
+        if (count > RM_SHORT_LIST && next < key[k - 1]) {
             qsort(key, (size_t)count, sizeof *key, compare);
             return;
         }

@@ -1,5 +1,6 @@
 librowmerge_core_la_SOURCES += \
   src/base/arena.h \
+  src/base/assertion.h \
   src/base/blas.c \
   src/base/blas.h \
   src/base/blas_blis.c \
@@ -31,5 +32,7 @@ librowmerge_core_la_SOURCES += \
   src/base/progress.h \
   src/base/scratch.h \
   src/base/tasks.h \
+  src/base/tolerances.h \
   src/base/topology.h \
-  src/base/trace.h
+  src/base/trace.h \
+  src/base/tuning.h

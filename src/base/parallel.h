@@ -4,11 +4,6 @@
 
 #include "base/context.h"
 
-/* Fewer steps than this take less time than waking a thread. */
-enum { RM_CHUNK_STEPS = 100000 };
-/* Elements of a vector that make a run of some 30 microseconds. */
-enum { RM_VECTOR_RUN = 1 << 14 };
-
 /* Runs body(data) once inside a team of at most `threads`, and waits for every OpenMP task it creates.
  * With threads <= 1 no team is opened and the body must create no tasks. Inside the body,
  * omp_get_thread_num() < threads. */

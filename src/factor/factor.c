@@ -9,12 +9,6 @@
 #include "factor/merge/merge.h"
 #include "factor/renumber.h"
 
-/* What remains of a dependent column is a few times 1e-16 of its size and growth. The default stays a
- * thousand times above that, and far below the 1e-10 of NIST's Filip, which has full rank. */
-static const double default_tolerance = 2e-13;
-/* Progress is reported about every 100 microseconds. */
-static const double progress_cost = 3e6;
-
 typedef struct {
     rm_job job;
     rm_layout layout;
@@ -40,7 +34,9 @@ static int merge_class(rm_front *front, rm_stack *stack)
         return ROWMERGE_OUT_OF_MEMORY;
     const bool tiled = front->large && rm_merge_is_tiled(context, rm_merge_flops(&staircase));
     merge.event = tiled ? rm_stretch_close(worker) : RM_NO_EVENT;
+    RM_ASSERT(rm_ascends(stack->lead, stack->rows, 0));
     stack->rows = rm_merge(context, &staircase, &merge);
+    RM_ASSERT(rm_ascends(stack->lead, stack->rows, 1));
     worker->flops += merge.flops;
     if (tiled)
         rm_stretch_resume(worker, merge.event);
@@ -71,6 +67,8 @@ static int factor_front(rm_worker *worker, int32_t number, char *room, int64_t r
         status = rm_front_choose_pivots(&front);
     if (!status)
         status = rm_front_keep(&front);
+
+    RM_ASSERT(status || job->plan->parent[number] >= 0 || front.pivots + front.dead == front.width);
     if (!status && job->plan->parent[number] >= 0)
         status = rm_front_hand_up(&front, room, room_bytes);
     return status;
@@ -84,8 +82,11 @@ static void begin_task(const factorization *f, int32_t task, rm_worker *worker, 
     const int32_t last = tasks->first[task + 1] - 1;
     worker->stack = worker->stack_top = f->pool + offset;
     worker->stack_end = worker->stack + memory->stack_bytes;
+    RM_ASSERT(memory->stack_bytes <= f->layout.work_bytes[task] &&
+              offset + f->layout.work_bytes[task] <= f->layout.pool);
     worker->r = f->job.factor->r_storage + memory[0].r_start;
     worker->r_end = f->job.factor->r_storage + memory[1].r_start;
+    RM_ASSERT(memory->room_start + memory->room_bytes <= f->layout.rooms);
     worker->event = (rm_event){.kind = rm_tasks_last_child(tasks, task) < 0 ? "subtree" : "front",
                                .front = last,
                                .rows = plan->height[last],
@@ -111,7 +112,7 @@ static int run_task(void *data, int32_t task, int worker_number, int64_t offset)
                               memory->room_bytes);
         rm_arena_release(context, &worker->work);
         unreported += rm_front_cost(f->job.plan, front);
-        if (!status && (unreported > progress_cost || front == last)) {
+        if (!status && (unreported > RM_PROGRESS_COST || front == last)) {
             status = rm_progress_advance(context, unreported / f->layout.cost);
             unreported = 0;
         }
@@ -227,7 +228,7 @@ static int start_factor(factorization *f)
     factor->sides = job->rows->sides;
     factor->supernodes = job->plan->fronts;
     factor->dense_count = job->plan->dense_count;
-    factor->tolerance = context->options.tolerance < 0 ? default_tolerance : context->options.tolerance;
+    factor->tolerance = context->options.tolerance < 0 ? RM_DEFAULT_TOLERANCE : context->options.tolerance;
     factor->margin = INFINITY;
     factor->stiff = rm_scales_are_stiff(job->scales);
     factor->stiff_constraints = job->scales->hard_classes > 1;
@@ -248,6 +249,8 @@ int rm_factor_create(const rm_context *context, const rm_rows *rows, const rm_pl
                      const rm_scales *scales, int64_t budget, rm_factor_needs *needs, rm_factor **factor)
 {
     factorization f = {.job = {context, rows, plan, .scales = scales}};
+
+    RM_ASSERT(rm_are_inverse(plan->order, plan->position, plan->columns));
     rm_trace_phase(context->trace, "layout");
     int status = rm_layout_create(context, rows, plan, scales, budget, &f.layout);
     if (!status)

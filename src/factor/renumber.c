@@ -6,8 +6,6 @@
 #include "base/parallel.h"
 #include "factor/stored_q.h"
 
-enum { SUPERNODES_PER_CHUNK = 1024 };
-
 typedef struct {
     rm_factor *factor;
     const rm_plan *plan;
@@ -24,7 +22,7 @@ static void number_supernodes(const renumbering *r)
         supernode->first = next;
         next += supernode->pivots + supernode->dead;
         r->factor->parent[b] = r->plan->parent[b];
-        r->chunk_start[b / SUPERNODES_PER_CHUNK + 1] = entries += supernode->width;
+        r->chunk_start[b / RM_ITEM_RUN + 1] = entries += supernode->width;
     }
 }
 
@@ -48,7 +46,7 @@ static int assign_places(void *data, rm_chunk chunk)
 static int copy_lists(void *data, rm_chunk chunk)
 {
     const renumbering *r = data;
-    int32_t *column = r->factor->column_storage + r->chunk_start[chunk.first / SUPERNODES_PER_CHUNK];
+    int32_t *column = r->factor->column_storage + r->chunk_start[chunk.first / RM_ITEM_RUN];
     for (rm_supernode *supernode = r->factor->supernode + chunk.first;
          supernode < r->factor->supernode + chunk.end; supernode++) {
         for (int32_t j = 0; j < supernode->width; j++)
@@ -73,8 +71,7 @@ int rm_permute(const rm_context *context, const int32_t *place, int64_t n, size_
 
 int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor *factor)
 {
-    const int64_t n = factor->columns,
-                  chunks = ((int64_t)factor->supernodes + SUPERNODES_PER_CHUNK - 1) / SUPERNODES_PER_CHUNK;
+    const int64_t n = factor->columns, chunks = ((int64_t)factor->supernodes + RM_ITEM_RUN - 1) / RM_ITEM_RUN;
     int status = ROWMERGE_OUT_OF_MEMORY;
     int32_t *place = rm_allocate(context, n, sizeof *place);
     int64_t *chunk_start = rm_allocate_zeroed(context, chunks + 1, sizeof *chunk_start);
@@ -88,7 +85,7 @@ int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor
     for (int32_t k = 0; k < factor->dense_count; k++)
         factor->dense_row[k] = plan->dense_row[k];
     number_supernodes(&r);
-    rm_parallel_for(context, (rm_loop){factor->supernodes, SUPERNODES_PER_CHUNK, assign_places, .data = &r});
+    rm_parallel_for(context, (rm_loop){factor->supernodes, RM_ITEM_RUN, assign_places, .data = &r});
     if (r.moved &&
         (rm_permute(context, place, n, (size_t)factor->sides * sizeof *factor->c, factor->c) ||
          (factor->stored_q && rm_permute(context, place, n, sizeof(int32_t), factor->stored_q->pivot_slot))))
@@ -96,7 +93,7 @@ int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor
     factor->column_storage = rm_allocate(context, chunk_start[chunks], sizeof *factor->column_storage);
     if (!factor->column_storage)
         goto done;
-    rm_parallel_for(context, (rm_loop){factor->supernodes, SUPERNODES_PER_CHUNK, copy_lists, .data = &r});
+    rm_parallel_for(context, (rm_loop){factor->supernodes, RM_ITEM_RUN, copy_lists, .data = &r});
     status = 0;
 done:
     rm_free(context, place);

@@ -14,10 +14,6 @@
 
 enum { RM_KIND_CLASSES = 8, RM_MOST_CLASSES = 2 * RM_KIND_CLASSES, RM_NO_CLASS = 255 };
 
-/* Powers of two between the largest and the smallest row of a class: usual, and when the rank was in doubt.
- */
-enum { RM_WIDE_CLASS = 16, RM_NARROW_CLASS = 3 };
-
 typedef struct {
     double *column;
     double unit[2]; /* for equations and for constraints: the heaviest entry comes out near 1 */

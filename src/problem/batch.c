@@ -6,8 +6,6 @@
 
 #include "base/parallel.h"
 
-enum { SHORT_ROW = 32 };
-
 int rm_batch_allocate(const rm_context *context, int32_t rows, int64_t entries, rm_batch *batch)
 {
     *batch = (rm_batch){.rows = rows};
@@ -62,7 +60,7 @@ static void sift_down(line row, int64_t top, int64_t count)
 
 static void sort(line row, int64_t count)
 {
-    if (count <= SHORT_ROW) {
+    if (count <= RM_SHORT_LIST) {
         for (int64_t i = 1; i < count; i++)
             for (int64_t k = i; k > 0 && precedes(row, k, k - 1); k--)
                 exchange(row, k, k - 1);

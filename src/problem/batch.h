@@ -60,9 +60,6 @@ static inline rm_row rm_batch_row(const rm_batch *batch, int32_t i)
     return (rm_row){(int32_t)(batch->start[i + 1] - start), batch->column + start, batch->value + start};
 }
 
-/* Rows are shared among threads in chunks of this many. */
-enum { RM_CHUNK_ROWS = 8192 };
-
 static inline int64_t rm_row_chunks(int64_t rows)
 {
     return (rows + RM_CHUNK_ROWS - 1) / RM_CHUNK_ROWS;

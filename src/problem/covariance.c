@@ -8,10 +8,6 @@
 
 #include "base/memory.h"
 
-/* The two triangles may differ by this share of sqrt(variance_i variance_j), as after printing or inverting.
- */
-static const double symmetry_tolerance = 1e-8;
-
 void rm_covariance_release(const rm_context *context, rm_covariance *covariance)
 {
     rm_free(context, covariance->block);
@@ -198,7 +194,7 @@ static int gather_block(const rm_context *context, const rm_batch *matrix, rm_me
             const int32_t j = position[row.column[k]];
             double *entry = &lower[j < i ? rm_lower_offset(i, j) : rm_lower_offset(j, i)];
             const double scale = sqrt(lower[rm_lower_offset(i, i)]) * sqrt(lower[rm_lower_offset(j, j)]);
-            if (fabs(*entry - row.value[k]) > symmetry_tolerance * scale)
+            if (fabs(*entry - row.value[k]) > RM_SYMMETRY_TOLERANCE * scale)
                 return fail_block(context, members, "is not symmetric");
             *entry = row.value[k];
         }

@@ -7,9 +7,6 @@
 #include "base/parallel.h"
 #include "problem/batch.h"
 
-/* Each band of rows reads all the entries, so more bands than this gain nothing. */
-enum { MOST_BANDS = 8 };
-
 int rm_check_offsets(const rm_context *context, const int64_t *start, int64_t lines, int64_t *count)
 {
     const int64_t base = context->options.index_base;
@@ -147,7 +144,7 @@ static int scatter_band(void *data, rm_chunk chunk)
 static void gather_by_rows(conversion *job)
 {
     const int threads = job->context->threads;
-    job->bands = threads < MOST_BANDS ? threads : MOST_BANDS;
+    job->bands = threads < RM_FEW_CHUNKS ? threads : RM_FEW_CHUNKS;
     rm_parallel_for(job->context, (rm_loop){job->bands, 1, count_band, .data = job});
     int64_t *start = job->batch->start;
     int64_t total = 0;

@@ -1,8 +1,5 @@
 #include "problem/pass.h"
 
-/* A chunk has at least this many entries, and this many for each column. */
-enum { LEAST_ENTRIES = 100000, LEAST_PER_COLUMN = 2 };
-
 typedef struct {
     const rm_rows *rows;
     int32_t chunks;
@@ -13,7 +10,7 @@ typedef struct {
 int32_t rm_pass_chunks(const rm_rows *rows)
 {
     const int64_t entries = rows->start[rows->count];
-    const int64_t least = LEAST_ENTRIES + (int64_t)LEAST_PER_COLUMN * rows->columns;
+    const int64_t least = RM_CHUNK_STEPS + (int64_t)2 * rows->columns;
     int32_t chunks = 1;
     while (chunks < RM_FEW_CHUNKS && entries >= 2 * least * chunks)
         chunks *= 2;

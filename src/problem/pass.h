@@ -5,9 +5,6 @@
 #include "base/parallel.h"
 #include "problem/rows.h"
 
-/* Few enough that a vector of sums per chunk stays small beside the rows. */
-enum { RM_FEW_CHUNKS = 8, RM_MANY_CHUNKS = 64 };
-
 /* For sums, which are kept per chunk so that their order is fixed: at most RM_FEW_CHUNKS. */
 int32_t rm_pass_chunks(const rm_rows *rows);
 

@@ -51,7 +51,6 @@ typedef struct {
 
 /* Keeps two workers' sums off one cache line. */
 enum { PADDING = 8 };
-enum { LOOK_AHEAD = 48 };
 
 static int run(const rm_context *context, pass *job, int32_t count, rm_loop_body *body)
 {
@@ -97,7 +96,7 @@ static bool add_plain_squares(const pass *job, int32_t first, int32_t end, squar
     for (int32_t i = first; i < end; i++) {
         wide r = -rows.rhs[i];
         for (int64_t k = rows.start[i]; k < rows.start[i + 1]; k++) {
-            __builtin_prefetch(x + rows.column[k + LOOK_AHEAD < last ? k + LOOK_AHEAD : last]);
+            __builtin_prefetch(x + rows.column[k + RM_ENTRIES_AHEAD < last ? k + RM_ENTRIES_AHEAD : last]);
             r += (wide)rows.value[k] * x[rows.column[k]];
         }
         const double weighted = rm_rows_root_weight(&rows, i) * (double)r;

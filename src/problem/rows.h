@@ -63,12 +63,12 @@ static inline int32_t rm_row_lead(rm_row row, const int32_t *place, int32_t limi
 __attribute__((always_inline)) static inline void rm_rows_fetch_ahead(const rm_rows *rows, rm_row row,
                                                                       const void *array, size_t size)
 {
-    enum { AHEAD = 48, CACHED_BYTES = 1 << 20 };
+    enum { CACHED_BYTES = 1 << 20 };
     if (rows->spool || (size_t)rows->columns * size < CACHED_BYTES ||
-        row.column - rows->column + row.count + AHEAD > rows->start[rows->count])
+        row.column - rows->column + row.count + RM_ENTRIES_AHEAD > rows->start[rows->count])
         return;
     for (int32_t k = 0; k < row.count; k++)
-        __builtin_prefetch((const char *)array + (size_t)row.column[k + AHEAD] * size);
+        __builtin_prefetch((const char *)array + (size_t)row.column[k + RM_ENTRIES_AHEAD] * size);
 }
 
 static inline double rm_rows_root_weight(const rm_rows *rows, int32_t i)

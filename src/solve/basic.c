@@ -7,9 +7,6 @@
 #include "solve/check.h"
 #include "solve/predict.h"
 
-/* The rank is in doubt when a pivot was accepted within this factor of its threshold. */
-static const double doubtful_margin = 10;
-
 static int classify_places(const rm_context *context, rm_basic *basic)
 {
     const rm_factor *factor = basic->factor;
@@ -36,6 +33,8 @@ static int classify_places(const rm_context *context, rm_basic *basic)
 static void gather_facts(rm_basic *basic, bool confirmed)
 {
     const rm_factor *factor = basic->factor;
+    RM_ASSERT(basic->border.revived <= basic->dead &&
+              basic->conflict.independent <= basic->dense.constraints);
     basic->facts = (rm_solver_facts){.rank = factor->columns - rm_nullity(basic),
                                      .constraint_rank = basic->hard + basic->conflict.independent,
                                      .dense_rows = factor->dense_count,
@@ -43,7 +42,7 @@ static void gather_facts(rm_basic *basic, bool confirmed)
                                      .nnz_r = basic->r.entries,
                                      .threads = 1,
                                      .flops = factor->flops,
-                                     .rank_doubtful = !confirmed || factor->margin < doubtful_margin,
+                                     .rank_doubtful = !confirmed || factor->margin < RM_DOUBTFUL_MARGIN,
                                      .has_q = factor->stored_q != NULL};
 }
 

@@ -7,21 +7,10 @@
 
 /* Random vectors per test; all of them would have to be small by chance for a miss. */
 enum { TRIALS = 2 };
-/* Below this share of a random vector's largest entry, an entry is taken for rounding. */
-static const double least_share = 1e-9;
-/* Beyond this, data that were rounded to nine digits decide no digit of x. */
-static const double ill_condition = 1e9;
 /* A null vector is local if it moves no more than one in so many unknowns. */
 enum { LOCAL_RATIO = 4 };
 /* The dead places near a root are tried singly if that visits no more entries of R than this. */
 enum { MOST_VISITS = 1 << 22 };
-/* Rounding explains a misfit up to this share of the terms that the constraint would have if each scaled
- * unknown were as large as the largest. With geocentric coordinates that is about a micrometre. */
-static const double rounding_share = 1e-13;
-/* So does this multiple of the error of x, in the largest of those terms. */
-static const double error_margin = 4;
-/* A misfit this many times larger stands without a known dependence behind it. */
-static const double wide_margin = 1e3;
 
 int rm_basic_null_space(const rm_context *context, const rm_basic *basic, double *basis)
 {
@@ -52,7 +41,7 @@ static int flag_moved(const rm_context *context, const rm_basic *basic, const in
     for (int64_t k = 0; k < seeds * TRIALS; k++)
         v[(int64_t)seed[k / TRIALS] * TRIALS + k % TRIALS] = rm_scatter((uint64_t)k);
     const int status = rm_complete_null_vectors(context, basic, TRIALS, v);
-    const double threshold = least_share * rm_largest(n * TRIALS, v);
+    const double threshold = RM_MOVED_SHARE * rm_largest(n * TRIALS, v);
     int64_t moved = 0;
     for (int64_t j = 0; j < n && most < n; j++)
         moved += rm_largest(TRIALS, v + j * TRIALS) > threshold;
@@ -113,7 +102,7 @@ int32_t rm_basic_parts(const rm_basic *basic)
 
 bool rm_basic_is_ill_conditioned(const rm_basic *basic)
 {
-    return !basic->factor->stiff && basic->facts.condition > ill_condition;
+    return !basic->factor->stiff && basic->facts.condition > RM_ILL_CONDITION;
 }
 
 static bool is_active_constraint(const rm_rows *rows, int32_t i)
@@ -175,7 +164,7 @@ int rm_factor_constraints_alone(const rm_context *context, const rm_factor *fact
     if (!status)
         status = rm_checked_solve(&inner, basic, (rm_projector){0}, (rm_sides){&alone, .sides = TRIALS}, x,
                                   &quality);
-    const double threshold = status ? 0 : least_share * rm_larger(1, 1e-4 * rm_largest(length, x));
+    const double threshold = status ? 0 : RM_MOVED_SHARE * rm_larger(1, 1e-4 * rm_largest(length, x));
     for (int32_t i = 0, k = 0; i < rows->count && !status; i++)
         if (is_active_constraint(rows, i))
             flags[i] = is_missed(&alone, k++, x, threshold);
@@ -199,10 +188,10 @@ static void judge_side(const rm_rows *rows, const double *scale, const double *x
         for (int32_t k = 0; k < row.count; k++)
             length += fabs(row.value[k]) * scale[row.column[k]];
         const double share =
-            rm_larger(rounding_share * length, error_margin * error * rm_scaled_size(row, scale));
+            rm_larger(RM_ROUNDING_SHARE * length, RM_MISFIT_MARGIN * error * rm_scaled_size(row, scale));
         const double size = fabs(*residual++), explained = share * largest;
         *missed++ |=
-            (size > explained ? RM_MISSED : 0) | (size > wide_margin * explained ? RM_MISSED_WIDELY : 0);
+            (size > explained ? RM_MISSED : 0) | (size > RM_WIDE_MISFIT * explained ? RM_MISSED_WIDELY : 0);
     }
 }
 

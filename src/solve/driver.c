@@ -15,9 +15,6 @@
 #include "base/trace.h"
 #include "solve/diagnose.h"
 
-/* Up to this many unknowns a full R takes a few seconds at most, and is the remedy for fragile dense rows. */
-enum { MOST_DENSE_COLUMNS = 3000 };
-
 /* The factorization that keeps Q, made when a solve first needs it. */
 struct rm_reserve {
     pthread_mutex_t lock;
@@ -100,7 +97,7 @@ int rm_solver_create(const rm_context *context, rm_setup setup, rm_solver **solv
     int status = factor_until_confirmed(context, setup, &basic);
     if (!status)
         status = complete(context, setup.rows, basic, solver);
-    if (status || !basic->fragile || setup.rows->columns > MOST_DENSE_COLUMNS)
+    if (status || !basic->fragile || setup.rows->columns > RM_MOST_DENSE_COLUMNS)
         return status;
     rm_solver_free(context, *solver); /* retry 3 */
     *solver = NULL;

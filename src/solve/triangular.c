@@ -5,11 +5,6 @@
 #include "base/crowding.h"
 #include "kernels.h"
 
-/* Costs are in entries of R. A task is about 50 microseconds or more. */
-enum { COST_PER_COLUMN = 4, COST_PER_SUPERNODE = 30, LEAST_TASK = 60000, MOST_SUBTREES = 256 };
-/* A thread is worth waking for this many entries times sides. */
-enum { WORK_PER_THREAD = 250000 };
-static const double seconds_per_entry = 5e-10;
 enum { SUPERNODES_AHEAD = 3, INDICES_PER_LINE = 16 };
 
 typedef struct {
@@ -38,14 +33,17 @@ int rm_triangular_init(const rm_context *context, const rm_factor *factor, rm_tr
     for (int32_t b = 0; b < factor->supernodes; b++) {
         const rm_supernode *supernode = &factor->supernode[b];
         const int64_t entries = rm_packed_offset(supernode->pivots, supernode->width);
-        total += cost[b] =
-            entries ? (double)entries + (double)COST_PER_COLUMN * supernode->width + COST_PER_SUPERNODE : 1;
+        total += cost[b] = entries ? (double)entries * RM_SOLVE_COST +
+                                         (double)RM_GATHER_COST * supernode->width + RM_VISIT_COST
+                                   : RM_SOLVE_COST;
+        RM_ASSERT(supernode->pivots + supernode->dead <= supernode->width &&
+                  (supernode->pivots == 0 || supernode->column[0] == supernode->first));
         r->entries += entries;
         r->widest = supernode->width > r->widest ? supernode->width : r->widest;
     }
-    const double grain = context->options.task_flops          ? (double)context->options.task_flops
-                         : total / MOST_SUBTREES > LEAST_TASK ? total / MOST_SUBTREES
-                                                              : LEAST_TASK;
+    const double grain = context->options.task_flops                     ? (double)context->options.task_flops
+                         : total / RM_MOST_SUBTREES > RM_SOLVE_TASK_COST ? total / RM_MOST_SUBTREES
+                                                                         : RM_SOLVE_TASK_COST;
     const int status = rm_tasks_split(context, factor->supernodes, factor->parent, cost, grain, &r->tasks);
     rm_free(context, cost);
     if (status)
@@ -165,10 +163,10 @@ static int forward_task(void *data, int32_t task, int worker, int64_t offset)
 
 static int64_t choose_threads(const rm_context *context, const sweep *s)
 {
-    const int64_t per_thread = context->options.task_flops ? context->options.task_flops : WORK_PER_THREAD;
-    const int64_t work = s->r->entries * s->sides;
+    const int64_t per_thread = context->options.task_flops ? context->options.task_flops : RM_THREAD_COST;
+    const int64_t work = s->r->entries * s->sides * RM_SOLVE_COST;
     const int64_t threads = rm_least(rm_least(work / per_thread, s->r->tasks.count), context->threads);
-    const double seconds = seconds_per_entry * (double)work;
+    const double seconds = RM_SECONDS_PER_FLOP * (double)work;
     if (threads <= 1)
         return 1;
     if (seconds >= rm_crowding_patience(context))

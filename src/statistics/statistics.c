@@ -4,9 +4,6 @@
 #include "base/numbers.h"
 #include "statistics/state.h"
 
-/* The errors of a well-posed network's sums grow with its size, and so does the cost of avoiding them. */
-static const double tolerance_per_unknown = 1024 * DBL_EPSILON, largest_tolerance = 1e-7;
-
 static int mark_places(const rm_context *context, rm_statistics *statistics)
 {
     const rm_basic *basic = statistics->basic;
@@ -33,7 +30,8 @@ int rm_statistics_create(const rm_context *context, const rm_null_space *null, r
         return ROWMERGE_OUT_OF_MEMORY;
     const rm_basic *basic = made->basic = null->basic;
     made->null = null;
-    made->tolerance = rm_smaller(tolerance_per_unknown * (basic->factor->columns + 1), largest_tolerance);
+    made->tolerance =
+        rm_smaller(RM_SUM_ERROR_PER_UNKNOWN * (basic->factor->columns + 1), RM_LARGEST_SUM_ERROR);
     int status = mark_places(context, made);
     if (!status)
         status = rm_low_rank_build(context, made);

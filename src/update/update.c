@@ -8,21 +8,6 @@
 #include "kernels.h"
 #include "solve/basic.h"
 
-/* R's error is measured when it may have grown this much, when a row of less redundancy has left, and after
- * every so many rows. It may be this many times that of a fresh factor. */
-static const double unmeasured_error_growth = 1e4, safe_redundancy = 1e-2, most_error_growth = 300;
-enum { ROWS_PER_MEASUREMENT = 1024 };
-/* Beyond this condition a row's redundancy is too uncertain to withdraw it. Up to a tenth of it the old
- * estimate is kept. */
-static const double hard_condition = 1e7;
-/* The pivots need no test while their least margin is known to exceed this. */
-static const double safe_margin = 1e3;
-/* Ten times the growth that one pivot of a fresh factorization may cause. */
-static const double most_growth = 1e5;
-/* What a row leaves in a dead column is rounding up to this share of its growth, and a tenth of a tolerance.
- */
-static const double rounding_share = 1e-13;
-
 rm_factor *rm_solver_yield_factor(rm_solver *solver)
 {
     const rm_solver_facts facts = rm_solver_describe(solver);
@@ -47,7 +32,7 @@ static bool has_sound_pivots(const rm_context *context, rm_factor *factor, const
                              const double *z, const double *dropped)
 {
     const double size = rm_larger(factor->largest, 1);
-    const double limit = dropped || factor->dense_count > 0 ? most_growth : INFINITY;
+    const double limit = dropped || factor->dense_count > 0 ? RM_UPDATED_GROWTH : INFINITY;
     for (int32_t j = supernode->hard; j < supernode->pivots + supernode->dead; j++) {
         const int64_t place = supernode->first + j, column = factor->order[place];
         const double pivot =
@@ -60,7 +45,7 @@ static bool has_sound_pivots(const rm_context *context, rm_factor *factor, const
             factor->margin =
                 rm_smaller(factor->margin, pivot / rm_larger(factor->tolerance * size * growth, absolute));
         else if (!dropped ||
-                 !(dropped[column] <= rm_smaller(rounding_share, factor->tolerance / 10) * size * growth))
+                 !(dropped[column] <= rm_smaller(RM_ROUNDING_SHARE, factor->tolerance / 10) * size * growth))
             return false;
     }
     return true;
@@ -93,7 +78,7 @@ static bool has_safe_margin(const rm_context *context, const rm_factor *factor)
 {
     return context->options.absolute_tolerance == 0 &&
            factor->margin >
-               safe_margin * sqrt(factor->columns * factor->history.error_growth) * factor->largest;
+               RM_SAFE_MARGIN * sqrt(factor->columns * factor->history.error_growth) * factor->largest;
 }
 
 /* product += A^T A x for the scaled sparse equations, by column. */
@@ -155,7 +140,7 @@ static int measure_error(const rm_context *context, const rm_rows *rows, const r
     rm_free(context, u);
     const double fresh = DBL_EPSILON * rm_larger(10, basic->facts.condition);
     factor->history.error_growth = rm_larger(error / fresh, 1);
-    return status || factor->history.error_growth <= most_error_growth ? status : RM_REFACTOR;
+    return status || factor->history.error_growth <= RM_MOST_ERROR_GROWTH ? status : RM_REFACTOR;
 }
 
 /* Updates only raise factor->largest, though rows that leave may have taken the largest entries along. */
@@ -180,11 +165,11 @@ static bool record(rm_factor *factor, const rm_changes *changes, const rm_update
     history->rows +=
         changes->rows->count - changes->first_new + changes->leaving_count - changes->entering_count;
     history->error_growth = rm_larger(history->error_growth, 1) * outcome->error_growth;
-    const bool due = history->error_growth > unmeasured_error_growth ||
-                     outcome->redundancy < safe_redundancy ||
-                     history->rows / ROWS_PER_MEASUREMENT > before / ROWS_PER_MEASUREMENT;
+    const bool due = history->error_growth > RM_UNMEASURED_ERROR_GROWTH ||
+                     outcome->redundancy < RM_SAFE_REDUNDANCY ||
+                     history->rows / RM_ROWS_PER_MEASUREMENT > before / RM_ROWS_PER_MEASUREMENT;
     const bool kept =
-        !due && !outcome->dense_changed && largest_before > 0 && history->condition < hard_condition / 10;
+        !due && !outcome->dense_changed && largest_before > 0 && history->condition < RM_HARD_CONDITION / 10;
     history->condition = kept ? history->condition * (factor->largest / largest_before) : 0;
     return due;
 }
@@ -195,7 +180,7 @@ int rm_solver_update(const rm_context *context, rm_factor *factor, const rm_chan
     const double largest = factor->largest, condition = factor->history.condition;
     rm_update_outcome outcome = {0};
     *solver = NULL;
-    int status = changes->leaving_count > 0 && condition > hard_condition
+    int status = changes->leaving_count > 0 && condition > RM_HARD_CONDITION
                      ? RM_REFACTOR
                      : rm_factor_update(context, factor, changes, &outcome);
     const bool due = !status && record(factor, changes, &outcome, largest);

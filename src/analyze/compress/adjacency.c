@@ -9,13 +9,7 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 
-enum {
-    SPARE_ROOM = 1024,    /* beyond an entry per link, so that the lists of short rows seldom grow */
-    PENDING = 128,        /* links filed at once */
-    MOST_SHARES = 4,      /* each needs a cursor per supervariable */
-    MOST_CHUNKS = 8,      /* each needs a mark per supervariable */
-    LEAST_BATCH = 1 << 16 /* entries */
-};
+enum { SPARE_ROOM = 1024, PENDING = 128, MOST_SHARES = 4, LEAST_BATCH = 1 << 16 };
 
 typedef struct {
     const rm_context *context;
@@ -27,7 +21,7 @@ typedef struct {
     int32_t *link;
     int32_t *marks; /* per worker and supervariable */
     int chunks;
-    int32_t *lists[MOST_CHUNKS];
+    int32_t *lists[RM_FEW_CHUNKS];
     rm_graph *graph;
 } builder;
 
@@ -115,7 +109,7 @@ static int32_t gather(const builder *b, int32_t v, int32_t *mark, int32_t *out)
         for (int64_t e = b->earlier->start[v]; e < b->earlier->start[v + 1]; e++)
             count = add_neighbour(b->earlier->adjacent[e], stamp, mark, out, count);
     for (int64_t e = v > 0 ? end[v - 1] : 0; e < end[v] && count < pattern->supervariables - 1; e++) {
-        const int32_t soon = e + RM_LOOK_AHEAD < all ? b->link[e + RM_LOOK_AHEAD] : 0;
+        const int32_t soon = e + RM_LISTS_AHEAD < all ? b->link[e + RM_LISTS_AHEAD] : 0;
         __builtin_prefetch(soon < 0 ? pattern->rows->column + pattern->rows->start[~soon] : mark + soon);
         if (b->link[e] >= 0) {
             count = add_neighbour(b->link[e], stamp, mark, out, count);
@@ -184,7 +178,7 @@ static int build(const rm_context *context, const rm_pattern *pattern, const rm_
     *graph = (rm_graph){.vertices = pattern->supervariables};
     rm_scratch scratch = {.context = context};
     builder b = {.context = context, .pattern = pattern, .earlier = earlier, .graph = graph};
-    b.chunks = rm_chunk_count(pattern->rows->start[pattern->rows->count], MOST_CHUNKS);
+    b.chunks = rm_chunk_count(pattern->rows->start[pattern->rows->count], RM_FEW_CHUNKS);
     b.shares = b.chunks < context->threads ? b.chunks : context->threads;
     b.shares = b.shares < MOST_SHARES ? b.shares : MOST_SHARES;
     b.cursors = rm_scratch_zeroed(&scratch, b.shares * n, sizeof *b.cursors);

@@ -3,9 +3,6 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 
-/* A shorter row is compared with its predecessor alone: looking it up would cost more than it can save. */
-enum { HASHED_LENGTH = 8, MOST_CHUNKS = 16 };
-
 /* The original of a row whose hash matches an earlier one's, until the two are compared. */
 enum { SUSPECTED = -2 };
 
@@ -15,7 +12,7 @@ typedef struct {
     int chunks;
     char *buffers;  /* two per chunk */
     uint32_t *hash; /* per row; of a suspected row, the earlier row instead */
-    int32_t longest[MOST_CHUNKS], hashed[MOST_CHUNKS];
+    int32_t longest[RM_SOME_CHUNKS], hashed[RM_SOME_CHUNKS];
 } search;
 
 static bool same_columns(rm_row a, rm_row b)
@@ -56,7 +53,7 @@ static int compare_with_predecessors(void *data, rm_chunk chunk)
             last_original = i;
             turn = !turn;
             longest = length > longest ? length : longest;
-            if (length >= HASHED_LENGTH) {
+            if (length >= RM_HASHED_LENGTH) {
                 s->hash[i] = hash_columns(row);
                 hashed++;
             }
@@ -70,15 +67,15 @@ static int compare_with_predecessors(void *data, rm_chunk chunk)
 
 static bool is_hashed(const search *s, int32_t i)
 {
-    return s->pattern->original[i] == i && rm_row_length(s->pattern->rows, i) >= HASHED_LENGTH;
+    return s->pattern->original[i] == i && rm_row_length(s->pattern->rows, i) >= RM_HASHED_LENGTH;
 }
 
 static void match_hashes(const search *s, int32_t *table, int64_t slots)
 {
     const int32_t m = s->pattern->rows->count;
     for (int32_t i = 0; i < m; i++) {
-        if (m - i > RM_LOOK_AHEAD && is_hashed(s, i + RM_LOOK_AHEAD))
-            __builtin_prefetch(&table[rm_first_slot(s->hash[i + RM_LOOK_AHEAD], slots)]);
+        if (m - i > RM_LISTS_AHEAD && is_hashed(s, i + RM_LISTS_AHEAD))
+            __builtin_prefetch(&table[rm_first_slot(s->hash[i + RM_LISTS_AHEAD], slots)]);
         if (!is_hashed(s, i))
             continue;
         int64_t slot = rm_first_slot(s->hash[i], slots);
@@ -102,8 +99,8 @@ static int confirm_matches(void *data, rm_chunk chunk)
     int32_t *original = s->pattern->original;
     char *buffer = s->buffers + 2 * chunk.number * size;
     for (int32_t i = rm_chunk_start(rows->count, chunk.number, s->chunks); i < end; i++) {
-        if (end - i > RM_LOOK_AHEAD && original[i + RM_LOOK_AHEAD] == SUSPECTED && !rows->spool)
-            __builtin_prefetch(rows->column + rows->start[s->hash[i + RM_LOOK_AHEAD]]);
+        if (end - i > RM_LISTS_AHEAD && original[i + RM_LISTS_AHEAD] == SUSPECTED && !rows->spool)
+            __builtin_prefetch(rows->column + rows->start[s->hash[i + RM_LISTS_AHEAD]]);
         if (original[i] == SUSPECTED) {
             const int32_t other = (int32_t)s->hash[i];
             const bool same =
@@ -131,9 +128,9 @@ int rm_find_duplicates(const rm_context *context, rm_pattern *pattern, int32_t l
     const rm_rows *rows = pattern->rows;
     rm_scratch scratch = {.context = context};
     search s = {.pattern = pattern, .limit = limit};
-    s.chunks = rm_chunk_count(rows->start[rows->count], MOST_CHUNKS);
+    s.chunks = rm_chunk_count(rows->start[rows->count], RM_SOME_CHUNKS);
     s.buffers = rm_scratch_take(&scratch, 2 * s.chunks, rm_rows_buffer_size(rows));
-    s.hash = rm_scratch_take(&scratch, rows->longest >= HASHED_LENGTH ? rows->count : 0, sizeof *s.hash);
+    s.hash = rm_scratch_take(&scratch, rows->longest >= RM_HASHED_LENGTH ? rows->count : 0, sizeof *s.hash);
     int status = scratch.status;
     if (!status) {
         rm_parallel_for(context, (rm_loop){s.chunks, 1, compare_with_predecessors, .data = &s});

@@ -64,8 +64,8 @@ static void search(const rm_graph *graph, int32_t *order, int32_t *place, rm_gra
             order[tail++] = seed;
         }
         rm_prefetch_ahead(graph, order, head, tail);
-        if (tail - head > RM_LOOK_AHEAD) {
-            const int32_t soon = order[head + RM_LOOK_AHEAD / 2];
+        if (tail - head > RM_LISTS_AHEAD) {
+            const int32_t soon = order[head + RM_LISTS_AHEAD / 2];
             __builtin_prefetch(&graph->weight[soon]);
             for (int64_t e = graph->start[soon]; e < graph->start[soon + 1]; e++)
                 __builtin_prefetch(&place[graph->adjacent[e]]);

@@ -34,16 +34,14 @@ int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_vertex
 /* Renumbers the vertices breadth first, so that neighbours lie close in memory. Node v becomes place[v]. */
 int rm_graph_renumber(const rm_context *context, rm_graph *graph, int32_t *order, int32_t *place);
 
-enum { RM_LOOK_AHEAD = 12 };
-
 /* For a walk through order[k .. end - 1]: asks for the lists that it will soon read.
  * Unless inlined, the call is dropped as having no effect. */
 __attribute__((always_inline)) static inline void
 rm_prefetch_ahead(const rm_graph *graph, const int32_t *order, int32_t k, int32_t end)
 {
-    if (end - k > 2 * RM_LOOK_AHEAD) {
-        __builtin_prefetch(&graph->start[order[k + 2 * RM_LOOK_AHEAD]]);
-        __builtin_prefetch(&graph->adjacent[graph->start[order[k + RM_LOOK_AHEAD]]]);
+    if (end - k > 2 * RM_LISTS_AHEAD) {
+        __builtin_prefetch(&graph->start[order[k + 2 * RM_LISTS_AHEAD]]);
+        __builtin_prefetch(&graph->adjacent[graph->start[order[k + RM_LISTS_AHEAD]]]);
     }
 }
 

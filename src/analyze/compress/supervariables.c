@@ -4,14 +4,6 @@
 #include "analyze/compress/pattern.h"
 #include "base/scratch.h"
 
-enum {
-    NESTED_LEAST_ROWS = 3, /* a column in fewer rows is best eliminated early, on its own */
-    NESTED_SHARE = 4,      /* it must be in at least one of every so many rows of its host */
-    NESTED_MOST_BITS = 48  /* a fuller filter passes too many rows */
-};
-
-enum { TABLE_AHEAD = 32 };
-
 /* A set of rows. */
 typedef struct {
     uint64_t sum;    /* of the rows' hashes */
@@ -47,8 +39,8 @@ static void join_equal_columns(const grouping *g, int32_t *table, int64_t slots)
 {
     for (int32_t j = 0; j < g->pattern->rows->columns; j++) {
         const uint64_t sum = g->of[j].sum;
-        if (g->pattern->rows->columns - j > TABLE_AHEAD)
-            __builtin_prefetch(&table[rm_first_slot(g->of[j + TABLE_AHEAD].sum, slots)]);
+        if (g->pattern->rows->columns - j > RM_ENTRIES_AHEAD)
+            __builtin_prefetch(&table[rm_first_slot(g->of[j + RM_ENTRIES_AHEAD].sum, slots)]);
         if (g->of[j].count == 0) {
             g->leader[j] = j;
         } else if (j > 0 && g->of[j - 1].sum == sum) {
@@ -67,8 +59,8 @@ static void join_equal_columns(const grouping *g, int32_t *table, int64_t slots)
 static bool is_nested(const signature *inner, const signature *outer)
 {
     return !(inner->filter & ~outer->filter) && inner->count < outer->count &&
-           inner->count >= outer->count / NESTED_SHARE &&
-           __builtin_popcountll(outer->filter) <= NESTED_MOST_BITS;
+           inner->count >= outer->count / RM_NESTED_SHARE &&
+           __builtin_popcountll(outer->filter) <= RM_NESTED_MOST_BITS;
 }
 
 /* A host takes one single column, and has at least two, so no separator grows by more than half. */
@@ -77,9 +69,9 @@ static void join_nested_columns(const grouping *g)
     const rm_rows *rows = g->pattern->rows;
     for (int32_t j = 0; j < rows->columns; j++) {
         const signature *inner = &g->of[j];
-        if (g->size[j] != 1 || inner->count < NESTED_LEAST_ROWS ||
-            __builtin_popcountll(inner->filter) > NESTED_MOST_BITS ||
-            rm_row_length(rows, inner->last) > NESTED_MOST_BITS)
+        if (g->size[j] != 1 || inner->count < RM_NESTED_LEAST_ROWS ||
+            __builtin_popcountll(inner->filter) > RM_NESTED_MOST_BITS ||
+            rm_row_length(rows, inner->last) > RM_NESTED_MOST_BITS)
             continue;
         const rm_row row = rm_rows_get(rows, inner->last, g->buffer);
         for (int32_t k = 0; k < row.count; k++) {

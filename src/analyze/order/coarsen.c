@@ -5,8 +5,6 @@
 /* Vertices are visited in a scrambled order within blocks of this many, which keeps the visits in the cache.
  */
 enum { BLOCK = 256 };
-/* No group outweighs one in so many equal shares, so that a balanced cut remains possible. */
-enum { LEAST_GROUPS = 32 };
 
 typedef struct {
     const rm_graph *graph;
@@ -144,7 +142,7 @@ int rm_coarsen(const rm_context *context, const rm_graph *graph, int group_size,
     grouping g = {.graph = graph, .group = group};
     for (int32_t v = 0; v < graph->vertices; v++)
         g.heaviest += graph->weight[v];
-    g.heaviest /= LEAST_GROUPS;
+    g.heaviest /= RM_LEAST_GROUPS;
     g.head = rm_scratch_indices(&scratch, graph->vertices);
     g.weight = rm_scratch_indices(&scratch, graph->vertices);
     g.next = rm_scratch_indices(&scratch, graph->vertices);

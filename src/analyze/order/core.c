@@ -6,23 +6,15 @@
 #include "analyze/order/ordering.h"
 #include "base/scratch.h"
 
-enum {
-    HUB_RATIO = 10,       /* times the square root of the number of vertices, as in AMD */
-    LEAST_HUB_RATIO = 2,  /* the same, for a vertex that also has... */
-    HUB_OVER_MEAN = 50,   /* ...so many times the mean degree */
-    SATELLITE_RATIO = 3,  /* its neighbours' degrees over its own */
-    SATELLITE_DEGREE = 32 /* at most */
-};
-
 enum { SATELLITE, CORE, HUB };
 
 static bool is_satellite(const rm_graph *graph, int32_t v)
 {
     const int32_t degree = rm_degree(graph, v);
-    if (degree > SATELLITE_DEGREE)
+    if (degree > RM_SATELLITE_DEGREE)
         return false;
     for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++)
-        if (rm_degree(graph, graph->adjacent[e]) < SATELLITE_RATIO * degree)
+        if (rm_degree(graph, graph->adjacent[e]) < RM_SATELLITE_RATIO * degree)
             return false;
     return true;
 }
@@ -31,7 +23,7 @@ static double hub_degree(const rm_graph *graph)
 {
     const double root = sqrt(graph->vertices),
                  mean = (double)graph->start[graph->vertices] / (graph->vertices + 1.0);
-    return fmin(HUB_RATIO * root, fmax(LEAST_HUB_RATIO * root, HUB_OVER_MEAN * mean));
+    return fmin(RM_HUB_RATIO * root, fmax(RM_LEAST_HUB_RATIO * root, RM_HUB_OVER_MEAN * mean));
 }
 
 /* Satellites are taken out only if they are most of the graph. The hubs then stay: it may have been the

@@ -8,19 +8,6 @@
 #include "analyze/order/outline.h"
 #include "base/parallel.h"
 
-enum {
-    CACHED_VERTICES = 16000,  /* a larger part is always cut: minimum degree would be serial and slow */
-    OUTLINED_VERTICES = 4000, /* a smaller part does not use the outline... */
-    OUTLINED_PARTS = 128,     /* ...nor does one that is a smaller share: each use passes over all of it */
-    BAND_DEGREE = 8,          /* a thinner band gains more from tasks than it loses by fill */
-    TASK_VERTICES = 1000      /* a smaller part is no task of its own */
-};
-
-/* The automatic ordering cuts a part again if so much was at stake in the cut that made it. The second
- * figure is for the cheaper cuts from the outline. */
-#define CUT_STAKE 40.0
-#define OUTLINED_STAKE 10.0
-
 typedef struct {
     const rm_context *context;
     const rm_graph *graph;
@@ -53,7 +40,7 @@ typedef struct {
 
 static bool is_outlined(const dissection *d, int32_t vertices)
 {
-    return vertices >= OUTLINED_VERTICES && vertices >= d->graph->vertices / OUTLINED_PARTS;
+    return vertices >= RM_OUTLINED_VERTICES && vertices >= d->graph->vertices / RM_OUTLINED_PARTS;
 }
 
 /* Large parts take their first cut from the outline, and need no graph of their own unless it is retried. */
@@ -93,8 +80,9 @@ static bool worth_cutting(const dissection *d, int32_t vertices, double stake)
     const int64_t leaf = d->context->options.dissection_leaf;
     if (leaf)
         return vertices > leaf;
-    return vertices > RM_LEAF_VERTICES && (d->thorough || vertices > CACHED_VERTICES ||
-                                           stake > (is_outlined(d, vertices) ? OUTLINED_STAKE : CUT_STAKE));
+    return vertices > RM_LEAF_VERTICES &&
+           (d->thorough || vertices > RM_CACHED_VERTICES ||
+            stake > (is_outlined(d, vertices) ? RM_OUTLINED_STAKE : RM_CUT_STAKE));
 }
 
 /* A separator no larger than a vertex's neighbourhood shows a band, which minimum degree orders without fill.
@@ -102,7 +90,7 @@ static bool worth_cutting(const dissection *d, int32_t vertices, double stake)
 static bool shows_band(const split *s, int32_t vertices)
 {
     const int64_t degree = s->entries / vertices, separator = s->count[RM_SEPARATOR];
-    return degree >= BAND_DEGREE && separator <= degree && separator >= degree / 4;
+    return degree >= RM_BAND_DEGREE && separator <= degree && separator >= degree / 4;
 }
 
 /* Each side has at most seven eighths of the vertices, so the recursion is shallow. */
@@ -130,7 +118,7 @@ static void dissect(dissection *d, rm_vertex_span span, double stake)
                 &d->outline,
                 (rm_vertex_span){span.order, span.place, span.first + left + right, s.count[RM_SEPARATOR]});
         const rm_vertex_span first = {span.order, span.place, span.first, left};
-        if (d->tasks && left >= TASK_VERTICES) {
+        if (d->tasks && left >= RM_TASK_VERTICES) {
 #pragma omp task firstprivate(d, first, s)
             {
                 rm_parallel_disturb(d->context);
@@ -158,7 +146,7 @@ int rm_dissect(const rm_context *context, const rm_graph *graph, rm_vertex_span 
                     .all = all,
                     .first_separator = -1,
                     .thorough = context->options.ordering == RM_ORDERING_ND,
-                    .tasks = context->threads > 1 && graph->vertices >= 2 * TASK_VERTICES};
+                    .tasks = context->threads > 1 && graph->vertices >= 2 * RM_TASK_VERTICES};
     const int status = is_outlined(&d, graph->vertices) ? rm_outline_create(context, graph, &d.outline) : 0;
     if (!status)
         rm_parallel_tasks(context, d.tasks ? context->threads : 1, dissect_all, &d);

@@ -4,15 +4,6 @@
 
 #include <math.h>
 
-/* A smaller graph starts with minimum degree. */
-enum { DISSECTED_VERTICES = 32000 };
-
-/* Cholesky flops per entry of the graph beyond which a second ordering is worth trying. */
-#define SECOND_TRY_FLOPS 4000.0
-/* A mesh in three dimensions has separators of up to this times vertices^(2/3). A graph with larger ones has
- * no geometry for dissection to find. */
-#define MESH_SEPARATOR 1.5
-
 static int order_by(const rm_context *context, const rm_graph *graph, int method, rm_tree *tree,
                     int32_t *separator)
 {
@@ -28,19 +19,19 @@ static int order_by(const rm_context *context, const rm_graph *graph, int method
 bool rm_is_worth_reordering(const rm_graph *graph, const rm_tree *tree)
 {
     return graph->vertices > RM_LEAF_VERTICES &&
-           tree->flops > SECOND_TRY_FLOPS * (double)graph->start[graph->vertices];
+           tree->flops > RM_SECOND_TRY_FLOPS * (double)graph->start[graph->vertices];
 }
 
 static bool other_might_win(const rm_graph *graph, const rm_tree *tree, int method, int32_t separator)
 {
     const double side = cbrt(graph->vertices);
     return rm_is_worth_reordering(graph, tree) &&
-           (method == RM_ORDERING_AMD || separator > MESH_SEPARATOR * side * side);
+           (method == RM_ORDERING_AMD || separator > RM_MESH_SEPARATOR * side * side);
 }
 
 static int order_automatically(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering)
 {
-    const int first = graph->vertices >= DISSECTED_VERTICES ? RM_ORDERING_ND : RM_ORDERING_AMD;
+    const int first = graph->vertices >= RM_DISSECTED_VERTICES ? RM_ORDERING_ND : RM_ORDERING_AMD;
     const int second = first == RM_ORDERING_ND ? RM_ORDERING_AMD : RM_ORDERING_ND;
     int32_t separator;
     rm_tree other = {0};

@@ -4,9 +4,6 @@
 
 #include "analyze/tree/elimination_tree.h"
 
-/* No smaller part is dissected, unless options.dissection_leaf says so. */
-enum { RM_LEAF_VERTICES = 100 };
-
 /* Orders the graph as options.ordering says (AUTO, AMD or ND) and builds `tree`, which comes allocated.
  * *ordering receives the method that was used. */
 int rm_order(const rm_context *context, const rm_graph *graph, rm_tree *tree, int *ordering);

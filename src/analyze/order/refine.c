@@ -3,18 +3,6 @@
  * first, goes on through a stretch of losses, and then returns to the best cut it has seen. */
 #include "analyze/order/separator.h"
 
-enum {
-    MOST_PASSES = 20,
-    LEAST_PATIENCE = 16, /* moves without gain before a pass gives up: the separator's size, within these */
-    MOST_PATIENCE = 400
-};
-
-/* A side with more than this share of both is penalised steeply. */
-#define LARGEST_SHARE 0.65
-
-/* A pass has failed unless it lowers the score below this share. */
-#define LEAST_PROGRESS 0.998
-
 typedef struct rm_candidate {
     uint64_t key;
     int32_t vertex;
@@ -34,7 +22,7 @@ double rm_cut_score(const int64_t weight[3])
 {
     const double left = (double)weight[RM_LEFT] + 1, right = (double)weight[RM_RIGHT] + 1;
     const double share = (left > right ? left : right) / (left + right);
-    const double excess = share > LARGEST_SHARE ? share - LARGEST_SHARE : 0;
+    const double excess = share > RM_LARGEST_SHARE ? share - RM_LARGEST_SHARE : 0;
     return ((double)weight[RM_SEPARATOR] + 0.5 + excess * excess * (left + right)) / (left * right);
 }
 
@@ -136,9 +124,9 @@ static void improve_towards(const rm_graph *graph, rm_cut *cut, rm_refiner *work
     pass p = {.graph = graph, .cut = cut, .work = work, .to = to, .from = !to};
     for (int32_t k = 0; k < work->members; k++)
         push(&p, work->member[k]);
-    const int32_t patience = work->members < LEAST_PATIENCE  ? LEAST_PATIENCE
-                             : work->members > MOST_PATIENCE ? MOST_PATIENCE
-                                                             : work->members;
+    const int32_t patience = work->members < RM_LEAST_PATIENCE  ? RM_LEAST_PATIENCE
+                             : work->members > RM_MOST_PATIENCE ? RM_MOST_PATIENCE
+                                                                : work->members;
     double best = rm_cut_score(cut->weight);
     int64_t kept = 0;
     for (int32_t idle = 0; p.queued > 0 && idle < patience; idle++) {
@@ -156,10 +144,10 @@ static void improve_towards(const rm_graph *graph, rm_cut *cut, rm_refiner *work
 void rm_refine_cut(const rm_graph *graph, rm_cut *cut, rm_refiner *refiner)
 {
     int to = cut->weight[RM_LEFT] < cut->weight[RM_RIGHT] ? RM_LEFT : RM_RIGHT;
-    for (int k = 0, failures = 0; k < MOST_PASSES && failures < 2; k++, to = !to) {
+    for (int k = 0, failures = 0; k < RM_MOST_PASSES && failures < 2; k++, to = !to) {
         const double before = rm_cut_score(cut->weight);
         improve_towards(graph, cut, refiner, to);
-        failures = rm_cut_score(cut->weight) < before * LEAST_PROGRESS ? 0 : failures + 1;
+        failures = rm_cut_score(cut->weight) < before * RM_LEAST_PROGRESS ? 0 : failures + 1;
     }
 }
 

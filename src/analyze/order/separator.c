@@ -4,22 +4,6 @@
 
 #include <string.h>
 
-enum {
-    COARSEST_VERTICES = 100,
-    MOST_LEVELS = 40,
-    HASTY_VERTICES = 2000, /* a smaller graph is coarsened by pairs even in haste */
-    GROWTHS = 4,           /* cuts tried on the coarsest graph */
-    MOST_ATTEMPTS = 4
-};
-
-/* A separator's fronts take some multiple of its weight cubed in flops. Another attempt takes a few passes
- * over the edges, and may save a few percent. These stakes pay for growing cuts, and for each multilevel
- * attempt. */
-#define GROWTH_STAKE 250.0
-#define ATTEMPT_STAKE 600.0
-/* Other multilevel attempts seldom get below this share of the hasty score. */
-#define CLEAR_WIN 0.9
-
 typedef struct {
     const rm_context *context;
     rm_refiner refiner;
@@ -91,19 +75,20 @@ static void cut_by_growing(cutter *c, const rm_graph *graph, uint64_t seed, int 
 
 static int cut_by_levels(cutter *c, const rm_graph *graph, int level, bool hasty, uint64_t seed, rm_cut *cut)
 {
-    if (graph->vertices <= COARSEST_VERTICES || level == MOST_LEVELS) {
-        cut_by_growing(c, graph, seed, GROWTHS, cut);
+    if (graph->vertices <= RM_COARSEST_VERTICES || level == RM_MOST_COARSENINGS) {
+        cut_by_growing(c, graph, seed, RM_FIRST_CUTS, cut);
         return 0;
     }
     int32_t *group = rm_allocate(c->context, graph->vertices, sizeof *group);
     if (!group)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_graph coarse;
-    const int group_size = hasty && graph->vertices >= HASTY_VERTICES ? RM_HASTY_GROUP : 2;
+    const int group_size = hasty && graph->vertices >= RM_HASTY_VERTICES ? RM_HASTY_GROUP : 2;
     int status = rm_coarsen(c->context, graph, group_size, seed, group, &coarse);
     if (!status) {
         const bool stalled = coarse.vertices > graph->vertices - graph->vertices / 8;
-        status = cut_by_levels(c, &coarse, stalled ? MOST_LEVELS : level + 1, hasty, rm_scramble(seed), cut);
+        status = cut_by_levels(c, &coarse, stalled ? RM_MOST_COARSENINGS : level + 1, hasty,
+                               rm_scramble(seed), cut);
     }
     if (!status) {
         memcpy(c->spare, cut->side, (size_t)coarse.vertices);
@@ -134,7 +119,7 @@ int rm_find_separator(const rm_context *context, const rm_graph *graph, rm_cut *
 
 bool rm_is_worth_retrying(double stake)
 {
-    return stake > GROWTH_STAKE;
+    return stake > RM_GROWTH_STAKE;
 }
 
 /* Cuts by growing if `attempt` is 0, and by the careful multilevel method otherwise. */
@@ -153,16 +138,16 @@ static int try_cut(const rm_context *context, const rm_graph *graph, int attempt
 
 int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool tasks, rm_cut *cut)
 {
-    uint8_t *sides = rm_allocate(context, MOST_ATTEMPTS * (int64_t)graph->vertices, 1);
-    rm_cut trial[MOST_ATTEMPTS] = {{.side = sides}};
+    uint8_t *sides = rm_allocate(context, RM_MOST_ATTEMPTS * (int64_t)graph->vertices, 1);
+    rm_cut trial[RM_MOST_ATTEMPTS] = {{.side = sides}};
     /* On lattices, the fronts of a breadth-first search run diagonally and beat all that coarsening finds. */
     int status = sides ? try_cut(context, graph, 0, trial) : ROWMERGE_OUT_OF_MEMORY;
-    int attempts = 0, outcome[MOST_ATTEMPTS];
+    int attempts = 0, outcome[RM_MOST_ATTEMPTS];
     if (!status) {
-        const bool clear = rm_cut_score(trial->weight) < CLEAR_WIN * rm_cut_score(cut->weight);
+        const bool clear = rm_cut_score(trial->weight) < RM_CLEAR_WIN * rm_cut_score(cut->weight);
         keep_better(graph, trial, cut);
-        const double paid = rm_cut_stake(cut, graph->start[graph->vertices]) / ATTEMPT_STAKE;
-        attempts = clear ? 0 : paid < MOST_ATTEMPTS ? (int)paid : MOST_ATTEMPTS;
+        const double paid = rm_cut_stake(cut, graph->start[graph->vertices]) / RM_ATTEMPT_STAKE;
+        attempts = clear ? 0 : paid < RM_MOST_ATTEMPTS ? (int)paid : RM_MOST_ATTEMPTS;
     }
 #pragma omp taskgroup
     for (int k = 0; k < attempts; k++) {

@@ -7,9 +7,6 @@
 
 enum { RM_LEFT, RM_RIGHT, RM_SEPARATOR, RM_OUTSIDE /* of the part that is being cut */ };
 
-/* Vertices joined at once by a hasty coarsening. */
-enum { RM_HASTY_GROUP = 8 };
-
 typedef struct {
     uint8_t *side;     /* per vertex */
     int64_t weight[3]; /* per side */

@@ -9,11 +9,6 @@
 #include "base/memory.h"
 #include "base/scratch.h"
 
-enum {
-    MOST_DEPTH = 24,
-    HALVING_FRONTS = 8, /* a set that costs less than so many fronts is not halved */
-};
-
 typedef struct {
     rm_piece piece;
     int32_t supervariables;
@@ -43,9 +38,10 @@ struct rm_clustering {
     site *site;
     int64_t entry_room, site_room;
     int32_t sets, stamp;
-    double width[MOST_DEPTH + 2], row_cost[MOST_DEPTH + 2]; /* of the enclosing sets; depth 0 is the front */
-    member member[RM_BATCH];
-    set set[2 * RM_BATCH];
+    double width[RM_CLUSTER_DEPTH + 2],
+        row_cost[RM_CLUSTER_DEPTH + 2]; /* of the enclosing sets; depth 0 is the front */
+    member member[RM_CLUSTER_BATCH];
+    set set[2 * RM_CLUSTER_BATCH];
 };
 
 rm_clustering *rm_clustering_create(rm_workshop *shop)
@@ -199,7 +195,7 @@ static void weigh(rm_clustering *c, int32_t first, int32_t count, int depth, dou
 {
     set *s = &c->set[c->sets++];
     *s = (set){.first = first, .count = count};
-    double rows = 0, effective = 0, stacked = 0, below[MOST_DEPTH + 1];
+    double rows = 0, effective = 0, stacked = 0, below[RM_CLUSTER_DEPTH + 1];
     for (const member *m = c->member + first; m < c->member + first + count; m++) {
         rows += m->piece.rows;
         effective += m->effective;
@@ -209,8 +205,9 @@ static void weigh(rm_clustering *c, int32_t first, int32_t count, int depth, dou
     c->width[depth] = s->width = spread(c, s);
     c->row_cost[depth] = rm_row_cost(s->width);
     const double handed = rows < s->width ? rows : s->width, left = rm_effective_rows(handed, s->width);
-    if (count > 1 && depth < MOST_DEPTH && effective * c->row_cost[depth] > HALVING_FRONTS * RM_FRONT_COST) {
-        double other[MOST_DEPTH + 1];
+    if (count > 1 && depth < RM_CLUSTER_DEPTH &&
+        effective * c->row_cost[depth] > RM_HALVING_FRONTS * RM_FRONT_COST) {
+        double other[RM_CLUSTER_DEPTH + 1];
         const int32_t half = halve(c, s);
         weigh(c, first, half, depth + 1, below);
         s->second = c->sets;

@@ -4,9 +4,6 @@
 
 #include "analyze/tree/group.h"
 
-/* The most pieces that are clustered at once. */
-enum { RM_BATCH = 2048 };
-
 /* One worker's memory for clustering. */
 typedef struct rm_clustering rm_clustering;
 

@@ -3,8 +3,6 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 
-enum { MOST_CHUNKS = 64 };
-
 typedef struct {
     int32_t size;    /* fronts in the subtree */
     int32_t waiting; /* children not yet visited */
@@ -151,7 +149,7 @@ int rm_draft_finish(const rm_context *context, const rm_draft *draft, rm_plan *p
     const bool reorder = context->options.row_order == RM_ROW_ORDER_AUTO &&
                          plan->ordering != RM_ORDERING_NATURAL && plan->ordering != RM_ORDERING_GIVEN;
     rm_scratch scratch = {.context = context};
-    translation t = {.draft = draft, .plan = plan, .chunks = rm_chunk_count(draft->listed, MOST_CHUNKS)};
+    translation t = {.draft = draft, .plan = plan, .chunks = rm_chunk_count(draft->listed, RM_MANY_CHUNKS)};
     t.number = rm_scratch_indices(&scratch, draft->fronts);
     t.first_position = rm_scratch_indices(&scratch, draft->pattern->supervariables);
     subtree *tree = rm_scratch_zeroed(&scratch, draft->fronts, sizeof *tree);

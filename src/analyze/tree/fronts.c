@@ -7,8 +7,6 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 
-enum { MOST_CHUNKS = 64 };
-
 /* A front in the making, kept at its last supervariable. */
 typedef struct {
     int32_t pivots, pivot_supervariables;
@@ -167,7 +165,7 @@ int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tr
         !(draft->pivot_in = rm_allocate(context, tree->vertices, sizeof *draft->pivot_in)))
         return ROWMERGE_OUT_OF_MEMORY;
     rm_scratch scratch = {.context = context};
-    lead_search search = {draft, rm_chunk_count(rows->start[rows->count], MOST_CHUNKS),
+    lead_search search = {draft, rm_chunk_count(rows->start[rows->count], RM_MANY_CHUNKS),
                           rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows))};
     growing *front = rm_scratch_zeroed(&scratch, tree->vertices, sizeof *front);
     int32_t *last = rm_scratch_zeroed(&scratch, tree->vertices, sizeof *last);

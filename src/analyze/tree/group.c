@@ -2,21 +2,15 @@
 
 #include "base/memory.h"
 
-enum {
-    HEIGHT_RATIO = 4,  /* a stack so much taller than wide loses a tenth to its trapezoid's second merge */
-    LEAST_LIMIT = 256, /* a stack of narrow rows may be this tall, to be worth its front */
-    MOST_CHILDREN = 64 /* more are grouped, so that they can be shared among tasks */
-};
-
 int64_t rm_height_limit(int32_t width)
 {
-    const int64_t limit = HEIGHT_RATIO * (int64_t)width;
-    return limit > LEAST_LIMIT ? limit : LEAST_LIMIT;
+    const int64_t limit = RM_HEIGHT_RATIO * (int64_t)width;
+    return limit > RM_LEAST_HEIGHT_LIMIT ? limit : RM_LEAST_HEIGHT_LIMIT;
 }
 
 bool rm_is_oversized(int64_t height, int64_t children, int32_t width)
 {
-    return height > rm_height_limit(width) || children > MOST_CHILDREN;
+    return height > rm_height_limit(width) || children > RM_MOST_CHILDREN;
 }
 
 const int32_t *rm_piece_supervariables(rm_workshop *shop, rm_piece piece, int32_t *count)

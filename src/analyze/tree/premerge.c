@@ -7,14 +7,6 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 
-enum { MOST_CHUNKS = 16 /* each running one needs a mark per supervariable */ };
-
-/* A front is searched for clusters if its stack is so much taller than wide or comes from so many children,
- * and if it costs as much as so many fronts. */
-#define CLUSTER_HEIGHT 1.5
-#define CLUSTER_CHILDREN 6
-#define CLUSTER_FRONTS 20.0
-
 typedef struct {
     rm_workshop shop;
     rm_clustering *clustering;
@@ -28,9 +20,9 @@ typedef struct {
     int32_t *child_start, *child; /* per front */
     int32_t *height;
     int chunks;
-    int32_t first_front[MOST_CHUNKS + 1];
-    rm_additions added[MOST_CHUNKS];
-    worker_state worker[MOST_CHUNKS];
+    int32_t first_front[RM_SOME_CHUNKS + 1];
+    rm_additions added[RM_SOME_CHUNKS];
+    worker_state worker[RM_SOME_CHUNKS];
 } premerging;
 
 static void list_children(const premerging *p)
@@ -77,9 +69,10 @@ static rm_piece own_rows(const rm_draft *draft, int32_t k, int32_t end)
 static bool worth_clustering(const premerging *p, const rm_context *context, int32_t f)
 {
     const double height = p->height[f], width = p->draft->front[f].width;
-    const bool crowded = p->child_start[f + 1] - p->child_start[f] >= CLUSTER_CHILDREN;
-    return context->options.row_order == RM_ROW_ORDER_AUTO && (crowded || height >= CLUSTER_HEIGHT * width) &&
-           height * rm_row_cost(width) >= CLUSTER_FRONTS * RM_FRONT_COST;
+    const bool crowded = p->child_start[f + 1] - p->child_start[f] >= RM_CLUSTER_CHILDREN;
+    return context->options.row_order == RM_ROW_ORDER_AUTO &&
+           (crowded || height >= RM_CLUSTER_HEIGHT * width) &&
+           height * rm_row_cost(width) >= RM_CLUSTER_FRONTS * RM_FRONT_COST;
 }
 
 static bool reserve(worker_state *w, int64_t pieces, bool clustered)
@@ -100,13 +93,13 @@ static void premerge_front(const premerging *p, worker_state *w, int32_t f)
     const bool clustered = worth_clustering(p, w->shop.context, f);
     if (!clustered && !rm_is_oversized(p->height[f], child_end - child, front->width))
         return;
-    while ((child < child_end || row < row_end) && reserve(w, (int64_t)count + RM_BATCH, clustered)) {
+    while ((child < child_end || row < row_end) && reserve(w, (int64_t)count + RM_CLUSTER_BATCH, clustered)) {
         rm_piece *batch = w->piece + count;
         int32_t size = 0;
-        for (; size < RM_BATCH && child < child_end; child++)
+        for (; size < RM_CLUSTER_BATCH && child < child_end; child++)
             batch[size++] =
                 (rm_piece){.front = p->child[child], .rows = draft->front[p->child[child]].handed};
-        for (; size < RM_BATCH && row < row_end; row += batch[size++].rows)
+        for (; size < RM_CLUSTER_BATCH && row < row_end; row += batch[size++].rows)
             batch[size] = own_rows(draft, row, row_end);
         if (clustered)
             size = rm_cluster_pieces(w->clustering, front, batch, size);
@@ -211,7 +204,7 @@ int rm_draft_premerge(const rm_context *context, rm_draft *draft)
     const rm_rows *rows = draft->pattern->rows;
     const int64_t fronts = draft->fronts;
     rm_scratch scratch = {.context = context};
-    premerging p = {.draft = draft, .chunks = rm_chunk_count(rows->start[rows->count], MOST_CHUNKS)};
+    premerging p = {.draft = draft, .chunks = rm_chunk_count(rows->start[rows->count], RM_SOME_CHUNKS)};
     p.row_start = rm_scratch_zeroed(&scratch, fronts + 1, sizeof *p.row_start);
     p.child_start = rm_scratch_zeroed(&scratch, fronts + 2, sizeof *p.child_start);
     p.child = rm_scratch_indices(&scratch, fronts);
@@ -224,7 +217,7 @@ int rm_draft_premerge(const rm_context *context, rm_draft *draft)
         cut_into_chunks(&p);
         rm_parallel_for(context, (rm_loop){p.chunks, 1, premerge_chunk, .data = &p});
     }
-    for (int w = 0; w < MOST_CHUNKS; w++) {
+    for (int w = 0; w < RM_SOME_CHUNKS; w++) {
         status = status ? status : p.worker[w].shop.status;
         rm_clustering_free(context, p.worker[w].clustering);
         rm_free(context, p.worker[w].piece);

@@ -3,8 +3,6 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 
-enum { MOST_CHUNKS = 64 };
-
 typedef struct {
     const rm_rows *rows;
     rm_plan *plan;
@@ -76,7 +74,8 @@ int rm_plan_measure(const rm_context *context, const rm_rows *rows, rm_plan *pla
     if (!allocate_shape(context, plan))
         return ROWMERGE_OUT_OF_MEMORY;
     rm_scratch scratch = {.context = context};
-    survey s = {.rows = rows, .plan = plan, .chunks = rm_chunk_count(rows->start[rows->count], MOST_CHUNKS)};
+    survey s = {
+        .rows = rows, .plan = plan, .chunks = rm_chunk_count(rows->start[rows->count], RM_MANY_CHUNKS)};
     s.buffers = rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows));
     s.lead = rm_scratch_indices(&scratch, rows->count);
     s.starting = rm_scratch_zeroed(&scratch, plan->columns, sizeof *s.starting);

@@ -6,16 +6,6 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 
-enum {
-    HOSTS = 4,        /* starting points kept per supervariable */
-    MOST_STEPS = 12,  /* from a starting point towards the root */
-    LEAST_WIDTH = 32, /* nothing leaves a narrower front: the search would cost more than it saves */
-    GUEST_RATIO = 3,  /* a leaf moves if its parent is so much wider, or its trapezoid so much flatter */
-    MOST_CHUNKS = 64,
-    BATCH = 32,                   /* rows whose searches are prepared together... */
-    CACHED_SUPERVARIABLES = 20000 /* ...from this size on */
-};
-
 typedef struct {
     rm_draft *draft;
     const rm_graph *graph;
@@ -32,8 +22,8 @@ static void find_guests(const rm_draft *draft, uint8_t *guest)
     for (int32_t f = 0; f < draft->fronts; f++) {
         const rm_draft_front *front = &draft->front[f];
         const int64_t update = front->width - front->pivots;
-        guest[f] = front->parent >= 0 && (GUEST_RATIO * update <= draft->front[front->parent].width ||
-                                          GUEST_RATIO * (int64_t)front->handed <= update);
+        guest[f] = front->parent >= 0 && (RM_GUEST_RATIO * update <= draft->front[front->parent].width ||
+                                          RM_GUEST_RATIO * (int64_t)front->handed <= update);
     }
     for (int32_t f = 0; f < draft->fronts; f++)
         if (draft->front[f].parent >= 0)
@@ -42,7 +32,7 @@ static void find_guests(const rm_draft *draft, uint8_t *guest)
 
 static void offer_host(const rm_draft *draft, int32_t *hosts, int32_t f)
 {
-    for (int k = 0; k < HOSTS && f >= 0 && hosts[k] != f; k++) {
+    for (int k = 0; k < RM_HOSTS && f >= 0 && hosts[k] != f; k++) {
         const int32_t other = hosts[k];
         if (other < 0 || draft->front[f].width < draft->front[other].width) {
             hosts[k] = f;
@@ -59,14 +49,14 @@ static int find_hosts(void *data, rm_chunk chunk)
     for (int32_t k = rm_chunk_start(s->tree->vertices, chunk.number, s->chunks); k < end; k++) {
         const int32_t v = s->tree->order[k], own = draft->pivot_in[k];
         rm_prefetch_ahead(s->graph, s->tree->order, k, end);
-        if (draft->front[own].width < LEAST_WIDTH)
+        if (draft->front[own].width < RM_SINKING_WIDTH)
             continue;
         for (int64_t e = s->graph->start[v]; e < s->graph->start[v + 1]; e++) {
             int32_t f = draft->pivot_in[s->tree->rank[s->graph->adjacent[e]]];
             if (f < own && s->guest[f])
                 f = draft->front[f].parent;
             if (f < own)
-                offer_host(draft, s->hosts + (int64_t)k * HOSTS, f);
+                offer_host(draft, s->hosts + (int64_t)k * RM_HOSTS, f);
         }
     }
     return 0;
@@ -102,10 +92,10 @@ static int32_t best_front(const sinking *s, const int32_t *supervariables, int32
     int32_t lead = supervariables[0], best = home;
     for (int32_t k = 1; k < count; k++)
         lead = supervariables[k] < lead ? supervariables[k] : lead;
-    const int32_t *hosts = s->hosts + (int64_t)lead * HOSTS;
-    for (int k = 0; k < HOSTS && hosts[k] >= 0; k++) {
+    const int32_t *hosts = s->hosts + (int64_t)lead * RM_HOSTS;
+    for (int k = 0; k < RM_HOSTS && hosts[k] >= 0; k++) {
         int32_t f = hosts[k];
-        for (int step = 0; step < MOST_STEPS && f != home; step++, f = front[f].parent) {
+        for (int step = 0; step < RM_SINKING_STEPS && f != home; step++, f = front[f].parent) {
             if (best != home && front[f].width >= front[best].width)
                 break;
             if (has_supervariables(s->draft, f, supervariables, count, lead)) {
@@ -121,17 +111,17 @@ static int32_t best_front(const sinking *s, const int32_t *supervariables, int32
 static void fetch_for_searches(const sinking *s, const int32_t *row, int count)
 {
     const rm_draft *draft = s->draft;
-    const int32_t *hosts[BATCH];
+    const int32_t *hosts[RM_SINKING_BATCH];
     for (int k = 0; k < count; k++) {
         const rm_row entries = rm_rows_get(draft->pattern->rows, row[k], NULL);
         const int32_t lead = rm_row_lead(entries, draft->pattern->supervariable, INT32_MAX);
-        __builtin_prefetch(hosts[k] = s->hosts + (int64_t)lead * HOSTS);
+        __builtin_prefetch(hosts[k] = s->hosts + (int64_t)lead * RM_HOSTS);
     }
     for (int k = 0; k < count; k++)
-        for (int h = 0; h < HOSTS && hosts[k][h] >= 0; h++)
+        for (int h = 0; h < RM_HOSTS && hosts[k][h] >= 0; h++)
             __builtin_prefetch(&draft->front[hosts[k][h]]);
     for (int k = 0; k < count; k++) {
-        for (int h = 0; h < HOSTS && hosts[k][h] >= 0; h++) {
+        for (int h = 0; h < RM_HOSTS && hosts[k][h] >= 0; h++) {
             const rm_draft_front *front = &draft->front[hosts[k][h]];
             __builtin_prefetch(draft->supervariable + front->start + front->supervariables / 2);
             __builtin_prefetch(draft->supervariable + front->start + front->supervariables - 1);
@@ -146,7 +136,7 @@ static void sink_batch(const sinking *s, const int32_t *row, int count, int work
     const rm_pattern *pattern = draft->pattern;
     void *buffer = s->buffers + worker * rm_rows_buffer_size(pattern->rows);
     int32_t *supervariables = s->supervariables + worker * rm_padded(pattern->longest);
-    if (!pattern->rows->spool && pattern->supervariables >= CACHED_SUPERVARIABLES)
+    if (!pattern->rows->spool && pattern->supervariables >= RM_CACHED_VERTICES)
         fetch_for_searches(s, row, count);
     for (int k = 0; k < count; k++) {
         const int32_t length = rm_row_supervariables(pattern, row[k], buffer, supervariables);
@@ -161,14 +151,14 @@ static int sink_rows(void *data, rm_chunk chunk)
     const rm_draft *draft = s->draft;
     const rm_pattern *pattern = draft->pattern;
     const int32_t end = rm_chunk_start(pattern->rows->count, chunk.number + 1, s->chunks);
-    int32_t row[BATCH] = {0};
+    int32_t row[RM_SINKING_BATCH] = {0};
     int count = 0;
     for (int32_t i = rm_chunk_start(pattern->rows->count, chunk.number, s->chunks); i < end; i++) {
         if (pattern->original[i] != i)
             continue;
         row[count] = i;
-        count += (draft->front[draft->home[i]].width >= LEAST_WIDTH) & !s->guest[draft->home[i]];
-        if (count == BATCH) {
+        count += (draft->front[draft->home[i]].width >= RM_SINKING_WIDTH) & !s->guest[draft->home[i]];
+        if (count == RM_SINKING_BATCH) {
             sink_batch(s, row, count, chunk.worker);
             count = 0;
         }
@@ -199,9 +189,9 @@ int rm_draft_sink(const rm_context *context, const rm_graph *graph, const rm_tre
     const rm_rows *rows = draft->pattern->rows;
     rm_scratch scratch = {.context = context};
     sinking s = {.draft = draft, .graph = graph, .tree = tree};
-    s.chunks = rm_chunk_count(rows->start[rows->count], MOST_CHUNKS);
+    s.chunks = rm_chunk_count(rows->start[rows->count], RM_MANY_CHUNKS);
     s.guest = rm_scratch_take(&scratch, draft->fronts, sizeof *s.guest);
-    s.hosts = rm_scratch_unset(&scratch, (int64_t)tree->vertices * HOSTS);
+    s.hosts = rm_scratch_unset(&scratch, (int64_t)tree->vertices * RM_HOSTS);
     s.supervariables = rm_scratch_indices(&scratch, context->threads * rm_padded(draft->pattern->longest));
     s.buffers = rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows));
     if (!scratch.status) {

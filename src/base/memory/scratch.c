@@ -1,11 +1,10 @@
 #include "base/scratch.h"
 
-#include <assert.h>
 #include <string.h>
 
 void *rm_scratch_take(rm_scratch *scratch, int64_t count, size_t size)
 {
-    assert(scratch->count < RM_SCRATCH_BLOCKS);
+    RM_ASSERT(scratch->count < RM_SCRATCH_BLOCKS);
     void *block = scratch->status ? NULL : rm_allocate(scratch->context, count, size);
     if (block)
         scratch->block[scratch->count++] = block;

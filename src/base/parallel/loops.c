@@ -89,6 +89,7 @@ static void share_chunks(team *l, int threads)
 
 int rm_parallel_for(const rm_context *context, rm_loop loop)
 {
+    RM_ASSERT(loop.count >= 0 && loop.length > 0);
     const int64_t chunks = rm_divide_up(loop.count, loop.length);
     const int threads = chunks < context->threads ? (int)chunks : context->threads;
     team l = {context, loop, chunks > 1 ? rm_trace_fork(context->trace) : NULL, chunks, 0, 0};

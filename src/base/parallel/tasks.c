@@ -1,9 +1,5 @@
 #include "base/tasks.h"
 
-/* Small subtrees next to a task above the grain join it, though they then wait for its other children.
- * They are held to this share of the grain, so that little work is made to wait. */
-static const double absorbed_share = 0.125;
-
 typedef struct {
     int32_t first;
     bool whole; /* a complete subtree or several */
@@ -16,7 +12,7 @@ static bool joins(const piece *before, const piece *next, int32_t parent_before,
     const double sum = before->cost + next->cost;
     if (parent_before < 0)
         return is_root && before->whole && next->whole && sum <= grain;
-    return parent_before <= node && (next->whole || sum <= absorbed_share * grain);
+    return parent_before <= node && (next->whole || sum <= RM_ABSORBED_SHARE * grain);
 }
 
 static int32_t cut(int32_t nodes, const int32_t *parent, const double *cost, double grain, double *below,
@@ -24,6 +20,7 @@ static int32_t cut(int32_t nodes, const int32_t *parent, const double *cost, dou
 {
     int32_t count = 0;
     for (int32_t f = 0; f < nodes; f++) {
+        RM_ASSERT(parent[f] < 0 || (parent[f] > f && parent[f] < nodes));
         below[f] += cost[f];
         if (parent[f] >= 0)
             below[parent[f]] += below[f];
@@ -57,6 +54,7 @@ static void link_tasks(rm_tasks *tasks, const int32_t *parent, int32_t *last_chi
     for (int32_t t = 0; t < tasks->count; t++) {
         const int32_t above = parent[tasks->first[t + 1] - 1];
         const int32_t p = tasks->parent[t] = above < 0 ? -1 : task_of(tasks, above);
+        RM_ASSERT(p < 0 || p > t);
         tasks->sibling[t] = p < 0 ? -1 : last_child[p] - 1;
         if (p >= 0)
             last_child[p] = t + 1;

@@ -29,12 +29,14 @@ static int list_columns(assembly *a)
     const int32_t f = front->number, planned = rm_plan_width(plan, f);
     int32_t delayed = 0;
     for (int32_t c = rm_last_child(job, f); c >= 0; c = job->sibling[c]) {
+        RM_ASSERT(c < f && plan->parent[c] == f && job->handed[c]);
         delayed += job->handed[c]->delayed;
         a->children++;
     }
     front->width = delayed + planned;
     front->candidates = delayed + rm_plan_pivots(plan, f);
     front->column = plan->column + plan->column_start[f];
+    RM_ASSERT(rm_ascends(front->column, planned, 1));
     if (delayed) {
         int32_t *column = rm_front_take(front, front->width, sizeof *column);
         if (!column)
@@ -185,6 +187,8 @@ static int64_t lay_out(assembly *a, rm_stack *stack, int32_t *count)
             value += a->padded - (j & mask);
         }
     }
+
+    RM_ASSERT(value == a->storage + entries && count[front->width] == stack->rows);
     return entries;
 }
 

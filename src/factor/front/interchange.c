@@ -22,15 +22,6 @@ enum {
     DEAD
 };
 
-/* A column is taken out of turn only when its pivot is this much smaller than another entry of its row. */
-static const double in_turn_ratio = 8;
-/* So many columns may be delayed beyond the width of the boundary. Before more are, the limit on growth is
- * raised once: thousands of weak columns would otherwise meet in one dense front. */
-enum { SPARE_DELAYS = 64, LIMIT_STEP = 100 };
-/* The share of a heavier class's size, times a multiplier, that counts for the size of a lighter one. Its
- * rounding errors are that much below the tolerance. */
-static const double inherited_share = 0x1p-8;
-
 typedef struct {
     rm_front *front;
     const rm_kernels *kernels;
@@ -95,7 +86,7 @@ static void clear_lighter(search *s, int32_t weight_class, int32_t j)
     } else {
         multiplier = rotate(s, heavy, i, light, k, j, from);
     }
-    light->size = rm_larger(light->size, inherited_share * fabs(multiplier) * heavy->size);
+    light->size = rm_larger(light->size, RM_INHERITED_SHARE * fabs(multiplier) * heavy->size);
 }
 
 static void take(search *s, int32_t j, double threshold)
@@ -107,6 +98,8 @@ static void take(search *s, int32_t j, double threshold)
          weight_class++)
         clear_lighter(s, weight_class, j);
     double *row = stack->row[stack->top];
+
+    RM_ASSERT(stack->top < stack->rows && row[j] != 0);
     const double largest = rm_advance_probes(front, row, j, stack->lead[stack->top], front->width, 1);
     s->state[j] = TAKEN;
     front->sequence[front->pivots] = j;
@@ -138,7 +131,7 @@ static bool is_safe(const search *s, int32_t j, double norm, bool is_best)
     const rm_stack *stack = &front->stack[s->weight_class];
     const double *row = trial_row(s, j, norm);
     const double harmless =
-        norm * rm_smaller(is_best ? INFINITY : in_turn_ratio, s->limit / rm_growth(front, j));
+        norm * rm_smaller(is_best ? INFINITY : RM_IN_TURN_RATIO, s->limit / rm_growth(front, j));
     for (int32_t k = stack->lead[stack->top]; k < front->width; k++)
         if (fabs(row[k]) > harmless && k != j && !(is_best && k < front->candidates && s->state[k] == OPEN))
             return false;
@@ -255,6 +248,7 @@ static void restore_trapezoid(search *s, rm_stack *stack)
             stack->slot[kept] = stack->slot[i];
         stack->lead[kept++] = j;
     }
+    RM_ASSERT(rm_ascends(stack->lead + stack->top, kept - stack->top, 1));
     stack->rows = kept;
 }
 
@@ -268,9 +262,9 @@ static void settle_class(search *s)
     s->limit = rm_growth_limit(front, s->weight_class);
     take_in_turn(s);
     take_best_first(s);
-    if (list_columns(s, REFUSED) > SPARE_DELAYS + front->width - front->candidates) {
+    if (list_columns(s, REFUSED) > RM_SPARE_DELAYS + front->width - front->candidates) {
         change_state(s, REFUSED, OPEN);
-        s->limit *= LIMIT_STEP;
+        s->limit *= RM_LIMIT_STEP;
         take_best_first(s);
         list_columns(s, REFUSED);
     }

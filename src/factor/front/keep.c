@@ -46,6 +46,7 @@ int rm_front_keep(rm_front *front)
     rm_worker *worker = front->worker;
     const rm_factor *factor = worker->job->factor;
     const int64_t entries = rm_packed_offset(front->pivots, front->width);
+    RM_ASSERT(front->hard <= front->pivots && front->pivots + front->dead <= front->candidates);
     rm_supernode *supernode = &factor->supernode[front->number];
     *supernode = (rm_supernode){
         0, front->hard, front->pivots, front->dead, front->width, supernode_columns(front), worker->r};
@@ -165,11 +166,13 @@ int rm_front_hand_up(rm_front *front, char *room, int64_t room_bytes)
             t->lead[first] = stack->lead[i];
             t->slot[first] = stack->slot ? stack->slot[i] : -1;
         }
+        RM_ASSERT(rm_ascends(stack->lead + stack->top, stack->rows - stack->top, 1));
         value += class_entries[weight_class];
     }
     for (int64_t p = 0; p < RM_PROBES; p++)
         copy_remainder(front, front->probe + p * front->width, 0, width, t->probe + p * width);
     rm_front_spread(front, "hand up", entries, 1, copy_remaining_rows, front);
+    RM_ASSERT(t->on_heap || !room || (char *)(t->slot + rows) <= room + room_bytes);
     worker->delayed += t->delayed;
     return 0;
 }

@@ -3,8 +3,6 @@
 
 #include <stdatomic.h>
 
-/* A probe step that grows the probes by more than this could not be undone accurately. */
-static const double undo_limit = 1e9;
 /* A large front takes the probes through this many rows at once. */
 enum { BATCH_ROWS = 128 };
 
@@ -25,7 +23,7 @@ static int32_t only_class(const rm_front *front)
 
 static bool stands_out(const rm_stack *stack, double pivot, double growth, double threshold)
 {
-    return pivot > threshold && growth * stack->size <= undo_limit * pivot;
+    return pivot > threshold && growth * stack->size <= RM_UNDO_LIMIT * pivot;
 }
 
 /* Rows first .. end - 1 of a stack. */

@@ -17,11 +17,9 @@ static inline bool rm_is_lightest(const rm_front *front, int32_t weight_class)
     return weight_class == scales->classes - 1 && weight_class >= scales->hard_classes;
 }
 
-/* The growth that a pivot may cause. A network of n stations has a natural growth of the square root of n, so
- * less would delay pivots for no gain. A heavy pivot also multiplies the rounding errors of lighter rows. */
 static inline double rm_growth_limit(const rm_front *front, int32_t weight_class)
 {
-    return rm_is_lightest(front, weight_class) ? 1e4 : 1e3;
+    return rm_is_lightest(front, weight_class) ? RM_GROWTH_LIMIT : RM_HEAVY_GROWTH_LIMIT;
 }
 
 static inline double rm_growth(const rm_front *front, int32_t j)

@@ -2,9 +2,6 @@
 #include "base/parallel.h"
 #include "factor/front/front.h"
 
-/* About 30 microseconds of copying. */
-enum { ENTRIES_PER_TASK = 24000, MOST_TASKS = RM_MOST_WAITS };
-
 int32_t rm_stretch_close(rm_worker *worker)
 {
     worker->event.end = rm_now();
@@ -32,14 +29,14 @@ void rm_front_spread(const rm_front *front, const char *kind, int64_t count, int
 {
     rm_worker *worker = front->worker;
     const rm_context *context = worker->job->context;
-    const int64_t tasks = front->large ? rm_least(count * entries_each / ENTRIES_PER_TASK, MOST_TASKS) : 1;
+    const int64_t tasks = front->large ? rm_least(count * entries_each / RM_VECTOR_RUN, RM_MOST_WAITS) : 1;
     if (tasks < 2) {
         body(data, 0, count);
         return;
     }
     const int32_t before = rm_stretch_close(worker);
     const bool in_team = worker->job->in_team;
-    int32_t events[MOST_TASKS];
+    int32_t events[RM_MOST_WAITS];
     for (int64_t i = 0; i < tasks; i++) {
         /* clang 14 crashes on this task unless `body` is named. */
 #pragma omp task shared(events) firstprivate(body) if (in_team)

@@ -7,17 +7,6 @@
 #include "factor/memory/symbolic.h"
 #include "factor/merge/merge.h"
 
-/* What copying an entry and setting up a front cost, in flops. */
-enum { COST_PER_ENTRY = 40, COST_PER_FRONT = 10000 };
-/* About 0.2 ms: less does not repay waking a thread. */
-enum { DEFAULT_TASK_FLOPS = 6000000 };
-/* More tasks balance the threads better, but more contribution blocks then wait in their rooms. */
-enum { TASKS_PER_THREAD = 6 };
-/* From so many threads on, a subtree is much of the critical path, and tasks are half the size. */
-enum { MANY_THREADS = 16 };
-/* The pool lets every thread have this much, however large the largest front is. */
-enum { POOL_PER_THREAD = 24 << 20 };
-enum { FRONTS_PER_RUN = 2048 };
 /* Rounding of the dozen arrays that a front takes from its arena. */
 enum { FRONT_OVERHEAD = 16 * RM_ARENA_ALIGNMENT };
 
@@ -35,7 +24,7 @@ typedef struct {
 
 double rm_front_cost(const rm_plan *plan, int32_t front)
 {
-    return plan->flops[front] + (double)COST_PER_ENTRY * (double)plan->stacked[front] + COST_PER_FRONT;
+    return plan->flops[front] + (double)RM_STACKED_COST * (double)plan->stacked[front] + RM_ASSEMBLY_COST;
 }
 
 static int32_t finished_rows(const rm_plan *plan, int32_t f)
@@ -151,7 +140,7 @@ static int64_t size_pool(const rm_layout *layout, int threads, int64_t *sorted)
     for (int32_t t = 0; t < count && t < threads; t++)
         all += sorted[t];
     const int64_t by_front = sorted[0] + sorted[0] / 4 * (threads - 1),
-                  by_thread = (int64_t)POOL_PER_THREAD * threads;
+                  by_thread = (int64_t)RM_POOL_PER_THREAD * threads;
     const int64_t enough = by_front > by_thread ? by_front : by_thread;
     return rm_arena_round(all < enough ? all : enough);
 }
@@ -210,7 +199,7 @@ static int lay_out(planner *p, int threads, double least_grain)
     const rm_context *context = p->context;
     rm_layout *layout = p->layout;
     const int64_t cut_for = context->options.task_threads ? context->options.task_threads : threads;
-    const int64_t subtrees = TASKS_PER_THREAD * cut_for * (cut_for >= MANY_THREADS ? 2 : 1);
+    const int64_t subtrees = RM_TASKS_PER_THREAD * cut_for * (cut_for >= RM_MANY_THREADS ? 2 : 1);
     const double share = cut_for > 1 ? layout->cost / (double)subtrees : 2 * layout->cost;
     release_tasks(context, layout);
     const int status = rm_tasks_split(context, p->plan->fronts, p->plan->parent, p->cost,
@@ -222,7 +211,7 @@ static int lay_out(planner *p, int threads, double least_grain)
     layout->work_bytes = rm_allocate(context, 2 * (int64_t)count, sizeof *layout->work_bytes);
     if (!layout->memory || !layout->work_bytes)
         return ROWMERGE_OUT_OF_MEMORY;
-    rm_parallel_for(context, (rm_loop){count, 1 + (int64_t)count * FRONTS_PER_RUN / (p->plan->fronts + 1),
+    rm_parallel_for(context, (rm_loop){count, 1 + (int64_t)count * RM_ITEM_RUN / (p->plan->fronts + 1),
                                        size_tasks, .data = p});
     for (int32_t t = 0; t < count; t++)
         layout->memory[t + 1].r_start += layout->memory[t].r_start;
@@ -246,7 +235,7 @@ static void survey_fronts(planner *p)
 {
     const rm_plan *plan = p->plan;
     int32_t *sibling = p->layout->sibling;
-    rm_parallel_for(p->context, (rm_loop){plan->fronts, FRONTS_PER_RUN, weigh_fronts, .data = p});
+    rm_parallel_for(p->context, (rm_loop){plan->fronts, RM_ITEM_RUN, weigh_fronts, .data = p});
     for (int32_t f = 0; f < plan->fronts; f++) {
         /* A subtree is contiguous, so the front before it is the previous sibling of its root, if any is.
          * Until a front's parent is reached, its entry holds where its subtree starts. */
@@ -283,7 +272,7 @@ int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_pl
     if (!status) {
         survey_fronts(&p);
         const double grain =
-            (double)(context->options.task_flops ? context->options.task_flops : DEFAULT_TASK_FLOPS);
+            (double)(context->options.task_flops ? context->options.task_flops : RM_TASK_COST);
         const double useful = layout->cost / grain;
         int threads = useful >= context->threads ? context->threads : useful >= 2 ? (int)useful : 1;
         while (!(status = lay_out(&p, threads, grain)) && threads > 1 && budget &&

@@ -9,11 +9,6 @@
 #include "base/numbers.h"
 #include "factor/scale.h"
 
-/* An entry this many powers of two below its row's largest begins to count as negligible. */
-enum { HARMLESS_GAP = 10 };
-/* The sweeps visit about SWEEP_BUDGET entries in all. */
-enum { LEAST_SWEEPS = 4, MOST_SWEEPS = 60, SWEEP_BUDGET = 4000000 };
-
 typedef struct {
     const rm_rows *rows;
     void *buffer;
@@ -44,7 +39,7 @@ static double harm(const workspace *w, const int32_t *exponent)
         const int largest = largest_exponent(row, exponent);
         for (int32_t k = 0; k < row.count; k++) {
             const int gap = largest - (rm_exponent(row.value[k]) - exponent[row.column[k]]);
-            sum += row.value[k] != 0 && gap > HARMLESS_GAP ? gap - HARMLESS_GAP : 0;
+            sum += row.value[k] != 0 && gap > RM_HARMLESS_GAP ? gap - RM_HARMLESS_GAP : 0;
         }
     }
     return sum;
@@ -94,10 +89,10 @@ static void sweep_means(const workspace *w)
 
 static void seed_by_means(const workspace *w, const int32_t *start)
 {
-    const int64_t affordable = SWEEP_BUDGET / (w->rows->start[w->rows->count] + 1);
+    const int64_t affordable = RM_SWEEP_BUDGET / (w->rows->start[w->rows->count] + 1);
     for (int32_t j = 0; j < w->rows->columns; j++)
         w->mean[j] = start[j];
-    for (int sweep = 0; sweep < LEAST_SWEEPS || (sweep < affordable && sweep < MOST_SWEEPS); sweep++)
+    for (int sweep = 0; sweep < RM_LEAST_SWEEPS || (sweep < affordable && sweep < RM_MOST_SWEEPS); sweep++)
         sweep_means(w);
     for (int32_t j = 0; j < w->rows->columns; j++)
         w->seed[j] = (int32_t)lround(w->mean[j]);
@@ -129,7 +124,7 @@ int rm_equilibrate(const rm_context *context, const rm_rows *rows, int32_t *expo
         double left = harm(&w, exponent);
         if (left > 0)
             left = try_seed(&w, left, left, exponent);
-        if (left > HARMLESS_GAP) {
+        if (left > RM_HARMLESS_GAP) {
             seed_by_means(&w, exponent);
             try_seed(&w, left / 2, left, exponent);
         }

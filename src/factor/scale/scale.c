@@ -6,9 +6,6 @@
 #include "base/parallel.h"
 #include "problem/pass.h"
 
-/* When the rows' largest entries span more powers of two than this, the largest entry of a column may say
- * more about one heavy row than about the unknown's unit. */
-enum { TRUSTED_SPREAD = 12 };
 /* Bounds the exponent of a weighted, scaled row. */
 enum { EXPONENT_RANGE = 2048, NO_SIZE = INT16_MIN };
 
@@ -138,7 +135,7 @@ static int scale_columns(const rm_context *context, survey *s)
     int status = s->column_size ? run_survey(context, s, survey_columns) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         rm_parallel_for(context, (rm_loop){n, RM_VECTOR_RUN, choose_scales, .data = s});
-    if (!status && spread_of(sizes_of(s, 0)) > TRUSTED_SPREAD)
+    if (!status && spread_of(sizes_of(s, 0)) > RM_TRUSTED_SPREAD)
         status = equilibrate(context, s);
     rm_free(context, s->column_size);
     return status;

@@ -5,9 +5,6 @@
 #include "problem/pass.h"
 #include "solve/check.h"
 
-/* A confirmed null vector leaves at most this many tolerances in a row of size 1. */
-static const double confirmation_slack = 500;
-
 static int fill_randomly(void *data, rm_chunk chunk)
 {
     double *y = data;
@@ -143,7 +140,7 @@ int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const 
     if (!status)
         status = rm_pass_run(context, rows, rm_pass_chunks(rows), test_rows, &c);
     for (int chunk = 0; chunk < RM_FEW_CHUNKS; chunk++)
-        *confirmed = *confirmed && c.worst[chunk] <= confirmation_slack *
+        *confirmed = *confirmed && c.worst[chunk] <= RM_CONFIRMATION_SLACK *
                                                          rm_larger(factor->tolerance, 0x1p-52) * sqrt(square);
     rm_free(context, v);
     return status;

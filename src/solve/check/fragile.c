@@ -11,9 +11,6 @@
 #include "solve/check.h"
 #include "solve/correct.h"
 
-/* The relative change of the answer that is put down to ordinary rounding. */
-static const double harmless_change = 1e-12;
-
 static int random_rhs(const rm_context *context, const rm_rows *rows, const rm_factor *factor, double *rhs)
 {
     void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
@@ -41,7 +38,7 @@ static bool differ(int64_t n, const double *x, const double *y)
 {
     const double size = rm_larger(1, rm_largest(n, x));
     for (int64_t j = 0; j < n; j++)
-        if (!(fabs(x[j] - y[j]) <= harmless_change * size))
+        if (!(fabs(x[j] - y[j]) <= RM_HARMLESS_CHANGE * size))
             return true;
     return false;
 }

@@ -4,8 +4,6 @@
 #include "base/parallel.h"
 #include "problem/pass.h"
 
-enum { LOOK_AHEAD = 32 };
-
 /* high + low, with |low| far below |high|. */
 typedef struct {
     double high, low;
@@ -93,7 +91,8 @@ static double add_plain_rows(const rm_misfit *m, int32_t first, int32_t end, dou
         double r = m->rhs[i];
         size = rm_larger(size, fabs(r) * multiplier);
         for (int64_t k = rows->start[i]; k < rows->start[i + 1]; k++) {
-            const int64_t ahead = column[k + LOOK_AHEAD < last ? k + LOOK_AHEAD : last], j = column[k];
+            const int64_t ahead = column[k + RM_ENTRIES_AHEAD < last ? k + RM_ENTRIES_AHEAD : last],
+                          j = column[k];
             __builtin_prefetch(point + 2 * ahead);
             __builtin_prefetch(sums + ahead, 1);
             r -= value[k] * point[2 * j] * point[2 * j + 1];
@@ -248,7 +247,7 @@ static int move_run(void *data, rm_chunk chunk)
     const rm_factor *factor = m->basic->factor;
     const int64_t sides = m->sides;
     for (int64_t j = chunk.first; j < chunk.end; j++) {
-        const int64_t ahead = factor->order[j + LOOK_AHEAD < chunk.end ? j + LOOK_AHEAD : j];
+        const int64_t ahead = factor->order[j + RM_ENTRIES_AHEAD < chunk.end ? j + RM_ENTRIES_AHEAD : j];
         __builtin_prefetch(m->point + ahead * (sides + 1), 1);
         __builtin_prefetch(factor->scale + ahead);
         double *point = m->point + factor->order[j] * (sides + 1);

@@ -7,15 +7,6 @@
 #include "solve/check.h"
 #include "solve/correct.h"
 
-/* Relative errors, in the largest scaled unknown. */
-static const double accepted_error = 1e-11, refined_error = 4 * DBL_EPSILON;
-static const double doubtful_error = 1e-8, useless_error = 1e-3;
-/* An x that is zero but for rounding is judged against this share of the right-hand side. */
-static const double least_solution = 1e-3;
-/* Corrections must shrink by this factor to be worth another. */
-static const double contraction = 0.7;
-enum { MOST_STEPS = 30 };
-
 typedef struct {
     rm_misfit misfit;
     int64_t length;
@@ -41,7 +32,7 @@ static int find_step(iteration *it, bool through_q, const double *from, double *
 static double least_size(const iteration *it, int64_t side)
 {
     const rm_misfit *m = &it->misfit;
-    double size = least_solution * m->size[side];
+    double size = RM_LEAST_SOLUTION * m->size[side];
     for (int64_t j = 0; it->beside && j < m->rows->columns; j++)
         size = rm_larger(size, fabs(it->beside[j * m->sides + side]) / m->basic->factor->scale[j]);
     return size;
@@ -88,7 +79,7 @@ static int iterate(iteration *it, rm_quality *quality)
     it->misfit.extended = context->options.refine || basic->fragile;
     /* Two steps are comparable only in the same precision. */
     double previous = INFINITY;
-    for (int status = 0; quality->steps < MOST_STEPS; it->misfit.extended = true) {
+    for (int status = 0; quality->steps < RM_MOST_CORRECTIONS; it->misfit.extended = true) {
         if ((status = rm_progress_advance(context, 0)) ||
             (status = find_step(it, through_q, it->x, it->step)))
             return status;
@@ -98,8 +89,8 @@ static int iterate(iteration *it, rm_quality *quality)
                 memcpy(it->x, it->before, (size_t)it->length * sizeof *it->x);
             break;
         }
-        const double goal = context->options.refine ? refined_error : accepted_error;
-        const bool last = size <= goal || size > contraction * previous;
+        const double goal = context->options.refine ? RM_REFINED_ERROR : RM_ACCEPTED_ERROR;
+        const bool last = size <= goal || size > RM_CONTRACTION * previous;
         if ((status = take_step(it, last)))
             return status;
         quality->steps++;
@@ -158,9 +149,9 @@ int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projec
         quality->error = rm_larger(quality->error, pow(DBL_EPSILON * basic->facts.condition, 2));
     if (!status && !deliver(&it, x))
         quality->error = INFINITY;
-    quality->verdict = quality->error <= doubtful_error  ? RM_ANSWER_GOOD
-                       : quality->error <= useless_error ? RM_ANSWER_DOUBTFUL
-                                                         : RM_ANSWER_UNTRUSTWORTHY;
+    quality->verdict = quality->error <= RM_DOUBTFUL_ERROR  ? RM_ANSWER_GOOD
+                       : quality->error <= RM_USELESS_ERROR ? RM_ANSWER_DOUBTFUL
+                                                            : RM_ANSWER_UNTRUSTWORTHY;
     rm_misfit_release(&it.misfit);
     rm_free(context, it.x);
     rm_free(context, it.step);

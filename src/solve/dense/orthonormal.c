@@ -6,12 +6,7 @@
 #include "kernels.h"
 #include "solve/tall.h"
 
-/* The Gram matrix says nothing about a part of a column below this. Such a part is magnified by that much
- * and looked at again in the next round. */
-static const double least_pivot = 1e-5;
-/* A round that starts this close to orthogonal (the sum of the squared cosines) is the last. */
-static const double settled = 0.1;
-enum { MOST_ROUNDS = 24, BLOCK_COLUMNS = 16, CHUNK_ROWS = 2048, GROUP_ROWS = 8 };
+enum { MOST_ROUNDS = 24, BLOCK_COLUMNS = 16, GROUP_ROWS = 8 };
 
 typedef struct {
     const rm_context *context;
@@ -61,7 +56,8 @@ static int divide_chunk(void *data, rm_chunk chunk)
 
 void rm_divide_by_triangle(const rm_context *context, rm_tall x, const double *t)
 {
-    rm_parallel_for(context, (rm_loop){x.rows, CHUNK_ROWS, divide_chunk, .data = &(division){context, x, t}});
+    rm_parallel_for(context,
+                    (rm_loop){x.rows, RM_ITEM_RUN, divide_chunk, .data = &(division){context, x, t}});
 }
 
 /* Brings each column's largest entry near 1, so that squares stay in range; size[j] is what it divided by. */
@@ -110,8 +106,8 @@ static void to_triangle(const rm_kernels *kernels, double *t, int64_t p, const d
         double *row = t + i * p;
         for (int64_t k = 0; k < i; k++)
             kernels->add_multiple(p - i, -t[k * p + i], t + k * p + i, row + i);
-        const bool known = row[i] > least_pivot * least_pivot;
-        row[i] = known ? sqrt(row[i]) : least_pivot;
+        const bool known = row[i] > RM_GRAM_PIVOT * RM_GRAM_PIVOT;
+        row[i] = known ? sqrt(row[i]) : RM_GRAM_PIVOT;
         for (int64_t j = i + 1; j < p; j++)
             row[j] = known ? rm_larger(-1, rm_smaller(1, row[j] / row[i])) : 0;
         share[i] *= row[i];
@@ -135,7 +131,7 @@ int rm_orthonormalize(const rm_context *context, rm_tall x, double floor, double
         t[k] = k % (p + 1) == 0 ? length[k / p] : 0;
     int status = 0;
     double cosines = INFINITY;
-    for (int round = 0; round < MOST_ROUNDS && cosines > settled && !status; round++) {
+    for (int round = 0; round < MOST_ROUNDS && cosines > RM_SETTLED_COSINES && !status; round++) {
         status = rm_multiply_parallel(context, true, false, p, p, x.rows, 1, x.value, x.stride, x.value,
                                       x.stride, 0, gram, p);
         if (status)

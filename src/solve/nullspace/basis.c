@@ -5,12 +5,6 @@
 #include "base/numbers.h"
 #include "solve/null_space.h"
 
-/* Vectors found by one solve. */
-enum { BATCH = 32 };
-/* An entry below this share of its vector's largest is rounding, where the true one is nearly always zero.
- * Left in an unknown of large units, it would be magnified by the square of their ratio to the others. */
-static const double rounding_share = 0x1p-46;
-
 /* The dead places that start the vectors, and how far a walk over the parts has come. */
 typedef struct {
     const rm_basic *basic;
@@ -81,7 +75,7 @@ static void harvest(const rm_basic *basic, const rm_basis *basis, int32_t from, 
         if (first >= end)
             continue;
         const double *found = x + (int64_t)span->first * count + (span->layer + first - from);
-        double largest[BATCH] = {0};
+        double largest[RM_SIDES_AT_ONCE] = {0};
         for (int64_t i = 0; i < span->v.rows; i++)
             for (int32_t k = 0; k < end - first; k++)
                 largest[k] = rm_larger(largest[k], fabs(found[i * count + k]));
@@ -90,7 +84,7 @@ static void harvest(const rm_basic *basic, const rm_basis *basis, int32_t from, 
             for (int32_t k = 0; k < end - first; k++) {
                 const double entry = found[i * count + k];
                 span->v.value[i * span->v.stride + first + k] =
-                    fabs(entry) < rounding_share * largest[k] ? 0 : entry * scale;
+                    fabs(entry) < RM_NULL_VECTOR_NOISE * largest[k] ? 0 : entry * scale;
             }
         }
     }
@@ -118,10 +112,12 @@ int rm_basis_fill(const rm_context *context, const rm_basic *basic, const int32_
 {
     const int64_t n = basic->factor->columns;
     const int32_t layers = lay_out(context, basis);
-    double *x = layers < 0 ? NULL : rm_allocate(context, n * (layers < BATCH ? layers : BATCH), sizeof *x);
+    double *x = layers < 0 ? NULL
+                           : rm_allocate(context, n * (layers < RM_SIDES_AT_ONCE ? layers : RM_SIDES_AT_ONCE),
+                                         sizeof *x);
     int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t from = 0; from < layers && !status; from += BATCH) {
-        const int32_t count = layers - from < BATCH ? layers - from : BATCH;
+    for (int32_t from = 0; from < layers && !status; from += RM_SIDES_AT_ONCE) {
+        const int32_t count = layers - from < RM_SIDES_AT_ONCE ? layers - from : RM_SIDES_AT_ONCE;
         memset(x, 0, (size_t)(n * count) * sizeof *x);
         plant_seeds(basis, seed, from, count, x);
         status = all_rows ? rm_complete_null_vectors(context, basic, count, x)

@@ -7,11 +7,6 @@
 #include "base/numbers.h"
 #include "solve/correct.h"
 
-/* A unit null vector that is no more than its own error on every marked unknown does not touch them: moving
- * along it would magnify that error into x. The error is estimated, with this margin and within these bounds.
- */
-static const double error_margin = 64, least_touch = 1e-10, clear_touch = 1e-6;
-
 /* Copies the columns that have a pivot, or those that have none. */
 static void copy_columns(rm_tall from, const int32_t *pivot, bool with_pivot, rm_tall to)
 {
@@ -147,8 +142,8 @@ static double touch_threshold(const rm_null_space *null, const rm_span *span, co
         if (null->marked[j])
             largest_noise = rm_larger(largest_noise, fabs(noise[j]) * scale);
     }
-    const double error = error_margin * largest_seed * largest_noise;
-    return error > least_touch ? rm_smaller(error, clear_touch) : least_touch;
+    const double error = RM_TOUCH_MARGIN * largest_seed * largest_noise;
+    return error > RM_LEAST_TOUCH ? rm_smaller(error, RM_CLEAR_TOUCH) : RM_LEAST_TOUCH;
 }
 
 static int fit_part(const rm_context *context, rm_tall *v, const uint8_t *marked, double threshold)

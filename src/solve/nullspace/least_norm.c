@@ -2,17 +2,6 @@
 #include "base/numbers.h"
 #include "solve/datum.h"
 
-/* A basis may have this many entries, or twice as many as R. */
-enum { DEFAULT_BASIS_ENTRIES = 1 << 23 };
-enum { PARTS_PREMIUM = 8 };
-/* Units within this ratio magnify rounding errors to about 1e-10 at most. Weight classes of units are
- * narrower still.
- */
-enum { SAFE_RATIO = 1 << 10, UNIT_CLASS = 8 };
-/* A projection that shrinks x by more than this leaves rounding errors that are large beside it, so it is
- * repeated. Each round gains up to 16 digits. */
-enum { CANCELLATION = 64, MOST_ROUNDS = 20 };
-
 static int project_out_of_r(const rm_context *context, const rm_null_space *null, int32_t sides, double *x)
 {
     const rm_basis *basis = &null->basis;
@@ -54,7 +43,7 @@ static bool is_affordable(const rm_context *context, const rm_basic *basic, doub
 {
     if (context->options.basis_entries)
         return entries <= (double)context->options.basis_entries;
-    return entries <= rm_larger(DEFAULT_BASIS_ENTRIES, 2 * (double)basic->r.entries) &&
+    return entries <= rm_larger(RM_BASIS_ENTRIES, 2 * (double)basic->r.entries) &&
            flops <= rm_second_flops(basic);
 }
 
@@ -68,7 +57,7 @@ static int build_basis(const rm_context *context, rm_null_space *null)
     if (status)
         return status;
     null->by_parts =
-        is_affordable(context, null->basic, entries, flops) && flops <= PARTS_PREMIUM * nested_flops;
+        is_affordable(context, null->basic, entries, flops) && flops <= RM_PARTS_PREMIUM * nested_flops;
     if (!null->by_parts && is_affordable(context, null->basic, nested_entries, nested_flops))
         return rm_nested_build(context, null->basic, &null->basis);
     rm_basis_release(context, &null->basis);
@@ -115,8 +104,9 @@ int rm_null_space_begin(const rm_context *context, const rm_basic *basic, rm_nul
     if (status || !null->needed)
         return status;
     const bool has_basis = null->basis.parts > 0;
-    const bool delicate = (has_basis ? ratio_of_units(null) : spread_of_units(basic->factor)) > SAFE_RATIO;
-    *class_spread = delicate ? UNIT_CLASS : has_basis ? 0 : RM_WIDE_CLASS;
+    const bool delicate =
+        (has_basis ? ratio_of_units(null) : spread_of_units(basic->factor)) > RM_SAFE_UNIT_RATIO;
+    *class_spread = delicate ? RM_UNIT_CLASS : has_basis ? 0 : RM_WIDE_CLASS;
     return 0;
 }
 
@@ -162,7 +152,7 @@ static bool has_cancelled(int64_t n, int64_t sides, const double *x, double *siz
         double largest = 0;
         for (int64_t j = 0; j < n; j++)
             largest = rm_larger(largest, fabs(x[j * sides + k]));
-        cancelled = cancelled || (largest > 0 && largest * CANCELLATION < size[k]);
+        cancelled = cancelled || (largest > 0 && largest * RM_CANCELLATION < size[k]);
         size[k] = largest;
     }
     return cancelled;
@@ -179,7 +169,7 @@ int rm_least_norm_apply(const rm_context *context, const void *data, int32_t sid
         return ROWMERGE_OUT_OF_MEMORY;
     int status = 0;
     change_units(null->basic, sides, true, x);
-    for (int round = 0; round < MOST_ROUNDS && !status; round++) {
+    for (int round = 0; round < RM_MOST_CORRECTIONS && !status; round++) {
         if (!has_cancelled(null->basic->factor->columns, sides, x, size) && round > 0)
             break;
         status = project(context, null, sides, x, size + sides);

@@ -5,9 +5,6 @@
  * distance, costs only its few unknowns, however many such defects there are. */
 #include "solve/null_space.h"
 
-/* A product of two spans, in flops, beyond its arithmetic. */
-enum { COST_PER_PRODUCT = 10000 };
-
 typedef struct {
     int32_t first; /* place of its subtree */
     int32_t layer; /* dead places in its ancestors */
@@ -46,7 +43,7 @@ int rm_nested_list(const rm_context *context, const rm_basic *basic, rm_basis *b
         layers = of[b].layer + k > layers ? of[b].layer + k : layers;
         *entries += (double)rows * k;
         *flops +=
-            rm_span_flops(rows, k) + 16.0 * rows * k * of[b].layer + 4.0 * COST_PER_PRODUCT * of[b].spans;
+            rm_span_flops(rows, k) + 16.0 * rows * k * of[b].layer + 4.0 * RM_ASSEMBLY_COST * of[b].spans;
     }
     *flops += layers * rm_null_vector_flops(basic);
     rm_free(context, of);

@@ -13,20 +13,14 @@ struct rm_second {
     rm_basic *basic;
 };
 
-/* Its rotations and its set-up, in the flops of a matrix product that take as long. */
-enum { COST_PER_UPDATE = 20, COST_PER_ENTRY = 1000, COST_PER_COLUMN = 20000 };
-
-/* Of z, beside x rather than beside itself: z is rounding alone when x has no part in the null space. */
-static const double least_accuracy = 1e-7;
-
 double rm_second_flops(const rm_basic *basic)
 {
     const rm_factor *factor = basic->factor;
     double flops =
-        (double)COST_PER_ENTRY * (double)basic->r.entries + (double)COST_PER_COLUMN * factor->columns;
+        (double)RM_ANALYSIS_COST * (double)basic->r.entries + (double)RM_SECOND_COLUMN_COST * factor->columns;
     for (const rm_supernode *supernode = factor->supernode;
          supernode < factor->supernode + factor->supernodes; supernode++)
-        flops += (double)(COST_PER_UPDATE * supernode->pivots + supernode->dead) * supernode->width *
+        flops += (double)(RM_SECOND_UPDATE_COST * supernode->pivots + supernode->dead) * supernode->width *
                  supernode->width;
     /* Each direction that the dense rows see takes two more solves. */
     return flops * (1 + basic->border.revived / 8.0);
@@ -102,7 +96,7 @@ int rm_second_project_out(const rm_context *context, const struct rm_second *sec
     rm_quality quality;
     int status = rm_checked_solve(&inner, second->basic, (rm_projector){0},
                                   (rm_sides){&second->rows, rhs, sides, rhs}, z, &quality);
-    if (!status && (second->basic->dead > 0 || !(quality.error <= least_accuracy)))
+    if (!status && (second->basic->dead > 0 || !(quality.error <= RM_PROJECTION_ACCURACY)))
         status = rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
                          "the solution of least norm cannot be found to any accuracy");
     for (int64_t j = 0; j < n && !status; j++)

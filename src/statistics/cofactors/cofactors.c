@@ -6,8 +6,6 @@
 #include "problem/batch.h"
 #include "statistics/inverse/path.h"
 
-enum { ENTRIES_PER_CHUNK = 4096 };
-
 typedef struct {
     int32_t column, row; /* places */
     int method;          /* RM_BY_* */
@@ -239,7 +237,7 @@ int rm_statistics_cofactors(const rm_context *context, rm_statistics *statistics
     const int64_t count = query.column ? query.count : query.count * query.count;
     int status = rm_variances_prepare(context, statistics);
     if (!status)
-        status = rm_parallel_for(context, (rm_loop){count, ENTRIES_PER_CHUNK, sum_entry, .data = &r});
+        status = rm_parallel_for(context, (rm_loop){count, RM_ITEM_RUN, sum_entry, .data = &r});
     if (!status)
         status = list_open_entries(&r, count);
     if (!status && r.open_count > 0)

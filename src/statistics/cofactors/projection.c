@@ -3,12 +3,6 @@
 #include "solve/datum.h"
 #include "statistics/state.h"
 
-/* A basis saves a projection per unknown, so it may be larger than the solver would make one: this many
- * entries, and twice those of R. */
-enum { DEFAULT_BASIS_ENTRIES = 1 << 24 };
-/* One unknown's projection and solve, in the flops of a matrix product that take as long. */
-enum { COST_PER_ENTRY = 50, COST_PER_COLUMN = 1000 };
-
 /* Dense rows that revive a place join all parts. Up to this nullity the joined part gets a basis of its own,
  * whose terms cancel less than those of R's null space and of what the dense rows see of it. */
 enum { MOST_JOINED_VECTORS = 32 };
@@ -26,8 +20,8 @@ static bool prefers_basis(const rm_context *context, const rm_basic *basic, int3
     }
     if (context->options.basis_entries)
         return entries <= (double)context->options.basis_entries;
-    return entries <= DEFAULT_BASIS_ENTRIES + 2 * r_entries &&
-           flops <= moved * (COST_PER_ENTRY * r_entries + COST_PER_COLUMN * n);
+    return entries <= RM_BASIS_ENTRIES + 2 * r_entries &&
+           flops <= moved * (RM_PROJECTION_COST * r_entries + RM_ANALYSIS_COST * n);
 }
 
 /* A place where a random null vector of R is exactly zero is one that T leaves alone. */

@@ -4,9 +4,6 @@
 #include "base/numbers.h"
 #include "statistics/inverse/path.h"
 
-/* Vectors taken through one solve. */
-enum { BATCH = 32 };
-
 /* Copies the vectors from .. from + count - 1 of every part: S K into x, or S x into `correction`. */
 static void exchange(const rm_statistics *statistics, int32_t from, int32_t count, bool into_x, double *x)
 {
@@ -32,10 +29,10 @@ static int multiply_together(const rm_context *context, const rm_statistics *sta
     const rm_basic *basic = statistics->basic;
     const int32_t most = statistics->projection.most_vectors;
     const int64_t n = basic->factor->columns;
-    double *x = rm_allocate(context, n * (most < BATCH ? most : BATCH), sizeof *x);
+    double *x = rm_allocate(context, n * (most < RM_SIDES_AT_ONCE ? most : RM_SIDES_AT_ONCE), sizeof *x);
     int status = x ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t from = 0; from < most && !status; from += BATCH) {
-        const int32_t count = most - from < BATCH ? most - from : BATCH;
+    for (int32_t from = 0; from < most && !status; from += RM_SIDES_AT_ONCE) {
+        const int32_t count = most - from < RM_SIDES_AT_ONCE ? most - from : RM_SIDES_AT_ONCE;
         memset(x, 0, (size_t)(n * count) * sizeof *x);
         exchange(statistics, from, count, true, x);
         status = rm_solve_forward(context, &basic->r, count, x);

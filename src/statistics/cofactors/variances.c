@@ -2,10 +2,6 @@
 #include "base/numbers.h"
 #include "statistics/inverse/path.h"
 
-enum { PLACES_PER_CHUNK = 4096 };
-/* The moved places are projected in fixed groups, since a solve's bits may depend on its other sides. */
-enum { GROUP = 16 };
-
 /* An entry of T S Y. */
 static double carried(const rm_statistics *statistics, int32_t j, int32_t column)
 {
@@ -98,8 +94,8 @@ int rm_variances_prepare(const rm_context *context, rm_statistics *statistics)
     int status = statistics->method && statistics->variance ? rm_projection_build(context, statistics)
                                                             : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_parallel_for(context,
-                                 (rm_loop){n, PLACES_PER_CHUNK, sum_variance, statistics, 0, rm_sums_share});
+        status =
+            rm_parallel_for(context, (rm_loop){n, RM_ITEM_RUN, sum_variance, statistics, 0, rm_sums_share});
     for (int32_t k = 0; k < projection->moved_count && !status; k++) {
         statistics->method[projection->moved[k]] = RM_BY_PROJECTION;
         statistics->variance[projection->moved[k]] = -1;
@@ -166,11 +162,15 @@ static int settle_moved(const rm_context *context, const rm_statistics *statisti
     for (int64_t k = 0, first = 0; k < count && !status; k++) {
         if (statistics->variance[place[k]] >= 0)
             continue;
-        while (first + GROUP < projection->moved_count && projection->moved[first + GROUP] <= place[k])
-            first += GROUP;
-        x = x ? x : rm_allocate(context, (int64_t)statistics->basic->factor->columns * GROUP, sizeof *x);
+        while (first + RM_SIDES_AT_ONCE < projection->moved_count &&
+               projection->moved[first + RM_SIDES_AT_ONCE] <= place[k])
+            first += RM_SIDES_AT_ONCE;
+        x = x ? x
+              : rm_allocate(context, (int64_t)statistics->basic->factor->columns * RM_SIDES_AT_ONCE,
+                            sizeof *x);
         const int64_t left = projection->moved_count - first;
-        batch b = {context, statistics, projection->moved + first, x, left < GROUP ? (int32_t)left : GROUP};
+        batch b = {context, statistics, projection->moved + first, x,
+                   left < RM_SIDES_AT_ONCE ? (int32_t)left : RM_SIDES_AT_ONCE};
         status =
             x ? rm_project_units(context, statistics->null, b.count, b.place, x) : ROWMERGE_OUT_OF_MEMORY;
         if (!status)

@@ -3,9 +3,6 @@
 
 #include "base/numbers.h"
 
-/* Costs are in flops. */
-enum { COST_PER_SUPERNODE = 3000, COST_PER_GATHERED = 20, LEAST_TASK = 2000000, MOST_SUBTREES = 512 };
-
 typedef struct {
     const rm_context *context;
     const rm_inverse *inverse;
@@ -58,7 +55,7 @@ static double supernode_cost(const rm_inverse_supernode *supernode)
 {
     const double width = supernode->width, rest = supernode->width - supernode->pivots;
     const double flops = 2 * (width * width * width - rest * rest * rest) / 3;
-    return supernode->pivots ? flops + COST_PER_GATHERED * width * width + COST_PER_SUPERNODE : 1;
+    return supernode->pivots ? flops + RM_STACKED_COST * width * width + RM_BOOKKEEPING_COST : 1;
 }
 
 static int split_tree(descent *d, double share)
@@ -70,7 +67,7 @@ static int split_tree(descent *d, double share)
     for (int32_t b = 0; b < factor->supernodes; b++)
         total += cost[b] = supernode_cost(&d->inverse->supernode[b]);
     const double chosen = (double)d->context->options.task_flops;
-    const double grain = chosen > 0 ? chosen : rm_larger(total / MOST_SUBTREES, LEAST_TASK);
+    const double grain = chosen > 0 ? chosen : rm_larger(total / RM_MOST_SUBTREES, RM_THREAD_COST);
     d->progress_per_cost = share / total;
     d->split = d->context->threads > 1 && total > 2 * grain;
     const int status = rm_tasks_split(d->context, factor->supernodes, factor->parent, cost, grain, &d->tasks);

@@ -7,16 +7,10 @@
 #include "base/numbers.h"
 #include "statistics/state.h"
 
-/* A place is loose if its pivot lies this many powers of two below the mean, and if its supernode's subtree
- * holds at least one in LEAST_SHARE of all places. Below a smaller subtree's pivot, solves cost less than a
- * column.
- */
-enum { LOOSE_EXPONENT = 8, LEAST_SHARE = 256, MOST_LOOSE = 16 };
-
 typedef struct {
     int32_t count;
-    int32_t place[MOST_LOOSE];
-    double pivot[MOST_LOOSE]; /* ascending */
+    int32_t place[RM_MOST_LOOSE];
+    double pivot[RM_MOST_LOOSE]; /* ascending */
 } loose_places;
 
 static double loose_limit(const rm_factor *factor)
@@ -26,14 +20,14 @@ static double loose_limit(const rm_factor *factor)
          supernode < factor->supernode + factor->supernodes; supernode++)
         for (int32_t i = supernode->hard; i < supernode->pivots; i++, count++)
             sum += rm_exponent(rm_pivot_size(supernode, i));
-    return count ? rm_power_of_two((int)(sum / count) - LOOSE_EXPONENT) : 0;
+    return count ? rm_power_of_two((int)(sum / count) - RM_LOOSE_EXPONENT) : 0;
 }
 
 static void keep_if_loosest(loose_places *loose, int32_t place, double pivot)
 {
-    if (loose->count == MOST_LOOSE && pivot >= loose->pivot[MOST_LOOSE - 1])
+    if (loose->count == RM_MOST_LOOSE && pivot >= loose->pivot[RM_MOST_LOOSE - 1])
         return;
-    int32_t at = loose->count < MOST_LOOSE ? loose->count++ : MOST_LOOSE - 1;
+    int32_t at = loose->count < RM_MOST_LOOSE ? loose->count++ : RM_MOST_LOOSE - 1;
     for (; at > 0 && loose->pivot[at - 1] > pivot; at--) {
         loose->pivot[at] = loose->pivot[at - 1];
         loose->place[at] = loose->place[at - 1];
@@ -54,7 +48,7 @@ static int find_loose(const rm_context *context, const rm_statistics *statistics
         below[b] += supernode->pivots + supernode->dead;
         if (factor->parent[b] >= 0)
             below[factor->parent[b]] += below[b];
-        for (int32_t i = 0; i < supernode->pivots && below[b] >= factor->columns / LEAST_SHARE; i++)
+        for (int32_t i = 0; i < supernode->pivots && below[b] >= factor->columns / RM_MOST_SUBTREES; i++)
             if (statistics->counted[supernode->first + i] && rm_pivot_size(supernode, i) < limit)
                 keep_if_loosest(loose, supernode->first + i, rm_pivot_size(supernode, i));
     }

@@ -9,11 +9,6 @@
 #include "statistics/inverse/path.h"
 #include "statistics/state.h"
 
-/* An entry of R or Y may itself be wrong by this share of its largest fellow. That matters only beside an
- * unknown whose variance is larger by many orders. */
-static const double entry_error = 256 * DBL_EPSILON;
-enum { SUPERNODES_PER_CHUNK = 64, PLACES_PER_CHUNK = 8192 };
-
 typedef struct {
     const rm_statistics *statistics;
     rm_noise *noise;
@@ -38,7 +33,7 @@ static int find_deviation(void *data, rm_chunk chunk)
 
 static double row_size(int32_t count, const double *r, const double *deviation, double precision)
 {
-    const double uncertain = entry_error * fabs(r[0]);
+    const double uncertain = RM_ENTRY_ERROR * fabs(r[0]);
     double terms = 0, entries = 0;
     for (int32_t k = 0; k < count; k++) {
         const double term = r[k] * deviation[k], entry = rm_smaller(fabs(r[k]), uncertain) * deviation[k];
@@ -73,13 +68,13 @@ static int find_noise(const rm_context *context, survey s)
 {
     const rm_basic *basic = s.statistics->basic;
     const int64_t n = basic->factor->columns;
-    const rm_loop seeding = {basic->factor->supernodes, SUPERNODES_PER_CHUNK, seed_supernode, &s,
+    const rm_loop seeding = {basic->factor->supernodes, RM_HEAVY_RUN, seed_supernode, &s,
                              .scratch_bytes = basic->r.widest * (int64_t)sizeof(double)};
     s.noise->deviation = rm_allocate(context, n, sizeof *s.noise->deviation);
     s.noise->probe = rm_allocate(context, n * RM_PROBES, sizeof *s.noise->probe);
     if (!s.noise->deviation || !s.noise->probe)
         return ROWMERGE_OUT_OF_MEMORY;
-    int status = rm_parallel_for(context, (rm_loop){n, PLACES_PER_CHUNK, find_deviation, .data = &s});
+    int status = rm_parallel_for(context, (rm_loop){n, RM_VECTOR_RUN, find_deviation, .data = &s});
     if (!status)
         status = rm_parallel_for(context, seeding);
     return status ? status : rm_solve_backward(context, &basic->r, RM_PROBES, s.noise->probe);
@@ -92,11 +87,11 @@ int rm_noise_find(const rm_context *context, rm_statistics *statistics)
     const int32_t from_border = border->rows + rm_soft_gain(border).columns;
     for (int64_t j = 0; j < y.rows; j++)
         for (int32_t c = 0; c < from_border; c++)
-            statistics->leak = rm_larger(statistics->leak, entry_error * fabs(y.value[j * y.stride + c]));
+            statistics->leak = rm_larger(statistics->leak, RM_ENTRY_ERROR * fabs(y.value[j * y.stride + c]));
     const int status = find_noise(context, (survey){statistics, &statistics->z_noise, DBL_EPSILON});
-    return status || y.columns == 0
-               ? status
-               : find_noise(context, (survey){statistics, &statistics->y_noise, entry_error * entry_error});
+    return status || y.columns == 0 ? status
+                                    : find_noise(context, (survey){statistics, &statistics->y_noise,
+                                                                   RM_ENTRY_ERROR * RM_ENTRY_ERROR});
 }
 
 void rm_noise_release(const rm_context *context, rm_noise *noise)
@@ -125,6 +120,6 @@ double rm_noise_size(const rm_noise *noise, int32_t count, const int32_t *place,
 /* Y's terms cancel before they are squared, which is the gain of keeping them out of Z. */
 double rm_sum_error(double z_size, double y_size, double y_square)
 {
-    const double y_error = entry_error * y_size;
+    const double y_error = RM_ENTRY_ERROR * y_size;
     return DBL_EPSILON * z_size * z_size + y_error * (y_error + 2 * sqrt(y_square));
 }

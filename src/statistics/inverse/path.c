@@ -6,11 +6,6 @@
 #include "base/keys.h"
 #include "base/numbers.h"
 
-/* The error of an entry before its division by the pivot, beside the largest such entry. */
-static const double solve_error = 16 * DBL_EPSILON;
-/* Down to this share, what U leaves of a vector's square is found by subtraction. */
-static const double least_remainder = 1.0 / 64;
-
 static int64_t reduced_length(const rm_basic *basic)
 {
     return basic->border.unknowns + rm_soft_gain(&basic->border).columns;
@@ -109,7 +104,7 @@ static double entry_noise(const rm_path *path)
         for (int32_t i = 0; i < supernode->pivots; i++)
             largest = rm_larger(largest, fabs(path->x[supernode->first + i]) * rm_pivot_size(supernode, i));
     }
-    return solve_error * largest;
+    return RM_SOLVE_ERROR * largest;
 }
 
 /* Keeps u's listed places in `reduced`, and zeroes the places that do not count. */
@@ -179,10 +174,10 @@ static rm_estimate add_border(rm_path *path, rm_estimate counted, double noise)
         const double u = fabs(path->reduced[e]),
                      error = rm_smaller(u, noise / rm_pivot_size(supernode, place - supernode->first));
         for (const double *g = gain.value + e * gain.stride, *end = g + gain.columns; g < end; g++)
-            square.error += (2 * error + solve_error * u) * *g * (u * *g);
+            square.error += (2 * error + RM_SOLVE_ERROR * u) * *g * (u * *g);
     }
     double remainder = counted.value - sum_of_squares(border->rows, path->reduced);
-    if (!(remainder >= least_remainder * counted.value) || isinf(remainder)) {
+    if (!(remainder >= RM_LEAST_REMAINDER * counted.value) || isinf(remainder)) {
         subtract_span(path);
         remainder = sum_of_squares(border->span.rows, path->x);
     }

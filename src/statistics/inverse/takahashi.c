@@ -12,7 +12,7 @@
 #include "base/keys.h"
 #include "statistics/inverse/inverse.h"
 
-enum { PANEL_ROWS = 32, TILE_COLUMNS = 96, LEAST_SPLIT_FLOPS = 4000000 };
+enum { PANEL_ROWS = 32, TILE_COLUMNS = 96 };
 enum { LINE = 8 /* doubles in a cache line */ };
 
 typedef struct {
@@ -132,7 +132,7 @@ static int64_t for_tiles(const job *j, bool split, void (*work)(const job *, int
 {
     const int64_t known = j->top + j->rows, rest = j->width - known, tiles = (rest + j->tile - 1) / j->tile;
     const int64_t chosen = j->context->options.tile_flops;
-    if (split && tiles > 1 && 2 * j->panel * rest * rest > (chosen ? chosen : LEAST_SPLIT_FLOPS)) {
+    if (split && tiles > 1 && 2 * j->panel * rest * rest > (chosen ? chosen : RM_THREAD_COST)) {
 #pragma omp taskloop grainsize(1) firstprivate(j, work, known, tiles)
         for (uint32_t t = 0; t < (uint32_t)tiles; t++)
             work(j, t, known + t * j->tile, least(known + (t + 1) * j->tile, j->width));

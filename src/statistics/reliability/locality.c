@@ -2,8 +2,7 @@
 
 #include "statistics/inverse/path.h"
 
-/* Few enough that a region's rows still ascend in short steps. */
-enum { REGIONS = 256, ROWS_PER_CHUNK = 4096 };
+enum { REGIONS = 256 };
 
 typedef struct {
     const rm_statistics *statistics;
@@ -31,7 +30,7 @@ int rm_order_by_place(const rm_context *context, const rm_statistics *statistics
                       int32_t count, const int32_t *row, int32_t *order)
 {
     sorting s = {statistics, rows, row, rm_allocate(context, count, sizeof *s.region)};
-    const rm_loop loop = {count, ROWS_PER_CHUNK, find_region, &s,
+    const rm_loop loop = {count, RM_ITEM_RUN, find_region, &s,
                           .scratch_bytes = (int64_t)rm_rows_buffer_size(rows)};
     const int status = s.region ? rm_parallel_for(context, loop) : ROWMERGE_OUT_OF_MEMORY;
     int32_t next[REGIONS + 1] = {0};

@@ -8,16 +8,6 @@
 #include "statistics/reliability/leverage.h"
 #include "statistics/reliability/locality.h"
 
-/* An equation is uncontrolled if no more than this share of a blunder's square shows. The blunder would have
- * to exceed 30,000 standard deviations, and the test would magnify the rounding of x as much. */
-static const double least_visible = 1e-8;
-/* A share above that is found to this relative accuracy or better, unless it is lost in its own error. */
-static const double visible_tolerance = 1e-5;
-/* The error of a leverage at best. */
-static const double least_error = 8 * DBL_EPSILON;
-
-enum { EQUATIONS_PER_CHUNK = 512, FITS_AT_ONCE = 16 };
-
 typedef struct {
     const rm_context *context;
     rm_statistics *statistics;
@@ -37,15 +27,16 @@ static bool is_accurate(const rm_statistics *statistics, rm_estimate leverage)
     const double rest = 1 - leverage.value;
     if (!(leverage.error <= statistics->tolerance && isfinite(rest)))
         return false;
-    return fabs(rest) <= rm_larger(leverage.error, least_error) ||
-           leverage.error <= visible_tolerance * fabs(rest) || fabs(rest) + leverage.error <= least_visible;
+    return fabs(rest) <= rm_larger(leverage.error, RM_LEVERAGE_ERROR) ||
+           leverage.error <= RM_VISIBLE_TOLERANCE * fabs(rest) ||
+           fabs(rest) + leverage.error <= RM_LEAST_VISIBLE;
 }
 
 /* The square under P, which is exactly zero if it cannot be told from that. */
 static double complement(rm_estimate leverage)
 {
     const double rest = 1 - leverage.value;
-    return rest <= rm_larger(leverage.error, least_error) ? 0 : rm_smaller(rest, 1);
+    return rest <= rm_larger(leverage.error, RM_LEVERAGE_ERROR) ? 0 : rm_smaller(rest, 1);
 }
 
 static void record(const survey *s, int32_t number, const rm_equation *equation, const double *square)
@@ -104,9 +95,9 @@ static int survey_equation(void *data, rm_chunk chunk)
 static int fit_equations(const rm_context *context, const survey *s, int count, const int32_t *number,
                          double *scratch)
 {
-    rm_equation equation[FITS_AT_ONCE];
-    rm_combination combination[FITS_AT_ONCE * RM_COMBINATIONS] = {0};
-    double value[FITS_AT_ONCE * RM_COMBINATIONS];
+    rm_equation equation[RM_SIDES_AT_ONCE];
+    rm_combination combination[RM_SIDES_AT_ONCE * RM_COMBINATIONS] = {0};
+    double value[RM_SIDES_AT_ONCE * RM_COMBINATIONS];
     int32_t sides = 0;
     for (int e = 0; e < count; e++) {
         equation[e] = rm_equation_describe(s->input, s->row, number[e], scratch + e * s->scratch);
@@ -130,13 +121,13 @@ static int fit_equations(const rm_context *context, const survey *s, int count, 
 
 static int fit_the_rest(const rm_context *context, const survey *s)
 {
-    int32_t number[FITS_AT_ONCE];
-    double *scratch = rm_allocate(context, FITS_AT_ONCE * s->scratch, sizeof *scratch);
+    int32_t number[RM_SIDES_AT_ONCE];
+    double *scratch = rm_allocate(context, RM_SIDES_AT_ONCE * s->scratch, sizeof *scratch);
     int status = scratch ? 0 : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t next = 0; next < s->equations && !status;) {
         const int32_t first = next;
         int count = 0;
-        for (; next < s->equations && count < FITS_AT_ONCE; next++)
+        for (; next < s->equations && count < RM_SIDES_AT_ONCE; next++)
             if (isnan(s->statistics->redundancy[next]))
                 number[count++] = next;
         if (count > 0)
@@ -154,7 +145,7 @@ static int find_redundancy(const rm_context *context, survey *s)
     const int64_t bytes =
         rm_path_bytes(statistics) + s->scratch * (int64_t)sizeof(double) + rm_combined_row_bytes(s->rows);
     const rm_loop loop = {
-        s->equations, EQUATIONS_PER_CHUNK, survey_equation, s, bytes, rm_sums_share + rm_solves_share};
+        s->equations, RM_HEAVY_RUN, survey_equation, s, bytes, rm_sums_share + rm_solves_share};
     statistics->redundancy = rm_allocate(context, s->equations, sizeof *statistics->redundancy);
     statistics->visible = rm_allocate(context, s->equations, sizeof *statistics->visible);
     s->order = rm_allocate(context, s->equations, sizeof *s->order);
@@ -211,7 +202,7 @@ static int standardize_equation(void *data, rm_chunk chunk)
         const rm_equation equation = rm_equation_describe(s->input, s->row, (int32_t)number, chunk.scratch);
         const rm_combination *c = &equation.combination[RM_BLUNDER];
         const double visible = s->statistics->visible[number];
-        const bool tested = equation.count > 0 && visible > least_visible;
+        const bool tested = equation.count > 0 && visible > RM_LEAST_VISIBLE;
         for (int64_t side = 0; side < s->rows->sides; side++) {
             const double *residual = s->residuals + side * s->equations;
             double sum = 0;
@@ -238,11 +229,10 @@ int rm_statistics_standardize(const rm_context *context, rm_statistics *statisti
     s.residuals = residuals;
     s.standardized = standardized;
     if (!status)
-        status =
-            rm_parallel_for(context, (rm_loop){s.equations, EQUATIONS_PER_CHUNK, standardize_equation, &s,
-                                               .scratch_bytes = s.scratch * (int64_t)sizeof(double)});
+        status = rm_parallel_for(context, (rm_loop){s.equations, RM_HEAVY_RUN, standardize_equation, &s,
+                                                    .scratch_bytes = s.scratch * (int64_t)sizeof(double)});
     for (int32_t i = 0; i < s.equations && uncontrolled && !status; i++)
-        uncontrolled[i] = statistics->visible[i] <= least_visible;
+        uncontrolled[i] = statistics->visible[i] <= RM_LEAST_VISIBLE;
     rm_free(context, residuals);
     rm_free(context, s.row);
     return status;

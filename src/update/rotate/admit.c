@@ -8,10 +8,6 @@
 
 /* Binary exponents of the sizes that need no comparison with the other rows: the heaviest is near 1. */
 enum { USUAL_LOW = -8, USUAL_HIGH = 2 };
-/* A smaller share of its row in a dead column may only be a matter of that column's unit. */
-static const double least_dead_share = 0x1p-20;
-/* A dense row is paid for again by every later update and solve. */
-enum { DENSE_PENALTY = 4 };
 
 typedef struct {
     rm_update *update;
@@ -55,7 +51,7 @@ static int screen(admission *a, int32_t i, rm_row row)
     for (int32_t k = 0; k < row.count; k++) {
         const int32_t place = update->local[row.column[k]];
         const double entry = fabs(row.value[k]) * factor->scale[row.column[k]];
-        if (row.value[k] != 0 && !(entry > least_dead_share * largest) &&
+        if (row.value[k] != 0 && !(entry > RM_LEAST_DEAD_SHARE * largest) &&
             (largest == 0 || isinf(largest) || rm_update_is_dead(update, place)))
             return RM_REFACTOR;
     }
@@ -90,7 +86,7 @@ static rm_moving_row *load(rm_update *update, const rm_rows *rows, int32_t i, rm
 /* Of one more dense row: a solve with R, and its share of the orthogonalization. */
 static double dense_cost(const rm_update *update, int32_t count)
 {
-    return 4 * (double)update->entries + update->factor->columns * (8.0 * count + 3 * RM_ENTRY_COST);
+    return 4 * (double)update->entries + update->factor->columns * (8.0 * count + 3 * RM_FRESH_COST);
 }
 
 static int keep_dense(admission *a, int32_t i)
@@ -132,13 +128,13 @@ static int admit_new(admission *a, int32_t i)
             return ROWMERGE_OUT_OF_MEMORY;
         const double limit = longest == RM_DENSE_NONE
                                  ? update->budget
-                                 : DENSE_PENALTY * dense_cost(update, update->factor->dense_count);
+                                 : RM_DENSE_PENALTY * dense_cost(update, update->factor->dense_count);
         const double price = rm_update_price(update, moving, limit);
         if (price <= limit)
             return rotate_later(update, moving, price);
     }
     if (longest == RM_DENSE_NONE ||
-        rm_update_spend(update, DENSE_PENALTY * dense_cost(update, update->factor->dense_count)))
+        rm_update_spend(update, RM_DENSE_PENALTY * dense_cost(update, update->factor->dense_count)))
         return RM_REFACTOR;
     return keep_dense(a, i);
 }
@@ -175,7 +171,7 @@ int rm_update_admit(rm_update *update, const rm_changes *changes, bool *dense_ch
     int status = a.buffer ? 0 : ROWMERGE_OUT_OF_MEMORY;
     /* A fresh analysis would take into R the rows that are dense only because they came late. */
     if (!status)
-        status = rm_update_spend(update, DENSE_PENALTY * update->factor->history.dense_rows *
+        status = rm_update_spend(update, RM_DENSE_PENALTY * update->factor->history.dense_rows *
                                              dense_cost(update, update->factor->dense_count));
     for (int32_t k = 0; !status && k < changes->leaving_count; k++)
         status = admit_known(&a, changes->leaving[k].row, changes->leaving[k].root_weight, true);

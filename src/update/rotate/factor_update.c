@@ -4,18 +4,11 @@
 #include "base/parallel.h"
 #include "factor/renumber.h"
 
-/* What a fresh factorization costs to set up, and what an entry of the matrix costs it and a fresh analysis.
- */
-enum { SETUP_COST = 200000, ASSEMBLY_COST = 200, ANALYSIS_COST = 1000 };
-/* R may grow by half, and by this many entries, before a new order is worth finding. */
-enum { FREE_FILL = 4096 };
-enum { SUPERNODES_PER_CHUNK = 4096 };
-
 static double fresh_cost(const rm_update *update, const rm_changes *changes)
 {
     const rm_rows *rows = changes->rows;
-    const double per_entry = ASSEMBLY_COST + (changes->first_new < rows->count ? ANALYSIS_COST : 0);
-    return SETUP_COST + update->factor->flops + RM_ENTRY_COST * (double)update->entries +
+    const double per_entry = RM_SCATTER_COST + (changes->first_new < rows->count ? RM_ANALYSIS_COST : 0);
+    return RM_SETUP_COST + update->factor->flops + RM_FRESH_COST * (double)update->entries +
            per_entry * (double)(rows->start[rows->count] + rows->count + rows->columns);
 }
 
@@ -49,7 +42,7 @@ static int begin(rm_update *update, const rm_changes *changes)
 static int check_fill(const rm_update *update)
 {
     const int64_t fresh = update->factor->history.fresh_entries;
-    return update->entries - fresh > fresh / 2 + FREE_FILL ? RM_REFACTOR : 0;
+    return update->entries - fresh > fresh / 2 + RM_FREE_FILL ? RM_REFACTOR : 0;
 }
 
 static int rename_columns(void *data, rm_chunk chunk)
@@ -77,8 +70,7 @@ static int renumber(rm_update *update)
         for (int32_t j = 0; j < rm_own_places(supernode); j++)
             place[supernode->column[j]] = next++;
     }
-    rm_parallel_for(context,
-                    (rm_loop){factor->supernodes, SUPERNODES_PER_CHUNK, rename_columns, .data = update});
+    rm_parallel_for(context, (rm_loop){factor->supernodes, RM_ITEM_RUN, rename_columns, .data = update});
     const int status = rm_permute(context, place, factor->columns, sizeof *factor->order, factor->order);
     return status ? status
                   : rm_permute(context, place, factor->columns, (size_t)factor->sides * sizeof *factor->c,

@@ -8,8 +8,6 @@
 
 #include "base/parallel.h"
 
-enum { ENTRIES_PER_CHUNK = 1 << 15 };
-
 static int64_t size_of(rm_hole h)
 {
     return h.end - h.start;
@@ -160,7 +158,7 @@ static int move_supernode(rm_update *update, rm_visit *visit)
         return ROWMERGE_OUT_OF_MEMORY;
     shape->column = memcpy(shape->r + rm_supernode_entries(shape), shape->column,
                            (size_t)shape->width * sizeof *shape->column);
-    copy job = {old, visit, 1 + rm_supernode_entries(old) / ENTRIES_PER_CHUNK};
+    copy job = {old, visit, 1 + rm_supernode_entries(old) / RM_VECTOR_RUN};
     rm_parallel_for(update->context, (rm_loop){job.chunks, 1, copy_staying_rows, .data = &job});
     clear_lifted_rows(visit);
     vacate(update->context, factor, visit->number);

@@ -5,12 +5,8 @@
 #include "base/numbers.h"
 #include "base/tasks.h"
 
-/* A row that leaves multiplies R's errors by up to one over its redundancy, and at zero lowers the rank. */
-static const double least_redundancy = 1e-4;
 /* The rows that meet a row of R in turn; together they stay in the second-level cache. */
 enum { GROUP = 16 };
-/* Entries of R times the rows that meet them. */
-enum { LEAST_TASK = 100000 };
 
 typedef struct {
     const rm_update *update;
@@ -95,7 +91,7 @@ static int rotate_out(const rm_update *update, int32_t length, tail r, tail x)
     const double s = x.entry[0] / r.entry[0], square = (1 - s) * (1 + s);
     double *redundancy = x.rhs + update->factor->sides;
     *redundancy *= square;
-    if (!(*redundancy >= least_redundancy))
+    if (!(*redundancy >= RM_LEAST_REDUNDANCY))
         return RM_REFACTOR;
     const double c = sqrt(square);
     r.entry[0] *= c;
@@ -179,7 +175,7 @@ int rm_update_rotate(rm_update *update)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t v = 0; v < update->visits; v++)
         job.cost += cost[v] = update->visit[v].cost;
-    const double grain = context->options.task_flops ? (double)context->options.task_flops : LEAST_TASK;
+    const double grain = context->options.task_flops ? (double)context->options.task_flops : RM_CHUNK_STEPS;
     int status = rm_tasks_split(context, update->visits, update->visit_parent, cost, grain, &job.tasks);
     const int threads = (int)rm_smaller(context->threads, 1 + job.cost / (4 * grain));
     if (!status)

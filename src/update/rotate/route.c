@@ -3,9 +3,6 @@
 
 #include <math.h>
 
-/* The cost of passing through a supernode, and of looking at one. */
-enum { SUPERNODE_COST = 50, STEP_COST = 2 };
-
 int32_t rm_update_start(const rm_update *update, const rm_moving_row *row)
 {
     int32_t start = update->home[row->place[0]];
@@ -40,7 +37,7 @@ static double passage_cost(const rm_factor *factor, const rm_supernode *supernod
 {
     return RM_ROTATION_COST *
                (double)(rm_supernode_entries(supernode) + (int64_t)supernode->pivots * factor->sides) +
-           STEP_COST * supernode->width + SUPERNODE_COST;
+           RM_GLANCE_COST * supernode->width + RM_PASSAGE_COST;
 }
 
 /* Marks the path from supernode b upwards, and returns its root. */
@@ -70,7 +67,7 @@ static void join_trees(rm_factor *factor, int32_t root, int32_t later, double *c
     for (int32_t b = root; b < later; b++)
         if (factor->parent[b] < 0)
             factor->parent[b] = later;
-    *cost += STEP_COST * (double)(later - root);
+    *cost += RM_GLANCE_COST * (double)(later - root);
 }
 
 double rm_update_price(rm_update *update, const rm_moving_row *row, double limit)
@@ -93,7 +90,7 @@ double rm_update_price(rm_update *update, const rm_moving_row *row, double limit
             return INFINITY;
         /* The new pivot's row meets the spikes before it, and is kept. */
         lifted++;
-        cost += (update->factor->supernode[met].width + lifted) * (RM_ROTATION_COST * lifted + RM_ENTRY_COST);
+        cost += (update->factor->supernode[met].width + lifted) * (RM_ROTATION_COST * lifted + RM_FRESH_COST);
     }
     return cost <= limit ? cost : INFINITY;
 }

@@ -6,9 +6,6 @@
 #include "kernels.h"
 #include "update/factor_update.h"
 
-/* Costs in flops of a blocked merge: of an entry of R that meets one row, and of a double of fresh memory. */
-enum { RM_ROTATION_COST = 12, RM_ENTRY_COST = 100 };
-
 /* A scaled and weighted row on its way into R or out of it. */
 typedef struct rm_moving_row {
     struct rm_moving_row *next;

@@ -4,8 +4,6 @@
 #include <string.h>
 
 enum { UNVISITED = -1, VISITED = -2 };
-/* The bookkeeping of a visit, and of a move to other storage. */
-enum { VISIT_COST = 3000, MOVE_COST = 10000 };
 
 static void visit_path(rm_update *update, int32_t b)
 {
@@ -156,7 +154,7 @@ static int shape_visit(rm_update *update, rm_visit *visit, int32_t *scratch)
     update->entries += fill;
     /* The rows were priced on the old shapes. */
     const double more = fill > 0 ? RM_ROTATION_COST * passing * (double)fill : 0;
-    return rm_update_spend(update, more + VISIT_COST + (visit->reshaped ? MOVE_COST : 0));
+    return rm_update_spend(update, more + RM_BOOKKEEPING_COST + (visit->reshaped ? RM_ASSEMBLY_COST : 0));
 }
 
 int rm_update_plan_visits(rm_update *update)
