@@ -1,9 +1,9 @@
 /* A memory limit that runs out before the analysis has ended leaves the whole need unknown. The run is then
  * lost, but it goes on to the end of the analysis, which takes about what reading the files took, and names
  * an amount that will do. A spooled run never held its rows, so it stops at once. */
-#include <inttypes.h>
+#include "cli/limit.h"
 
-#include "run.h"
+#include <inttypes.h>
 
 bool cli_lift_limit(cli_run *run)
 {

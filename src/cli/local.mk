@@ -1,29 +1,35 @@
 bin_PROGRAMS += rowmerge
-# The command sees the public header alone.
-rowmerge_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include
+# The command uses the public header alone: the shared library exports nothing else.
+rowmerge_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/src
 rowmerge_LDADD = librowmerge.la -lm
 rowmerge_SOURCES = \
-  src/cli/build.c \
-  src/cli/help.c \
-  src/cli/inputs.c \
-  src/cli/inputs.h \
+  src/cli/input/build.c \
+  src/cli/input/build.h \
+  src/cli/input/inputs.c \
+  src/cli/input/inputs.h \
   src/cli/limit.c \
+  src/cli/limit.h \
   src/cli/main.c \
-  src/cli/outputs.c \
-  src/cli/outputs.h \
-  src/cli/progress.c \
-  src/cli/progress.h \
-  src/cli/report.c \
-  src/cli/request.c \
-  src/cli/request.h \
-  src/cli/results.c \
+  src/cli/output/outputs.c \
+  src/cli/output/outputs.h \
+  src/cli/output/report.c \
+  src/cli/output/results.c \
+  src/cli/output/results.h \
+  src/cli/output/summary.c \
+  src/cli/output/target.c \
+  src/cli/output/target.h \
+  src/cli/process/progress.c \
+  src/cli/process/progress.h \
+  src/cli/process/say.c \
+  src/cli/process/say.h \
+  src/cli/process/signals.c \
+  src/cli/process/signals.h \
+  src/cli/request/help.c \
+  src/cli/request/request.c \
+  src/cli/request/request.h \
+  src/cli/request/settings.c \
+  src/cli/request/settings.h \
   src/cli/run.c \
   src/cli/run.h \
-  src/cli/say.c \
-  src/cli/say.h \
-  src/cli/settings.c \
-  src/cli/signals.c \
-  src/cli/signals.h \
-  src/cli/summary.c \
-  src/cli/target.c \
-  src/cli/target.h
+  src/cli/solve.c \
+  src/cli/solve.h

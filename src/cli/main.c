@@ -4,9 +4,11 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "inputs.h"
-#include "outputs.h"
-#include "signals.h"
+#include "cli/input/inputs.h"
+#include "cli/output/outputs.h"
+#include "cli/process/signals.h"
+#include "cli/request/settings.h"
+#include "cli/solve.h"
 
 static int write_matrix(void *matrix, int output, int descriptor, const char *name)
 {

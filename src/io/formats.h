@@ -4,7 +4,7 @@
 #define RM_FORMATS_H
 
 #include "io/matrix.h"
-#include "io/text.h"
+#include "io/text/text.h"
 
 bool rm_market_starts(rm_slice lines);
 int rm_market_read(rm_text *text, rm_matrix *matrix);

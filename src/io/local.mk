@@ -1,51 +1,51 @@
 librowmerge_core_la_SOURCES += \
-  src/io/boeing.h \
-  src/io/boeing_header.c \
-  src/io/boeing_lists.c \
-  src/io/cells.c \
-  src/io/cells.h \
-  src/io/checkpoint.c \
+  src/io/boeing/boeing.h \
+  src/io/boeing/fortran.c \
+  src/io/boeing/fortran.h \
+  src/io/boeing/header.c \
+  src/io/boeing/lists.c \
+  src/io/bytes/descriptor.c \
+  src/io/bytes/descriptor.h \
+  src/io/bytes/replacement.c \
+  src/io/bytes/replacement.h \
+  src/io/bytes/source.c \
+  src/io/bytes/source.h \
   src/io/checkpoint.h \
-  src/io/checkpoint_bytes.c \
-  src/io/checkpoint_bytes.h \
-  src/io/checkpoint_factor.c \
-  src/io/checkpoint_plan.c \
-  src/io/checkpoint_rows.c \
-  src/io/checkpoint_update.c \
-  src/io/decimal.h \
-  src/io/decimal_print.c \
-  src/io/decimal_scan.c \
-  src/io/descriptor.c \
-  src/io/descriptor.h \
-  src/io/encoding.c \
-  src/io/encoding.h \
-  src/io/field.c \
-  src/io/field.h \
+  src/io/checkpoint/checkpoint.c \
+  src/io/checkpoint/checkpoint_bytes.c \
+  src/io/checkpoint/checkpoint_bytes.h \
+  src/io/checkpoint/checkpoint_factor.c \
+  src/io/checkpoint/checkpoint_plan.c \
+  src/io/checkpoint/checkpoint_rows.c \
+  src/io/checkpoint/checkpoint_update.c \
   src/io/file_limits.h \
   src/io/formats.h \
-  src/io/fortran.c \
-  src/io/fortran.h \
-  src/io/market.h \
-  src/io/market_entries.c \
-  src/io/market_header.c \
+  src/io/market/entries.c \
+  src/io/market/header.c \
+  src/io/market/market.h \
   src/io/matrix.c \
   src/io/matrix.h \
   src/io/read.c \
   src/io/read.h \
-  src/io/replacement.c \
-  src/io/replacement.h \
-  src/io/shape.c \
-  src/io/shape.h \
-  src/io/slice.c \
-  src/io/slice.h \
-  src/io/source.c \
-  src/io/source.h \
-  src/io/table.h \
-  src/io/table_doubts.c \
-  src/io/table_layout.c \
-  src/io/table_rows.c \
-  src/io/text.c \
-  src/io/text.h \
+  src/io/table/cells.c \
+  src/io/table/cells.h \
+  src/io/table/doubts.c \
+  src/io/table/layout.c \
+  src/io/table/rows.c \
+  src/io/table/table.h \
+  src/io/text/decimal.h \
+  src/io/text/decimal_print.c \
+  src/io/text/decimal_scan.c \
+  src/io/text/encoding.c \
+  src/io/text/encoding.h \
+  src/io/text/field.c \
+  src/io/text/field.h \
+  src/io/text/shape.c \
+  src/io/text/shape.h \
+  src/io/text/slice.c \
+  src/io/text/slice.h \
+  src/io/text/text.c \
+  src/io/text/text.h \
   src/io/trace_file.c \
   src/io/trace_file.h \
   src/io/triplets.c \

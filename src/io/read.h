@@ -2,8 +2,8 @@
 #ifndef RM_READ_H
 #define RM_READ_H
 
+#include "io/bytes/source.h"
 #include "io/matrix.h"
-#include "io/source.h"
 
 typedef struct {
     rm_matrix matrix; /* compressed, unless some of it is spooled */

@@ -5,7 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "io/replacement.h"
+#include "io/bytes/replacement.h"
 
 __attribute__((format(printf, 2, 3))) static void print(rm_replacement *output, const char *format, ...)
 {

@@ -8,8 +8,8 @@
 
 #include "base/messages.h"
 #include "base/parallel.h"
-#include "io/decimal.h"
-#include "io/descriptor.h"
+#include "io/bytes/descriptor.h"
+#include "io/text/decimal.h"
 
 enum {
     PIECE_ITEMS = 1 << 12,

@@ -1,7 +1,7 @@
 /* Numbers: the input as text must read as strtod reads it, and as bits it must survive printing. */
 #include "harness.h"
 
-#include "io/decimal.h"
+#include "io/text/decimal.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -80,7 +80,9 @@ static inline void check_matrix_file(const uint8_t *data, size_t size, int expec
     const int64_t held = rm_memory_usage(&context).current;
     rm_matrix_file file = rm_matrix_file_empty(&context);
     rm_source source;
-    int status = rm_source_open_memory(&context, "input", data, size, &source);
+    const memory_file input = memory_file_create(data, size);
+    int status = rm_source_open(&context, input.path, &source);
+    close(input.descriptor);
     status = status ? status : rm_matrix_file_read(&source, NULL, expect, &file);
     rm_source_close(&source);
     if (status) {

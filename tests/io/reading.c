@@ -1,11 +1,14 @@
-#include "reading.h"
+#include "io/reading.h"
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "base/messages.h"
+#include "io/bytes/descriptor.h"
 
 rm_context context;
 rm_matrix_file file;
@@ -36,11 +39,23 @@ TCase *reading_case(Suite *suite, const char *name)
     return tests;
 }
 
+int open_bytes(const rm_context *owner, const void *bytes, size_t count, rm_source *source)
+{
+    char path[] = P_tmpdir "/rowmerge-sample-XXXXXX";
+    const int descriptor = mkstemp(path);
+    ck_assert_int_eq(rm_descriptor_write(descriptor, bytes, count), 0);
+    close(descriptor);
+    const int status = rm_source_open(owner, path, source);
+    unlink(path);
+    source->name = "sample";
+    return status;
+}
+
 int read_bytes(const void *bytes, size_t count, int expect)
 {
     rm_matrix_file_release(&file);
     rm_source source;
-    int status = rm_source_open_memory(&context, "sample", bytes, count, &source);
+    int status = open_bytes(&context, bytes, count, &source);
     if (!status)
         status = rm_matrix_file_read(&source, NULL, expect, &file);
     rm_source_close(&source);

@@ -14,7 +14,9 @@ extern rm_matrix_file file;
 /* A test case in which `context` and `file` are ready, and which fails if memory is left over. */
 TCase *reading_case(Suite *suite, const char *name);
 
-/* Replace `file`. Messages call the source "sample". */
+/* Messages call the source "sample". */
+int open_bytes(const rm_context *owner, const void *bytes, size_t count, rm_source *source);
+/* These replace `file`. */
 int read_bytes(const void *bytes, size_t count, int expect);
 int read_text(const char *text, int expect);
 

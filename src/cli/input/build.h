@@ -1,0 +1,10 @@
+/* Makes the run's problem, from its input files or from its checkpoint. */
+#ifndef CLI_BUILD_H
+#define CLI_BUILD_H
+
+#include "cli/run.h"
+
+int cli_build_problem(cli_run *run);
+int cli_load_checkpoint(cli_run *run);
+
+#endif

@@ -1,0 +1,146 @@
+#include "cli/output/outputs.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "cli/output/target.h"
+#include "cli/process/say.h"
+#include "cli/process/signals.h"
+
+#define TEMPORARY_NAME ".rowmerge-XXXXXX"
+_Static_assert((int)OUTPUT_COUNT < (int)CLI_GUARD_SLOTS, "a slot for each output, and one for the trace");
+
+typedef struct {
+    cli_writer write;
+    void *data;
+    cli_target targets[OUTPUT_COUNT];
+    char temporary[OUTPUT_COUNT][PATH_MAX + sizeof TEMPORARY_NAME]; /* empty when there is none */
+} batch;
+
+static bool ends_in(const char *name, const char *ending)
+{
+    return strlen(name) >= strlen(ending) && strcasecmp(name + strlen(name) - strlen(ending), ending) == 0;
+}
+
+int cli_output_format(const char *name)
+{
+    return ends_in(name, ".csv") ? ROWMERGE_CSV : ROWMERGE_MATRIX_MARKET;
+}
+
+static int check_output(const cli_request *request, const char *name, bool is_checkpoint, cli_target *target)
+{
+    if (ends_in(name, ".gz"))
+        return cli_fail(EXIT_BAD_USAGE, "%s: outputs are not packed; write to '-' and pipe it through gzip",
+                        name);
+    const int status = cli_target_find(name, target);
+    if (status)
+        return status;
+    if (is_checkpoint && target->stream)
+        return cli_fail(EXIT_BAD_USAGE, "%s: a checkpoint must be a regular file", target->name);
+    /* A resumed run may go on saving to the checkpoint that it came from. */
+    if (is_checkpoint && request->command == COMMAND_RESUME)
+        return 0;
+    for (int k = 0; k < INPUT_COUNT; k++)
+        if (request->input[k] && cli_target_overwrites(target, request->input[k]))
+            return cli_fail(EXIT_BAD_USAGE, "%s is an input, and would be overwritten", request->input[k]);
+    return 0;
+}
+
+int cli_outputs_check(const cli_request *request)
+{
+    cli_target targets[OUTPUT_COUNT + 1];
+    for (int k = 0, count = 0; k <= OUTPUT_COUNT; k++) {
+        const char *const name = k < OUTPUT_COUNT ? request->output[k] : request->checkpoint;
+        if (!name)
+            continue;
+        const int status = check_output(request, name, k == OUTPUT_COUNT, &targets[count]);
+        if (status)
+            return status;
+        for (int earlier = 0; earlier < count; earlier++)
+            if (cli_target_collides(&targets[earlier], &targets[count]))
+                return cli_fail(EXIT_BAD_USAGE, "two outputs would go to %s", targets[count].name);
+        count++;
+    }
+    return 0;
+}
+
+/* Those of the file it replaces, or of any new file. */
+static mode_t permissions(const cli_target *target)
+{
+    const mode_t mask = umask(0);
+    umask(mask);
+    return target->exists ? target->facts.st_mode & 0777 : 0666 & ~mask;
+}
+
+static int write_temporary(batch *files, int output)
+{
+    const cli_target *const target = &files->targets[output];
+    char *const path = files->temporary[output];
+    (void)snprintf(path, sizeof files->temporary[output], "%.*s" TEMPORARY_NAME, target->folder_length,
+                   target->path);
+    const int descriptor = mkstemp(path);
+    if (descriptor < 0) {
+        *path = 0;
+        return cli_fail_errno("write", target->name);
+    }
+    cli_signals_guard(output, path);
+    (void)fchmod(descriptor, permissions(target)); /* some file systems have none */
+    int status = files->write(files->data, output, descriptor, target->name);
+    if (close(descriptor) != 0 && !status)
+        status = cli_fail_errno("write", target->name);
+    return status;
+}
+
+static int write_stream(const batch *files, int output)
+{
+    const cli_target *const target = &files->targets[output];
+    const int descriptor =
+        target->descriptor >= 0 ? target->descriptor : open(target->path, O_WRONLY | O_NOCTTY);
+    if (descriptor < 0)
+        return cli_fail_errno("write", target->name);
+    const int status = files->write(files->data, output, descriptor, target->name);
+    if (target->descriptor < 0)
+        close(descriptor);
+    /* A descriptor that leads to a file can at least be cut back. Standard error holds the message by now. */
+    if (status && target->descriptor >= 0 && S_ISREG(target->facts.st_mode) && descriptor != STDERR_FILENO &&
+        ftruncate(descriptor, target->facts.st_size) != 0)
+        cli_say("warning", "%s is incomplete", target->name);
+    return status;
+}
+
+/* Puts the files in place, or after a failure removes them. A signal must not leave half of them in place. */
+static int settle(batch *files, int status)
+{
+    cli_signals_defer(true);
+    for (int k = 0; k < OUTPUT_COUNT; k++) {
+        if (!*files->temporary[k])
+            continue;
+        if (!status && rename(files->temporary[k], files->targets[k].path) != 0)
+            status = cli_fail_errno("write", files->targets[k].name);
+        if (status)
+            unlink(files->temporary[k]);
+        cli_signals_guard(k, NULL);
+    }
+    return status;
+}
+
+int cli_outputs_write(const cli_request *request, cli_writer write, void *data)
+{
+    batch files = {.write = write, .data = data};
+    int status = 0;
+    for (int k = 0; !status && k < OUTPUT_COUNT; k++)
+        if (request->output[k])
+            status = cli_target_find(request->output[k], &files.targets[k]);
+    for (int k = 0; !status && k < OUTPUT_COUNT; k++)
+        if (request->output[k] && !files.targets[k].stream)
+            status = write_temporary(&files, k);
+    for (int k = 0; !status && k < OUTPUT_COUNT; k++)
+        if (request->output[k] && files.targets[k].stream)
+            status = write_stream(&files, k);
+    return settle(&files, status);
+}

@@ -1,0 +1,116 @@
+/* The JSON report. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/output/results.h"
+
+static const char *const stage_names[TIME_COUNT] = {"read",       "analyze", "factor",    "solve",
+                                                    "statistics", "write",   "checkpoint"};
+
+/* The library's figures, under their own keys. */
+static const char *const keys[] = {"version",
+                                   "rows",
+                                   "columns",
+                                   "sides",
+                                   "constraints",
+                                   "entries",
+                                   "dense_rows",
+                                   "rank",
+                                   "nullity",
+                                   "constraint_rank",
+                                   "residual_norm",
+                                   "constraint_residual_norm",
+                                   "degrees_of_freedom",
+                                   "sigma0",
+                                   "chi_square",
+                                   "chi_square_probability",
+                                   "condition",
+                                   "error_estimate",
+                                   "refinement_steps",
+                                   "delayed_columns",
+                                   "fronts",
+                                   "nnz_r",
+                                   "flops",
+                                   "threads",
+                                   "isa",
+                                   "blis_arch",
+                                   "ordering",
+                                   "work_seconds",
+                                   "critical_path_seconds",
+                                   "idle_seconds",
+                                   "predicted_bytes",
+                                   "peak_bytes"};
+
+static void put_text(FILE *file, const char *text)
+{
+    (void)fputc('"', file);
+    for (; *text; text++) {
+        if (*text == '"' || *text == '\\' || (unsigned char)*text < ' ')
+            (void)fprintf(file, "\\u%04x", *text);
+        else
+            (void)fputc(*text, file);
+    }
+    (void)fputc('"', file);
+}
+
+/* The command never leaves the C locale, so printf writes decimal points. */
+static void put_figure(FILE *file, const rowmerge_problem *problem, const char *key)
+{
+    char text[ROWMERGE_MESSAGE_SIZE];
+    int64_t integer;
+    double real;
+    if (rowmerge_get_integer(problem, key, &integer) == 0)
+        (void)fprintf(file, integer >= 0 ? "%" PRId64 : "null", integer);
+    else if (rowmerge_get_real(problem, key, &real) == 0 && isfinite(real))
+        (void)fprintf(file, "%.17g", real);
+    else if (rowmerge_get_text(problem, key, text, sizeof text) == 0 && *text)
+        put_text(file, text);
+    else
+        (void)fputs("null", file);
+}
+
+static void put_stages(FILE *file, const cli_run *run)
+{
+    static const char *const storage_keys[] = {"bytes.rows", "bytes.analyze", "bytes.factor", "bytes.solve",
+                                               "bytes.statistics"};
+    (void)fputs("  \"bytes\": {", file);
+    for (size_t k = 0; k < sizeof storage_keys / sizeof *storage_keys; k++) {
+        (void)fprintf(file, "%s\"%s\": ", k ? ", " : "", storage_keys[k] + strlen("bytes."));
+        put_figure(file, run->problem, storage_keys[k]);
+    }
+    (void)fputs("},\n  \"seconds\": {", file);
+    for (int stage = 0; stage < TIME_COUNT; stage++)
+        (void)fprintf(file, "%s\"%s\": %.7f", stage ? ", " : "", stage_names[stage], run->seconds[stage]);
+    (void)fputs("},\n", file);
+}
+
+static void put_report(FILE *file, const cli_run *run)
+{
+    (void)fputs("{\n", file);
+    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
+        (void)fprintf(file, "  \"%s\": ", keys[k]);
+        put_figure(file, run->problem, keys[k]);
+        (void)fputs(",\n", file);
+    }
+    put_stages(file, run);
+    (void)fputs("  \"warnings\": [", file);
+    for (int k = 0; rowmerge_warning(run->problem, k); k++) {
+        (void)fputs(k ? ", " : "", file);
+        put_text(file, rowmerge_warning(run->problem, k));
+    }
+    (void)fputs("]\n}\n", file);
+}
+
+int cli_write_report(const cli_run *run, int descriptor, const char *name)
+{
+    const int copy = dup(descriptor);
+    FILE *const file = copy >= 0 ? fdopen(copy, "w") : NULL;
+    if (!file)
+        return cli_fail_errno("write", name);
+    put_report(file, run);
+    const bool failed = ferror(file);
+    return fclose(file) != 0 || failed ? cli_fail_errno("write", name) : 0;
+}

@@ -1,0 +1,88 @@
+#include "cli/process/say.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/process/progress.h"
+
+/* Names of files may hold control characters, which must not reach the terminal. */
+__attribute__((format(printf, 2, 0))) static void say(const char *kind, const char *format, va_list arguments)
+{
+    char text[2048];
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    for (char *at = text; *at; at++)
+        if ((unsigned char)*at < ' ' || *at == 0x7F)
+            *at = '?';
+    cli_progress_clear();
+    (void)fprintf(stderr, "rowmerge: %s: %s\n", kind, text);
+}
+
+void cli_say(const char *kind, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    say(kind, format, arguments);
+    va_end(arguments);
+}
+
+int cli_fail(int exit_status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    say("error", format, arguments);
+    va_end(arguments);
+    if (exit_status == EXIT_BAD_USAGE)
+        (void)fputs("Try 'rowmerge --help'.\n", stderr);
+    return exit_status;
+}
+
+int cli_fail_errno(const char *action, const char *name)
+{
+    const bool no_room = errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == ENOMEM;
+    return cli_fail(no_room ? EXIT_NO_ROOM : EXIT_BAD_INPUT, "cannot %s %s: %s", action, name,
+                    strerror(errno));
+}
+
+static int check(int status, const char *message, const char *file)
+{
+    if (status == ROWMERGE_SUCCESS)
+        return 0;
+    if (status == ROWMERGE_CANCELLED)
+        return EXIT_INTERRUPTED;
+    const bool no_room =
+        status == ROWMERGE_OUT_OF_MEMORY || status == ROWMERGE_MEMORY_LIMIT || status == ROWMERGE_DISK_FULL;
+    return cli_fail(no_room                            ? EXIT_NO_ROOM
+                    : status == ROWMERGE_UNTRUSTWORTHY ? EXIT_UNTRUSTWORTHY
+                                                       : EXIT_BAD_INPUT,
+                    "%s%s%s", file ? file : "", file ? ": " : "",
+                    *message ? message : rowmerge_status_text(status));
+}
+
+int cli_check(const rowmerge_problem *problem, int status, const char *file)
+{
+    return check(status, problem ? rowmerge_message(problem) : "", file);
+}
+
+int cli_check_matrix(const rowmerge_matrix *matrix, int status, const char *file)
+{
+    return check(status, rowmerge_matrix_message(matrix), file);
+}
+
+void *cli_allocate(int64_t rows, int64_t columns)
+{
+    const bool possible = rows >= 0 && columns >= 0 && (columns == 0 || rows < PTRDIFF_MAX / 8 / columns);
+    void *const block = possible ? calloc((size_t)(rows * columns) + 1, 8) : NULL;
+    if (!block)
+        cli_fail(EXIT_NO_ROOM, "out of memory: no room for an array of %" PRId64 " by %" PRId64, rows,
+                 columns);
+    return block;
+}
+
+const char *cli_plural(int64_t count)
+{
+    return count == 1 ? "" : "s";
+}

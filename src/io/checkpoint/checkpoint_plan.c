@@ -1,0 +1,70 @@
+/* The section of the plan. What follows from the rest, the positions and the fronts' shapes, is not stored.
+ */
+#include "io/checkpoint/checkpoint_bytes.h"
+
+void rm_put_plan(rm_encoder *encoder, const rm_checkpoint *checkpoint)
+{
+    const rm_plan *plan = checkpoint->plan;
+    const int64_t fronts = plan->fronts;
+    rm_put_integer(encoder, plan->ordering);
+    rm_put_integer(encoder, fronts);
+    rm_put_integer(encoder, plan->dense_count);
+    rm_put_array(encoder, plan->order, plan->columns, sizeof *plan->order);
+    rm_put_array(encoder, plan->parent, fronts, sizeof *plan->parent);
+    rm_put_array(encoder, plan->first_pivot, fronts + 1, sizeof *plan->first_pivot);
+    rm_put_array(encoder, plan->column_start, fronts + 1, sizeof *plan->column_start);
+    rm_put_array(encoder, plan->row_start, fronts + 1, sizeof *plan->row_start);
+    rm_put_array(encoder, plan->column, plan->column_start[fronts], sizeof *plan->column);
+    rm_put_array(encoder, plan->row, plan->row_start[fronts], sizeof *plan->row);
+    rm_put_array(encoder, plan->dense_row, plan->dense_count, sizeof *plan->dense_row);
+}
+
+static bool get_arrays(rm_decoder *decoder, rm_plan *plan)
+{
+    const int64_t fronts = plan->fronts;
+    plan->order = rm_get_new_array(decoder, plan->columns, sizeof *plan->order);
+    plan->parent = rm_get_new_array(decoder, fronts, sizeof *plan->parent);
+    plan->first_pivot = rm_get_new_array(decoder, fronts + 1, sizeof *plan->first_pivot);
+    plan->column_start = rm_get_new_array(decoder, fronts + 1, sizeof *plan->column_start);
+    plan->row_start = rm_get_new_array(decoder, fronts + 1, sizeof *plan->row_start);
+    if (!plan->row_start)
+        return false;
+    plan->column = rm_get_new_array(decoder, plan->column_start[fronts], sizeof *plan->column);
+    plan->row = rm_get_new_array(decoder, plan->row_start[fronts], sizeof *plan->row);
+    plan->dense_row = rm_get_new_array(decoder, plan->dense_count, sizeof *plan->dense_row);
+    return rm_require_permutation(decoder, plan->order, plan->columns);
+}
+
+static int complete(const rm_context *context, rm_input *input, int32_t late_rows, rm_plan *plan)
+{
+    plan->position = rm_allocate(context, plan->columns, sizeof *plan->position);
+    if (!plan->position)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t k = 0; k < plan->columns; k++)
+        plan->position[plan->order[k]] = k;
+    int status = rm_input_prepare(context, input);
+    if (status)
+        return status;
+    rm_rows planned = *rm_input_rows(input);
+    for (; late_rows > 0; late_rows--)
+        planned.constraints -= rm_rows_is_constraint(rm_input_rows(input), --planned.count);
+    status = rm_plan_validate(context, &planned, plan);
+    return status ? status : rm_plan_measure(context, &planned, plan);
+}
+
+void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint)
+{
+    const rm_rows *rows = &checkpoint->input.given.rows;
+    rm_plan *plan = rm_allocate_zeroed(decoder->context, 1, sizeof *plan);
+    checkpoint->plan = plan;
+    if (!plan) {
+        rm_note_status(decoder, ROWMERGE_OUT_OF_MEMORY);
+        return;
+    }
+    plan->columns = rows->columns;
+    plan->ordering = (int)rm_get_integer(decoder, RM_ORDERING_AMD, RM_ORDERING_GIVEN);
+    plan->fronts = (int32_t)rm_get_integer(decoder, 0, INT32_MAX - 1);
+    plan->dense_count = (int32_t)rm_get_integer(decoder, 0, rows->count);
+    if (get_arrays(decoder, plan))
+        rm_note_status(decoder, complete(decoder->context, &checkpoint->input, checkpoint->late_rows, plan));
+}
