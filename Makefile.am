@@ -44,9 +44,9 @@ check_LTLIBRARIES =
 EXTRA_PROGRAMS =
 noinst_HEADERS =
 dist_man_MANS =
-TESTS = $(check_PROGRAMS)
+TESTS = $(check_PROGRAMS) tests/test_layers.sh
 CLEANFILES =
-EXTRA_DIST = LICENSE run setup.cfg .clang-format .clang-tidy
+EXTRA_DIST = LICENSE run setup.cfg .clang-format .clang-tidy tests/test_layers.sh
 
 include kernels/local.mk
 include src/base/local.mk

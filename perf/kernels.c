@@ -12,6 +12,7 @@
 #include "base/trace.h"
 #include "factor/merge/merge.h"
 #include "kernels.h"
+#include "support/context.h"
 
 typedef struct {
     int32_t columns, triangles, full_rows;

@@ -1,5 +1,5 @@
 /* The tail is the regularised incomplete gamma function Q(a, x), at a = freedom / 2 and x = value / 2. */
-#include "api/chi_square.h"
+#include "api/figures.h"
 
 #include <float.h>
 #include <math.h>

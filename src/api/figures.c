@@ -4,12 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "api/chi_square.h"
 #include "base/blas.h"
 #include "base/memory.h"
 #include "base/topology.h"
 #include "base/trace.h"
-#include "kernels.h"
 
 /* Grouped by what a figure is read from. Each group starts where `read_number` expects it. */
 enum {

@@ -15,4 +15,7 @@ typedef struct {
 /* Gives -2 for an unknown key. */
 int rm_figure_read(const rowmerge_problem *problem, const char *key, rm_figure *figure);
 
+/* The probability that a chi-square variable of `freedom` > 0 degrees of freedom exceeds `value` >= 0. */
+double rm_chi_square_tail(double value, double freedom);
+
 #endif

@@ -4,7 +4,6 @@
 #include "base/progress.h"
 #include "io/checkpoint.h"
 #include "io/trace_file.h"
-#include "kernels.h"
 
 static int check_path(const rowmerge_problem *problem, const char *path)
 {

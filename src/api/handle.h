@@ -3,7 +3,6 @@
 #define RM_HANDLE_H
 
 #include "api/state.h"
-#include "problem/input.h"
 #include "problem/stream.h"
 #include "statistics/statistics.h"
 #include "update/update.h"

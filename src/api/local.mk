@@ -3,8 +3,6 @@ librowmerge_core_la_SOURCES += \
   src/api/arguments.c \
   src/api/change.c \
   src/api/chi_square.c \
-  src/api/chi_square.h \
-  src/api/export.c \
   src/api/figures.c \
   src/api/figures.h \
   src/api/files.c \

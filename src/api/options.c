@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "api/handle.h"
-#include "kernels.h"
 
 static int set_spool(rowmerge_problem *problem, const char *folder)
 {

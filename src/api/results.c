@@ -1,4 +1,4 @@
-/* Residuals, the null space and the diagnosis. */
+/* Residuals, the null space, the diagnosis and R. */
 #include "api/handle.h"
 #include "problem/residuals.h"
 #include "solve/diagnose.h"
@@ -113,5 +113,33 @@ int rowmerge_dependent_constraints(const rowmerge_problem *problem, int64_t *sta
     status =
         own ? rm_handle_diagnose_constraints(problem, state, misfit ? misfit : own) : ROWMERGE_OUT_OF_MEMORY;
     rm_free(&problem->context, own);
+    return rm_handle_leave(problem, status);
+}
+
+static void add_base(const rm_context *context, int64_t *index, int64_t count)
+{
+    for (int64_t k = 0; index && k < count; k++)
+        index[k] += context->options.index_base;
+}
+
+int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *column, double *value,
+                      int64_t *order)
+{
+    int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
+    if (status)
+        return status;
+    if (!start)
+        return rm_bad_argument(problem, 2, "start", "is NULL");
+    if (!column != !value)
+        return rm_bad_argument(problem, column ? 4 : 3, column ? "value" : "column",
+                               "is NULL without the other");
+    const rm_context context = rm_handle_context(problem, false);
+    const int64_t columns = rm_handle_rows(problem)->columns;
+    status = rm_basic_export(&context, problem->solver->basic, start, column, value, order);
+    if (status == 0) {
+        add_base(&context, column, start[columns]);
+        add_base(&context, order, columns);
+        add_base(&context, start, columns + 1);
+    }
     return rm_handle_leave(problem, status);
 }

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/messages.h"
 #include "base/trace.h"
-#include "solve/predict.h"
+#include "solve/basic.h"
 
 static const int32_t *given_order(const rowmerge_problem *problem)
 {

@@ -78,11 +78,6 @@ static cuts choose_cuts(int64_t m, int64_t n, int64_t k)
     return c;
 }
 
-int64_t rm_multiply_parallel_bytes(int64_t m, int64_t n, int64_t k)
-{
-    return (choose_cuts(m, n, k).layers - 1) * m * n * (int64_t)sizeof(double);
-}
-
 typedef struct {
     const rm_context *context;
     rm_product product;

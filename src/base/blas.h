@@ -11,13 +11,11 @@ void rm_multiply(const rm_context *context, bool transpose_a, bool transpose_b, 
                  double beta, double *c, int64_t ldc);
 
 /* The same on the context's threads, cut into tiles that depend on the sizes alone, so that the bits do not
- * depend on the thread count. Serves tall products and long inner sizes. Not for use inside a team. */
+ * depend on the thread count. Serves tall products and long inner sizes. Not for use inside a team. A long
+ * inner size takes up to 8 MB. */
 int rm_multiply_parallel(const rm_context *context, bool transpose_a, bool transpose_b, int64_t m, int64_t n,
                          int64_t k, double alpha, const double *a, int64_t lda, const double *b, int64_t ldb,
                          double beta, double *c, int64_t ldc);
-
-/* The memory that rm_multiply_parallel allocates: none unless the inner size is long, and at most 8 MB. */
-int64_t rm_multiply_parallel_bytes(int64_t m, int64_t n, int64_t k);
 
 /* The name of the kernels BLIS runs on. The first call starts BLIS, as the first large product does. */
 const char *rm_blas_architecture(void);

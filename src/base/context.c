@@ -11,7 +11,6 @@
 #include "base/progress.h"
 #include "base/topology.h"
 #include "base/trace.h"
-#include "kernels.h"
 
 int rm_context_init_small(rm_context *context, const rm_allocator *allocator)
 {
@@ -21,7 +20,7 @@ int rm_context_init_small(rm_context *context, const rm_allocator *allocator)
     context->messages = context->memory ? rm_messages_create(context) : NULL;
     context->progress = context->messages ? rm_progress_create(context) : NULL;
     context->topology = context->progress ? rm_topology_create(context) : NULL;
-    context->crowding = context->topology ? rm_crowding_create(context) : NULL;
+    context->crowding = context->topology ? rm_allocate_zeroed(context, 1, sizeof *context->crowding) : NULL;
     context->trace = context->crowding ? rm_trace_create(context) : NULL;
     if (context->trace)
         return 0;
@@ -29,31 +28,19 @@ int rm_context_init_small(rm_context *context, const rm_allocator *allocator)
     return ROWMERGE_OUT_OF_MEMORY;
 }
 
-int rm_context_init(rm_context *context)
-{
-    const int status = rm_context_init_small(context, NULL);
-    context->small = false;
-    return status ? status : rm_context_configure(context);
-}
-
-static int smaller(int a, int b)
-{
-    return a < b ? a : b;
-}
-
 int rm_context_threads(const rm_context *context)
 {
     if (omp_get_active_level() >= omp_get_max_active_levels())
         return 1;
     const int limit =
-        smaller(omp_get_thread_limit(), context->most_threads ? context->most_threads : INT_MAX);
+        (int)rm_least(omp_get_thread_limit(), context->most_threads ? context->most_threads : INT_MAX);
     if (context->options.threads > 0)
-        return smaller((int)context->options.threads, limit);
-    const int wanted = smaller(omp_get_max_threads(), limit);
+        return (int)rm_least((int)context->options.threads, limit);
+    const int wanted = (int)rm_least(omp_get_max_threads(), limit);
     if (context->small || wanted == 1)
         return 1;
     const char *setting = getenv("OMP_NUM_THREADS");
-    return setting && *setting ? wanted : smaller(wanted, rm_topology_cores(context));
+    return setting && *setting ? wanted : (int)rm_least(wanted, rm_topology_cores(context));
 }
 
 int rm_context_configure(rm_context *context)

@@ -35,9 +35,7 @@ typedef struct rm_context {
     struct rm_crowding *crowding;
 } rm_context;
 
-/* Default options and the system's allocator, configured. */
-int rm_context_init(rm_context *context);
-/* The same with the caller's allocator, or the system's when `allocator` is NULL, and with `small` set. */
+/* Default options, `small` set, and the caller's allocator, or the system's when `allocator` is NULL. */
 int rm_context_init_small(rm_context *context, const rm_allocator *allocator);
 /* Brings kernels, threads and trace in line with the options. */
 int rm_context_configure(rm_context *context);

@@ -8,8 +8,10 @@
 
 #include "base/context.h"
 
-/* Freed by rm_free. */
-struct rm_crowding *rm_crowding_create(const rm_context *context);
+/* Threads that race here can only lose a hint. */
+struct rm_crowding {
+    _Atomic double last_loss, patience;
+};
 
 /* The seconds of work that are not worth a team; 0 on a quiet machine. */
 double rm_crowding_patience(const rm_context *context);

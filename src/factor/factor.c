@@ -1,13 +1,11 @@
 /* Liu's row merging over the plan's tree. */
 #include "factor/factor.h"
 
-#include "base/numbers.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 #include "factor/front/front.h"
-#include "factor/memory/first_touch.h"
 #include "factor/memory/layout.h"
 #include "factor/merge/merge.h"
-#include "factor/renumber.h"
 
 typedef struct {
     rm_job job;
@@ -180,15 +178,15 @@ static int merge_tree(factorization *f)
 {
     rm_job *job = &f->job;
     const rm_context *context = job->context;
+    rm_scratch scratch = {.context = context};
     const rm_plan *plan = job->plan;
     const rm_layout *layout = &f->layout;
-    rm_column *column = rm_allocate(context, plan->columns, sizeof *column);
-    job->handed = rm_allocate_zeroed(context, plan->fronts, sizeof(rm_contribution_block *));
-    f->rooms = rm_allocate(context, layout->rooms, 1);
-    f->pool = rm_allocate(context, layout->pool, 1);
-    f->event = rm_allocate(context, layout->tasks.count, sizeof *f->event);
-    int status =
-        column && job->handed && f->rooms && f->pool && f->event ? hire_workers(f) : ROWMERGE_OUT_OF_MEMORY;
+    rm_column *column = rm_scratch_take(&scratch, plan->columns, sizeof *column);
+    job->handed = rm_scratch_zeroed(&scratch, plan->fronts, sizeof(rm_contribution_block *));
+    f->rooms = rm_scratch_take(&scratch, layout->rooms, 1);
+    f->pool = rm_scratch_take(&scratch, layout->pool, 1);
+    f->event = rm_scratch_take(&scratch, layout->tasks.count, sizeof *f->event);
+    int status = !scratch.status ? hire_workers(f) : ROWMERGE_OUT_OF_MEMORY;
     if (!status) {
         job->column = column;
         rm_parallel_for(context, (rm_loop){plan->columns, RM_VECTOR_RUN, describe_columns, .data = job});
@@ -208,11 +206,7 @@ static int merge_tree(factorization *f)
         if (job->handed[front] && is_on_heap(f, job->handed[front]))
             rm_free(context, job->handed[front]);
     dismiss_workers(f);
-    rm_free(context, column);
-    rm_free(context, job->handed);
-    rm_free(context, f->rooms);
-    rm_free(context, f->pool);
-    rm_free(context, f->event);
+    rm_scratch_release(&scratch);
     return status ? status : rm_rows_status(context, job->rows);
 }
 

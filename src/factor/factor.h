@@ -97,4 +97,10 @@ int rm_factor_create(const rm_context *context, const rm_rows *rows, const rm_pl
 /* Also frees a factor that is only partly built, if it started zeroed. */
 void rm_factor_free(const rm_context *context, rm_factor *factor);
 
+/* Turns the plan's positions into places, and gives the factor its own copy of all it took from the plan. */
+int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor *factor);
+
+/* Moves element j of an array of n to place[j]. */
+int rm_permute(const rm_context *context, const int32_t *place, int64_t n, size_t size, void *array);
+
 #endif

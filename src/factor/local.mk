@@ -9,11 +9,9 @@ librowmerge_core_la_SOURCES += \
   src/factor/front/pivot.h \
   src/factor/front/spread.c \
   src/factor/memory/first_touch.c \
-  src/factor/memory/first_touch.h \
   src/factor/memory/layout.c \
   src/factor/memory/layout.h \
   src/factor/memory/symbolic.c \
-  src/factor/memory/symbolic.h \
   src/factor/merge/merge.c \
   src/factor/merge/merge.h \
   src/factor/merge/merge_state.h \
@@ -23,7 +21,6 @@ librowmerge_core_la_SOURCES += \
   src/factor/merge/tiles.h \
   src/factor/q/stored_q.c \
   src/factor/renumber.c \
-  src/factor/renumber.h \
   src/factor/scale.h \
   src/factor/scale/equilibrate.c \
   src/factor/scale/scale.c \

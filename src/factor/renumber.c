@@ -1,4 +1,4 @@
-#include "factor/renumber.h"
+#include "factor/factor.h"
 
 #include <stdatomic.h>
 #include <string.h>

@@ -1,6 +1,5 @@
 #include "problem/residuals.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "base/parallel.h"

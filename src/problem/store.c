@@ -260,14 +260,3 @@ int rm_store_close(rm_addition *addition, int status)
     rows->longest = addition->longest;
     return 0;
 }
-
-int rm_store_add_batch(const rm_context *context, rm_store *store, rm_batch *batch,
-                       const rm_attributes *attributes)
-{
-    rm_addition addition;
-    int status = rm_store_open(context, store, batch->rows, attributes, &addition);
-    if (status == 0)
-        status = rm_store_fill(context, &addition, batch);
-    rm_batch_release(context, batch);
-    return rm_store_close(&addition, status);
-}

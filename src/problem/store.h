@@ -51,10 +51,6 @@ int rm_store_open(const rm_context *context, rm_store *store, int32_t count, con
 int rm_store_fill(const rm_context *context, rm_addition *addition, rm_batch *batch);
 int rm_store_close(rm_addition *addition, int status);
 
-/* All three steps for one batch, which is emptied in any case. */
-int rm_store_add_batch(const rm_context *context, rm_store *store, rm_batch *batch,
-                       const rm_attributes *attributes);
-
 /* Give the store explicit weights of 1 or labels of 0, if it has none yet. */
 int rm_store_need_weights(const rm_context *context, rm_store *store);
 int rm_store_need_labels(const rm_context *context, rm_store *store);

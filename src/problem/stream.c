@@ -3,8 +3,6 @@
  */
 #include "problem/stream.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "problem/spool.h"
 

@@ -5,7 +5,6 @@
 
 #include "base/trace.h"
 #include "solve/check.h"
-#include "solve/predict.h"
 
 static int classify_places(const rm_context *context, rm_basic *basic)
 {

@@ -4,6 +4,7 @@
 #ifndef RM_BASIC_H
 #define RM_BASIC_H
 
+#include "base/keys.h"
 #include "solve/border.h"
 #include "solve/triangular.h"
 
@@ -69,5 +70,25 @@ int rm_apply_qxx(const rm_context *context, const rm_basic *basic, int32_t sides
 
 /* Completes vectors that are given at the dead places, and zero elsewhere, to null vectors of all rows. */
 int rm_complete_null_vectors(const rm_context *context, const rm_basic *basic, int32_t count, double *x);
+
+/* Gives the supernode's columns as ascending keys. */
+void rm_sort_columns(const rm_supernode *supernode, int64_t *sorted);
+
+/* R and its order, as rowmerge_export_r gives them but counted from 0. */
+int rm_basic_export(const rm_context *context, const rm_basic *basic, int64_t *start, int64_t *column,
+                    double *value, int64_t *order);
+
+/* The memory that factoring and solving need at their peak, beyond the rows and the plan, if no pivot is
+ * delayed. */
+/* Parallelism is given up to stay within `budget` bytes (0: no limit); if even that is not enough, the least
+ * need is returned. */
+int rm_solver_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
+                      int64_t *bytes);
+
+/* Its two halves, for a caller that has the scales: the factorization's part of a budget, and the whole need.
+ */
+int64_t rm_factor_budget(const rm_rows *rows, const rm_scales *scales, int64_t budget);
+int64_t rm_total_bytes(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                       const rm_scales *scales, rm_factor_needs needs);
 
 #endif

@@ -1,6 +1,5 @@
 #include "solve/diagnose.h"
 
-#include "base/numbers.h"
 #include "problem/residuals.h"
 #include "solve/inner_rows.h"
 #include "solve/null_space.h"

@@ -1,35 +1,21 @@
-#include "solve/export.h"
-
-#include <stdlib.h>
-
-#include "kernels.h"
 #include "solve/basic.h"
 
-static int by_place(const void *a, const void *b)
+void rm_sort_columns(const rm_supernode *supernode, int64_t *sorted)
 {
-    return ((const rm_sorted_column *)a)->place - ((const rm_sorted_column *)b)->place;
+    for (int32_t j = 0; j < supernode->width; j++)
+        sorted[j] = rm_key(supernode->column[j], j);
+    rm_keys_sort(supernode->width, sorted);
 }
 
-void rm_sort_columns(const rm_supernode *supernode, rm_sorted_column *sorted)
-{
-    bool ascending = true;
-    for (int32_t j = 0; j < supernode->width; j++) {
-        sorted[j] = (rm_sorted_column){supernode->column[j], j};
-        ascending = ascending && (j == 0 || supernode->column[j - 1] < supernode->column[j]);
-    }
-    if (!ascending)
-        qsort(sorted, (size_t)supernode->width, sizeof *sorted, by_place);
-}
-
-static void export_supernode(const rm_basic *basic, const rm_supernode *supernode,
-                             const rm_sorted_column *sorted, int64_t *column, double *value)
+static void export_supernode(const rm_basic *basic, const rm_supernode *supernode, const int64_t *sorted,
+                             int64_t *column, double *value)
 {
     for (int32_t i = 0; i < supernode->pivots; i++) {
         const double *r = supernode->r + rm_packed_offset(i, supernode->width);
         const double unit = basic->factor->unit[i < supernode->hard];
         for (int32_t j = i; j < supernode->width; j++) {
-            *column++ = sorted[j].place;
-            *value++ = r[sorted[j].index - i] / unit / rm_scale_at(basic, sorted[j].place);
+            *column++ = rm_key_place(sorted[j]);
+            *value++ = r[rm_key_index(sorted[j]) - i] / unit / rm_scale_at(basic, rm_key_place(sorted[j]));
         }
     }
 }
@@ -38,7 +24,7 @@ int rm_basic_export(const rm_context *context, const rm_basic *basic, int64_t *s
                     double *value, int64_t *order)
 {
     const rm_factor *factor = basic->factor;
-    rm_sorted_column *sorted = rm_allocate(context, basic->r.widest, sizeof *sorted);
+    int64_t *sorted = rm_allocate(context, basic->r.widest, sizeof *sorted);
     if (!sorted)
         return ROWMERGE_OUT_OF_MEMORY;
     start[0] = 0;

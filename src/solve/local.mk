@@ -12,18 +12,15 @@ librowmerge_core_la_SOURCES += \
   src/solve/check/fragile.c \
   src/solve/check/misfit.c \
   src/solve/check/refine.c \
-  src/solve/correct.h \
   src/solve/datum.h \
   src/solve/dense/echelon.c \
   src/solve/dense/orthonormal.c \
   src/solve/dense/small.c \
-  src/solve/dense/small.h \
   src/solve/dense/tall.c \
   src/solve/diagnose.c \
   src/solve/diagnose.h \
   src/solve/driver.c \
   src/solve/export.c \
-  src/solve/export.h \
   src/solve/inner_rows.c \
   src/solve/inner_rows.h \
   src/solve/misfit.h \
@@ -34,7 +31,6 @@ librowmerge_core_la_SOURCES += \
   src/solve/nullspace/nested.c \
   src/solve/nullspace/second.c \
   src/solve/predict.c \
-  src/solve/predict.h \
   src/solve/solver.h \
   src/solve/tall.h \
   src/solve/triangular.c \

@@ -1,5 +1,5 @@
 /* The memory that factoring and solving will need. */
-#include "solve/predict.h"
+#include "solve/basic.h"
 
 #include "problem/pass.h"
 

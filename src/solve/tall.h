@@ -33,4 +33,10 @@ int rm_tall_expand(const rm_context *context, rm_tall u, int32_t sides, double a
 /* x -= U U^T x */
 int rm_tall_project_out(const rm_context *context, rm_tall u, int32_t sides, double *x);
 
+/* The solution operator of a small dense problem of full column rank: y = gain * rhs meets the first `hard`
+ * rows of M y = rhs, which are independent, and fits the others. M is rows by columns and gain is columns by
+ * rows, both row-major. Rows may differ in size without limit; the columns should be of one scale. */
+int rm_small_gain(const rm_context *context, int32_t rows, int32_t columns, int32_t hard, const double *m,
+                  double *gain);
+
 #endif

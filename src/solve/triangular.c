@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/crowding.h"
-#include "kernels.h"
+#include "base/scratch.h"
 
 enum { SUPERNODES_AHEAD = 3, INDICES_PER_LINE = 16 };
 
@@ -177,22 +177,21 @@ static int64_t choose_threads(const rm_context *context, const sweep *s)
 
 static int run(const rm_context *context, sweep s, bool backward)
 {
+    rm_scratch scratch = {.context = context};
     const rm_triangular *r = s.r;
     const int64_t threads = choose_threads(context, &s);
     s.stride = (r->widest * s.sides + 15) & -8;
-    s.gathered = rm_allocate(context, threads * s.stride, sizeof *s.gathered);
+    s.gathered = rm_scratch_take(&scratch, threads * s.stride, sizeof *s.gathered);
     if (!backward) {
-        s.outbox = rm_allocate(context, r->outbox[r->tasks.count] * s.sides, sizeof *s.outbox);
-        s.map = rm_allocate(context, threads * r->factor->columns, sizeof *s.map);
+        s.outbox = rm_scratch_take(&scratch, r->outbox[r->tasks.count] * s.sides, sizeof *s.outbox);
+        s.map = rm_scratch_take(&scratch, threads * r->factor->columns, sizeof *s.map);
     }
-    int status = ROWMERGE_OUT_OF_MEMORY;
-    if (s.gathered && (backward || (s.outbox && s.map)))
+    int status = scratch.status;
+    if (!status)
         status = rm_tasks_run(
             context, &r->tasks,
             &(rm_traversal){(int)threads, backward, backward ? backward_task : forward_task, &s, NULL, 0});
-    rm_free(context, s.gathered);
-    rm_free(context, s.outbox);
-    rm_free(context, s.map);
+    rm_scratch_release(&scratch);
     return status;
 }
 

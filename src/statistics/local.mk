@@ -15,7 +15,6 @@ librowmerge_core_la_SOURCES += \
   src/statistics/reliability/leverage.c \
   src/statistics/reliability/leverage.h \
   src/statistics/reliability/locality.c \
-  src/statistics/reliability/locality.h \
   src/statistics/reliability/redundancy.c \
   src/statistics/state.h \
   src/statistics/statistics.c \

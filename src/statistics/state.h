@@ -14,7 +14,6 @@
 
 #include <math.h>
 
-#include "solve/null_space.h"
 #include "statistics/inverse/inverse.h"
 #include "statistics/statistics.h"
 

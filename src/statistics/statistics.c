@@ -1,7 +1,5 @@
 /* The terms of Q0, which every statistic needs. */
-#include <float.h>
 
-#include "base/numbers.h"
 #include "statistics/state.h"
 
 static int mark_places(const rm_context *context, rm_statistics *statistics)

@@ -2,12 +2,6 @@
  * can, since each test here costs a pass or two over R. */
 #include "update/update.h"
 
-#include <float.h>
-
-#include "base/numbers.h"
-#include "kernels.h"
-#include "solve/basic.h"
-
 rm_factor *rm_solver_yield_factor(rm_solver *solver)
 {
     const rm_solver_facts facts = rm_solver_describe(solver);

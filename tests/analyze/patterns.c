@@ -5,6 +5,8 @@
 
 #include "base/memory.h"
 
+#include "support/context.h"
+
 rm_context test_context;
 static int64_t bytes_at_start;
 

@@ -44,7 +44,11 @@ static rm_store spool_rows(const rm_rows *rows)
     memcpy(batch.start, rows->start, ((size_t)rows->count + 1) * sizeof *batch.start);
     memcpy(batch.column, rows->column, (size_t)entries * sizeof *batch.column);
     memcpy(batch.value, rows->value, (size_t)entries * sizeof *batch.value);
-    ck_assert_int_eq(rm_store_add_batch(&test_context, &store, &batch, &(rm_attributes){0}), 0);
+    rm_addition addition;
+    const rm_attributes plain = {0};
+    ck_assert_int_eq(rm_store_open(&test_context, &store, batch.rows, &plain, &addition), 0);
+    ck_assert_int_eq(rm_store_close(&addition, rm_store_fill(&test_context, &addition, &batch)), 0);
+    rm_batch_release(&test_context, &batch);
     return store;
 }
 

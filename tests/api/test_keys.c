@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/chi_square.h"
+#include "api/figures.h"
 #include "api/sample.h"
 
 START_TEST(options_read_back_and_refuse_what_is_illegal)

@@ -10,6 +10,7 @@
 #include "base/pages.h"
 #include "base/parallel.h"
 #include "base/trace.h"
+#include "support/context.h"
 
 static bool is_filled(const char *block, size_t bytes, char mark)
 {
@@ -154,7 +155,8 @@ END_TEST
 
 static int do_nothing(void *data, rm_chunk chunk)
 {
-    (void)data, (void)chunk.number, return 0;
+    (void)data, (void)chunk;
+    return 0;
 }
 
 START_TEST(a_traced_loop_lies_between_two_serial_stretches)

@@ -7,6 +7,7 @@
 #include "base/blas.h"
 #include "base/blas_blis.h"
 #include "kernels/variants.h"
+#include "support/context.h"
 #include "support/suite.h"
 
 static rm_context context;
@@ -100,7 +101,6 @@ START_TEST(large_and_long_products_follow_the_definition)
     const int64_t *shape = shapes[_i];
     for (int form = 0; form < 4; form++)
         check_product(shape[0], shape[1], shape[2], form + 4 * ((form + _i) % 2));
-    ck_assert_int_eq(rm_multiply_parallel_bytes(shape[0], shape[1], shape[2]) > 0, shape[2] > 1000);
 }
 END_TEST
 

@@ -3,6 +3,7 @@
 
 #include "base/numbers.h"
 #include "base/tasks.h"
+#include "support/context.h"
 #include "support/suite.h"
 
 enum { NODES = 300, POOL = 16, THREADS = 4 };

@@ -6,6 +6,7 @@
 #include "base/trace.h"
 #include "factor/merge/merge.h"
 #include "kernels/variants.h"
+#include "support/context.h"
 #include "support/suite.h"
 
 static rm_context context;

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "solve/tall.h"
+#include "support/context.h"
 #include "support/suite.h"
 
 enum { MOST_ROWS = 60, MOST_COLUMNS = 20, STRIDE = MOST_COLUMNS + 1 };

@@ -1,6 +1,7 @@
 check_LTLIBRARIES += tests/support/libsupport.la
 tests_support_libsupport_la_SOURCES = \
   tests/support/compare.c tests/support/compare.h \
+  tests/support/context.h \
   tests/support/main.c tests/support/suite.h \
   tests/support/random.c tests/support/random.h
 

@@ -1,6 +1,5 @@
 /* One level of the multilevel method: strongly tied neighbours become one vertex. */
 #include "analyze/order/separator.h"
-#include "base/scratch.h"
 
 /* Vertices are visited in a scrambled order within blocks of this many, which keeps the visits in the cache.
  */

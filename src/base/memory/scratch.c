@@ -2,10 +2,11 @@
 
 #include <string.h>
 
-void *rm_scratch_take(rm_scratch *scratch, int64_t count, size_t size)
+static void *take(rm_scratch *scratch, int64_t count, size_t size, bool zeroed)
 {
     RM_ASSERT(scratch->count < RM_SCRATCH_BLOCKS);
-    void *block = scratch->status ? NULL : rm_allocate(scratch->context, count, size);
+    void *block =
+        scratch->status ? NULL : (zeroed ? rm_allocate_zeroed : rm_allocate)(scratch->context, count, size);
     if (block)
         scratch->block[scratch->count++] = block;
     else
@@ -13,15 +14,14 @@ void *rm_scratch_take(rm_scratch *scratch, int64_t count, size_t size)
     return block;
 }
 
-static void *take_filled(rm_scratch *scratch, int64_t count, size_t size, int byte)
+void *rm_scratch_take(rm_scratch *scratch, int64_t count, size_t size)
 {
-    void *block = rm_scratch_take(scratch, count, size);
-    return block ? memset(block, byte, (size_t)count * size) : NULL;
+    return take(scratch, count, size, false);
 }
 
 void *rm_scratch_zeroed(rm_scratch *scratch, int64_t count, size_t size)
 {
-    return take_filled(scratch, count, size, 0);
+    return take(scratch, count, size, true);
 }
 
 int32_t *rm_scratch_indices(rm_scratch *scratch, int64_t count)
@@ -31,7 +31,8 @@ int32_t *rm_scratch_indices(rm_scratch *scratch, int64_t count)
 
 int32_t *rm_scratch_unset(rm_scratch *scratch, int64_t count)
 {
-    return take_filled(scratch, count, sizeof(int32_t), 0xff);
+    int32_t *index = rm_scratch_indices(scratch, count);
+    return index ? memset(index, 0xff, (size_t)count * sizeof *index) : NULL;
 }
 
 void rm_scratch_release(rm_scratch *scratch)

@@ -8,16 +8,6 @@ static const double least_loss = 1e-3, most_loss = 5e-2;
 /* Patience fades by this share of the time worked alone, which is about what new tries then cost. */
 static const double fading = 0.125;
 
-/* Threads that race here can only lose a hint. */
-struct rm_crowding {
-    _Atomic double last_loss, patience;
-};
-
-struct rm_crowding *rm_crowding_create(const rm_context *context)
-{
-    return rm_allocate_zeroed(context, 1, sizeof(struct rm_crowding));
-}
-
 double rm_crowding_patience(const rm_context *context)
 {
     return context->options.disturb ? 0 : atomic_load(&context->crowding->patience);

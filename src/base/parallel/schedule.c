@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 
 #include "base/parallel.h"
+#include "base/scratch.h"
 #include "base/tasks.h"
 #include "base/trace.h"
 
@@ -157,26 +158,22 @@ static int run_in_order(const rm_tasks *tasks, const rm_traversal *traversal)
 
 static int run(const rm_context *context, const rm_tasks *tasks, const rm_traversal *traversal)
 {
+    rm_scratch scratch = {.context = context};
     if (traversal->threads <= 1)
         return run_in_order(tasks, traversal);
     schedule s = {
         .context = context, .tasks = tasks, .traversal = traversal, .lock = PTHREAD_MUTEX_INITIALIZER};
-    s.priority = rm_allocate_zeroed(context, tasks->count, sizeof *s.priority);
-    s.waiting = rm_allocate_zeroed(context, tasks->count, sizeof *s.waiting);
-    s.heap = rm_allocate(context, tasks->count, sizeof *s.heap);
-    s.seats = rm_allocate(context, traversal->threads, sizeof *s.seats);
-    if (s.priority && s.waiting && s.heap && s.seats) {
+    s.priority = rm_scratch_zeroed(&scratch, tasks->count, sizeof *s.priority);
+    s.waiting = rm_scratch_zeroed(&scratch, tasks->count, sizeof *s.waiting);
+    s.heap = rm_scratch_take(&scratch, tasks->count, sizeof *s.heap);
+    s.seats = rm_scratch_take(&scratch, traversal->threads, sizeof *s.seats);
+    if (!scratch.status) {
         prepare(&s);
         rm_parallel_tasks(context, traversal->threads, start, &s);
-    } else {
-        s.status = ROWMERGE_OUT_OF_MEMORY;
     }
     pthread_mutex_destroy(&s.lock);
-    rm_free(context, s.priority);
-    rm_free(context, s.waiting);
-    rm_free(context, s.heap);
-    rm_free(context, s.seats);
-    return s.status;
+    rm_scratch_release(&scratch);
+    return scratch.status ? scratch.status : s.status;
 }
 
 /* A traversal whose tasks go into the trace. */

@@ -1,4 +1,5 @@
 #include "base/tasks.h"
+#include "base/scratch.h"
 
 typedef struct {
     int32_t first;
@@ -64,11 +65,12 @@ static void link_tasks(rm_tasks *tasks, const int32_t *parent, int32_t *last_chi
 int rm_tasks_split(const rm_context *context, int32_t nodes, const int32_t *parent, const double *cost,
                    double grain, rm_tasks *tasks)
 {
+    rm_scratch scratch = {.context = context};
     int status = ROWMERGE_OUT_OF_MEMORY;
     int32_t *last_child = NULL;
     *tasks = (rm_tasks){0};
-    double *below = rm_allocate_zeroed(context, nodes, sizeof *below);
-    piece *pieces = rm_allocate(context, nodes, sizeof *pieces);
+    double *below = rm_scratch_zeroed(&scratch, nodes, sizeof *below);
+    piece *pieces = rm_scratch_take(&scratch, nodes, sizeof *pieces);
     if (!below || !pieces)
         goto done;
     const int32_t count = tasks->count = cut(nodes, parent, cost, grain, below, pieces);
@@ -76,7 +78,7 @@ int rm_tasks_split(const rm_context *context, int32_t nodes, const int32_t *pare
     tasks->parent = rm_allocate(context, count, sizeof *tasks->parent);
     tasks->sibling = rm_allocate(context, count, sizeof *tasks->sibling);
     tasks->cost = rm_allocate(context, count, sizeof *tasks->cost);
-    last_child = rm_allocate_zeroed(context, count, sizeof *last_child);
+    last_child = rm_scratch_zeroed(&scratch, count, sizeof *last_child);
     if (!tasks->first || !tasks->parent || !tasks->sibling || !tasks->cost || !last_child)
         goto done;
     for (int32_t t = 0; t < count; t++) {
@@ -87,9 +89,7 @@ int rm_tasks_split(const rm_context *context, int32_t nodes, const int32_t *pare
     link_tasks(tasks, parent, last_child);
     status = 0;
 done:
-    rm_free(context, below);
-    rm_free(context, pieces);
-    rm_free(context, last_child);
+    rm_scratch_release(&scratch);
     if (status)
         rm_tasks_release(context, tasks);
     return status;

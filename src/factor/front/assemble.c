@@ -1,4 +1,3 @@
-#include "base/numbers.h"
 #include "factor/front/front.h"
 
 /* The rows lie anywhere in memory, and each needs three dependent loads. Each is asked for this many rows

@@ -15,7 +15,6 @@
 #include "base/trace.h"
 #include "factor/factor.h"
 #include "factor/stored_q.h"
-#include "kernels.h"
 
 /* One class's share of a contribution block. */
 typedef struct {

@@ -8,7 +8,6 @@
 #ifndef RM_PIVOT_H
 #define RM_PIVOT_H
 
-#include "base/numbers.h"
 #include "factor/front/front.h"
 
 static inline bool rm_is_lightest(const rm_front *front, int32_t weight_class)

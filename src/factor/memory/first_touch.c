@@ -1,9 +1,8 @@
-#include "factor/memory/first_touch.h"
+#include "factor/memory/layout.h"
 
 #include "base/pages.h"
 #include "base/parallel.h"
 #include "base/trace.h"
-#include "kernels.h"
 
 enum { SMALL_PAGE = 4096 };
 

@@ -4,7 +4,6 @@
 
 #include "base/parallel.h"
 #include "factor/front/front.h"
-#include "factor/memory/symbolic.h"
 #include "factor/merge/merge.h"
 
 /* Rounding of the dozen arrays that a front takes from its arena. */

@@ -39,4 +39,32 @@ static inline bool rm_keeps_q(const rm_context *context, const rm_scales *scales
     return context->options.keep_q || rm_scales_are_stiff(scales);
 }
 
+/* Has the system supply the pages that the top of the tree will need, before the merges start.
+ *
+ * The first touch of a page can take a thousand times as long as a tile. Near the root every such wait would
+ * lie on the critical path; here all threads share them, which also deals the pages out over the NUMA nodes.
+ * A subtree's region of R is left to the thread that fills it. */
+/* The three arrays hold nothing yet. */
+void rm_touch_shared_pages(const rm_context *context, const rm_layout *layout, double *r, char *rooms,
+                           char *pool);
+
+/* The symbolic factorization: the sizes of the fronts when the rows fall into several weight classes, which
+ * the plan does not know.
+ *
+ * It follows only the first column of each row, with every pivot taken in turn and no entry
+ * vanishing. That is exact for most problems, and close for the others. */
+typedef struct {
+    int64_t stacked;        /* entries in all stacks, and in the rows that are widened for interchanges */
+    int64_t scratch;        /* doubles for the merges */
+    int64_t handed_entries; /* right-hand sides not counted */
+    int32_t handed_rows, height;
+} rm_front_size;
+
+/* Fills in a size for each front, and the bytes that Q would take. */
+int rm_factor_symbolically(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
+                           const rm_scales *scales, rm_front_size *size, int64_t *q_bytes);
+
+/* The most that the symbolic factorization holds, its sizes included. */
+int64_t rm_symbolic_bytes(const rm_rows *rows, const rm_plan *plan, const rm_scales *scales);
+
 #endif

@@ -1,10 +1,9 @@
 /* Each step here mirrors one of assemble.c, merge.c or interchange.c. */
-#include "factor/memory/symbolic.h"
+#include "factor/memory/layout.h"
 
+#include "base/scratch.h"
 #include "factor/front/front.h"
 #include "factor/merge/merge.h"
-#include "factor/stored_q.h"
-#include "kernels.h"
 #include "problem/pass.h"
 
 /* A row that waits for its front. */
@@ -174,24 +173,22 @@ int rm_factor_symbolically(const rm_context *context, const rm_rows *rows, const
                            const rm_scales *scales, rm_front_size *size, int64_t *q_bytes)
 {
     const int64_t widest = widest_front(plan);
+    rm_scratch scratch = {.context = context};
     symbolic r = {context,
                   rows,
                   plan,
                   scales,
-                  .row_lead = rm_allocate(context, rows->count, sizeof *r.row_lead),
-                  .local = rm_allocate(context, plan->columns, sizeof *r.local),
-                  .awaited = rm_allocate_zeroed(context, plan->fronts, sizeof *r.awaited),
-                  .stack = rm_allocate(context, plan->row_start[plan->fronts], sizeof *r.stack),
-                  .leads = rm_allocate(context, scales->classes * widest, sizeof *r.leads),
-                  .state = rm_allocate(context, widest, sizeof *r.state)};
-    const int status = r.row_lead && r.local && r.awaited && r.stack && r.leads && r.state
-                           ? rm_pass_run(context, rows, rm_survey_chunks(rows), find_leads, &r)
-                           : ROWMERGE_OUT_OF_MEMORY;
+                  .row_lead = rm_scratch_take(&scratch, rows->count, sizeof *r.row_lead),
+                  .local = rm_scratch_take(&scratch, plan->columns, sizeof *r.local),
+                  .awaited = rm_scratch_zeroed(&scratch, plan->fronts, sizeof *r.awaited),
+                  .stack = rm_scratch_take(&scratch, plan->row_start[plan->fronts], sizeof *r.stack),
+                  .leads = rm_scratch_take(&scratch, scales->classes * widest, sizeof *r.leads),
+                  .state = rm_scratch_take(&scratch, widest, sizeof *r.state)};
+    const int status = !scratch.status ? rm_pass_run(context, rows, rm_survey_chunks(rows), find_leads, &r)
+                                       : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t f = 0; f < plan->fronts && !status; f++)
         size[f] = size_front(&r, f);
     *q_bytes = r.q_bytes;
-    void *blocks[] = {r.row_lead, r.local, r.awaited, r.stack, r.leads, r.state};
-    for (size_t k = 0; k < sizeof blocks / sizeof *blocks; k++)
-        rm_free(context, blocks[k]);
+    rm_scratch_release(&scratch);
     return status;
 }

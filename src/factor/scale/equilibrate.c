@@ -6,7 +6,7 @@
  * each is tried, and judged by how many entries it leaves negligible beside their rows. */
 #include <limits.h>
 
-#include "base/numbers.h"
+#include "base/scratch.h"
 #include "factor/scale.h"
 
 typedef struct {
@@ -111,13 +111,14 @@ static double try_seed(const workspace *w, double limit, double current, int32_t
 
 int rm_equilibrate(const rm_context *context, const rm_rows *rows, int32_t *exponent)
 {
+    rm_scratch scratch = {.context = context};
     const int64_t n = rows->columns;
     workspace w = {.rows = rows};
     int status = ROWMERGE_OUT_OF_MEMORY;
-    w.buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
-    w.mean = rm_allocate(context, 3 * n, sizeof *w.mean);
-    w.seed = rm_allocate_zeroed(context, 2 * n, sizeof *w.seed);
-    if (w.buffer && w.mean && w.seed) {
+    w.buffer = rm_scratch_take(&scratch, (int64_t)rm_rows_buffer_size(rows), 1);
+    w.mean = rm_scratch_take(&scratch, 3 * n, sizeof *w.mean);
+    w.seed = rm_scratch_zeroed(&scratch, 2 * n, sizeof *w.seed);
+    if (!scratch.status) {
         w.sum = w.mean + n;
         w.count = w.sum + n;
         w.trial = w.seed + n;
@@ -130,8 +131,6 @@ int rm_equilibrate(const rm_context *context, const rm_rows *rows, int32_t *expo
         }
         status = rm_rows_status(context, rows);
     }
-    rm_free(context, w.buffer);
-    rm_free(context, w.mean);
-    rm_free(context, w.seed);
+    rm_scratch_release(&scratch);
     return status;
 }

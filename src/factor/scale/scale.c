@@ -2,8 +2,6 @@
 
 #include <limits.h>
 
-#include "base/numbers.h"
-#include "base/parallel.h"
 #include "problem/pass.h"
 
 /* Bounds the exponent of a weighted, scaled row. */

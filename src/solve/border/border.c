@@ -1,9 +1,7 @@
 /* Builds the small problem of the dense rows; state.h describes it. */
-#include <float.h>
 
-#include "base/numbers.h"
 #include "solve/basic.h"
-#include "solve/dense/small.h"
+#include "solve/tall.h"
 
 /* Leaves out the dense constraints that depend on others. */
 static void list_rows(const rm_basic *basic, rm_border *border)

@@ -2,8 +2,6 @@
  *
  * If F^T n = R^T k for some combination n, then k^T (R x) - n^T (F x) is zero for every x. So that part of
  * the right-hand sides cannot be met, and the least weighted misfit is their projection on such vectors. */
-#include "base/numbers.h"
-#include "kernels.h"
 #include "solve/basic.h"
 
 /* Fills column `to` of the misfit basis from column `from` of the echelon form. Entries at the level of

@@ -1,8 +1,5 @@
 /* The dense rows as vectors by place. */
-#include <float.h>
 
-#include "base/numbers.h"
-#include "kernels.h"
 #include "solve/basic.h"
 
 /* The norm of a scaled, unweighted row. */

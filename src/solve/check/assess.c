@@ -1,7 +1,4 @@
 /* How far the factor can be trusted: its condition, and a second opinion on its rank. */
-#include "base/numbers.h"
-#include "base/parallel.h"
-#include "kernels.h"
 #include "problem/pass.h"
 #include "solve/check.h"
 

@@ -1,4 +1,4 @@
-#include "solve/correct.h"
+#include "solve/misfit.h"
 
 #include <string.h>
 

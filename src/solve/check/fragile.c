@@ -7,9 +7,8 @@
  *
  * A fragile solver of modest size is replaced by one with the dense rows in R. A large one is corrected by
  * the seminormal equations in extended precision, which leave an error of about (epsilon * condition)^2. */
-#include "base/numbers.h"
 #include "solve/check.h"
-#include "solve/correct.h"
+#include "solve/misfit.h"
 
 static int random_rhs(const rm_context *context, const rm_rows *rows, const rm_factor *factor, double *rhs)
 {

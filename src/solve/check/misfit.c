@@ -1,7 +1,5 @@
 #include "solve/misfit.h"
 
-#include "base/numbers.h"
-#include "base/parallel.h"
 #include "problem/pass.h"
 
 /* high + low, with |low| far below |high|. */

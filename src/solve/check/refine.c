@@ -1,11 +1,9 @@
 /* A solve: a first solution, then corrections. The first correction is the check that every answer gets: its
  * size is the error of the answer before it. Where that is not small, corrections go on with residuals in
  * extended precision for as long as they shrink. */
-#include <float.h>
 
-#include "base/numbers.h"
 #include "solve/check.h"
-#include "solve/correct.h"
+#include "solve/misfit.h"
 
 typedef struct {
     rm_misfit misfit;

@@ -1,6 +1,5 @@
 #include "base/numbers.h"
 #include "base/parallel.h"
-#include "kernels.h"
 #include "solve/tall.h"
 
 enum { ENTRIES_PER_CHUNK = 1 << 17 };

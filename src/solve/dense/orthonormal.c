@@ -3,7 +3,6 @@
 #include "base/blas.h"
 #include "base/numbers.h"
 #include "base/parallel.h"
-#include "kernels.h"
 #include "solve/tall.h"
 
 enum { MOST_ROUNDS = 24, BLOCK_COLUMNS = 16, GROUP_ROWS = 8 };

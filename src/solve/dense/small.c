@@ -1,9 +1,9 @@
 /* Gaussian elimination with the hard rows, then Householder reflectors with Powell and Reid's interchanges of
  * rows and columns, all applied to [M I]. */
-#include "solve/dense/small.h"
+#include "solve/tall.h"
 
 #include "base/numbers.h"
-#include "kernels.h"
+#include "base/scratch.h"
 
 typedef struct {
     const rm_kernels *kernels;
@@ -83,12 +83,12 @@ static void substitute(const tableau *t, double *gain)
 int rm_small_gain(const rm_context *context, int32_t rows, int32_t columns, int32_t hard, const double *m,
                   double *gain)
 {
+    rm_scratch scratch = {.context = context};
     tableau t = {context->kernels, rows, columns, .width = columns + rows};
-    int status = ROWMERGE_OUT_OF_MEMORY;
-    t.sum = rm_allocate_zeroed(context, (rows + 1) * (int64_t)t.width, sizeof *t.sum);
-    t.row = rm_allocate(context, rows, sizeof *t.row);
-    t.column = rm_allocate(context, columns, sizeof *t.column);
-    if (!t.sum || !t.row || !t.column)
+    t.sum = rm_scratch_zeroed(&scratch, (rows + 1) * (int64_t)t.width, sizeof *t.sum);
+    t.row = rm_scratch_take(&scratch, rows, sizeof *t.row);
+    t.column = rm_scratch_take(&scratch, columns, sizeof *t.column);
+    if (scratch.status)
         goto done;
     for (int32_t i = 0; i < rows; i++) {
         t.row[i] = t.sum + (i + 1) * (int64_t)t.width;
@@ -106,10 +106,7 @@ int rm_small_gain(const rm_context *context, int32_t rows, int32_t columns, int3
             reflect(&t, k);
     }
     substitute(&t, gain);
-    status = 0;
 done:
-    rm_free(context, t.sum);
-    rm_free(context, t.row);
-    rm_free(context, t.column);
-    return status;
+    rm_scratch_release(&scratch);
+    return scratch.status;
 }

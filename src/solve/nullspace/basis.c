@@ -2,7 +2,6 @@
  * finds a vector in each of them. */
 #include <string.h>
 
-#include "base/numbers.h"
 #include "solve/null_space.h"
 
 /* The dead places that start the vectors, and how far a walk over the parts has come. */

@@ -4,8 +4,7 @@
 
 #include <string.h>
 
-#include "base/numbers.h"
-#include "solve/correct.h"
+#include "solve/misfit.h"
 
 /* Copies the columns that have a pivot, or those that have none. */
 static void copy_columns(rm_tall from, const int32_t *pivot, bool with_pivot, rm_tall to)

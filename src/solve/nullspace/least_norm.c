@@ -1,5 +1,4 @@
 /* From any solution to the one of least norm, in the caller's units, and then to the datum. */
-#include "base/numbers.h"
 #include "solve/datum.h"
 
 static int project_out_of_r(const rm_context *context, const rm_null_space *null, int32_t sides, double *x)

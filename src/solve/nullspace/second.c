@@ -2,9 +2,7 @@
  *
  * The part of x in R's null space is the z nearest to x with R z = 0. That is again a constrained problem,
  * with the identity for equations, and in the order of the places it has no fill beyond R's own. */
-#include "base/numbers.h"
-#include "kernels.h"
-#include "solve/export.h"
+#include "solve/basic.h"
 #include "solve/inner_rows.h"
 #include "solve/null_space.h"
 
@@ -27,7 +25,7 @@ double rm_second_flops(const rm_basic *basic)
 }
 
 /* Each row is divided by its largest entry, so that all fall in one class. */
-static void add_supernode(const rm_supernode *supernode, rm_sorted_column *sorted, rm_rows *rows)
+static void add_supernode(const rm_supernode *supernode, int64_t *sorted, rm_rows *rows)
 {
     rm_sort_columns(supernode, sorted);
     for (int32_t i = 0; i < supernode->pivots; i++) {
@@ -35,7 +33,7 @@ static void add_supernode(const rm_supernode *supernode, rm_sorted_column *sorte
         const double largest = rm_largest(supernode->width - i, r);
         const double inverse = rm_power_of_two(-rm_exponent(largest));
         for (int32_t j = i; j < supernode->width; j++)
-            rm_inner_rows_put(rows, sorted[j].place, r[sorted[j].index - i] * inverse);
+            rm_inner_rows_put(rows, rm_key_place(sorted[j]), r[rm_key_index(sorted[j]) - i] * inverse);
         rm_inner_rows_close(rows, RM_ROW_CONSTRAINT, 1);
     }
 }
@@ -46,7 +44,7 @@ static int pose(const rm_context *context, const rm_basic *basic, rm_rows *rows)
     const int32_t n = factor->columns;
     if (n > INT32_MAX / 2)
         return rm_fail(context, ROWMERGE_OUT_OF_MEMORY, "too many unknowns for a null space of this size");
-    rm_sorted_column *sorted = rm_allocate(context, basic->r.widest, sizeof *sorted);
+    int64_t *sorted = rm_allocate(context, basic->r.widest, sizeof *sorted);
     const int status =
         sorted ? rm_inner_rows_init(context, 2 * n - basic->dead, n, 0, n + basic->r.entries, rows)
                : ROWMERGE_OUT_OF_MEMORY;

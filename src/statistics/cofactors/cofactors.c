@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "problem/batch.h"
 #include "statistics/inverse/path.h"
 
 typedef struct {

@@ -1,5 +1,4 @@
 /* The least norm and the datum as T = I - V K^T, with the null vectors that the solver holds where it can. */
-#include "base/numbers.h"
 #include "solve/datum.h"
 #include "statistics/state.h"
 

@@ -1,7 +1,6 @@
 /* Baarda's S-transformation: what T does to Z and Y. With W = S Z S K and M = K^T W, the correction is W - V
  * M / 2. */
 #include "base/blas.h"
-#include "base/numbers.h"
 #include "statistics/inverse/path.h"
 
 /* Copies the vectors from .. from + count - 1 of every part: S K into x, or S x into `correction`. */

@@ -1,5 +1,4 @@
 /* The diagonal of Qxx, whose errors also decide how the rest of each unknown's cofactors are found. */
-#include "base/numbers.h"
 #include "statistics/inverse/path.h"
 
 /* An entry of T S Y. */

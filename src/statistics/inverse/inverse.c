@@ -1,8 +1,6 @@
 /* The layout of Z, the walk down the tree that fills it, and the ways to read it. */
 #include "statistics/inverse/inverse.h"
 
-#include "base/numbers.h"
-
 typedef struct {
     const rm_context *context;
     const rm_inverse *inverse;

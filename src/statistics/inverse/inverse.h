@@ -3,7 +3,6 @@
 #ifndef RM_INVERSE_H
 #define RM_INVERSE_H
 
-#include "kernels.h"
 #include "solve/basic.h"
 
 /* The rows of Z at the pivots of one supernode of R. */

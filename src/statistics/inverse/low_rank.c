@@ -4,7 +4,6 @@
  * observations ends in a few tiny pivots. Left in Z, they would add the same huge amounts to all its entries,
  * and the differences that redundancy numbers need would drown. */
 #include "base/blas.h"
-#include "base/numbers.h"
 #include "statistics/state.h"
 
 typedef struct {

@@ -3,11 +3,8 @@
  * Each row of R adds to Z and Y an error in proportion to the terms it sums, and hands it down the tree as
  * it would an error of its right-hand side. So a back substitution on a few random vectors of that size shows
  * how the errors add up, and also where they cancel, as they do in the difference of two neighbours. */
-#include <float.h>
 
-#include "base/numbers.h"
 #include "statistics/inverse/path.h"
-#include "statistics/state.h"
 
 typedef struct {
     const rm_statistics *statistics;

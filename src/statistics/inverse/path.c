@@ -1,10 +1,7 @@
 #include "statistics/inverse/path.h"
 
-#include <float.h>
-
 #include "base/blas.h"
 #include "base/keys.h"
-#include "base/numbers.h"
 
 static int64_t reduced_length(const rm_basic *basic)
 {

@@ -31,11 +31,6 @@ typedef struct {
     int32_t *position; /* `width` per tile */
 } job;
 
-static int64_t least(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
 static void *take(char *workspace, int64_t *used, int64_t bytes)
 {
     void *start = workspace ? workspace + *used : NULL;
@@ -50,7 +45,7 @@ static int64_t carve(job *j, char *workspace)
     const int64_t width = j->width = j->supernode->width, real = sizeof(double);
     /* An odd number of lines keeps the rows of a tile in different sets of the cache. */
     j->stride = ((width + LINE - 1) / LINE | 1) * LINE;
-    j->panel = least(options->panel_columns ? options->panel_columns : PANEL_ROWS, j->supernode->pivots);
+    j->panel = rm_least(options->panel_columns ? options->panel_columns : PANEL_ROWS, j->supernode->pivots);
     j->tile = options->tile_columns ? options->tile_columns : TILE_COLUMNS;
     const int64_t tiles = width / j->tile + 1;
     int64_t used = 0;
@@ -84,11 +79,11 @@ static void list_columns(const job *j, const rm_supernode *r)
 static void mirror(const job *j, int64_t top, int64_t bottom, int64_t from, int64_t to)
 {
     for (int64_t first = top; first < bottom; first += LINE) {
-        const int64_t end = least(first + LINE, bottom);
+        const int64_t end = rm_least(first + LINE, bottom);
         for (int64_t k = from > first ? from : first; k < to; k++) {
             double *row = j->square + k * j->stride;
             const double *column = j->square + k;
-            for (int64_t i = first, last = least(end, k); i < last; i++)
+            for (int64_t i = first, last = rm_least(end, k); i < last; i++)
                 row[i] = column[i * j->stride];
         }
     }
@@ -135,10 +130,10 @@ static int64_t for_tiles(const job *j, bool split, void (*work)(const job *, int
     if (split && tiles > 1 && 2 * j->panel * rest * rest > (chosen ? chosen : RM_THREAD_COST)) {
 #pragma omp taskloop grainsize(1) firstprivate(j, work, known, tiles)
         for (uint32_t t = 0; t < (uint32_t)tiles; t++)
-            work(j, t, known + t * j->tile, least(known + (t + 1) * j->tile, j->width));
+            work(j, t, known + t * j->tile, rm_least(known + (t + 1) * j->tile, j->width));
     } else {
         for (int64_t t = 0; t < tiles; t++)
-            work(j, t, known + t * j->tile, least(known + (t + 1) * j->tile, j->width));
+            work(j, t, known + t * j->tile, rm_least(known + (t + 1) * j->tile, j->width));
     }
     return tiles;
 }
@@ -190,7 +185,7 @@ void rm_inverse_supernode_fill(const rm_context *context, const rm_inverse *inve
     list_columns(&j, r);
     for_tiles(&j, split, gather_tile);
     while (j.top > 0) {
-        j.rows = least(j.panel, j.top);
+        j.rows = rm_least(j.panel, j.top);
         j.top -= j.rows;
         load_panel(&j, r);
         finish_panel(&j, for_tiles(&j, split, multiply_tile));

@@ -1,7 +1,7 @@
 #include "statistics/reliability/leverage.h"
 
 #include "base/keys.h"
-#include "base/numbers.h"
+#include "base/scratch.h"
 
 int64_t rm_combined_row_bytes(const rm_rows *rows)
 {
@@ -128,10 +128,11 @@ static double fitted_value(const rm_rows *rows, const rm_combination *combinatio
 int rm_leverage_by_fit(const rm_context *context, const rm_statistics *statistics, const rm_rows *rows,
                        int32_t count, const rm_combination *combination, double *leverage)
 {
-    double *rhs = rm_allocate_zeroed(context, (int64_t)rows->count * count, sizeof *rhs);
-    double *x = rm_allocate(context, (int64_t)rows->columns * count, sizeof *x);
-    void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
-    int status = rhs && x && buffer ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    rm_scratch scratch = {.context = context};
+    double *rhs = rm_scratch_zeroed(&scratch, (int64_t)rows->count * count, sizeof *rhs);
+    double *x = rm_scratch_take(&scratch, (int64_t)rows->columns * count, sizeof *x);
+    void *buffer = rm_scratch_take(&scratch, (int64_t)rm_rows_buffer_size(rows), 1);
+    int status = scratch.status;
     for (int32_t s = 0; s < count && !status; s++) {
         const rm_combination *c = &combination[s];
         leverage[s] = natural_size(statistics->basic->factor, rows, c, buffer);
@@ -151,8 +152,6 @@ int rm_leverage_by_fit(const rm_context *context, const rm_statistics *statistic
     for (int32_t s = 0; s < count && !status; s++)
         leverage[s] =
             fitted_value(rows, &combination[s], x + (int64_t)s * rows->columns, buffer) / leverage[s];
-    rm_free(context, rhs);
-    rm_free(context, x);
-    rm_free(context, buffer);
+    rm_scratch_release(&scratch);
     return status;
 }

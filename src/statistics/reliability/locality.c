@@ -1,4 +1,4 @@
-#include "statistics/reliability/locality.h"
+#include "statistics/reliability/leverage.h"
 
 #include "statistics/inverse/path.h"
 

@@ -1,12 +1,8 @@
 /* Redundancy numbers and standardised residuals. equation.h has the formulas. */
-#include <float.h>
 #include <inttypes.h>
 
-#include "base/numbers.h"
 #include "problem/residuals.h"
-#include "statistics/inverse/path.h"
 #include "statistics/reliability/leverage.h"
-#include "statistics/reliability/locality.h"
 
 typedef struct {
     const rm_context *context;

@@ -4,8 +4,6 @@
 #include <limits.h>
 #include <stdlib.h>
 
-#include "base/numbers.h"
-
 /* Binary exponents of the sizes that need no comparison with the other rows: the heaviest is near 1. */
 enum { USUAL_LOW = -8, USUAL_HIGH = 2 };
 

@@ -1,8 +1,7 @@
 #include "update/rotate/visit.h"
 
-#include "base/numbers.h"
 #include "base/parallel.h"
-#include "factor/renumber.h"
+#include "factor/factor.h"
 
 static double fresh_cost(const rm_update *update, const rm_changes *changes)
 {

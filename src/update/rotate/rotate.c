@@ -2,7 +2,6 @@
  * separate branches are separate tasks. */
 #include "update/rotate/visit.h"
 
-#include "base/numbers.h"
 #include "base/tasks.h"
 
 /* The rows that meet a row of R in turn; together they stay in the second-level cache. */

@@ -3,7 +3,6 @@
 #ifndef RM_VISIT_H
 #define RM_VISIT_H
 
-#include "kernels.h"
 #include "update/factor_update.h"
 
 /* A scaled and weighted row on its way into R or out of it. */
