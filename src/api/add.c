@@ -190,17 +190,13 @@ static int adopt(rowmerge_problem *problem, void *data)
     return rm_store_close(&addition, status);
 }
 
-int rm_api_adopt_csr(rowmerge_problem *problem, int kind, int64_t rows, int64_t columns,
-                     const rm_context *owner, int64_t **start, int32_t **column, double **value,
-                     const double *rhs, const double *weight)
+int rm_api_adopt_csr(rowmerge_problem *problem, int kind, int64_t rows, const rm_context *owner,
+                     int64_t **start, int32_t **column, double **value, const double *rhs,
+                     const double *weight)
 {
     int status = check_kind_and_rows(problem, kind, rows);
     if (status)
         return status;
-    if (columns != problem->input.given.rows.columns)
-        return rm_fail(&problem->context, ROWMERGE_BAD_INPUT,
-                       "the matrix has %" PRId64 " columns, but the problem has %d", columns,
-                       problem->input.given.rows.columns);
     rm_batch batch = {(int32_t)rows, *start, *column, *value};
     status = run(
         problem, adopt,

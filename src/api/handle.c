@@ -29,6 +29,16 @@ const char *rowmerge_status_text(int status)
 
 static int create(int64_t columns, int64_t sides, const rm_allocator *allocator, rowmerge_problem **result)
 {
+    if (result)
+        *result = NULL;
+    if (columns < 0 || columns >= INT32_MAX)
+        return -1;
+    if (sides < 0 || sides >= INT32_MAX)
+        return -2;
+    if (allocator && !(allocator->allocate && allocator->release))
+        return allocator->allocate ? -4 : -3;
+    if (!result)
+        return allocator ? -6 : -3;
     rm_context context;
     int status = rm_context_init_small(&context, allocator);
     if (status)
@@ -47,32 +57,15 @@ static int create(int64_t columns, int64_t sides, const rm_allocator *allocator,
     return status;
 }
 
-static int check_sizes(int64_t columns, int64_t sides, rowmerge_problem **problem)
-{
-    if (problem)
-        *problem = NULL;
-    if (columns < 0 || columns >= INT32_MAX)
-        return -1;
-    return sides < 0 || sides >= INT32_MAX ? -2 : 0;
-}
-
 int rowmerge_create(int64_t columns, int64_t sides, rowmerge_problem **problem)
 {
-    const int status = check_sizes(columns, sides, problem);
-    if (status)
-        return status;
-    return problem ? create(columns, sides, NULL, problem) : -3;
+    return create(columns, sides, NULL, problem);
 }
 
 int rowmerge_create_with_allocator(int64_t columns, int64_t sides, rowmerge_allocate_function allocate,
                                    rowmerge_release_function release, void *data, rowmerge_problem **problem)
 {
-    const int status = check_sizes(columns, sides, problem);
-    if (status)
-        return status;
-    if (!allocate || !release)
-        return allocate ? -4 : -3;
-    return problem ? create(columns, sides, &(rm_allocator){allocate, release, data}, problem) : -6;
+    return create(columns, sides, &(rm_allocator){allocate, release, data}, problem);
 }
 
 void rm_handle_empty(rowmerge_problem *problem)

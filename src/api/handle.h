@@ -119,8 +119,8 @@ int rm_handle_diagnose_constraints(const rowmerge_problem *problem, int64_t *sta
 
 /* Adds rows whose arrays come from rm_allocate on `owner` and meet rm_batch's terms. Where it can, it takes
  * the arrays over and sets the three pointers to NULL; else it copies them. */
-int rm_api_adopt_csr(rowmerge_problem *problem, int kind, int64_t rows, int64_t columns,
-                     const rm_context *owner, int64_t **start, int32_t **column, double **value,
-                     const double *rhs, const double *weight);
+int rm_api_adopt_csr(rowmerge_problem *problem, int kind, int64_t rows, const rm_context *owner,
+                     int64_t **start, int32_t **column, double **value, const double *rhs,
+                     const double *weight);
 
 #endif

@@ -57,10 +57,10 @@ int rowmerge_add_matrix(rowmerge_problem *problem, int kind, rowmerge_matrix *ma
         return rm_fail(&problem->context, -3,
                        "argument 3: the matrix has %" PRId64 " columns, but the problem has %" PRId64,
                        held->columns, columns);
-    const int status =
-        held->start ? rm_api_adopt_csr(problem, kind, held->rows, held->columns, &matrix->context,
-                                       &held->start, &held->entries.column, &held->entries.value, rhs, weight)
-                    : add_spooled(problem, kind, matrix, rhs, weight);
+    const int status = held->start
+                           ? rm_api_adopt_csr(problem, kind, held->rows, &matrix->context, &held->start,
+                                              &held->entries.column, &held->entries.value, rhs, weight)
+                           : add_spooled(problem, kind, matrix, rhs, weight);
     if (status >= 0)
         rm_api_matrix_clear(matrix);
     return status;

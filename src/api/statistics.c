@@ -30,17 +30,14 @@ static int answer(rowmerge_problem *problem, void *data)
     }
 }
 
-static int ask(rowmerge_problem *problem, question q)
-{
-    return rm_handle_run(problem, RM_STEP_STATISTICS, answer, &q);
-}
-
 int rowmerge_variances(rowmerge_problem *problem, double *variances)
 {
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status == 0)
         status = rm_check_array(problem, 2, "variances", variances, rm_handle_rows(problem)->columns);
-    return status ? status : ask(problem, (question){VARIANCES, .values = variances});
+    return status ? status
+                  : rm_handle_run(problem, RM_STEP_STATISTICS, answer,
+                                  &(question){VARIANCES, .values = variances});
 }
 
 int rowmerge_cofactors(rowmerge_problem *problem, int64_t count, const int64_t *row, const int64_t *column,
@@ -61,7 +58,8 @@ int rowmerge_cofactors(rowmerge_problem *problem, int64_t count, const int64_t *
         status = rm_check_indices(problem, "column", column, count, rm_handle_rows(problem)->columns);
     if (status || count == 0)
         return status;
-    return ask(problem, (question){COFACTORS, cofactors, .query = {count, row, column}});
+    return rm_handle_run(problem, RM_STEP_STATISTICS, answer,
+                         &(question){COFACTORS, cofactors, .query = {count, row, column}});
 }
 
 int rowmerge_cofactor_block(rowmerge_problem *problem, int64_t count, const int64_t *unknown, double *block)
@@ -77,7 +75,8 @@ int rowmerge_cofactor_block(rowmerge_problem *problem, int64_t count, const int6
         status = rm_check_indices(problem, "unknown", unknown, count, rm_handle_rows(problem)->columns);
     if (status || count == 0)
         return status;
-    return ask(problem, (question){COFACTORS, block, .query = {count, unknown, NULL}});
+    return rm_handle_run(problem, RM_STEP_STATISTICS, answer,
+                         &(question){COFACTORS, block, .query = {count, unknown, NULL}});
 }
 
 int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy)
@@ -86,7 +85,9 @@ int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy)
     if (status == 0)
         status = rm_check_array(problem, 2, "redundancy", redundancy,
                                 rm_rows_span(rm_handle_rows(problem), false).rows);
-    return status ? status : ask(problem, (question){REDUNDANCY, .values = redundancy});
+    return status ? status
+                  : rm_handle_run(problem, RM_STEP_STATISTICS, answer,
+                                  &(question){REDUNDANCY, .values = redundancy});
 }
 
 int rowmerge_standardized_residuals(rowmerge_problem *problem, double *standardized, int64_t *uncontrolled)
@@ -98,5 +99,6 @@ int rowmerge_standardized_residuals(rowmerge_problem *problem, double *standardi
     status = rm_check_array(problem, 2, "standardized", standardized,
                             (int64_t)rm_rows_span(rows, false).rows * rows->sides);
     return status ? status
-                  : ask(problem, (question){STANDARDIZED, standardized, .uncontrolled = uncontrolled});
+                  : rm_handle_run(problem, RM_STEP_STATISTICS, answer,
+                                  &(question){STANDARDIZED, standardized, .uncontrolled = uncontrolled});
 }

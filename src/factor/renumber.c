@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/parallel.h"
+#include "base/scratch.h"
 #include "factor/stored_q.h"
 
 typedef struct {
@@ -69,34 +70,35 @@ int rm_permute(const rm_context *context, const int32_t *place, int64_t n, size_
     return 0;
 }
 
+static int copy_from_plan(const rm_context *context, renumbering *r, int64_t chunks)
+{
+    rm_factor *factor = r->factor;
+    const int64_t n = factor->columns;
+    for (int32_t k = 0; k < factor->dense_count; k++)
+        factor->dense_row[k] = r->plan->dense_row[k];
+    number_supernodes(r);
+    rm_parallel_for(context, (rm_loop){factor->supernodes, RM_ITEM_RUN, assign_places, .data = r});
+    if (r->moved && (rm_permute(context, r->place, n, (size_t)factor->sides * sizeof *factor->c, factor->c) ||
+                     (factor->stored_q &&
+                      rm_permute(context, r->place, n, sizeof(int32_t), factor->stored_q->pivot_slot))))
+        return ROWMERGE_OUT_OF_MEMORY;
+    factor->column_storage = rm_allocate(context, r->chunk_start[chunks], sizeof *factor->column_storage);
+    return factor->column_storage
+               ? rm_parallel_for(context, (rm_loop){factor->supernodes, RM_ITEM_RUN, copy_lists, .data = r})
+               : ROWMERGE_OUT_OF_MEMORY;
+}
+
 int rm_factor_renumber(const rm_context *context, const rm_plan *plan, rm_factor *factor)
 {
-    const int64_t n = factor->columns, chunks = ((int64_t)factor->supernodes + RM_ITEM_RUN - 1) / RM_ITEM_RUN;
-    int status = ROWMERGE_OUT_OF_MEMORY;
-    int32_t *place = rm_allocate(context, n, sizeof *place);
-    int64_t *chunk_start = rm_allocate_zeroed(context, chunks + 1, sizeof *chunk_start);
-    renumbering r = {factor, plan, place, chunk_start, false};
-    factor->order = rm_allocate(context, n, sizeof *factor->order);
+    const int64_t chunks = rm_divide_up(factor->supernodes, RM_ITEM_RUN);
+    rm_scratch scratch = {.context = context};
+    renumbering r = {factor, plan, .place = rm_scratch_indices(&scratch, factor->columns)};
+    r.chunk_start = rm_scratch_zeroed(&scratch, chunks + 1, sizeof *r.chunk_start);
+    factor->order = rm_allocate(context, factor->columns, sizeof *factor->order);
     factor->parent = rm_allocate(context, factor->supernodes, sizeof *factor->parent);
     factor->dense_row = rm_allocate(context, factor->dense_count, sizeof *factor->dense_row);
-    if (!place || !chunk_start || !factor->order || !factor->parent || !factor->dense_row)
-        goto done;
-
-    for (int32_t k = 0; k < factor->dense_count; k++)
-        factor->dense_row[k] = plan->dense_row[k];
-    number_supernodes(&r);
-    rm_parallel_for(context, (rm_loop){factor->supernodes, RM_ITEM_RUN, assign_places, .data = &r});
-    if (r.moved &&
-        (rm_permute(context, place, n, (size_t)factor->sides * sizeof *factor->c, factor->c) ||
-         (factor->stored_q && rm_permute(context, place, n, sizeof(int32_t), factor->stored_q->pivot_slot))))
-        goto done;
-    factor->column_storage = rm_allocate(context, chunk_start[chunks], sizeof *factor->column_storage);
-    if (!factor->column_storage)
-        goto done;
-    rm_parallel_for(context, (rm_loop){factor->supernodes, RM_ITEM_RUN, copy_lists, .data = &r});
-    status = 0;
-done:
-    rm_free(context, place);
-    rm_free(context, chunk_start);
+    const bool allocated = !scratch.status && factor->order && factor->parent && factor->dense_row;
+    const int status = allocated ? copy_from_plan(context, &r, chunks) : ROWMERGE_OUT_OF_MEMORY;
+    rm_scratch_release(&scratch);
     return status;
 }

@@ -7,8 +7,7 @@
  * is left out of its block: its row and column of L are those of the identity.
  *
  * A block is factored in its own sequence, lightest row first: the other way round, a light row would drown
- * in its multiple of a heavy one. See rm_input_in_turn.
- */
+ * in its multiple of a heavy one. See rm_input_in_turn. */
 #ifndef RM_INPUT_H
 #define RM_INPUT_H
 

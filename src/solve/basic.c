@@ -41,8 +41,7 @@ static void gather_facts(rm_basic *basic, bool confirmed)
                                      .nnz_r = basic->r.entries,
                                      .threads = 1,
                                      .flops = factor->flops,
-                                     .rank_doubtful = !confirmed || factor->margin < RM_DOUBTFUL_MARGIN,
-                                     .has_q = factor->stored_q != NULL};
+                                     .rank_doubtful = !confirmed || factor->margin < RM_DOUBTFUL_MARGIN};
 }
 
 /* Stages 2 and 4, which settle the rank. Takes the factor, even on failure. */

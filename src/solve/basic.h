@@ -18,7 +18,6 @@ typedef struct {
     double flops;
     double condition;   /* estimate, for the scaled and weighted rows; NaN when the rank is 0 */
     bool rank_doubtful; /* a pivot lay close to the tolerance */
-    bool has_q;
 } rm_solver_facts;
 
 enum { RM_ANSWER_GOOD, RM_ANSWER_DOUBTFUL, RM_ANSWER_UNTRUSTWORTHY };
@@ -79,9 +78,8 @@ int rm_basic_export(const rm_context *context, const rm_basic *basic, int64_t *s
                     double *value, int64_t *order);
 
 /* The memory that factoring and solving need at their peak, beyond the rows and the plan, if no pivot is
- * delayed. */
-/* Parallelism is given up to stay within `budget` bytes (0: no limit); if even that is not enough, the least
- * need is returned. */
+ * delayed. Parallelism is given up to stay within `budget` bytes (0: no limit); if even that is not enough,
+ * the least need is returned. */
 int rm_solver_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
                       int64_t *bytes);
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "api/sample.h"
-#include "oracle.h"
+#include "solve/oracle.h"
 
 enum { GENERAL = WITH_CONSTRAINTS | WITH_DENSE_ROWS | WITH_ANY_RANK, STEPS = 6, MOST_ROWS = 4 };
 

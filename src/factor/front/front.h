@@ -121,8 +121,7 @@ int rm_front_assemble(rm_front *front);
 int rm_front_choose_pivots(rm_front *front);
 int rm_front_keep(rm_front *front);
 /* The contribution block goes to `room` if it fits there, to the worker's stack if `room` is NULL, else to
- * the heap.
- */
+ * the heap. */
 int rm_front_hand_up(rm_front *front, char *room, int64_t room_bytes);
 int64_t rm_contribution_bytes(int32_t classes, int32_t width, int32_t rows, int64_t entries);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/parallel.h"
+#include "base/scratch.h"
 #include "factor/front/front.h"
 #include "factor/merge/merge.h"
 
@@ -252,18 +253,13 @@ int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_pl
                      const rm_scales *scales, int64_t budget, rm_layout *layout)
 {
     *layout = (rm_layout){.sibling = rm_allocate(context, plan->fronts, sizeof *layout->sibling)};
-    planner p = {context,
-                 rows,
-                 plan,
-                 scales,
-                 layout,
-                 rm_allocate(context, plan->fronts, sizeof *p.cost),
-                 rm_allocate(context, plan->fronts, sizeof *p.handed),
-                 NULL,
-                 0};
-    int status = layout->sibling && p.cost && p.handed ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    rm_scratch scratch = {.context = context};
+    planner p = {context, rows,   plan,
+                 scales,  layout, .cost = rm_scratch_take(&scratch, plan->fronts, sizeof *p.cost)};
+    p.handed = rm_scratch_take(&scratch, plan->fronts, sizeof *p.handed);
+    int status = layout->sibling ? scratch.status : ROWMERGE_OUT_OF_MEMORY;
     if (!status && scales->classes > 1) {
-        p.symbolic = rm_allocate(context, plan->fronts, sizeof *p.symbolic);
+        p.symbolic = rm_scratch_take(&scratch, plan->fronts, sizeof *p.symbolic);
         status = p.symbolic
                      ? rm_factor_symbolically(context, rows, plan, scales, p.symbolic, &p.symbolic_q_bytes)
                      : ROWMERGE_OUT_OF_MEMORY;
@@ -278,9 +274,7 @@ int rm_layout_create(const rm_context *context, const rm_rows *rows, const rm_pl
                layout->needs.peak_bytes > budget)
             threads /= 2;
     }
-    rm_free(context, p.cost);
-    rm_free(context, p.handed);
-    rm_free(context, p.symbolic);
+    rm_scratch_release(&scratch);
     if (status)
         rm_layout_release(context, layout);
     return status;

@@ -3,8 +3,7 @@
  * R is one array with a region per task. The contribution block that a task hands up has a fixed room, which
  * it shares with those of its descendants: they are spent before it is written. The front and the private
  * stack of a running task come from a pool, and a task waits while the pool is full. So the bound holds on
- * any schedule.
- */
+ * any schedule. */
 #ifndef RM_LAYOUT_H
 #define RM_LAYOUT_H
 
@@ -43,8 +42,7 @@ static inline bool rm_keeps_q(const rm_context *context, const rm_scales *scales
  *
  * The first touch of a page can take a thousand times as long as a tile. Near the root every such wait would
  * lie on the critical path; here all threads share them, which also deals the pages out over the NUMA nodes.
- * A subtree's region of R is left to the thread that fills it. */
-/* The three arrays hold nothing yet. */
+ * A subtree's region of R is left to the thread that fills it. The three arrays hold nothing yet. */
 void rm_touch_shared_pages(const rm_context *context, const rm_layout *layout, double *r, char *rooms,
                            char *pool);
 
