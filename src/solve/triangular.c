@@ -41,7 +41,7 @@ int rm_triangular_init(const rm_context *context, const rm_factor *factor, rm_tr
         r->entries += entries;
         r->widest = supernode->width > r->widest ? supernode->width : r->widest;
     }
-    const double grain = context->options.task_flops                     ? (double)context->options.task_flops
+    const double grain = context->options.task_flops ? (double)context->options.task_flops * RM_SOLVE_COST
                          : total / RM_MOST_SUBTREES > RM_SOLVE_TASK_COST ? total / RM_MOST_SUBTREES
                                                                          : RM_SOLVE_TASK_COST;
     const int status = rm_tasks_split(context, factor->supernodes, factor->parent, cost, grain, &r->tasks);
@@ -163,7 +163,8 @@ static int forward_task(void *data, int32_t task, int worker, int64_t offset)
 
 static int64_t choose_threads(const rm_context *context, const sweep *s)
 {
-    const int64_t per_thread = context->options.task_flops ? context->options.task_flops : RM_THREAD_COST;
+    const int64_t per_thread =
+        context->options.task_flops ? context->options.task_flops * RM_SOLVE_COST : RM_THREAD_COST;
     const int64_t work = s->r->entries * s->sides * RM_SOLVE_COST;
     const int64_t threads = rm_least(rm_least(work / per_thread, s->r->tasks.count), context->threads);
     const double seconds = RM_SECONDS_PER_FLOP * (double)work;
