@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include "base/assertion.h"
+#include "base/float_environment.h"
 #include "base/options.h"
 #include "base/tolerances.h"
 #include "base/tuning.h"

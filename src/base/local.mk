@@ -8,6 +8,8 @@ librowmerge_core_la_SOURCES += \
   src/base/context.c \
   src/base/context.h \
   src/base/crowding.h \
+  src/base/float_environment.c \
+  src/base/float_environment.h \
   src/base/keys.c \
   src/base/keys.h \
   src/base/memory.h \

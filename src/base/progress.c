@@ -46,10 +46,17 @@ static bool is_watched(const rm_context *context)
     return context->progress && context->progress->function;
 }
 
+static int tell_user(const struct rm_progress *progress, double fraction)
+{
+    RM_USER_CALLBACK();
+    return progress->function(progress->data, progress->stage, fraction);
+}
+
 static void report_and_unlock(struct rm_progress *progress)
 {
-    const double fraction = fmin((double)progress->done / whole, 1);
-    if (!progress->cancelled && progress->function(progress->data, progress->stage, fraction) != 0)
+    /* Volatile, so that it is computed before the environment changes. */
+    const volatile double fraction = fmin((double)progress->done / whole, 1);
+    if (!progress->cancelled && tell_user(progress, fraction) != 0)
         progress->cancelled = true;
     progress->due = rm_now() + pause_seconds;
     pthread_mutex_unlock(&progress->lock);

@@ -48,10 +48,22 @@ static header *header_of(void *block)
     return (header *)block - 1;
 }
 
+static void *ask_user(const rm_allocator *allocator, size_t bytes)
+{
+    RM_USER_CALLBACK();
+    return allocator->allocate(allocator->data, bytes);
+}
+
+static void return_to_user(const rm_allocator *allocator, void *block, size_t bytes)
+{
+    RM_USER_CALLBACK();
+    allocator->release(allocator->data, block, bytes);
+}
+
 struct rm_memory *rm_memory_create(const rm_allocator *allocator)
 {
     const size_t size = sizeof(struct rm_memory) + RM_BLOCK_OVERHEAD;
-    char *raw = allocator ? allocator->allocate(allocator->data, size) : malloc(size);
+    char *raw = allocator ? ask_user(allocator, size) : malloc(size);
     if (!raw)
         return NULL;
     struct rm_memory *memory = (void *)(raw + RM_BLOCK_OVERHEAD - (uintptr_t)raw % ALIGNMENT);
@@ -66,7 +78,7 @@ struct rm_memory *rm_memory_create(const rm_allocator *allocator)
 static void release_raw(rm_allocator allocator, header block)
 {
     if (allocator.release)
-        allocator.release(allocator.data, block.raw, block.bytes + RM_BLOCK_OVERHEAD);
+        return_to_user(&allocator, block.raw, block.bytes + RM_BLOCK_OVERHEAD);
     else
         free(block.raw);
 }
@@ -103,7 +115,7 @@ static void *take_block(struct rm_memory *memory, size_t bytes, size_t *dirty)
     size_t offset = ALIGNMENT;
     *dirty = bytes;
     if (memory->allocator.allocate) {
-        block.raw = memory->allocator.allocate(memory->allocator.data, bytes + RM_BLOCK_OVERHEAD);
+        block.raw = ask_user(&memory->allocator, bytes + RM_BLOCK_OVERHEAD);
         offset = RM_BLOCK_OVERHEAD - (uintptr_t)block.raw % ALIGNMENT;
     } else if (!SANITIZED && bytes >= (memory->paged ? MEDIUM_BLOCK : RM_HUGE_PAGE)) {
         memory->paged = true;
