@@ -28,19 +28,29 @@ int rm_context_init_small(rm_context *context, const rm_allocator *allocator)
     return ROWMERGE_OUT_OF_MEMORY;
 }
 
+/* A count that the option "threads" would refuse is a mistake, and is passed over. */
+static bool is_count_set(void)
+{
+    const char *setting = getenv("OMP_NUM_THREADS");
+    const long long count = setting ? strtoll(setting, NULL, 10) : 0;
+    const double most = rm_option_find("threads")->most;
+    return count > 0 && (double)count <= most && omp_get_max_threads() <= most;
+}
+
 int rm_context_threads(const rm_context *context)
 {
     if (omp_get_active_level() >= omp_get_max_active_levels())
         return 1;
-    const int limit =
-        (int)rm_least(omp_get_thread_limit(), context->most_threads ? context->most_threads : INT_MAX);
+    const int64_t limit = rm_least(rm_least(omp_get_thread_limit(), rm_crowding_limit(context)),
+                                   context->most_threads ? context->most_threads : INT_MAX);
     if (context->options.threads > 0)
-        return (int)rm_least((int)context->options.threads, limit);
+        return (int)rm_least(context->options.threads, limit);
     const int wanted = (int)rm_least(omp_get_max_threads(), limit);
     if (context->small || wanted == 1)
         return 1;
-    const char *setting = getenv("OMP_NUM_THREADS");
-    return setting && *setting ? wanted : (int)rm_least(wanted, rm_topology_cores(context));
+    if (is_count_set())
+        return wanted;
+    return (int)rm_least(wanted, rm_least(rm_topology_cores(context), rm_topology_quota(context)));
 }
 
 int rm_context_configure(rm_context *context)

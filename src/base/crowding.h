@@ -11,6 +11,7 @@
 /* Threads that race here can only lose a hint. */
 struct rm_crowding {
     _Atomic double last_loss, patience;
+    _Atomic int limit; /* 0: none */
 };
 
 /* The seconds of work that are not worth a team; 0 on a quiet machine. */
@@ -18,5 +19,9 @@ double rm_crowding_patience(const rm_context *context);
 
 void rm_crowding_note_team(const rm_context *context, double lost_seconds);
 void rm_crowding_note_alone(const rm_context *context, double seconds);
+
+/* The most threads that a team can have, once the system has refused one; else INT_MAX. */
+int rm_crowding_limit(const rm_context *context);
+void rm_crowding_note_limit(const rm_context *context, int threads);
 
 #endif

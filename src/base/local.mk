@@ -25,9 +25,17 @@ librowmerge_core_la_SOURCES += \
   src/base/pages.h \
   src/base/parallel.h \
   src/base/parallel/crowding.c \
+  src/base/parallel/fork.c \
+  src/base/parallel/fork.h \
+  src/base/parallel/headroom.c \
+  src/base/parallel/headroom.h \
   src/base/parallel/loops.c \
+  src/base/parallel/quota.c \
+  src/base/parallel/quota.h \
   src/base/parallel/schedule.c \
   src/base/parallel/tasks.c \
+  src/base/parallel/team.c \
+  src/base/parallel/team.h \
   src/base/parallel/topology.c \
   src/base/parallel/trace.c \
   src/base/progress.c \

@@ -1,4 +1,4 @@
-/* The only place that opens an OpenMP team, so binding and nesting are handled once. */
+/* Loops and tasks on a team of threads. Nothing else may open a parallel region: see parallel/team.h. */
 #ifndef RM_PARALLEL_H
 #define RM_PARALLEL_H
 

@@ -7,3 +7,9 @@ tests_base_test_blas_LDADD = tests/kernels/libwide.la $(LDADD)
 
 check_PROGRAMS += tests/base/test_tasks
 tests_base_test_tasks_SOURCES = tests/base/test_tasks.c
+
+check_PROGRAMS += tests/base/test_quota
+tests_base_test_quota_SOURCES = tests/base/test_quota.c tests/api/sample.c tests/api/sample.h
+
+check_PROGRAMS += tests/base/test_team
+tests_base_test_team_SOURCES = tests/base/test_team.c tests/api/sample.c tests/api/sample.h

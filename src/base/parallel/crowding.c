@@ -1,5 +1,6 @@
 #include "base/crowding.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdatomic.h>
 
@@ -26,4 +27,15 @@ void rm_crowding_note_alone(const rm_context *context, double seconds)
 {
     const double left = atomic_load(&context->crowding->patience) - fading * seconds;
     atomic_store(&context->crowding->patience, left > 0 ? left : 0);
+}
+
+int rm_crowding_limit(const rm_context *context)
+{
+    const int limit = atomic_load(&context->crowding->limit);
+    return limit > 0 ? limit : INT_MAX;
+}
+
+void rm_crowding_note_limit(const rm_context *context, int threads)
+{
+    atomic_store(&context->crowding->limit, threads);
 }

@@ -6,13 +6,20 @@
 #include <time.h>
 
 #include "base/crowding.h"
-#include "base/topology.h"
+#include "base/parallel/team.h"
 #include "base/trace.h"
 
-static void *bind_member(const rm_context *context)
+typedef struct {
+    void (*body)(void *data);
+    void *data;
+} root_task;
+
+/* The other threads take up tasks at the barrier that ends the construct. */
+static void run_root_task(void *data)
 {
-    const int threads = omp_get_num_threads();
-    return threads > 1 ? rm_topology_bind(context, omp_get_thread_num(), threads) : NULL;
+    const root_task *root = data;
+#pragma omp single
+    root->body(root->data);
 }
 
 void rm_parallel_tasks(const rm_context *context, int threads, void (*body)(void *data), void *data)
@@ -22,13 +29,8 @@ void rm_parallel_tasks(const rm_context *context, int threads, void (*body)(void
         body(data);
         return;
     }
-#pragma omp parallel num_threads(threads > 1 ? threads : 1)
-    {
-        void *previous = bind_member(context);
-#pragma omp single
-        body(data);
-        rm_topology_unbind(context, previous);
-    }
+    threads = threads > 1 ? threads : 1;
+    rm_team_run(context, threads, threads, run_root_task, &(root_task){body, data});
 }
 
 typedef struct {
@@ -71,20 +73,33 @@ static double take_chunks(team *l, int worker, double deadline)
     return end;
 }
 
+typedef struct {
+    team *loop;
+    int threads;
+    double entered;
+    _Atomic double ended; /* the last chunk */
+} sharing;
+
+static void take_share(void *data)
+{
+    sharing *s = data;
+    const int worker = omp_get_thread_num();
+    if (worker == 0)
+        s->entered = rm_now();
+    if (worker >= s->threads)
+        return;
+    rm_parallel_disturb(s->loop->context);
+    const double ended = take_chunks(s->loop, worker, INFINITY);
+    for (double last = s->ended; last < ended && !atomic_compare_exchange_weak(&s->ended, &last, ended);)
+        continue;
+}
+
 static void share_chunks(team *l, int threads)
 {
     const double called = rm_now();
-    double entered = called, ended = 0;
-#pragma omp parallel num_threads(threads) reduction(max : ended)
-    {
-        if (omp_get_thread_num() == 0)
-            entered = rm_now();
-        void *previous = bind_member(l->context);
-        rm_parallel_disturb(l->context);
-        ended = take_chunks(l, omp_get_thread_num(), INFINITY);
-        rm_topology_unbind(l->context, previous);
-    }
-    rm_crowding_note_team(l->context, (entered - called) + (rm_now() - fmax(entered, ended)));
+    sharing s = {l, threads, called, 0};
+    rm_team_run(l->context, threads, l->context->threads, take_share, &s);
+    rm_crowding_note_team(l->context, (s.entered - called) + (rm_now() - fmax(s.entered, s.ended)));
 }
 
 int rm_parallel_for(const rm_context *context, rm_loop loop)
