@@ -61,10 +61,27 @@ int rm_precise_status(const rm_context *context, int status)
     return limited ? ROWMERGE_MEMORY_LIMIT : status;
 }
 
+/* strerror_r is of two kinds: GNU's returns the text, and POSIX's a status. */
+static const char *gnu_text(const char *result, const char *buffer)
+{
+    (void)buffer;
+    return result;
+}
+
+static const char *posix_text(int status, const char *buffer)
+{
+    return status == 0 ? buffer : "unknown error";
+}
+
+static const char *error_text(int error, char *buffer, size_t size)
+{
+    return _Generic(strerror_r(error, buffer, size), int: posix_text, char *: gnu_text)(strerror_r(error, buffer, size), buffer);
+}
+
 int rm_fail_file(const rm_context *context, int error, const char *action, const char *name)
 {
     char reason[128];
     const bool full = error == ENOSPC || error == EDQUOT || error == EFBIG;
     return rm_fail(context, full ? ROWMERGE_DISK_FULL : ROWMERGE_FILE_ERROR, "cannot %s %.300s: %s", action,
-                   name, strerror_r(error, reason, sizeof reason));
+                   name, error_text(error, reason, sizeof reason));
 }
