@@ -8,10 +8,11 @@ AM_SILENT_RULES([yes])
 
 # libtool's current:revision:age. A release that adds functions raises current and age and
 # zeroes revision; any other release raises revision. Functions are never removed.
-AC_SUBST([LIBRARY_VERSION], [0:0:0])
+AC_SUBST([LIBRARY_VERSION], [1:0:1])
 
 : "${CFLAGS=-O2 -g}"
 AC_PROG_CC
+AC_SYS_LARGEFILE
 AM_PROG_AR
 ROWMERGE_FORTRAN
 LT_INIT
@@ -29,20 +30,24 @@ AC_OPENMP
 AS_IF([test "$ac_cv_prog_c_openmp" = unsupported || test "$enable_openmp" = no],
   [AC_MSG_ERROR([OpenMP is required. Use gcc, or clang with libomp (on Debian: libomp-dev).])])
 ROWMERGE_OPENMP_RUNTIME
+ROWMERGE_COMPILER_FEATURES
+AC_CHECK_FUNCS([gettid memrchr mkostemp])
 
-ROWMERGE_DEPENDENCY([blis], [blis.h], [bli_dgemm_ex], [-lblis], [libblis-openmp-dev], [blis])
+ROWMERGE_BLIS
 ROWMERGE_DEPENDENCY([hwloc], [hwloc.h], [hwloc_topology_init], [-lhwloc], [libhwloc-dev])
 ROWMERGE_DEPENDENCY([zlib], [zlib.h], [inflate], [-lz], [zlib1g-dev])
 ROWMERGE_DEPENDENCY([suitesparse], [camd.h], [camd_l2], [-lcamd -lamd -lsuitesparseconfig],
   [libsuitesparse-dev], [suitesparse])
+ROWMERGE_STRAY_BLAS
 AC_SUBST([DEPENDENCY_CPPFLAGS])
 AC_SUBST([DEPENDENCY_LDFLAGS])
 AC_SUBST([DEPENDENCY_LIBS])
 
-ROWMERGE_INSTRUCTION_SET([AVX2], [-mavx2 -mfma],
+ROWMERGE_INSTRUCTION_SET([AVX2], [-mavx2 -mfma], [immintrin.h],
   [__m256d x = _mm256_setzero_pd(); x = _mm256_fmadd_pd(x, x, x);])
-ROWMERGE_INSTRUCTION_SET([AVX512], [-mavx512f -mavx512dq -mavx512vl -mfma],
+ROWMERGE_INSTRUCTION_SET([AVX512], [-mavx512f -mavx512dq -mavx512vl -mfma], [immintrin.h],
   [__m512d x = _mm512_setzero_pd(); x = _mm512_fmadd_pd(x, x, x);])
+ROWMERGE_INSTRUCTION_SET([NEON], [], [arm_neon.h], [float64x2_t x = vdupq_n_f64(0); x = vfmaq_f64(x, x, x);])
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes],
   [have_check="no (make check needs Check; on Debian: apt-get install check)"])
@@ -65,7 +70,7 @@ rowmerge $PACKAGE_VERSION
   prefix            $prefix
   compiler          $CC $CFLAGS $OPENMP_CFLAGS
   libraries         shared: $enable_shared, static: $enable_static
-  kernels           generic: yes, AVX2: $have_AVX2, AVX-512: $have_AVX512
+  kernels           generic: yes, AVX2: $have_AVX2, AVX-512: $have_AVX512, NEON: $have_NEON
   BLIS              $blis_origin
   hwloc             $hwloc_origin
   zlib              $zlib_origin

@@ -1,84 +1,57 @@
-/* BLIS picks its kernels once per process, from a list of processor models, and on a newer model falls back
- * to generic ones that are several times slower. Its only switch is the variable BLIS_ARCH_TYPE. So unless
- * the user has set that, BLIS is shown an environment that names kernels by the processor's features. */
 #include "base/blas_blis.h"
 
-#include <blis.h>
 #include <pthread.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
+#include <stdatomic.h>
 
 #include "base/blas.h"
+#include "base/blis_library.h"
 
-#define SWITCH "BLIS_ARCH_TYPE"
+/* configure names the file and the version that it found to match blis.h, where it can run programs. */
+#ifndef RM_BLIS_LIBRARY
+#define RM_BLIS_LIBRARY "libblis.so"
+#endif
+#ifndef RM_BLIS_VERSION
+#define RM_BLIS_VERSION NULL
+#endif
 
-/* Written once, as BLIS's own choice is. */
+/* One for the process, as BLIS's own state is. */
 static pthread_once_t once = PTHREAD_ONCE_INIT;
-static struct {
-    bool usable;
-    const char *name;
-    char setting[sizeof SWITCH + 16];
-    char **environment;
-} door;
+static rm_blis_library blis;
+static atomic_int callers;
+static bool abandoned;
 
-/* BLIS aborts when asked for kernels that it was built without. */
-static arch_t best_architecture(void)
+/* A thread that was inside BLIS at the fork may have held its locks, and does not exist in the child. */
+static void after_fork_in_child(void)
 {
-#if defined(BLIS_CONFIG_SKX) && defined(HAVE_AVX512)
-    if (rm_kernels_select(RM_ISA_AVX512) && __builtin_cpu_supports("avx512bw"))
-        return BLIS_ARCH_SKX;
-#endif
-#if defined(BLIS_CONFIG_ZEN3) && defined(HAVE_AVX2)
-    if (rm_kernels_select(RM_ISA_AVX2) && __builtin_cpu_is("amd") && __builtin_cpu_supports("vpclmulqdq"))
-        return BLIS_ARCH_ZEN3;
-#endif
-#if defined(BLIS_CONFIG_HASWELL) && defined(HAVE_AVX2)
-    if (rm_kernels_select(RM_ISA_AVX2) && __builtin_cpu_is("intel"))
-        return BLIS_ARCH_HASWELL;
-#endif
-    return BLIS_ARCH_GENERIC;
+    abandoned = callers > 0;
 }
 
-/* A copy of the environment with the switch set, or NULL. setenv could free the array under another thread's
- * getenv; for the same reason the copy is never freed. */
-static char **environment_with(arch_t architecture)
+static void load(void)
 {
-    size_t count = 0;
-    while (environ && environ[count])
-        count++;
-    char **copy = calloc(count + 2, sizeof *copy);
-    if (!copy)
-        return NULL;
-    snprintf(door.setting, sizeof door.setting, SWITCH "=%d", (int)architecture);
-    copy[0] = door.setting;
-    if (count > 0)
-        memcpy(copy + 1, environ, count * sizeof *copy);
-    return copy;
+    const int vector_bits = rm_kernels_select(RM_ISA_AVX512) ? 512 : rm_kernels_select(RM_ISA_AVX2) ? 256 : 0;
+    pthread_atfork(NULL, NULL, after_fork_in_child);
+    blis = rm_blis_load(RM_BLIS_LIBRARY, RM_BLIS_VERSION, vector_bits);
 }
 
-static void open_door(void)
+static rm_blis_library enter(void)
 {
-    bool user_chose = getenv(SWITCH) != NULL;
-    arch_t best = best_architecture();
-    char **original = environ;
-    if (!user_chose && best != BLIS_ARCH_GENERIC)
-        door.environment = environment_with(best);
-    if (door.environment)
-        __atomic_store_n(&environ, door.environment, __ATOMIC_RELEASE);
-    bli_init();
-    arch_t chosen = bli_arch_query_id();
-    if (door.environment && environ == door.environment)
-        environ = original;
-    door.name = bli_arch_string(chosen);
-    door.usable = user_chose || chosen != BLIS_ARCH_GENERIC;
+    callers++;
+    if (abandoned)
+        return (rm_blis_library){NULL, "none"};
+    pthread_once(&once, load);
+    return blis;
+}
+
+static void leave(void)
+{
+    callers--;
 }
 
 const char *rm_blas_architecture(void)
 {
-    pthread_once(&once, open_door);
-    return door.name;
+    const char *name = enter().architecture;
+    leave();
+    return name;
 }
 
 /* BLIS computes offsets in its own integers, which may have 32 bits. */
@@ -94,14 +67,15 @@ bool rm_blis_multiply(const rm_product *product)
     if (!is_addressable(p.m, p.a.row_step, p.k, p.a.column_step) ||
         !is_addressable(p.k, p.b.row_step, p.n, p.b.column_step) || !is_addressable(p.m, p.ldc, p.n, 1))
         return false;
-    pthread_once(&once, open_door);
-    if (!door.usable)
-        return false;
+    /* Settings of our own keep the host's thread counts out. From BLIS 1.0 on, the setter is not inline. */
     rntm_t one_thread = BLIS_RNTM_INITIALIZER;
-    bli_rntm_set_num_threads(1, &one_thread);
-    bli_dgemm_ex(BLIS_NO_TRANSPOSE, BLIS_NO_TRANSPOSE, (dim_t)p.m, (dim_t)p.n, (dim_t)p.k, &p.alpha,
-                 (double *)p.a.values, (inc_t)p.a.row_step, (inc_t)p.a.column_step, (double *)p.b.values,
-                 (inc_t)p.b.row_step, (inc_t)p.b.column_step, &p.beta, p.c, (inc_t)p.ldc, 1, NULL,
-                 &one_thread);
-    return true;
+    one_thread.num_threads = 1;
+    const rm_blis_library library = enter();
+    if (library.dgemm)
+        library.dgemm(BLIS_NO_TRANSPOSE, BLIS_NO_TRANSPOSE, (dim_t)p.m, (dim_t)p.n, (dim_t)p.k, &p.alpha,
+                      (double *)p.a.values, (inc_t)p.a.row_step, (inc_t)p.a.column_step, (double *)p.b.values,
+                      (inc_t)p.b.row_step, (inc_t)p.b.column_step, &p.beta, p.c, (inc_t)p.ldc, 1, NULL,
+                      &one_thread);
+    leave();
+    return library.dgemm != NULL;
 }
