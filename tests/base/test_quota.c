@@ -13,8 +13,8 @@
 #define VERSION_2                                                                                            \
     MOUNTS, "21 1 0:5 / /proc rw - proc proc rw\n30 21 0:26 / /cg rw shared:4 - cgroup2 cgroup2 rw\n"
 #define VERSION_1(top)                                                                                       \
-    MOUNTS, "31 21 0:27 / /set rw - cgroup cgroup rw,cpuset\n32 21 0:28 " top                                \
-            " /cg rw - cgroup cgroup rw,cpuacct,cpu\n"
+    MOUNTS, ("31 21 0:27 / /set rw - cgroup cgroup rw,cpuset\n32 21 0:28 " top                               \
+             " /cg rw - cgroup cgroup rw,cpuacct,cpu\n")
 
 static const struct {
     int quota;

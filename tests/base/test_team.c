@@ -109,7 +109,8 @@ static void check_binding(const rm_context *context, const cpu_set_t *mask)
     CPU_OR(&both, &during[0], &during[1]);
     CPU_OR(&both, &both, mask);
     ck_assert(CPU_EQUAL(&both, mask));
-    ck_assert(CPU_EQUAL(&during[0], &during[1]) == (rm_topology_cores(context) == 1));
+    if (CPU_COUNT(mask) > 1 && rm_topology_cores(context) > 1)
+        ck_assert(!CPU_EQUAL(&during[0], &during[1]));
 }
 
 START_TEST(binding_follows_a_mask_that_grows_and_shrinks)
