@@ -1,5 +1,7 @@
-FORTRAN_INCLUDED = src/bindings/fortran/direct.inc src/bindings/fortran/wrapped.inc \
-  src/bindings/fortran/matrix.inc
+FORTRAN_INCLUDED = \
+  src/bindings/fortran/direct.inc \
+  src/bindings/fortran/matrix.inc \
+  src/bindings/fortran/wrapped.inc
 EXTRA_DIST += $(FORTRAN_INCLUDED)
 
 if WITH_FORTRAN
@@ -28,7 +30,9 @@ pkgpython_PYTHON = \
   src/bindings/python/rowmerge/_handle.py \
   src/bindings/python/rowmerge/_library.py \
   src/bindings/python/rowmerge/_problem.py \
-  src/bindings/python/rowmerge/_rows.py
+  src/bindings/python/rowmerge/_rows.py \
+  src/bindings/python/rowmerge/_statistics.py \
+  src/bindings/python/rowmerge/_steps.py
 dist_pkgpython_DATA = src/bindings/python/rowmerge/py.typed
 
 # Tells the package where its own library is, under any prefix.

@@ -70,6 +70,7 @@ module rowmerge
         end function
     end interface
 
+    ! Each subject's constants and interfaces. Its procedures are included at the end.
     include "direct.inc"
 
 contains

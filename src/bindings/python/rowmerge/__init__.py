@@ -7,9 +7,13 @@ from ._driver import Solution, SolutionWarning, lstsq
 from ._errors import Cancelled, Error, FileError, InputError, OutOfMemory, OutOfSequence, Untrustworthy
 from ._files import FileWarning, MatrixFile, write_array
 from ._library import version
-from ._problem import ConstraintState, Problem
+from ._problem import Problem
 from ._rows import Kind
+from ._steps import ConstraintState
 
-__all__ = ["Cancelled", "ConstraintState", "Error", "FileError", "FileWarning", "InputError", "Kind", "MatrixFile",
-           "OutOfMemory", "OutOfSequence", "Problem", "Solution", "SolutionWarning", "Untrustworthy", "lstsq",
-           "version", "write_array"]
+__all__ = [
+    "Solution", "SolutionWarning", "lstsq",
+    "Cancelled", "Error", "FileError", "InputError", "OutOfMemory", "OutOfSequence", "Untrustworthy",
+    "FileWarning", "MatrixFile", "write_array",
+    "ConstraintState", "Kind", "Problem", "version",
+]

@@ -11,7 +11,11 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Reals, reals
 from ._errors import InputError, error_for
-from ._library import c_string, library, text
+from ._library import c_string, declare, library, text
+
+declare(matrix_create="p", matrix_destroy="-:p", matrix_message="s:p", matrix_remark="s:p", matrix_set_text="pss",
+        matrix_read="psk", matrix_size="ppppp", matrix_get_csr="pIID", matrix_get_dense="pD", matrix_get_rhs="pD",
+        matrix_write="pkk", matrix_write_array="pkkiiD")
 
 EXPECTATIONS = {"any": 0, "vector": 1, "matrix": 2}
 

@@ -10,9 +10,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._arrays import integer
+from ._arrays import Reals, integer
 from ._errors import InputError, OutOfSequence, error_for
-from ._library import MESSAGE_SIZE, ProgressFunction, c_string, library, text
+from ._library import MESSAGE_SIZE, ProgressFunction, c_string, declare, library, text
+
+declare(create="iip", destroy="-:p", message="s:p", warning="s:pi", figure_key="s:i", set_progress="pfp",
+        set_text="pss", set_integer="psi", set_real="psd", get_integer="psp", get_real="psp", get_text="pspi")
 
 Option = str | int | float | os.PathLike[str]
 Figure = int | float | str | None
@@ -58,6 +61,12 @@ class Handle:
             raise self._raised_in_callback.pop()
         if status:
             raise error_for(status, text(library.rowmerge_message(self._pointer)))
+
+    def _result(self, name: str, shape: tuple[int, ...], *arguments: object) -> Reals:
+        """Calls a function whose last argument is an array of results."""
+        result = np.empty(shape, order="F")
+        self._call(name, *arguments, result)
+        return result
 
     def _count(self, key: str) -> int:
         value = ctypes.c_int64()

@@ -1,123 +1,19 @@
-"""A problem's steps, results and statistics."""
-import ctypes
+"""The whole problem: each subject's methods come from a base class in a module of its own."""
 import os
-from enum import IntEnum
 
-import numpy as np
-import scipy.sparse as sp
-from numpy.typing import ArrayLike
+from ._library import c_string, declare
+from ._statistics import Statistics
 
-from ._arrays import Flags, Integers, Reals, indices, optional_reals
-from ._library import c_string
-from ._rows import Kind, Rows
+declare(save="ps", load="ps", write_trace="ps")
 
 
-class ConstraintState(IntEnum):
-    INDEPENDENT = 0
-    REDUNDANT = 1  # implied by the others, and met
-    CONTRADICTORY = 2  # in conflict with others, so met only in the least-squares sense
-
-
-class Problem(Rows):
+class Problem(
+    Statistics,
+):
     """A least-squares problem that keeps its analysis and its factor.
 
     Any number of threads may call `solve_for` at once; every other method needs the problem alone.
     """
-
-    def _result(self, name: str, shape: tuple[int, ...], *arguments: object) -> Reals:
-        result = np.empty(shape, order="F")
-        self._call(name, *arguments, result)
-        return result
-
-    def analyze(self) -> None:
-        """Orders the unknowns and plans the merges, unless that is done."""
-        self._call("analyze")
-
-    def memory_needed(self) -> int:
-        """After `analyze`: the most bytes held while factoring and solving, unless pivots are delayed."""
-        size = ctypes.c_int64()
-        self._call("memory_needed", ctypes.byref(size))
-        return size.value
-
-    def factor(self) -> None:
-        """Analyzes and factors, each unless it is done."""
-        self.analyze()
-        self._call("factor")
-
-    def update(self) -> None:
-        """Brings the factor up to date with the rows added or withdrawn, by rotations where that pays."""
-        self._call("update")
-
-    def solve(self) -> Reals:
-        """Takes the steps that are missing, and returns x."""
-        self.factor()
-        return self._result("solve", self._shape(self._count("columns")))
-
-    def solve_for(self, b: ArrayLike, d: ArrayLike | None = None) -> tuple[Reals, float]:
-        """After `factor`: x for other right-hand sides, and its estimated relative error."""
-        sides = np.shape(b)[1:2]
-        x = np.empty((self._count("columns"), *sides), order="F")
-        error = ctypes.c_double()
-        self._call("solve_for", *(sides or (1,)), optional_reals("b", b, (self._count("rows"), *sides)),
-                   optional_reals("d", d, (self._count("constraints"), *sides)), x, ctypes.byref(error))
-        return x, error.value
-
-    def residuals(self, kind: Kind = Kind.EQUATION) -> Reals:
-        """A x - b or C x - d, unweighted."""
-        return self._result("residuals", self._shape(self._rows(kind)), kind)
-
-    def residual_norms(self, kind: Kind = Kind.EQUATION) -> Reals:
-        """The weighted norm for each right-hand side."""
-        return self._result("residual_norms", (self._count("sides"),), Kind(kind))
-
-    def null_space(self) -> Reals:
-        """An orthonormal basis of the null space of [C; A], in columns."""
-        return self._result("null_space", (self._count("columns"), max(self._count("nullity"), 0)))
-
-    def undetermined(self) -> Flags:
-        """True for each unknown that some null vector moves."""
-        flags = np.empty(self._count("columns"), np.int64)
-        self._call("undetermined", flags)
-        return flags.astype(bool)
-
-    def dependent_constraints(self) -> tuple[Integers, Reals]:
-        """Each constraint's ConstraintState, and by how much it is missed."""
-        state = np.empty(self._count("constraints"), np.int64)
-        return state, self._result("dependent_constraints", state.shape, state)
-
-    def export_r(self) -> tuple[sp.csr_matrix, Integers]:
-        """The triangle R, and the unknown in each of its columns."""
-        n = self._count("columns")
-        start, order = np.empty(n + 1, np.int64), np.empty(n, np.int64)
-        self._call("export_r", start, None, None, None)
-        column, value = np.empty(start[n], np.int64), np.empty(start[n])
-        self._call("export_r", start, column, value, order)
-        return sp.csr_matrix((value, column, start), (n, n)), order
-
-    def variances(self) -> Reals:
-        """The diagonal of the cofactor matrix Q, not scaled by sigma0 squared."""
-        return self._result("variances", (self._count("columns"),))
-
-    def cofactors(self, rows: ArrayLike, columns: ArrayLike) -> Reals:
-        """The entries Q[rows[k], columns[k]]."""
-        first = indices("rows", rows)
-        return self._result("cofactors", first.shape, len(first), first, indices("columns", columns, first.shape))
-
-    def cofactor_block(self, unknowns: ArrayLike) -> Reals:
-        """The square block of Q on the unknowns."""
-        which = indices("unknowns", unknowns)
-        return self._result("cofactor_block", (len(which), len(which)), len(which), which)
-
-    def redundancy(self) -> Reals:
-        """Each equation's redundancy number."""
-        return self._result("redundancy", (self._count("rows"),))
-
-    def standardized_residuals(self) -> tuple[Reals, Flags]:
-        """Each residual over its standard deviation, and True for the equations without redundancy."""
-        m = self._count("rows")
-        standardized, uncontrolled = np.empty(self._shape(m), order="F"), np.empty(m, np.int64)
-        self._call("standardized_residuals", standardized, uncontrolled)
-        return standardized, uncontrolled.astype(bool)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a checkpoint, at any stage."""

@@ -9,6 +9,13 @@ from ._arrays import (Matrix, Reals, compressed, entries, indices, integer, inte
                       triplets)
 from ._files import MatrixFile
 from ._handle import Handle
+from ._library import declare
+
+declare(add_row="pkiIDDdi", add_csr="pkiIIDDD", add_csc="pkiIIDDD", add_triplets="pkiiIIDDD", add_matrix="pkpDD",
+        stream_begin="pki", stream_triplets="piIID", stream_end="pDD",
+        set_values_csr="pkIID", set_values_triplets="pkiIID", set_weights="pkD", set_rhs="pkD", set_labels="pkI",
+        set_covariance="piIID", set_covariance_block="piiD", set_datum="pI", set_column_order="pI",
+        withdraw_rows="pkiI")
 
 DENSE = 2
 
