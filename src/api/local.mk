@@ -3,6 +3,7 @@ librowmerge_core_la_SOURCES += \
   src/api/arguments.c \
   src/api/change.c \
   src/api/chi_square.c \
+  src/api/direct.h \
   src/api/figures.c \
   src/api/figures.h \
   src/api/files.c \
