@@ -113,11 +113,20 @@ typedef struct rm_kernels {
     double (*spin)(int64_t rounds);
 } rm_kernels;
 
-extern const rm_kernels rm_kernels_generic, rm_kernels_avx2, rm_kernels_avx512;
+extern const rm_kernels rm_kernels_generic, rm_kernels_avx2, rm_kernels_avx512, rm_kernels_neon;
 
-enum { RM_ISA_AUTO, RM_ISA_GENERIC, RM_ISA_AVX2, RM_ISA_AVX512 };
+/* Checkpoints hold these numbers. Of those that a processor has, the last is the fastest. */
+enum { RM_ISA_AUTO, RM_ISA_GENERIC, RM_ISA_AVX2, RM_ISA_AVX512, RM_ISA_NEON, RM_ISA_LAST = RM_ISA_NEON };
 
 /* The table for an RM_ISA_* choice, or NULL when this processor or build lacks it. */
 const rm_kernels *rm_kernels_select(int isa);
+
+typedef struct {
+    uint32_t basic;       /* ecx of cpuid's leaf 1 */
+    uint32_t extended;    /* ebx of its leaf 7 */
+    uint32_t saved_state; /* XCR0: the registers that the operating system preserves */
+} rm_x86_features;
+
+int rm_x86_widest_isa(rm_x86_features features);
 
 #endif

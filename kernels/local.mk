@@ -4,6 +4,7 @@ kernel_sources = \
   kernels/givens_reduce.c \
   kernels/householder_apply.c \
   kernels/householder_reduce.c \
+  kernels/lanes.h \
   kernels/multiply.c \
   kernels/range.h \
   kernels/rows.c \
@@ -16,7 +17,7 @@ kernel_sources = \
   kernels/vector.h
 
 noinst_LTLIBRARIES += kernels/libgeneric.la
-kernels_libgeneric_la_SOURCES = $(kernel_sources) kernels/kernels.h kernels/select.c
+kernels_libgeneric_la_SOURCES = $(kernel_sources) kernels/kernels.h kernels/select.c kernels/wide_sum.h
 librowmerge_core_la_LIBADD += kernels/libgeneric.la
 
 if HAVE_AVX2
@@ -31,4 +32,11 @@ noinst_LTLIBRARIES += kernels/libavx512.la
 kernels_libavx512_la_SOURCES = $(kernel_sources)
 kernels_libavx512_la_CFLAGS = $(AM_CFLAGS) -DRM_VARIANT_AVX512 $(AVX512_CFLAGS)
 librowmerge_core_la_LIBADD += kernels/libavx512.la
+endif
+
+if HAVE_NEON
+noinst_LTLIBRARIES += kernels/libneon.la
+kernels_libneon_la_SOURCES = $(kernel_sources)
+kernels_libneon_la_CFLAGS = $(AM_CFLAGS) -DRM_VARIANT_NEON $(NEON_CFLAGS)
+librowmerge_core_la_LIBADD += kernels/libneon.la
 endif

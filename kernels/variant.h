@@ -3,7 +3,7 @@
 #define RM_VARIANT_H
 
 #include "kernels.h"
-#include "vector.h"
+#include "lanes.h"
 
 void VARIANT(householder_reduce)(const rm_band *band, int32_t column, double *block);
 void VARIANT(householder_apply)(const rm_band *band, int32_t column, const double *block,

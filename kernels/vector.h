@@ -2,6 +2,7 @@
  *
  *     RM_VARIANT_AVX512   8 lanes, 32 registers
  *     RM_VARIANT_AVX2     4 lanes, 16 registers
+ *     RM_VARIANT_NEON     2 lanes, 32 registers
  *     RM_VARIANT_WIDE     the AVX-512 shapes on the baseline instruction set, so any machine can test them
  *     none                2 lanes, 16 registers, any processor */
 #ifndef RM_VECTOR_H
@@ -23,6 +24,12 @@
 #define VARIANT_NAME "avx2"
 #define LANES 4
 #define REGISTERS 16
+#elif defined(RM_VARIANT_NEON)
+#include <arm_neon.h>
+#define VARIANT(name) rm_##name##_neon
+#define VARIANT_NAME "neon"
+#define LANES 2
+#define REGISTERS 32
 #elif defined(RM_VARIANT_WIDE)
 #define VARIANT(name) rm_##name##_wide
 #define VARIANT_NAME "wide"
@@ -63,6 +70,13 @@ typedef double vector __attribute__((vector_size(8 * LANES)));
 typedef int64_t lane_mask __attribute__((vector_size(8 * LANES)));
 typedef double unaligned_vector __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 
+/* The given lanes of a followed by b. */
+#if defined(__clang__)
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (lane_mask){__VA_ARGS__})
+#endif
+
 INLINE vector load(const double *x)
 {
     return *(const unaligned_vector *)x;
@@ -90,6 +104,8 @@ INLINE vector add_product(vector c, vector a, vector b)
     return _mm512_fmadd_pd(a, b, c);
 #elif defined(RM_VARIANT_AVX2)
     return _mm256_fmadd_pd(a, b, c);
+#elif defined(RM_VARIANT_NEON)
+    return vfmaq_f64(c, a, b);
 #else
     return c + a * b;
 #endif
@@ -102,6 +118,8 @@ INLINE vector subtract_product(vector c, vector a, vector b)
     return _mm512_fnmadd_pd(a, b, c);
 #elif defined(RM_VARIANT_AVX2)
     return _mm256_fnmadd_pd(a, b, c);
+#elif defined(RM_VARIANT_NEON)
+    return vfmsq_f64(c, a, b);
 #else
     return c - a * b;
 #endif
@@ -110,7 +128,7 @@ INLINE vector subtract_product(vector c, vector a, vector b)
 /* c + a b, rounded as one lane of add_product. */
 INLINE double scalar_add_product(double c, double a, double b)
 {
-#if defined(RM_VARIANT_AVX512) || defined(RM_VARIANT_AVX2)
+#if defined(RM_VARIANT_AVX512) || defined(RM_VARIANT_AVX2) || defined(RM_VARIANT_NEON)
     return __builtin_fma(a, b, c);
 #else
     return c + a * b;
@@ -136,6 +154,16 @@ INLINE vector choose(lane_mask mask, vector a, vector b)
     return _mm256_blendv_pd(b, a, (vector)mask);
 #else
     return (vector)(((lane_mask)a & mask) | ((lane_mask)b & ~mask));
+#endif
+}
+
+/* a where `test` is zero, b elsewhere. */
+INLINE vector where_zero(vector test, vector a, vector b)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_mask_mov_pd(a, _mm512_cmp_pd_mask(test, zeros(), _CMP_NEQ_UQ), b);
+#else
+    return choose(test == zeros(), a, b);
 #endif
 }
 
@@ -196,8 +224,23 @@ INLINE vector larger(vector a, vector b)
     return _mm512_max_pd(a, b);
 #elif defined(RM_VARIANT_AVX2)
     return _mm256_max_pd(a, b);
+#elif defined(RM_VARIANT_NEON)
+    return vmaxq_f64(a, b);
 #else
     return choose(a > b, a, b);
+#endif
+}
+
+INLINE vector smaller(vector a, vector b)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_min_pd(a, b);
+#elif defined(RM_VARIANT_AVX2)
+    return _mm256_min_pd(a, b);
+#elif defined(RM_VARIANT_NEON)
+    return vminq_f64(a, b);
+#else
+    return choose(a < b, a, b);
 #endif
 }
 
@@ -213,46 +256,13 @@ INLINE vector square_root(vector v)
     return _mm512_sqrt_pd(v);
 #elif defined(RM_VARIANT_AVX2)
     return _mm256_sqrt_pd(v);
+#elif defined(RM_VARIANT_NEON)
+    return vsqrtq_f64(v);
 #else
     for (int i = 0; i < LANES; i++)
         v[i] = sqrt(v[i]);
     return v;
 #endif
-}
-
-/* Lane k in every lane. */
-INLINE vector splat_lane(vector v, int k)
-{
-#if defined(RM_VARIANT_AVX512)
-    return _mm512_permutexvar_pd(_mm512_set1_epi64(k), v);
-#elif defined(RM_VARIANT_AVX2)
-    __m256i halves = _mm256_set1_epi64x(0x100000000 + k * 0x200000002);
-    return (vector)_mm256_permutevar8x32_ps((__m256)v, halves);
-#else
-    return splat(v[k]);
-#endif
-}
-
-INLINE double sum_of_lanes(vector v)
-{
-#if LANES == 8
-    v += __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3);
-    v += __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5);
-#elif LANES == 4
-    v += __builtin_shufflevector(v, v, 2, 3, 0, 1);
-#endif
-    return v[0] + v[1];
-}
-
-INLINE double largest_lane(vector v)
-{
-#if LANES == 8
-    v = larger(v, __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3));
-    v = larger(v, __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5));
-#elif LANES == 4
-    v = larger(v, __builtin_shufflevector(v, v, 2, 3, 0, 1));
-#endif
-    return v[0] > v[1] ? v[0] : v[1];
 }
 
 #endif

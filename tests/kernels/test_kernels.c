@@ -4,6 +4,7 @@
 
 #include "kernels/variants.h"
 #include "support/suite.h"
+#include "wide_sum.h"
 
 static test_random source = {7};
 
@@ -105,9 +106,42 @@ END_TEST
 START_TEST(selection_is_consistent)
 {
     ck_assert_ptr_eq(rm_kernels_select(RM_ISA_GENERIC), &rm_kernels_generic);
-    ck_assert_ptr_eq(rm_kernels_select(RM_ISA_AUTO),
-                     test_variant_count() > 2 ? test_variant(test_variant_count() - 1) : &rm_kernels_generic);
+    ck_assert_ptr_eq(rm_kernels_select(RM_ISA_AUTO), test_variant(test_variant_count() - 1));
     ck_assert_ptr_null(rm_kernels_select(-1));
+}
+END_TEST
+
+/* No vendor's name takes part, so a Hygon is served like the Zen that it is. */
+START_TEST(features_alone_choose_the_instruction_set)
+{
+    const rm_x86_features zen = {0x7ed8320b, 0x209c01a9, 0x07}, skylake = {0x7ffefbff, 0xd39ffffb, 0xe7};
+    ck_assert_int_eq(rm_x86_widest_isa(zen), RM_ISA_AVX2);
+    ck_assert_int_eq(rm_x86_widest_isa(skylake), RM_ISA_AVX512);
+    const rm_x86_features zmm_not_saved = {skylake.basic, skylake.extended, 0x07};
+    const rm_x86_features no_avx512vl = {skylake.basic, skylake.extended & ~(1U << 31), 0xe7};
+    const rm_x86_features ymm_not_saved = {zen.basic, zen.extended, 0x03};
+    const rm_x86_features no_fma = {zen.basic & ~(1U << 12), zen.extended, 0x07};
+    ck_assert_int_eq(rm_x86_widest_isa(zmm_not_saved), RM_ISA_AVX2);
+    ck_assert_int_eq(rm_x86_widest_isa(no_avx512vl), RM_ISA_AVX2);
+    ck_assert_int_eq(rm_x86_widest_isa(ymm_not_saved), RM_ISA_GENERIC);
+    ck_assert_int_eq(rm_x86_widest_isa(no_fma), RM_ISA_GENERIC);
+#if defined(HAVE_NEON)
+    ck_assert_str_eq(rm_kernels_select(RM_ISA_AUTO)->name, "neon");
+#elif defined(HAVE_AVX2)
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        ck_assert_ptr_nonnull(rm_kernels_select(RM_ISA_AVX2));
+#endif
+}
+END_TEST
+
+START_TEST(wide_sum_keeps_64_bits)
+{
+    const double a = 1 + 0x1p-31, b = 1 + 0x1p-32;
+    const rm_wide_sum product_lost = rm_wide_add_product(rm_wide_start(-(a * b)), a, b);
+    ck_assert(rm_wide_round(product_lost) == 0x1p-63);
+    const rm_wide_sum term_lost = rm_wide_add_product(rm_wide_start(0x1p-63), 1, 1);
+    ck_assert(rm_wide_round(rm_wide_add_product(term_lost, -1, 1)) == 0x1p-63);
+    ck_assert(rm_wide_round(rm_wide_add_product(rm_wide_start(1), DBL_MAX, -4)) == -INFINITY);
 }
 END_TEST
 
@@ -119,6 +153,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, probe_step_follows_its_formula, 0, test_variant_count());
     tcase_add_loop_test(tests, solves_undo_products, 0, test_variant_count());
     tcase_add_test(tests, selection_is_consistent);
+    tcase_add_test(tests, features_alone_choose_the_instruction_set);
+    tcase_add_test(tests, wide_sum_keeps_64_bits);
     suite_add_tcase(suite, tests);
     return suite;
 }
