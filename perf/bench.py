@@ -12,8 +12,11 @@ from markdown import heading
 from measure import SolverFailed
 from networks import FAMILIES
 from options import common_parser, positive
-from parts import PARTS
+from parts import find_parts
 from peers import forget_choices
+from problems import problem_folders
+
+PARTS = find_parts()
 
 
 def print_setting(bench: Benchmark) -> None:
@@ -28,21 +31,27 @@ def print_setting(bench: Benchmark) -> None:
 def main() -> int:
     parser = common_parser("bench", __doc__, list(FAMILIES))
     parser.epilog = "parts:\n" + "\n".join(f"  {name:14}{part.__doc__}" for name, part in PARTS.items())
-    parser.add_argument("parts", nargs="*", metavar="PART", help="what to measure; everything by default")
+    parser.add_argument("parts", nargs="*", metavar="PART|FOLDER",
+                        help="what to measure, everything by default; and folders with A.mtx and b.mtx, perhaps "
+                        "gzipped, or with such folders")
     parser.add_argument("--threads", type=positive, default=2, help="for rowmerge, and the most for a peer (2)")
-    parser.add_argument("--problems", nargs="+", type=Path, default=[], metavar="FOLDER",
-                        help="for the part 'small': folders that each hold A.mtx and b.mtx")
-    parser.add_argument("--search", action="store_true", help="search again for the peers' best orderings")
+    parser.add_argument("--skip", nargs="+", default=[], metavar="NAME", help="problems of FOLDER to leave out")
+    parser.add_argument("--search", action="store_true", help="search for the peers' best orderings, even where the "
+                        "cache or a problem.json has them")
     options = parser.parse_args()
-    for name in set(options.parts) - set(PARTS):
-        parser.error(f"there is no part '{name}'; the parts are {', '.join(PARTS)}")
+    options.folders = []
+    for word in (word for word in options.parts if word not in PARTS):
+        found = problem_folders(Path(word))
+        if not found:
+            parser.error(f"'{word}' is neither a folder of problems nor one of the parts: {', '.join(PARTS)}")
+        options.folders += [folder for folder in found if folder.name not in options.skip]
 
     if options.search:
         forget_choices(options.cache)
     bench = Benchmark(options)
     print_setting(bench)
     status = 0
-    for name in options.parts or PARTS:
+    for name in [word for word in options.parts if word in PARTS] or PARTS:
         try:
             PARTS[name](bench)
         except SolverFailed as failure:

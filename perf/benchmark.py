@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from measure import Run, fastest, run_rowmerge, run_warm
+from measure import Run, execute, fastest, run_rowmerge, run_warm
 from networks import Recipe
 from peers import Peers, cpu_has
 from problems import generated
@@ -19,10 +19,17 @@ class Benchmark:
         self.seed: int = options.seed
         self.repeats: int = options.repeats
         self.threads: int = options.threads
-        self.small_problems: list[Path] = options.problems
+        self.folders: list[Path] = options.folders  # of the problems that the command line names
+        self.search: bool = options.search
         self.peers = Peers(self.build, self.threads, self.repeats)
         self.avx2_peers = Peers(self.build, self.threads, self.repeats, True) if cpu_has("avx512f") else self.peers
         self.runs: dict[tuple[object, ...], Run] = {}
+
+    def program(self, name: str) -> Path:
+        """A program of perf/local.mk, brought up to date."""
+        if (self.build / "Makefile").exists():
+            execute(["make", "-C", self.build, f"perf/{name}"])
+        return self.build / "perf" / name
 
     def problem(self, recipe: Recipe | str) -> Path:
         """The problem of a recipe or a family, under this run's scale and seed."""

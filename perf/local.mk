@@ -12,6 +12,6 @@ perf_peer_LDADD = -lspqr -lcholmod -lopenblas -ldl
 perf_update_SOURCES = perf/update.c perf/packed.c perf/packed.h
 perf_update_LDADD = librowmerge.la -lm
 
-EXTRA_DIST += perf/bench.py perf/benchmark.py perf/machine.py perf/markdown.py perf/measure.py \
-  perf/networks.py perf/options.py perf/parts.py perf/peers.py perf/plots.py \
+EXTRA_DIST += perf/bench.py perf/benchmark.py perf/columns.py perf/machine.py perf/markdown.py perf/measure.py \
+  perf/networks.py perf/options.py perf/parts perf/peers.py perf/plots.py \
   perf/problems.py perf/replay.py perf/simulation.py perf/sweep.py perf/taskgraph.py

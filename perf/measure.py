@@ -3,7 +3,7 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from problems import read_vector
 from taskgraph import Task, read_trace
 
 STAGES = ("analyze", "factor", "solve")
+ENOUGH_SECONDS = 4.0
 
 
 class SolverFailed(Exception):
@@ -36,6 +37,14 @@ class Run:
 
 def fastest(runs: Iterable[Run]) -> Run:
     return min(runs, key=lambda run: run.total)
+
+
+def repeated(measure: Callable[[], Run], repeats: int) -> list[Run]:
+    """So many runs, or fewer once they have taken so long that noise matters little."""
+    runs = [measure()]
+    while len(runs) < repeats and sum(run.total for run in runs) < ENOUGH_SECONDS:
+        runs.append(measure())
+    return runs
 
 
 def least_seconds(runs: Iterable[Run], stage: str) -> float:

@@ -3,12 +3,12 @@ import json
 import math
 import os
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from measure import Run, SolverFailed, execute, fastest
+from measure import ENOUGH_SECONDS, Run, SolverFailed, execute, fastest
 from problems import PACKED
 
 QR, CHOLESKY = "SuiteSparseQR", "CHOLMOD"
@@ -22,6 +22,10 @@ CANDIDATES = {
 
 # OpenBLAS's names for the kernels that use each instruction set, the widest set first.
 KERNELS = {"avx512f": ("SkylakeX", "Cooperlake", "SapphireRapids"), "avx2": ("Haswell", "Zen")}
+
+# rowmerge asks for huge pages and reuses what it frees. This makes glibc do both for a peer.
+HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=4000000000:"
+                                "glibc.malloc.trim_threshold=8000000000:glibc.malloc.top_pad=67108864"}
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Peers:
         self.repeats = repeats
         self.results: dict[tuple[str, Path], Result] = {}
         self.environment = {name: value for name, value in os.environ.items()
-                            if not name.startswith(("OPENBLAS_", "OMP_", "GOMP_"))}
+                            if not name.startswith(("OPENBLAS_", "OMP_", "GOMP_", "GLIBC_TUNABLES"))}
         wanted = next((names for flag, names in KERNELS.items()
                        if cpu_has(flag) and (flag == "avx2" or not hold_to_avx2)), None)
         if wanted and self.versions()["kernels"] not in wanted:
@@ -57,13 +61,14 @@ class Peers:
     def versions(self) -> dict[str, str]:
         return dict(json.loads(execute([self.program], self.environment)[0]))
 
-    def run(self, problem: Path, choice: tuple[str, str], threads: int, cpu_limit: float = math.inf) -> Run:
+    def run(self, problem: Path, choice: tuple[str, str], threads: int, cpu_limit: float = math.inf,
+            huge_pages: bool = True) -> Run:
         # CHOLMOD asks OpenMP for four threads whatever OMP_NUM_THREADS says.
         limits = {"OPENBLAS_NUM_THREADS": str(threads), "OMP_THREAD_LIMIT": str(threads)}
         launcher = ["prlimit", "--core=0", f"--cpu={math.ceil(cpu_limit)}"] if cpu_limit < math.inf else []
         with tempfile.NamedTemporaryFile() as x:
             text, peak = execute([*launcher, self.program, *choice, problem / PACKED, x.name],
-                                 self.environment | limits)
+                                 self.environment | limits | (HUGE_PAGES if huge_pages else {}))
             return Run(json.loads(text), peak, np.fromfile(x.name))
 
     def cpu_seconds(self, problem: Path, choice: tuple[str, str], limit: float) -> float:
@@ -88,14 +93,23 @@ class Peers:
         method, ordering = json.loads(record.read_text())
         return method, ordering
 
-    def best(self, peer: str, problem: Path) -> Result:
-        """The fastest of `repeats` runs at the best ordering and the better of one thread and all."""
+    def best(self, peer: str, problem: Path, known: tuple[str, str] | None = None, likely_threads: int = 1) -> Result:
+        """The fastest run at the best ordering, which may be `known`, and the better of one thread and all.
+
+        Huge pages cost memory, so one run goes without, and the peer is credited with the least peak of all. Where
+        the settings are known and those two runs take long, there are no others.
+        """
         if (peer, problem) not in self.results:
-            choice = self.best_choice(peer, problem)
-            trials = {threads: self.run(problem, choice, threads) for threads in sorted({1, self.threads})}
-            threads = min(trials, key=lambda count: trials[count].total)
-            runs = [trials[threads]] + [self.run(problem, choice, threads) for _ in range(self.repeats - 1)]
+            choice, threads = known or self.best_choice(peer, problem), min(likely_threads, self.threads)
+            runs = [self.run(problem, choice, threads, huge_pages=huge) for huge in (True, False)]
+            if not known or sum(run.total for run in runs) < ENOUGH_SECONDS:
+                for other in {1, self.threads} - {threads}:
+                    runs.append(self.run(problem, choice, other))
+                    threads = other if runs[-1] is fastest(runs) else threads
+            while len(runs) < self.repeats + 2 and sum(run.total for run in runs) < ENOUGH_SECONDS:
+                runs.append(self.run(problem, choice, threads))
             formed = ", AᵀA formed" if choice[0] == "cholesky-formed" else ""
             settings = f"{choice[1]}{formed}, {threads} thread{'s' * (threads > 1)}"
-            self.results[peer, problem] = Result(fastest(runs), settings)
+            best = replace(fastest(runs), peak_megabytes=min(run.peak_megabytes for run in runs))
+            self.results[peer, problem] = Result(best, settings)
         return self.results[peer, problem]

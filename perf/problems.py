@@ -1,4 +1,5 @@
 """Problems as folders of files, generated once and kept in a cache."""
+import hashlib
 import shutil
 from dataclasses import astuple
 from pathlib import Path
@@ -58,10 +59,26 @@ def generated(cache: Path, recipe: Recipe) -> Path:
     return folder
 
 
+def matrix_file(folder: Path, name: str) -> Path | None:
+    return next((path for path in (folder / f"{name}.mtx", folder / f"{name}.mtx.gz") if path.is_file()), None)
+
+
+def problem_folders(folder: Path) -> list[Path]:
+    """The folder itself if it holds A and b, or else those of its subfolders that do."""
+    def is_problem(path: Path) -> bool:
+        return all(matrix_file(path, name) for name in "Ab")
+
+    if is_problem(folder):
+        return [folder.resolve()]
+    return sorted(filter(is_problem, folder.glob("*")), key=lambda path: path.name.lower())
+
+
 def imported(cache: Path, source: Path) -> Path:
-    """The problem in `source`, a folder with A.mtx and b.mtx."""
-    folder = cache / f"imported-{source.name}"
-    b = scipy.io.mmread(source / "b.mtx")
-    store(folder, {"A": sp.coo_matrix(scipy.io.mmread(source / "A.mtx")),
-                   "b": (b.toarray() if sp.issparse(b) else b)[:, 0]})
+    """The problem in `source`, one of problem_folders. The cache knows it by its files' contents."""
+    files = [path for path in (matrix_file(source, name) for name in "Ab") if path]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+    folder = cache / f"{source.name}-{digest[:12]}"
+    if not folder.exists():
+        a, b = map(scipy.io.mmread, files)
+        store(folder, {"A": sp.coo_matrix(a), "b": (b.toarray() if sp.issparse(b) else b)[:, 0]})
     return folder
