@@ -7,12 +7,16 @@
 
 #include "base/memory.h"
 
+/* The share by which the variances of a singular block are first raised, and its growth from try to try. */
+static const double first_shift = 64 * DBL_EPSILON, shift_growth = 16;
+
 void rm_covariance_release(const rm_context *context, rm_covariance *covariance)
 {
     rm_free(context, covariance->block);
     rm_free(context, covariance->value);
     rm_free(context, covariance->block_of);
     rm_free(context, covariance->number);
+    rm_free(context, covariance->start);
     *covariance = (rm_covariance){0};
 }
 
@@ -20,7 +24,7 @@ const char *rm_members_text(const rm_context *context, rm_members members, char 
 {
     enum { LISTED = 6 };
     const int64_t base = context->options.index_base;
-    int used = snprintf(text, RM_MEMBERS_TEXT, "rows %" PRId64, members.first + base);
+    int used = snprintf(text, RM_MEMBERS_TEXT, "rows %" PRId64, rm_member(members, 0) + base);
     for (int32_t i = 1; members.number && i < members.size && i < LISTED; i++)
         used +=
             snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), ", %" PRId64, members.number[i] + base);
@@ -32,229 +36,159 @@ const char *rm_members_text(const rm_context *context, rm_members members, char 
     return text;
 }
 
-static int fail_block(const rm_context *context, rm_members members, const char *fault)
+int rm_covariance_fail(const rm_context *context, rm_members members, const char *fault)
 {
     char text[RM_MEMBERS_TEXT];
     return rm_fail(context, ROWMERGE_BAD_INPUT, "the covariance block of %s %s",
                    rm_members_text(context, members, text), fault);
 }
 
-int rm_covariance_factor(const rm_context *context, rm_members members, double *lower)
+/* Returns false if an equation without variance has a covariance. */
+static bool gather(rm_block_matrix matrix, const int32_t *turn, double shift, double *lower)
 {
-    for (int32_t i = 0; i < members.size; i++) {
-        double *row = lower + rm_lower_offset(i, 0);
-        for (int32_t j = 1; j < i; j++) {
-            const double *above = lower + rm_lower_offset(j, 0);
-            double sum = 0;
-            for (int32_t k = 0; k < j; k++)
-                sum += row[k] * above[k];
-            row[j] -= sum;
+    for (int32_t i = 0; i < matrix.members.size; i++) {
+        const int32_t a = turn ? turn[i] : i;
+        const double variance = rm_variance_in(matrix, a < 0 ? -1 - a : a);
+        for (int32_t j = rm_profile_lead(matrix.profile, i); j < i; j++) {
+            const int32_t b = turn ? turn[j] : j;
+            *lower = a < 0 || b < 0
+                         ? 0
+                         : matrix.value[rm_profile_at(matrix.profile, a > b ? a : b, a > b ? b : a)];
+            if (*lower++ != 0 && (variance == 0 || rm_variance_in(matrix, b) == 0))
+                return false;
         }
-        /* A pivot within the rounding errors of its own variance is as good as zero. */
-        const double least = 2 * (i + 1) * DBL_EPSILON * fabs(row[i]);
-        for (int32_t j = 0; j < i; j++) {
-            const double multiplier = row[j] / lower[rm_lower_offset(j, j)];
-            row[i] -= multiplier * row[j];
-            row[j] = multiplier;
-        }
-        if (!(row[i] > least))
-            return fail_block(context, members, "is not positive definite");
+        *lower++ = variance == 0 ? 1 : variance + shift * variance;
     }
-    return 0;
+    return true;
 }
 
-static int check_size(const rm_context *context, rm_members members)
+int rm_covariance_factor(const rm_context *context, rm_block_matrix matrix, const int32_t *turn,
+                         double *lower, bool *singular)
 {
-    return members.size <= RM_LARGEST_BLOCK ? 0 : fail_block(context, members, "has more than 8192 rows");
+    double shift = 0;
+    while (shift <= shift_growth * RM_SYMMETRY_TOLERANCE && gather(matrix, turn, shift, lower)) {
+        bool definite;
+        const int status = rm_profile_factor(context, matrix.profile, lower, &definite);
+        *singular = shift > 0;
+        if (status || definite)
+            return status;
+        shift = shift > 0 ? shift * shift_growth : first_shift;
+    }
+    return rm_covariance_fail(context, matrix.members, "is not positive definite or semidefinite");
 }
 
-static int check_block(const rm_context *context, rm_members members, const double *lower)
+static int check_block(const rm_context *context, rm_block_matrix matrix)
 {
-    const int64_t values = rm_lower_offset(members.size, 0);
+    const int64_t values = rm_profile_entries(matrix.profile);
+    if (!matrix.profile.start && matrix.members.size > RM_LARGEST_BLOCK)
+        return rm_covariance_fail(context, matrix.members, "has more than 8192 rows");
     for (int64_t k = 0; k < values; k++)
-        if (!isfinite(lower[k]))
-            return fail_block(context, members, "holds NaN or infinity");
-    double *copy = rm_allocate(context, values, sizeof *copy);
-    if (!copy)
-        return ROWMERGE_OUT_OF_MEMORY;
-    memcpy(copy, lower, (size_t)values * sizeof *copy);
-    const int status = rm_covariance_factor(context, members, copy);
-    rm_free(context, copy);
+        if (!isfinite(matrix.value[k]))
+            return rm_covariance_fail(context, matrix.members, "holds NaN or infinity");
+    rm_context quiet = *context; /* no stage is running */
+    quiet.progress = NULL;
+    bool singular;
+    double *lower = rm_allocate(context, values, sizeof *lower);
+    const int status =
+        lower ? rm_covariance_factor(&quiet, matrix, NULL, lower, &singular) : ROWMERGE_OUT_OF_MEMORY;
+    rm_free(context, lower);
     return status;
 }
 
-static int make_room(const rm_context *context, rm_covariance *covariance, rm_members members)
+/* `array` points to the array's pointer. */
+static bool grow(const rm_context *context, void *array, int64_t *capacity, int64_t needed, size_t size)
 {
-    const int64_t values = covariance->values + rm_lower_offset(members.size, 0);
-    rm_covariance_block *block = rm_grow(context, covariance->block, &covariance->block_capacity,
-                                         covariance->count + 1, sizeof *block);
-    if (!block)
-        return ROWMERGE_OUT_OF_MEMORY;
-    covariance->block = block;
-    double *value = rm_grow(context, covariance->value, &covariance->value_capacity, values, sizeof *value);
-    if (!value)
-        return ROWMERGE_OUT_OF_MEMORY;
-    covariance->value = value;
-    int32_t *block_of = rm_grow(context, covariance->block_of, &covariance->covered_capacity,
-                                rm_member(members, members.size - 1) + 1, sizeof *block_of);
-    if (!block_of)
-        return ROWMERGE_OUT_OF_MEMORY;
-    covariance->block_of = block_of;
-    if (!members.number)
-        return 0;
-    int32_t *number = rm_grow(context, covariance->number, &covariance->number_capacity,
-                              covariance->numbers + members.size, sizeof *number);
-    covariance->number = number ? number : covariance->number;
-    return number ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    void *block;
+    memcpy(&block, array, sizeof block);
+    block = needed > *capacity ? rm_grow(context, block, capacity, needed, size) : block;
+    if (block)
+        memcpy(array, &block, sizeof block);
+    return block || needed == 0;
 }
 
-static int append_block(const rm_context *context, rm_covariance *covariance, rm_members members)
+static int append_block(const rm_context *context, rm_covariance *to, rm_block_matrix matrix)
 {
-    const int status = make_room(context, covariance, members);
-    if (status)
-        return status;
-    const int32_t listed = members.number ? covariance->numbers : -1;
-    while (covariance->covered <= rm_member(members, members.size - 1))
-        covariance->block_of[covariance->covered++] = -1;
+    const rm_members members = matrix.members;
+    const int64_t values = rm_profile_entries(matrix.profile);
+    const int32_t numbers = members.number ? members.size : 0,
+                  starts = matrix.profile.start ? members.size + 1 : 0;
+    int32_t covered = to->covered;
     for (int32_t i = 0; i < members.size; i++)
-        covariance->block_of[rm_member(members, i)] = covariance->count;
-    for (int32_t i = 0; members.number && i < members.size; i++)
-        covariance->number[covariance->numbers++] = members.number[i];
-    covariance->block[covariance->count++] =
-        (rm_covariance_block){members.first, members.size, listed, covariance->values};
-    covariance->values += rm_lower_offset(members.size, 0);
+        covered = rm_member(members, i) < covered ? covered : rm_member(members, i) + 1;
+    if (!grow(context, &to->block, &to->block_capacity, to->count + 1, sizeof *to->block) ||
+        !grow(context, &to->value, &to->value_capacity, to->values + values, sizeof *to->value) ||
+        !grow(context, &to->block_of, &to->covered_capacity, covered, sizeof *to->block_of) ||
+        !grow(context, &to->number, &to->number_capacity, to->numbers + numbers, sizeof *to->number) ||
+        !grow(context, &to->start, &to->start_capacity, to->starts + starts, sizeof *to->start))
+        return ROWMERGE_OUT_OF_MEMORY;
+    to->block[to->count] = (rm_covariance_block){
+        members.first, members.size, numbers ? to->numbers : -1, starts ? to->banded : -1,
+        to->values,    to->starts};
+    while (to->covered < covered)
+        to->block_of[to->covered++] = -1;
+    for (int32_t i = 0; i < members.size; i++)
+        to->block_of[rm_member(members, i)] = to->count;
+    for (int32_t i = 0; i < numbers; i++)
+        to->number[to->numbers++] = members.number[i];
+    for (int32_t i = 0; i < starts; i++)
+        to->start[to->starts++] = matrix.profile.start[i];
+    memcpy(to->value + to->values, matrix.value, (size_t)values * sizeof *to->value);
+    to->values += values;
+    to->banded += starts ? members.size : 0;
+    to->count++;
     return 0;
 }
 
-int rm_covariance_set_block(const rm_context *context, rm_covariance *covariance, rm_members members,
-                            const double *lower)
+/* All blocks but one, which may be NULL. */
+static int copy_others(const rm_context *context, const rm_covariance *from,
+                       const rm_covariance_block *omitted, rm_covariance *to)
 {
+    int status = 0;
+    *to = (rm_covariance){0};
+    for (int32_t b = 0; b < from->count && !status; b++)
+        if (&from->block[b] != omitted)
+            status = append_block(context, to, rm_matrix_of(from, &from->block[b]));
+    if (status)
+        rm_covariance_release(context, to);
+    return status;
+}
+
+int rm_covariance_copy(const rm_context *context, const rm_covariance *from, rm_covariance *to)
+{
+    return copy_others(context, from, NULL, to);
+}
+
+static int replace_block(const rm_context *context, rm_covariance *covariance, const rm_covariance_block *old,
+                         rm_block_matrix matrix)
+{
+    if (old->banded < 0 && !matrix.profile.start) {
+        memcpy(covariance->value + old->offset, matrix.value,
+               (size_t)rm_profile_entries(matrix.profile) * sizeof *matrix.value);
+        return 0;
+    }
+    rm_covariance copy;
+    int status = copy_others(context, covariance, old, &copy);
+    if (status == 0)
+        status = append_block(context, &copy, matrix);
+    rm_covariance_release(context, status ? &copy : covariance);
+    if (status == 0)
+        *covariance = copy;
+    return status;
+}
+
+int rm_covariance_set(const rm_context *context, rm_covariance *covariance, rm_block_matrix matrix)
+{
+    const rm_members members = matrix.members;
     const rm_covariance_block *same = rm_covariance_block_of(covariance, members.first);
     for (int32_t i = 0; i < members.size; i++)
         if (rm_covariance_block_of(covariance, rm_member(members, i)) != same ||
             (same && same->size != members.size))
-            return fail_block(context, members, "overlaps a block given before");
-    int status = check_size(context, members);
-    if (status == 0)
-        status = check_block(context, members, lower);
-    if (status == 0 && !same)
-        status = append_block(context, covariance, members);
-    if (status == 0)
-        memcpy(covariance->value + rm_covariance_block_of(covariance, members.first)->offset, lower,
-               (size_t)rm_lower_offset(members.size, 0) * sizeof *lower);
-    return status;
-}
-
-static int32_t find_first(int32_t *earlier, int32_t i)
-{
-    while (earlier[i] != i)
-        i = earlier[i] = earlier[earlier[i]];
-    return i;
-}
-
-/* first[i] becomes the least equation that nonzero entries connect with equation i, and next[i] the one that
- * follows i among those, or -1. */
-static void connect(const rm_batch *matrix, int32_t *first, int32_t *next)
-{
-    for (int32_t i = 0; i < matrix->rows; i++) {
-        first[i] = i;
-        next[i] = -1;
-    }
-    for (int32_t i = 0; i < matrix->rows; i++) {
-        const rm_row row = rm_batch_row(matrix, i);
-        for (int32_t k = 0; k < row.count; k++) {
-            const int32_t a = find_first(first, i), b = find_first(first, row.column[k]);
-            if (row.value[k] != 0)
-                first[a > b ? a : b] = a > b ? b : a;
-        }
-    }
-    for (int32_t i = matrix->rows - 1; i >= 0; i--) {
-        first[i] = find_first(first, i);
-        if (first[i] < i) {
-            next[i] = next[first[i]];
-            next[first[i]] = i;
-        }
-    }
-}
-
-/* The upper triangle is met first, so an entry of the lower one finds its mirror image or NaN. `position`
- * gives each member's place in the block. */
-static int gather_block(const rm_context *context, const rm_batch *matrix, rm_members members,
-                        const int32_t *position, double *lower)
-{
-    const int64_t values = rm_lower_offset(members.size, 0);
-    for (int64_t k = 0; k < values; k++)
-        lower[k] = NAN;
-    for (int32_t i = 0; i < members.size; i++) {
-        const rm_row row = rm_batch_row(matrix, rm_member(members, i));
-        for (int32_t k = row.count - 1; k >= 0; k--) {
-            if (row.value[k] == 0)
-                continue;
-            const int32_t j = position[row.column[k]];
-            double *entry = &lower[j < i ? rm_lower_offset(i, j) : rm_lower_offset(j, i)];
-            const double scale = sqrt(lower[rm_lower_offset(i, i)]) * sqrt(lower[rm_lower_offset(j, j)]);
-            if (fabs(*entry - row.value[k]) > RM_SYMMETRY_TOLERANCE * scale)
-                return fail_block(context, members, "is not symmetric");
-            *entry = row.value[k];
-        }
-    }
-    for (int64_t k = 0; k < values; k++)
-        lower[k] = isnan(lower[k]) ? 0 : lower[k];
-    return 0;
-}
-
-static int take_block(const rm_context *context, const rm_batch *matrix, rm_members members,
-                      const int32_t *position, rm_covariance *covariance)
-{
-    int status = check_size(context, members);
-    if (status == 0)
-        status = append_block(context, covariance, members);
+            return rm_covariance_fail(context, members, "overlaps a block given before");
+    const int status = check_block(context, matrix);
     if (status)
         return status;
-    double *lower = covariance->value + covariance->block[covariance->count - 1].offset;
-    status = gather_block(context, matrix, members, position, lower);
-    return status ? status : check_block(context, members, lower);
-}
-
-static int take_blocks(const rm_context *context, const rm_batch *matrix, rm_covariance *covariance)
-{
-    const int64_t m = matrix->rows;
-    int32_t *first = rm_allocate(context, 4 * m, sizeof *first);
-    if (!first)
-        return ROWMERGE_OUT_OF_MEMORY;
-    int32_t *next = first + m, *number = next + m, *position = number + m;
-    int status = 0;
-    connect(matrix, first, next);
-    for (int32_t i = 0; status == 0 && i < m; i++) {
-        if (first[i] < i)
-            continue;
-        int32_t size = 0, last = i;
-        for (int32_t k = i; k >= 0; k = next[k]) {
-            position[k] = size;
-            last = number[size++] = k;
-        }
-        status = take_block(context, matrix, (rm_members){i, size, last - i < size ? NULL : number}, position,
-                            covariance);
-    }
-    rm_free(context, first);
-    return status;
-}
-
-int rm_covariance_from_entries(const rm_context *context, int32_t equations, const rm_arrays *entries,
-                               rm_covariance *covariance)
-{
-    *covariance = (rm_covariance){0};
-    if (entries->count == 0)
-        return 0;
-    rm_batch matrix;
-    int status = rm_batch_from_entries(context, &(rm_row_span){"covariance row", 0, equations, equations},
-                                       entries, &matrix);
-    if (status == 0)
-        status = take_blocks(context, &matrix, covariance);
-    rm_batch_release(context, &matrix);
-    if (status)
-        rm_covariance_release(context, covariance);
-    return status;
+    return same ? replace_block(context, covariance, same, matrix)
+                : append_block(context, covariance, matrix);
 }
 
 static int32_t first_of_block(const rm_covariance *covariance, int32_t equation)
@@ -263,10 +197,26 @@ static int32_t first_of_block(const rm_covariance *covariance, int32_t equation)
     return block ? block->first : equation;
 }
 
+static bool same_band(const rm_covariance *a, const rm_covariance_block *block, const rm_covariance *b)
+{
+    const rm_covariance_block *twin = rm_covariance_block_of(b, block->first);
+    if (!twin || twin->banded != block->banded || twin->size != block->size)
+        return false;
+    const rm_block_matrix x = rm_matrix_of(a, block), y = rm_matrix_of(b, twin);
+    for (int32_t i = 0; i < block->size; i++)
+        if (rm_member(x.members, i) != rm_member(y.members, i) ||
+            rm_profile_lead(x.profile, i) != rm_profile_lead(y.profile, i))
+            return false;
+    return true;
+}
+
 bool rm_covariance_same_blocks(const rm_covariance *a, const rm_covariance *b)
 {
     for (int32_t i = 0; i < a->covered || i < b->covered; i++)
         if (first_of_block(a, i) != first_of_block(b, i))
             return false;
-    return true;
+    for (int32_t k = 0; k < a->count; k++)
+        if (a->block[k].banded >= 0 && !same_band(a, &a->block[k], b))
+            return false;
+    return a->banded == b->banded;
 }

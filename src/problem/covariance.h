@@ -3,11 +3,13 @@
 #define RM_COVARIANCE_H
 
 #include "problem/batch.h"
+#include "problem/profile.h"
 
-/* A block is stored and factored dense, so its size is bounded. */
+/* A full block is stored and factored dense, so its size is bounded. A banded one may have any. */
 enum { RM_LARGEST_BLOCK = 8192 };
 
-/* The equations of a block, ascending. Their numbers skip the constraints. */
+/* The equations of a block: ascending if it is full, else in the order of its band. Their numbers skip the
+ * constraints, and `first` is the least. */
 typedef struct {
     int32_t first, size;
     const int32_t *number; /* NULL if they are consecutive */
@@ -20,8 +22,10 @@ static inline int32_t rm_member(rm_members members, int32_t i)
 
 typedef struct {
     int32_t first, size;
-    int32_t listed; /* where its equations begin in `number`, or -1 if they are consecutive */
-    int64_t offset; /* of its lower triangle, packed by rows */
+    int32_t listed;  /* where its equations begin in `number`, or -1 if they are consecutive */
+    int32_t banded;  /* how many equations the banded blocks before it have; -1 if it is full */
+    int64_t offset;  /* of its lower triangle */
+    int64_t profile; /* where a banded one's offsets begin in `start` */
 } rm_covariance_block;
 
 /* Starts zeroed, with no blocks. */
@@ -34,14 +38,18 @@ typedef struct {
     int32_t covered;
     int32_t *number;
     int32_t numbers;
-    int64_t block_capacity, value_capacity, covered_capacity, number_capacity;
+    int32_t banded; /* equations in banded blocks */
+    int64_t *start;
+    int64_t starts;
+    int64_t block_capacity, value_capacity, covered_capacity, number_capacity, start_capacity;
 } rm_covariance;
 
-/* The place of entry (i, j), j <= i, in a lower triangle packed by rows. */
-static inline int64_t rm_lower_offset(int64_t i, int64_t j)
-{
-    return i * (i + 1) / 2 + j;
-}
+/* One block with its values. */
+typedef struct {
+    rm_members members;
+    rm_profile profile;
+    const double *value;
+} rm_block_matrix;
 
 /* The block that holds an equation, or NULL. */
 static inline const rm_covariance_block *rm_covariance_block_of(const rm_covariance *covariance,
@@ -57,15 +65,38 @@ static inline rm_members rm_members_of(const rm_covariance *covariance, const rm
                         block->listed < 0 ? NULL : covariance->number + block->listed};
 }
 
+static inline rm_block_matrix rm_matrix_of(const rm_covariance *covariance, const rm_covariance_block *block)
+{
+    return (rm_block_matrix){rm_members_of(covariance, block),
+                             {block->size, block->banded < 0 ? NULL : covariance->start + block->profile},
+                             covariance->value + block->offset};
+}
+
+static inline double rm_variance_in(rm_block_matrix matrix, int32_t i)
+{
+    return matrix.value[rm_profile_at(matrix.profile, i, i)];
+}
+
 /* Writes "rows 4 to 6" or "rows 1, 5, 9" for a message, and returns `text`. */
 enum { RM_MEMBERS_TEXT = 128 };
 const char *rm_members_text(const rm_context *context, rm_members members, char text[RM_MEMBERS_TEXT]);
 
 void rm_covariance_release(const rm_context *context, rm_covariance *covariance);
 
-/* Adds a block, or replaces one of the same equations, from its packed lower triangle. */
-int rm_covariance_set_block(const rm_context *context, rm_covariance *covariance, rm_members members,
-                            const double *lower);
+/* Leaves "the covariance block of ROWS FAULT", and returns ROWMERGE_BAD_INPUT. */
+int rm_covariance_fail(const rm_context *context, rm_members members, const char *fault);
+
+/* Adds a block, or replaces a full one of the same equations. */
+int rm_covariance_set(const rm_context *context, rm_covariance *covariance, rm_block_matrix matrix);
+/* The same for a full lower triangle. */
+static inline int rm_covariance_set_block(const rm_context *context, rm_covariance *covariance,
+                                          rm_members members, const double *lower)
+{
+    return rm_covariance_set(context, covariance, (rm_block_matrix){members, {members.size, NULL}, lower});
+}
+
+/* `to` must hold nothing. */
+int rm_covariance_copy(const rm_context *context, const rm_covariance *from, rm_covariance *to);
 /* Makes a new covariance of `equations` equations from the caller's triplets. Its blocks are the sets of
  * equations that nonzero entries connect. */
 int rm_covariance_from_entries(const rm_context *context, int32_t equations, const rm_arrays *entries,
@@ -73,8 +104,14 @@ int rm_covariance_from_entries(const rm_context *context, int32_t equations, con
 /* Whether both join the same equations, so that the whitened rows have the same pattern. */
 bool rm_covariance_same_blocks(const rm_covariance *a, const rm_covariance *b);
 
-/* Factors a block's packed triangle in place as L D L', with D on the diagonal and L's ones implied. Fails,
- * naming the equations, unless it is positive definite. */
-int rm_covariance_factor(const rm_context *context, rm_members members, double *lower);
+/* Factors a block into `lower` as rm_profile_factor does. Row i belongs to the member turn[i] or, if that is
+ * negative, to the member -1 - turn[i] cut loose from the others; NULL stands for 0, 1, ... A band keeps its
+ * order. A variance of zero gives the pivot 1.
+ *
+ * A singular block is factored with its variances raised by a little more than the rounding errors, so that
+ * the combinations without error become very heavy rows. That needs no decision on its rank, which rounded
+ * entries would not bear. Fails, naming the equations, unless the block is positive semidefinite. */
+int rm_covariance_factor(const rm_context *context, rm_block_matrix matrix, const int32_t *turn,
+                         double *lower, bool *singular);
 
 #endif

@@ -1,11 +1,15 @@
 #include "problem/input.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
-#include "problem/writer.h"
+#include "base/numbers.h"
+#include "base/scratch.h"
+#include "problem/whitening.h"
+
+/* An equation of variance zero outweighs every other entry by this much, which leaves it a share of 1e-18 of
+ * the variance that it would have without them. */
+static const double exact_ratio = 0x1p30;
 
 void rm_input_unprepare(const rm_context *context, rm_input *input)
 {
@@ -16,6 +20,7 @@ void rm_input_unprepare(const rm_context *context, rm_input *input)
     input->multiplier = NULL;
     input->place = input->sequence = NULL;
     input->widest_ratio = 0;
+    input->singular_blocks = 0;
     input->prepared = false;
 }
 
@@ -26,42 +31,40 @@ void rm_input_release(const rm_context *context, rm_input *input)
     rm_covariance_release(context, &input->covariance);
 }
 
-static int fail_overflow(const rm_context *context, const rm_input *input, const rm_covariance_block *block)
+typedef struct {
+    const rm_context *context;
+    rm_input *input;
+    void *buffer;
+    int32_t *turn;  /* of the current block, as for rm_covariance_factor */
+    double *size;   /* of its rows in that order: the largest entry, in standard deviations */
+    int32_t exacts; /* equations of variance zero, which wait with an infinite weight */
+} factoring;
+
+static double largest_entry(const factoring *job, int32_t i)
 {
-    char text[RM_MEMBERS_TEXT];
-    return rm_fail(context, ROWMERGE_BAD_INPUT, "%s overflow when they are decorrelated; rescale them",
-                   rm_members_text(context, rm_members_of(&input->covariance, block), text));
+    const rm_row row = rm_rows_get(&job->input->given.rows, i, job->buffer);
+    return rm_largest(row.count, row.value);
 }
 
-/* The row that is the i-th in a block's sequence. */
-static int32_t member(const rm_input *input, const rm_covariance_block *block, int32_t i)
+/* Sorts a full block's rows by their size. */
+static void choose_sequence(const factoring *job, rm_block_matrix matrix)
 {
-    const rm_members members = rm_members_of(&input->covariance, block);
-    return input->place[rm_member(members, rm_input_in_turn(input, members, i))];
-}
-
-/* Sorts a block's rows by their largest entry in standard deviations, which it leaves in `size`. */
-static void choose_sequence(const rm_input *input, const rm_covariance_block *block, void *buffer,
-                            double *size)
-{
-    const rm_rows *given = &input->given.rows;
-    const rm_members members = rm_members_of(&input->covariance, block);
-    for (int32_t i = 0; i < block->size; i++) {
-        const int32_t place = input->place[rm_member(members, i)];
-        const rm_row row = rm_rows_get(given, place, buffer);
-        double own = 0;
-        for (int32_t k = 0; k < row.count; k++)
-            own = fabs(row.value[k]) > own ? fabs(row.value[k]) : own;
-        own *= rm_rows_root_weight(given, place) /
-               sqrt(input->covariance.value[block->offset + rm_lower_offset(i, i)]);
+    const rm_input *input = job->input;
+    for (int32_t i = 0; i < matrix.members.size; i++) {
+        const int32_t row = input->place[rm_member(matrix.members, i)];
+        const double variance = rm_variance_in(matrix, i),
+                     weight = rm_rows_root_weight(&input->given.rows, row);
+        const double own = variance > 0 ? largest_entry(job, row) * (weight / sqrt(variance)) : 0;
         int32_t k = i;
-        for (; k > 0 && size[k - 1] > own; k--) {
-            size[k] = size[k - 1];
-            input->sequence[rm_member(members, k)] = rm_input_in_turn(input, members, k - 1);
+        for (; !matrix.profile.start && k > 0 && job->size[k - 1] > own; k--) {
+            job->size[k] = job->size[k - 1];
+            job->turn[k] = job->turn[k - 1];
         }
-        size[k] = own;
-        input->sequence[rm_member(members, k)] = i;
+        job->size[k] = own;
+        job->turn[k] = weight > 0 ? i : -1 - i;
     }
+    for (int32_t i = 0; i < matrix.members.size; i++)
+        input->sequence[rm_member(matrix.members, i)] = job->turn[i] < 0 ? -1 - job->turn[i] : job->turn[i];
 }
 
 static void note_ratio(rm_input *input, int32_t b, const double *size)
@@ -76,258 +79,135 @@ static void note_ratio(rm_input *input, int32_t b, const double *size)
     }
 }
 
-/* The covariance in the block's sequence, with the rows of weight zero cut loose. */
-static void gather_covariance(const rm_input *input, const rm_covariance_block *block, double *lower)
+/* With S the root weights, S^-1 (L D L') S^-1 has the factors S^-1 L S and D S^-2. Returns false after an
+ * overflow. */
+static bool apply_weights(factoring *job, rm_block_matrix matrix, double *lower)
 {
+    const rm_input *input = job->input;
     const rm_rows *given = &input->given.rows;
-    const rm_members members = rm_members_of(&input->covariance, block);
-    for (int32_t i = 0; i < block->size; i++)
-        for (int32_t j = 0; j <= i; j++) {
-            const bool both = rm_rows_root_weight(given, member(input, block, i)) > 0 &&
-                              rm_rows_root_weight(given, member(input, block, j)) > 0;
-            const int32_t a = rm_input_in_turn(input, members, i);
-            const int32_t b = rm_input_in_turn(input, members, j);
-            const int64_t k = block->offset + (a > b ? rm_lower_offset(a, b) : rm_lower_offset(b, a));
-            *lower++ = both || i == j ? input->covariance.value[k] : 0;
+    for (int32_t i = 0; i < matrix.members.size; i++) {
+        const int32_t place = rm_input_row_in_turn(input, matrix.members, i);
+        const double own = rm_rows_root_weight(given, place);
+        double *row = lower + rm_profile_at(matrix.profile, i, 0);
+        for (int32_t j = rm_profile_lead(matrix.profile, i); own > 0 && j < i; j++) {
+            row[j] *= rm_rows_root_weight(given, rm_input_row_in_turn(input, matrix.members, j)) / own;
+            if (!isfinite(row[j]))
+                return false;
         }
-}
-
-/* With S the root weights, S^-1 (L D L') S^-1 has the factors S^-1 L S and D S^-2. */
-static int factor_block(const rm_context *context, rm_input *input, const rm_covariance_block *block)
-{
-    const rm_rows *given = &input->given.rows;
-    double *lower = input->multiplier + block->offset;
-    gather_covariance(input, block, lower);
-    int status = rm_covariance_factor(context, rm_members_of(&input->covariance, block), lower);
-    for (int32_t i = 0; status == 0 && i < block->size; i++) {
-        const double own = rm_rows_root_weight(given, member(input, block, i));
-        for (int32_t j = 0; own > 0 && j < i; j++)
-            lower[rm_lower_offset(i, j)] *= rm_rows_root_weight(given, member(input, block, j)) / own;
-        const double root_weight = own / sqrt(lower[rm_lower_offset(i, i)]);
-        input->whitened.rows.root_weight[member(input, block, i)] = root_weight;
-        if (!isfinite(root_weight))
-            status = fail_overflow(context, input, block);
-    }
-    return status;
-}
-
-int rm_input_whiten(const rm_context *context, const rm_input *input, double *rhs, int32_t sides)
-{
-    for (int32_t b = 0; b < input->covariance.count; b++) {
-        const rm_covariance_block *block = &input->covariance.block[b];
-        for (int32_t i = 1; i < block->size; i++) {
-            const double *multiplier = input->multiplier + block->offset + rm_lower_offset(i, 0);
-            for (int32_t side = 0; side < sides; side++) {
-                double *entry = &rhs[(int64_t)member(input, block, i) * sides + side];
-                for (int32_t j = 0; j < i; j++)
-                    *entry -= multiplier[j] * rhs[(int64_t)member(input, block, j) * sides + side];
-                if (!isfinite(*entry))
-                    return fail_overflow(context, input, block);
-            }
-        }
-    }
-    return 0;
-}
-
-/* The whitened rows of a block that is not consecutive wait here while others come between them. */
-typedef struct {
-    int64_t width;
-    double dense[]; /* followed by the pattern */
-} waiting_block;
-
-typedef struct {
-    const rm_context *context;
-    rm_input *input;
-    void *buffer;
-    int32_t *slot;    /* per unknown: its place in `pattern`, or -1 */
-    int32_t *pattern; /* the union of the current block's columns, ascending */
-    int32_t width;
-    double *dense; /* the block's rows in its sequence, on the pattern, and one more row of scratch */
-    int64_t dense_capacity;
-    waiting_block **waiting; /* per block, unless all are consecutive */
-} whitening;
-
-static int compare_columns(const void *a, const void *b)
-{
-    return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
-}
-
-static void find_pattern(whitening *job, const rm_covariance_block *block)
-{
-    for (int32_t k = 0; k < job->width; k++)
-        job->slot[job->pattern[k]] = -1;
-    job->width = 0;
-    for (int32_t i = 0; i < block->size; i++) {
-        const rm_row row = rm_rows_get(&job->input->given.rows, member(job->input, block, i), job->buffer);
-        for (int32_t k = 0; k < row.count; k++)
-            if (job->slot[row.column[k]] < 0) {
-                job->slot[row.column[k]] = 0;
-                job->pattern[job->width++] = row.column[k];
-            }
-    }
-    qsort(job->pattern, (size_t)job->width, sizeof *job->pattern, compare_columns);
-    for (int32_t k = 0; k < job->width; k++)
-        job->slot[job->pattern[k]] = k;
-}
-
-/* An entry that cancels to within its rounding errors becomes zero: left as noise, it could pass for a pivot
- * once the rows are scaled. */
-static bool eliminate(double *row, const double *above, const double *multiplier, int32_t count,
-                      int32_t width, double *size)
-{
-    for (int32_t k = 0; k < width; k++)
-        size[k] = fabs(row[k]);
-    for (int32_t j = 0; j < count; j++, above += width)
-        for (int32_t k = 0; multiplier[j] != 0 && k < width; k++) {
-            row[k] -= multiplier[j] * above[k];
-            size[k] += fabs(multiplier[j] * above[k]);
-        }
-    for (int32_t k = 0; k < width; k++) {
-        if (!isfinite(size[k]))
+        const bool exact = own > 0 && rm_variance_in(matrix, rm_input_in_turn(input, matrix.members, i)) == 0;
+        job->exacts += exact;
+        input->whitened.rows.root_weight[place] = exact ? INFINITY : own / sqrt(row[i]);
+        if (!isfinite(own / sqrt(row[i])))
             return false;
-        if (fabs(row[k]) <= 2 * DBL_EPSILON * size[k])
-            row[k] = 0;
     }
     return true;
 }
 
-static int whiten_block(whitening *job, const rm_covariance_block *block)
+/* Paige's constraints count in standard deviations, and take over the marks of their equations. */
+static void describe_constraints(rm_input *input, const rm_covariance_block *block)
 {
-    const rm_input *input = job->input;
-    find_pattern(job, block);
-    const int64_t width = job->width;
-    double *dense =
-        rm_grow(job->context, job->dense, &job->dense_capacity, (block->size + 1) * width, sizeof *dense);
-    if (!dense)
-        return ROWMERGE_OUT_OF_MEMORY;
-    job->dense = dense;
-    memset(dense, 0, (size_t)(block->size * width) * sizeof *dense);
-    for (int32_t i = 0; i < block->size; i++) {
-        const rm_row row = rm_rows_get(&input->given.rows, member(input, block, i), job->buffer);
-        if (rm_rows_status(job->context, &input->given.rows))
-            return ROWMERGE_FILE_ERROR;
-        for (int32_t k = 0; k < row.count; k++)
-            dense[i * width + job->slot[row.column[k]]] = row.value[k];
-        if (!eliminate(dense + i * width, dense, input->multiplier + block->offset + rm_lower_offset(i, 0), i,
-                       job->width, dense + block->size * width))
-            return fail_overflow(job->context, input, block);
+    const rm_block_matrix matrix = rm_matrix_of(&input->covariance, block);
+    const rm_rows *given = &input->given.rows;
+    rm_rows *rows = &input->whitened.rows;
+    for (int32_t i = 0, to = given->count + block->banded; i < block->size; i++, to++) {
+        const int32_t from = rm_input_row_in_turn(input, matrix.members, i);
+        const double weight = rm_rows_root_weight(given, from);
+        rows->root_weight[to] = (weight > 0 ? weight : 1) / sqrt(rm_variance_in(matrix, i));
+        rows->flags[to] = given->flags[from] | RM_ROW_CONSTRAINT;
+        rows->flags[from] = 0;
+        if (given->label)
+            rows->label[to] = given->label[from];
     }
-    return 0;
 }
 
-static int put_aside(const whitening *job, int32_t size, waiting_block **waiting)
+static int factor_block(factoring *job, int32_t b)
 {
-    const size_t width = (size_t)job->width, dense_bytes = (size_t)size * width * sizeof *job->dense;
-    *waiting = rm_allocate(job->context, 1, sizeof **waiting + dense_bytes + width * sizeof *job->pattern);
-    if (!*waiting)
-        return ROWMERGE_OUT_OF_MEMORY;
-    (*waiting)->width = job->width;
-    memcpy((*waiting)->dense, job->dense, dense_bytes);
-    memcpy((*waiting)->dense + (size_t)size * width, job->pattern, width * sizeof *job->pattern);
-    return 0;
-}
-
-/* Sets *row to what the solver sees of row i, which is the given equation unless it is a constraint. */
-static int whiten_row(whitening *job, int32_t i, int32_t equation, rm_row *row)
-{
-    const rm_rows *given = &job->input->given.rows;
-    const rm_covariance_block *block =
-        rm_rows_is_constraint(given, i) ? NULL : rm_covariance_block_of(&job->input->covariance, equation);
-    if (!block || block->size == 1) {
-        *row = rm_rows_get(given, i, job->buffer);
-        return 0;
-    }
-    const rm_members members = rm_members_of(&job->input->covariance, block);
-    waiting_block **waiting = members.number ? &job->waiting[block - job->input->covariance.block] : NULL;
-    int status = equation == block->first ? whiten_block(job, block) : 0;
-    if (status == 0 && waiting && !*waiting)
-        status = put_aside(job, block->size, waiting);
+    rm_input *input = job->input;
+    const rm_covariance_block *block = &input->covariance.block[b];
+    const rm_block_matrix matrix = rm_matrix_of(&input->covariance, block);
+    const int32_t exacts = job->exacts;
+    double *lower = input->multiplier + block->offset;
+    bool singular;
+    choose_sequence(job, matrix);
+    const int status = rm_covariance_factor(job->context, matrix, job->turn, lower, &singular);
     if (status)
         return status;
-    int32_t turn = 0;
-    while (member(job->input, block, turn) != i)
-        turn++;
-    const int64_t width = waiting ? (*waiting)->width : job->width;
-    const double *dense = waiting ? (*waiting)->dense : job->dense;
-    const int32_t *pattern = waiting ? (const void *)(dense + block->size * width) : job->pattern;
-    *row = (rm_row){(int32_t)width, pattern, dense + turn * width};
+    if (!apply_weights(job, matrix, lower))
+        return rm_whitening_overflow(job->context, matrix.members);
+    if ((singular || job->exacts > exacts) && input->singular_blocks++ == 0)
+        input->first_singular = b;
+    if (block->banded >= 0)
+        describe_constraints(input, block);
+    else
+        note_ratio(input, b, job->size);
     return 0;
 }
 
-static int whiten_entries(whitening *job, rm_addition *addition)
+static void weigh_exact_rows(const factoring *job)
 {
     const rm_rows *given = &job->input->given.rows;
-    rm_row_writer writer = {.addition = addition};
-    int status = 0;
-    for (int32_t i = 0, equation = 0; status == 0 && i < given->count; i++) {
-        rm_row row;
-        status = whiten_row(job, i, equation, &row);
-        if (status == 0)
-            status = rm_row_writer_put(job->context, &writer, row);
-        equation += !rm_rows_is_constraint(given, i);
+    double *root_weight = job->input->whitened.rows.root_weight, heaviest = 0;
+    for (int32_t i = 0; i < given->count; i++)
+        if (!rm_rows_is_constraint(given, i) && !isinf(root_weight[i]))
+            heaviest = rm_larger(heaviest, root_weight[i] * largest_entry(job, i));
+    for (int32_t i = 0; i < given->count; i++) {
+        if (!isinf(root_weight[i]))
+            continue;
+        const double largest = largest_entry(job, i);
+        root_weight[i] = exact_ratio * (heaviest > 0 ? heaviest : 1) / (largest > 0 ? largest : 1);
+        root_weight[i] = rm_smaller(root_weight[i], DBL_MAX);
     }
-    return rm_row_writer_finish(job->context, &writer, status ? status : rm_rows_status(job->context, given));
 }
 
-static int whiten_rows(const rm_context *context, rm_input *input, rm_addition *addition)
+static int factor_blocks(const rm_context *context, rm_input *input)
 {
-    const rm_rows *given = &input->given.rows;
-    whitening job = {.context = context, .input = input};
-    job.buffer = rm_allocate(context, 1, rm_rows_buffer_size(given));
-    job.slot = job.buffer ? rm_allocate(context, 2 * (int64_t)given->columns, sizeof *job.slot) : NULL;
-    const int32_t blocks = input->covariance.numbers > 0 ? input->covariance.count : 0;
-    job.waiting = job.slot ? rm_allocate_zeroed(context, blocks, sizeof(waiting_block *)) : NULL;
-    int status = ROWMERGE_OUT_OF_MEMORY;
-    if (job.waiting) {
-        job.pattern = job.slot + given->columns;
-        memset(job.slot, -1, (size_t)given->columns * sizeof *job.slot);
-        status = whiten_entries(&job, addition);
-    }
-    for (int32_t b = 0; job.waiting && b < blocks; b++)
-        rm_free(context, job.waiting[b]);
-    rm_free(context, job.waiting);
-    rm_free(context, job.dense);
-    rm_free(context, job.slot);
-    rm_free(context, job.buffer);
+    rm_scratch scratch = {.context = context};
+    int32_t largest = 0;
+    for (int32_t b = 0; b < input->covariance.count; b++)
+        largest = input->covariance.block[b].size > largest ? input->covariance.block[b].size : largest;
+    factoring job = {context, .input = input};
+    job.buffer = rm_scratch_take(&scratch, 1, rm_rows_buffer_size(&input->given.rows));
+    job.turn = rm_scratch_indices(&scratch, largest);
+    job.size = rm_scratch_take(&scratch, largest, sizeof *job.size);
+    int status = scratch.status;
+    for (int32_t b = 0; status == 0 && b < input->covariance.count; b++)
+        status = factor_block(&job, b);
+    if (status == 0 && job.exacts > 0)
+        weigh_exact_rows(&job);
+    rm_scratch_release(&scratch);
     return status;
 }
 
+/* What the rows in no block keep. */
 static int copy_attributes(const rm_context *context, rm_input *input)
 {
     const rm_rows *given = &input->given.rows;
     rm_rows *rows = &input->whitened.rows;
-    rows->constraints = given->constraints;
+    int status = rm_store_need_weights(context, &input->whitened);
+    if (status == 0 && given->label)
+        status = rm_store_need_labels(context, &input->whitened);
+    if (status)
+        return status;
+    for (int32_t i = 0; i < given->count; i++)
+        rows->root_weight[i] = rm_rows_root_weight(given, i);
+    if (given->label)
+        memcpy(rows->label, given->label, (size_t)given->count * sizeof *rows->label);
     memcpy(rows->flags, given->flags, (size_t)given->count);
     memcpy(rows->rhs, given->rhs, (size_t)given->count * (size_t)given->sides * sizeof *rows->rhs);
     if (!given->datum)
         return 0;
-    rows->datum = rm_allocate(context, given->columns, sizeof *rows->datum);
+    rows->datum = rm_allocate_zeroed(context, rows->columns, sizeof *rows->datum);
     if (rows->datum)
         memcpy(rows->datum, given->datum, (size_t)given->columns);
     return rows->datum ? 0 : ROWMERGE_OUT_OF_MEMORY;
 }
 
-/* The given weights are written first, for the rows in no block. */
-static int factor_blocks(const rm_context *context, rm_input *input)
-{
-    const rm_rows *given = &input->given.rows;
-    void *buffer = rm_allocate(context, 1, rm_rows_buffer_size(given));
-    int status = buffer ? rm_store_need_weights(context, &input->whitened) : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t i = 0; status == 0 && i < given->count; i++)
-        input->whitened.rows.root_weight[i] = rm_rows_root_weight(given, i);
-    for (int32_t b = 0; status == 0 && b < input->covariance.count; b++) {
-        const rm_covariance_block *block = &input->covariance.block[b];
-        choose_sequence(input, block, buffer, input->multiplier + block->offset);
-        note_ratio(input, b, input->multiplier + block->offset);
-        status = factor_block(context, input, block);
-    }
-    rm_free(context, buffer);
-    return status;
-}
-
 static int build_whitened(const rm_context *context, rm_input *input)
 {
     const rm_rows *given = &input->given.rows;
+    const int32_t banded = input->covariance.banded;
+    if (banded >= INT32_MAX - given->columns || banded >= INT32_MAX - given->count)
+        return rm_fail(context, ROWMERGE_BAD_INPUT, "with its banded covariance the problem is too large");
     input->place = rm_rows_places(context, given, false);
     input->sequence =
         input->place ? rm_allocate(context, input->covariance.covered, sizeof *input->sequence) : NULL;
@@ -337,17 +217,18 @@ static int build_whitened(const rm_context *context, rm_input *input)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_store *store = &input->whitened;
     rm_addition addition = {0};
-    int status = rm_store_init(context, given->columns, given->sides, rm_store_folder(&input->given), store);
+    int status =
+        rm_store_init(context, given->columns + banded, given->sides, rm_store_folder(&input->given), store);
     if (status == 0)
-        status =
-            rm_store_open(context, store, given->count, &(rm_attributes){.label = given->label}, &addition);
+        status = rm_store_open(context, store, given->count + banded, &(rm_attributes){0}, &addition);
+    if (status == 0)
+        status = copy_attributes(context, input);
     if (status == 0)
         status = factor_blocks(context, input);
     if (status == 0)
-        status = whiten_rows(context, input, &addition);
+        status = rm_whitening_fill(context, input, &addition);
     status = rm_store_close(&addition, status);
-    if (status == 0)
-        status = copy_attributes(context, input);
+    store->rows.constraints = given->constraints + banded;
     return status ? status : rm_input_whiten(context, input, store->rows.rhs, given->sides);
 }
 
@@ -370,11 +251,11 @@ int rm_input_set_rhs(const rm_context *context, rm_input *input, bool constraint
         return rm_rows_place_rhs(context, given, constraints, rhs, given->sides, given->rhs);
 
     /* Whitening may overflow, so it is done on a copy before anything changes. */
-    const int64_t count = (int64_t)given->count * given->sides;
+    const int64_t count = (int64_t)input->whitened.rows.count * given->sides;
     double *copy = rm_allocate(context, count, sizeof *copy);
     if (!copy)
         return ROWMERGE_OUT_OF_MEMORY;
-    memcpy(copy, given->rhs, (size_t)count * sizeof *copy);
+    memcpy(copy, given->rhs, (size_t)given->count * (size_t)given->sides * sizeof *copy);
     int status = rm_rows_place_rhs(context, given, constraints, rhs, given->sides, copy);
     if (status == 0)
         status = rm_input_whiten(context, input, copy, given->sides);

@@ -7,7 +7,11 @@
  * is left out of its block: its row and column of L are those of the identity.
  *
  * A block is factored in its own sequence, lightest row first: the other way round, a light row would drown
- * in its multiple of a heavy one. See rm_input_in_turn. */
+ * in its multiple of a heavy one. See rm_input_in_turn.
+ *
+ * L^-1 is full even if L is banded, so a banded block takes Paige's form instead: minimise u' D^-1 u subject
+ * to A x + L u = b. Each of its equations then reads u_i = 0, with the weight 1 / D_i. The unknowns u follow
+ * the caller's, and the constraints follow all the caller's rows; there are covariance.banded of each. */
 #ifndef RM_INPUT_H
 #define RM_INPUT_H
 
@@ -26,6 +30,7 @@ typedef struct {
     int32_t *sequence;   /* at each block's equations, a permutation of its members */
     double widest_ratio; /* of the sizes of two rows of one block, in standard deviations */
     int32_t widest_block;
+    int32_t singular_blocks, first_singular; /* those with a combination that has no error */
 } rm_input;
 
 void rm_input_release(const rm_context *context, rm_input *input);
@@ -47,8 +52,20 @@ static inline int32_t rm_input_in_turn(const rm_input *input, rm_members members
     return input->sequence[rm_member(members, i)];
 }
 
-/* Once prepared: applies L^-1 to right-hand sides laid out like rm_rows.rhs. */
+/* The row to which row and column i of a block's L belong. */
+static inline int32_t rm_input_row_in_turn(const rm_input *input, rm_members members, int32_t i)
+{
+    return input->place[rm_member(members, rm_input_in_turn(input, members, i))];
+}
+
+/* Once prepared: turns right-hand sides of the given rows into the solver's. They are laid out like
+ * rm_rows.rhs, with room for all the solver's rows. */
 int rm_input_whiten(const rm_context *context, const rm_input *input, double *rhs, int32_t sides);
+
+/* Once prepared: v = D^-1/2 L^-1 v with the weights, so that the squares sum to v' W v; and the transpose. v
+ * is laid out like the given rows' rhs. Constraints and rows of weight zero get 0. */
+void rm_input_decorrelate(const rm_input *input, int32_t sides, double *v);
+void rm_input_decorrelate_transposed(const rm_input *input, int32_t sides, double *v);
 
 /* Replaces the right-hand sides of all equations or all constraints. A prepared input stays so. */
 int rm_input_set_rhs(const rm_context *context, rm_input *input, bool constraints, const double *rhs);

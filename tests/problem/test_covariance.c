@@ -201,9 +201,11 @@ START_TEST(a_bad_block_is_named_by_its_rows)
         problem,
         rowmerge_set_covariance(problem, 5, row, (int64_t[]){0, 1, 2, 3, 3}, (double[]){1, 1, 1, 1, 2}), bad,
         "rows 1, 3 is not positive definite");
-    assert_fails(problem, rowmerge_set_covariance(problem, 3, row, column, (double[]){1, 1, 1}), bad,
-                 "rows 3 to 3 is not positive definite");
-    assert_fails(problem, rowmerge_set_covariance_block(problem, 0, 2, (double[]){0.1, 0.3, 0.3, 0.9}), bad,
+    assert_fails(problem, rowmerge_set_covariance(problem, 3, row, column, (double[]){1, 1, -1}), bad,
+                 "rows 2 to 2 is not positive definite");
+    assert_fails(problem, rowmerge_set_covariance_block(problem, 0, 2, (double[]){0.1, 0.3, 0.3, 0.8999}),
+                 bad, "rows 0 to 1 is not positive definite");
+    assert_fails(problem, rowmerge_set_covariance_block(problem, 0, 2, (double[]){0, 1e-9, 1e-9, 1}), bad,
                  "rows 0 to 1 is not positive definite");
     assert_fails(problem, rowmerge_set_covariance_block(problem, 0, 2, (double[]){1, NAN, 0, 1}), bad, "NaN");
     assert_fails(problem, rowmerge_set_covariance_block(problem, 2, 3, sample_covariance), -3, "size");

@@ -1,0 +1,82 @@
+/* The factors of a prepared covariance, applied to vectors. */
+#include <math.h>
+
+#include "problem/whitening.h"
+
+/* v = L^-1 v, or L^-T v, on one block. Rows of weight zero are not read. */
+static void solve_block(const rm_input *input, const rm_covariance_block *block, bool transposed,
+                        int64_t sides, double *v)
+{
+    const rm_block_matrix matrix = rm_matrix_of(&input->covariance, block);
+    for (int32_t step = 1; step < block->size; step++) {
+        const int32_t i = transposed ? block->size - step : step;
+        const double *multiplier = input->multiplier + block->offset + rm_profile_at(matrix.profile, i, 0);
+        double *own = v + rm_input_row_in_turn(input, matrix.members, i) * sides;
+        for (int32_t j = rm_profile_lead(matrix.profile, i); j < i; j++) {
+            double *other = v + rm_input_row_in_turn(input, matrix.members, j) * sides;
+            double *to = transposed ? other : own;
+            const double *from = transposed ? own : other;
+            for (int64_t side = 0; multiplier[j] != 0 && side < sides; side++)
+                to[side] -= multiplier[j] * from[side];
+        }
+    }
+}
+
+static void move_to_constraints(const rm_input *input, const rm_covariance_block *block, int64_t sides,
+                                double *rhs)
+{
+    const rm_members members = rm_members_of(&input->covariance, block);
+    double *to = rhs + ((int64_t)input->given.rows.count + block->banded) * sides;
+    for (int32_t i = 0; i < block->size; i++) {
+        const int32_t row = rm_input_row_in_turn(input, members, i);
+        for (double *from = rhs + row * sides, *end = from + sides; from < end; from++) {
+            *to++ = rm_rows_root_weight(&input->given.rows, row) > 0 ? *from : 0;
+            *from = 0;
+        }
+    }
+}
+
+int rm_input_whiten(const rm_context *context, const rm_input *input, double *rhs, int32_t sides)
+{
+    for (int32_t b = 0; b < input->covariance.count; b++) {
+        const rm_covariance_block *block = &input->covariance.block[b];
+        const rm_members members = rm_members_of(&input->covariance, block);
+        if (block->banded >= 0) {
+            move_to_constraints(input, block, sides, rhs);
+            continue;
+        }
+        solve_block(input, block, false, sides, rhs);
+        for (int32_t i = 1; i < block->size; i++) {
+            const int64_t row = rm_input_row_in_turn(input, members, i);
+            for (int32_t side = 0; side < sides; side++)
+                if (!isfinite(rhs[row * sides + side]) &&
+                    rm_rows_root_weight(&input->given.rows, (int32_t)row) > 0)
+                    return rm_whitening_overflow(context, members);
+        }
+    }
+    return 0;
+}
+
+static void weigh(const rm_input *input, int64_t sides, double *v)
+{
+    const rm_rows *rows = rm_input_rows(input);
+    for (int32_t i = 0; i < input->given.rows.count; i++) {
+        const double weight = rm_rows_is_constraint(rows, i) ? 0 : rm_rows_root_weight(rows, i);
+        for (int64_t at = i * sides; at < (i + 1) * sides; at++)
+            v[at] = weight > 0 ? weight * v[at] : 0;
+    }
+}
+
+void rm_input_decorrelate(const rm_input *input, int32_t sides, double *v)
+{
+    for (int32_t b = 0; b < input->covariance.count; b++)
+        solve_block(input, &input->covariance.block[b], false, sides, v);
+    weigh(input, sides, v);
+}
+
+void rm_input_decorrelate_transposed(const rm_input *input, int32_t sides, double *v)
+{
+    weigh(input, sides, v);
+    for (int32_t b = 0; b < input->covariance.count; b++)
+        solve_block(input, &input->covariance.block[b], true, sides, v);
+}
