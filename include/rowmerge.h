@@ -138,7 +138,7 @@ ROWMERGE_API int rowmerge_set_progress(rowmerge_problem *problem, rowmerge_progr
  *
  *   threads             0 (one per core) or more      bind        none, close, spread
  *   ordering            auto, amd, nd, natural        row_order   auto, input, label, count, weight
- *   merge               auto, givens, householder     isa         auto, generic, avx2, avx512
+ *   merge               auto, givens, householder     isa         auto, generic, avx2, avx512, neon
  *   dense_rows          auto, none, or a count        index_base  0 or 1
  *   tolerance           auto, or 0 .. 1               absolute_tolerance  0 or more
  *   memory_limit        bytes, as 500M; 0 for none    spool       a folder for the rows; set before any row

@@ -46,6 +46,7 @@ static int add_entries(rowmerge_problem *problem, void *data)
 int rowmerge_add_row(rowmerge_problem *problem, int kind, int64_t count, const int64_t *column,
                      const double *value, const double *rhs, double weight, int64_t label)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind & ~ROWMERGE_DENSE);
     if (status == 0)
         status = rm_check_count(problem, 3, "count", count, INT64_MAX - 1);
@@ -78,6 +79,7 @@ static int add_compressed(rowmerge_problem *problem, int kind, int64_t rows, boo
 int rowmerge_add_csr(rowmerge_problem *problem, int kind, int64_t rows, const int64_t *start,
                      const int64_t *column, const double *value, const double *rhs, const double *weight)
 {
+    RM_PUBLIC_ENTRY();
     request job = {
         (int32_t)rows, {0, start, NULL, column, value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
     return add_compressed(problem, kind, rows, false, &job);
@@ -86,6 +88,7 @@ int rowmerge_add_csr(rowmerge_problem *problem, int kind, int64_t rows, const in
 int rowmerge_add_csc(rowmerge_problem *problem, int kind, int64_t rows, const int64_t *start,
                      const int64_t *row, const double *value, const double *rhs, const double *weight)
 {
+    RM_PUBLIC_ENTRY();
     request job = {
         (int32_t)rows, {0, start, row, NULL, value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
     return add_compressed(problem, kind, rows, true, &job);
@@ -95,6 +98,7 @@ int rowmerge_add_triplets(rowmerge_problem *problem, int kind, int64_t rows, int
                           const int64_t *row, const int64_t *column, const double *value, const double *rhs,
                           const double *weight)
 {
+    RM_PUBLIC_ENTRY();
     request job = {
         (int32_t)rows, {count, NULL, row, column, value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
     int status = check_kind_and_rows(problem, kind, rows);
@@ -111,6 +115,7 @@ static void drop_stream(rowmerge_problem *problem)
 
 int rowmerge_stream_begin(rowmerge_problem *problem, int kind, int64_t rows)
 {
+    RM_PUBLIC_ENTRY();
     const int status = check_kind_and_rows(problem, kind, rows);
     if (status)
         return status;
@@ -140,6 +145,7 @@ static int add_piece(rowmerge_problem *problem, void *data)
 int rowmerge_stream_triplets(rowmerge_problem *problem, int64_t count, const int64_t *row,
                              const int64_t *column, const double *value)
 {
+    RM_PUBLIC_ENTRY();
     rm_arrays entries = {count, NULL, row, column, value};
     int status = require_stream(problem, __func__);
     if (status == 0)
@@ -158,6 +164,7 @@ static int finish_stream(rowmerge_problem *problem, void *data)
 
 int rowmerge_stream_end(rowmerge_problem *problem, const double *rhs, const double *weight)
 {
+    RM_PUBLIC_ENTRY();
     const int status = require_stream(problem, __func__);
     return status ? status
                   : run(problem, finish_stream, &(request){.attributes = {.rhs = rhs, .weight = weight}});

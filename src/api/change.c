@@ -28,6 +28,7 @@ static int set_values(rowmerge_problem *problem, int kind, const rm_arrays *entr
 int rowmerge_set_values_csr(rowmerge_problem *problem, int kind, const int64_t *start, const int64_t *column,
                             const double *value)
 {
+    RM_PUBLIC_ENTRY();
     rm_arrays entries = {0, start, NULL, column, value};
     int status = rm_check_kind(problem, kind);
     if (status == 0)
@@ -38,6 +39,7 @@ int rowmerge_set_values_csr(rowmerge_problem *problem, int kind, const int64_t *
 int rowmerge_set_values_triplets(rowmerge_problem *problem, int kind, int64_t count, const int64_t *row,
                                  const int64_t *column, const double *value)
 {
+    RM_PUBLIC_ENTRY();
     const rm_arrays entries = {count, NULL, row, column, value};
     int status = rm_check_kind(problem, kind);
     if (status == 0)
@@ -47,6 +49,7 @@ int rowmerge_set_values_triplets(rowmerge_problem *problem, int kind, int64_t co
 
 int rowmerge_set_weights(rowmerge_problem *problem, int kind, const double *weight)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind);
     if (status)
         return status;
@@ -57,6 +60,7 @@ int rowmerge_set_weights(rowmerge_problem *problem, int kind, const double *weig
 
 int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const double *rhs)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind);
     if (status)
         return status;
@@ -72,6 +76,7 @@ int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const double *rhs)
 
 int rowmerge_set_labels(rowmerge_problem *problem, int kind, const int64_t *label)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind);
     if (status == 0)
         status = rm_check_array(problem, 3, "label", label, rows_of(problem, kind));
@@ -85,6 +90,7 @@ int rowmerge_set_labels(rowmerge_problem *problem, int kind, const int64_t *labe
 int rowmerge_set_covariance(rowmerge_problem *problem, int64_t count, const int64_t *row,
                             const int64_t *column, const double *value)
 {
+    RM_PUBLIC_ENTRY();
     const rm_arrays entries = {count, NULL, row, column, value};
     int status = problem ? rm_check_triplets(problem, 2, &entries) : -1;
     if (status)
@@ -103,6 +109,7 @@ int rowmerge_set_covariance(rowmerge_problem *problem, int64_t count, const int6
 int rowmerge_set_covariance_block(rowmerge_problem *problem, int64_t first, int64_t size,
                                   const double *covariance)
 {
+    RM_PUBLIC_ENTRY();
     if (!problem)
         return -1;
     const rm_context *context = &problem->context;
@@ -136,6 +143,7 @@ int rowmerge_set_covariance_block(rowmerge_problem *problem, int64_t first, int6
 
 int rowmerge_set_datum(rowmerge_problem *problem, const int64_t *marked)
 {
+    RM_PUBLIC_ENTRY();
     if (!problem)
         return -1;
     return finish(problem, rm_store_set_datum(&problem->context, &problem->input.given, marked),
@@ -157,6 +165,7 @@ static int copy_order(const rm_context *context, const int64_t *order, int32_t c
 
 int rowmerge_set_column_order(rowmerge_problem *problem, const int64_t *order)
 {
+    RM_PUBLIC_ENTRY();
     if (!problem)
         return -1;
     const rm_context *context = &problem->context;

@@ -108,9 +108,22 @@ static const struct {
     [BYTES + RM_STEP_STATISTICS] = {"bytes.statistics", RM_FIGURE_INTEGER},
 };
 
+static const rm_subject_figure *subject_figure(int64_t index)
+{
+    static const rm_subject_figure *const lists[] = {rm_solver_figures, rm_statistics_figures};
+    for (size_t k = 0; k < sizeof lists / sizeof lists[0]; k++)
+        for (const rm_subject_figure *figure = lists[k]; figure->key; figure++)
+            if (index-- == FIGURES)
+                return figure;
+    return NULL;
+}
+
 const char *rowmerge_figure_key(int64_t index)
 {
-    return index >= 0 && index < FIGURES ? table[index].key : NULL;
+    RM_PUBLIC_ENTRY();
+    if (index < FIGURES)
+        return index >= 0 ? table[index].key : NULL;
+    return subject_figure(index) ? subject_figure(index)->key : NULL;
 }
 
 static bool is_factored(const rowmerge_problem *problem)
@@ -291,13 +304,28 @@ static const char *constant_text(const rowmerge_problem *problem, int figure)
     }
 }
 
+static void read_subject(const rowmerge_problem *problem, const rm_subject_figure *source, rm_figure *figure)
+{
+    figure->type = source->type;
+    if (rm_handle_stage(problem) < source->stage)
+        return;
+    if (source->type == RM_FIGURE_TEXT)
+        (void)snprintf(figure->text, sizeof figure->text, "%s", source->text(problem));
+    else
+        figure->number = source->number(problem);
+}
+
 int rm_figure_read(const rowmerge_problem *problem, const char *key, rm_figure *figure)
 {
     int found = 0;
-    while (found < FIGURES && strcmp(table[found].key, key) != 0)
+    while (rowmerge_figure_key(found) && strcmp(rowmerge_figure_key(found), key) != 0)
         found++;
-    if (found == FIGURES)
+    if (!rowmerge_figure_key(found))
         return rm_fail(&problem->context, -2, "there is no figure \"%.80s\"", key);
+    if (found >= FIGURES) {
+        read_subject(problem, subject_figure(found), figure);
+        return 0;
+    }
     figure->type = table[found].type;
     if (found == PREDICTED_BYTES && rm_handle_stage(problem) >= ROWMERGE_STAGE_ANALYZED)
         return rm_handle_leave(problem, read_prediction(problem, &figure->number));

@@ -12,6 +12,17 @@ typedef struct {
     char text[ROWMERGE_MESSAGE_SIZE];
 } rm_figure;
 
+/* A figure that one subject adds to those of figures.c. Before `stage` it does not exist. */
+typedef struct {
+    const char *key;
+    int type, stage;
+    double (*number)(const rowmerge_problem *problem); /* NaN if it does not exist */
+    const char *(*text)(const rowmerge_problem *problem);
+} rm_subject_figure;
+
+/* Each list ends with a NULL key. rowmerge_figure_key gives them in this order, which a release fixes. */
+extern const rm_subject_figure rm_solver_figures[], rm_statistics_figures[];
+
 /* Gives -2 for an unknown key. */
 int rm_figure_read(const rowmerge_problem *problem, const char *key, rm_figure *figure);
 

@@ -14,6 +14,7 @@ static int check_path(const rowmerge_problem *problem, const char *path)
 
 int rowmerge_save(const rowmerge_problem *problem, const char *path)
 {
+    RM_PUBLIC_ENTRY();
     int status = check_path(problem, path);
     if (status)
         return status;
@@ -108,6 +109,7 @@ static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
 
 int rowmerge_load(rowmerge_problem *problem, const char *path)
 {
+    RM_PUBLIC_ENTRY();
     int status = check_path(problem, path);
     if (status)
         return status;
@@ -133,6 +135,7 @@ int rowmerge_load(rowmerge_problem *problem, const char *path)
 
 int rowmerge_write_trace(const rowmerge_problem *problem, const char *path)
 {
+    RM_PUBLIC_ENTRY();
     int status = check_path(problem, path);
     if (status == 0)
         status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);

@@ -43,6 +43,7 @@ static int wrong_type(const rowmerge_problem *problem, const char *key, const ch
 
 int rowmerge_get_integer(const rowmerge_problem *problem, const char *key, int64_t *value)
 {
+    RM_PUBLIC_ENTRY();
     rm_figure figure;
     const int status = read_figure(problem, key, value, &figure);
     if (status || figure.type != RM_FIGURE_INTEGER)
@@ -53,6 +54,7 @@ int rowmerge_get_integer(const rowmerge_problem *problem, const char *key, int64
 
 int rowmerge_get_real(const rowmerge_problem *problem, const char *key, double *value)
 {
+    RM_PUBLIC_ENTRY();
     rm_figure figure;
     const int status = read_figure(problem, key, value, &figure);
     if (status || figure.type == RM_FIGURE_TEXT)
@@ -63,6 +65,7 @@ int rowmerge_get_real(const rowmerge_problem *problem, const char *key, double *
 
 int rowmerge_get_text(const rowmerge_problem *problem, const char *key, char *value, int64_t size)
 {
+    RM_PUBLIC_ENTRY();
     rm_figure figure;
     const int status = read_figure(problem, key, value, &figure);
     if (status || (figure.type != RM_FIGURE_TEXT && !figure.text[0]))

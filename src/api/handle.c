@@ -8,11 +8,13 @@
 
 const char *rowmerge_version(void)
 {
+    RM_PUBLIC_ENTRY();
     return ROWMERGE_VERSION;
 }
 
 const char *rowmerge_status_text(int status)
 {
+    RM_PUBLIC_ENTRY();
     static const char *const texts[] = {"success",
                                         "bad input",
                                         "call out of sequence",
@@ -59,12 +61,14 @@ static int create(int64_t columns, int64_t sides, const rm_allocator *allocator,
 
 int rowmerge_create(int64_t columns, int64_t sides, rowmerge_problem **problem)
 {
+    RM_PUBLIC_ENTRY();
     return create(columns, sides, NULL, problem);
 }
 
 int rowmerge_create_with_allocator(int64_t columns, int64_t sides, rowmerge_allocate_function allocate,
                                    rowmerge_release_function release, void *data, rowmerge_problem **problem)
 {
+    RM_PUBLIC_ENTRY();
     return create(columns, sides, &(rm_allocator){allocate, release, data}, problem);
 }
 
@@ -79,6 +83,7 @@ void rm_handle_empty(rowmerge_problem *problem)
 
 void rowmerge_destroy(rowmerge_problem *problem)
 {
+    RM_PUBLIC_ENTRY();
     if (!problem)
         return;
     rm_context context = problem->context;
@@ -89,11 +94,13 @@ void rowmerge_destroy(rowmerge_problem *problem)
 
 const char *rowmerge_message(const rowmerge_problem *problem)
 {
+    RM_PUBLIC_ENTRY();
     return problem ? rm_message(&problem->context) : "there is no problem handle";
 }
 
 int rowmerge_set_progress(rowmerge_problem *problem, rowmerge_progress_function progress, void *data)
 {
+    RM_PUBLIC_ENTRY();
     if (!problem)
         return -1;
     rm_progress_set(&problem->context, progress, data);

@@ -6,6 +6,8 @@ librowmerge_core_la_SOURCES += \
   src/api/direct.h \
   src/api/figures.c \
   src/api/figures.h \
+  src/api/figures/solver.c \
+  src/api/figures/statistics.c \
   src/api/files.c \
   src/api/get.c \
   src/api/handle.c \

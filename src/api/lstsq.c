@@ -25,6 +25,7 @@ static int run(rowmerge_problem *problem, int64_t rows, const int64_t *start, co
 int rowmerge_lstsq(int64_t rows, int64_t columns, int64_t sides, const int64_t *start, const int64_t *column,
                    const double *value, const double *b, const double *weight, double *x, char *message)
 {
+    RM_PUBLIC_ENTRY();
     rowmerge_problem *problem = NULL;
     int status = rowmerge_create(columns, sides, &problem);
     const char *text = rowmerge_status_text(status);

@@ -75,6 +75,7 @@ static int find(const rowmerge_problem *problem, const char *key, const rm_optio
 
 int rowmerge_set_text(rowmerge_problem *problem, const char *key, const char *value)
 {
+    RM_PUBLIC_ENTRY();
     if (problem && key && value && strcmp(key, "spool") == 0)
         return set_spool(problem, value);
     const rm_option *option = NULL;
@@ -88,6 +89,7 @@ int rowmerge_set_text(rowmerge_problem *problem, const char *key, const char *va
 
 int rowmerge_set_real(rowmerge_problem *problem, const char *key, double value)
 {
+    RM_PUBLIC_ENTRY();
     const rm_option *option = NULL;
     const int status = find(problem, key, &option);
     if (!option)
@@ -100,5 +102,6 @@ int rowmerge_set_real(rowmerge_problem *problem, const char *key, double value)
 
 int rowmerge_set_integer(rowmerge_problem *problem, const char *key, int64_t value)
 {
+    RM_PUBLIC_ENTRY();
     return rowmerge_set_real(problem, key, (double)value);
 }

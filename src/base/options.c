@@ -14,7 +14,7 @@
 
 static const char *const bind_words[] = {"none", "close", "spread", NULL};
 static const char *const merge_words[] = {"auto", "givens", "householder", NULL};
-static const char *const isa_words[] = {"auto", "generic", "avx2", "avx512", NULL};
+static const char *const isa_words[] = {"auto", "generic", "avx2", "avx512", "neon", NULL};
 static const char *const ordering_words[] = {"auto", "amd", "nd", "natural", "given", NULL};
 static const char *const row_order_words[] = {"auto", "input", "label", "count", "weight", NULL};
 static const char *const dense_words[] = {"none", "auto", NULL};
