@@ -5,7 +5,11 @@
 
 #include "base/context.h"
 
-enum { RM_ROW_CONSTRAINT = 1, RM_ROW_DENSE = 2 /* marked so by the caller */ };
+enum {
+    RM_ROW_CONSTRAINT = 1,
+    RM_ROW_DENSE = 2,  /* marked so by the caller */
+    RM_ROW_REDUCED = 4 /* left by a Helmert block: never dense, and measured by its gauge */
+};
 
 /* Columns ascend strictly. Values are finite, and may be zero. */
 typedef struct {
@@ -27,6 +31,7 @@ typedef struct {
     double *rhs;                   /* count by sides, row-major */
     int64_t *label;                /* NULL when none was given */
     uint8_t *datum;                /* 0 or 1 per unknown; NULL when none was given */
+    const uint8_t *junction;       /* 1 per unknown that is not to be eliminated; NULL but in src/blocks */
 } rm_rows;
 
 /* Reads row i from the spool into `buffer`. A failed read gives an empty row and sets rm_rows_status. */
@@ -47,6 +52,16 @@ static inline rm_row rm_rows_get(const rm_rows *rows, int32_t i, void *buffer)
         return rm_spool_read(rows, i, buffer);
     const int64_t start = rows->start[i];
     return (rm_row){(int32_t)(rows->start[i + 1] - start), rows->column + start, rows->value + start};
+}
+
+/* The row that tells how large row i's entries count as, for scales and rank: itself, unless it is reduced.
+ * What a block leaves may be mere rounding, so a run of reduced rows follows a row of weight zero, its gauge,
+ * that has their columns and the size of the entries from which they came. */
+static inline rm_row rm_rows_gauge(const rm_rows *rows, int32_t i, void *buffer)
+{
+    while (rows->flags[i] & RM_ROW_REDUCED && i > 0 && rows->root_weight && rows->root_weight[i] > 0)
+        i--;
+    return rm_rows_get(rows, i, buffer);
 }
 
 /* The least place of a row's columns, or `limit` if that is less. */
