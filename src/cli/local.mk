@@ -3,33 +3,56 @@ bin_PROGRAMS += rowmerge
 rowmerge_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/src
 rowmerge_LDADD = librowmerge.la -lm
 rowmerge_SOURCES = \
+  src/cli/commands/commands.h \
+  src/cli/commands/convert.c \
+  src/cli/commands/help.c \
+  src/cli/commands/info.c \
+  src/cli/commands/solve.c \
+  src/cli/features/features.h \
+  src/cli/features/list.c \
+  src/cli/features/method.c \
+  src/cli/features/rows.c \
+  src/cli/features/run.c \
+  src/cli/features/solution.c \
+  src/cli/features/statistics.c \
+  src/cli/features/unknowns.c \
+  src/cli/input/arrays.c \
+  src/cli/input/arrays.h \
   src/cli/input/build.c \
   src/cli/input/build.h \
   src/cli/input/inputs.c \
   src/cli/input/inputs.h \
-  src/cli/limit.c \
-  src/cli/limit.h \
   src/cli/main.c \
+  src/cli/output/arrays.c \
+  src/cli/output/arrays.h \
   src/cli/output/outputs.c \
   src/cli/output/outputs.h \
   src/cli/output/report.c \
-  src/cli/output/results.c \
-  src/cli/output/results.h \
+  src/cli/output/report.h \
   src/cli/output/summary.c \
+  src/cli/output/summary.h \
   src/cli/output/target.c \
   src/cli/output/target.h \
+  src/cli/output/trace.c \
+  src/cli/output/trace.h \
+  src/cli/process/memory.c \
+  src/cli/process/memory.h \
+  src/cli/process/program.c \
   src/cli/process/progress.c \
   src/cli/process/progress.h \
   src/cli/process/say.c \
   src/cli/process/say.h \
   src/cli/process/signals.c \
   src/cli/process/signals.h \
-  src/cli/request/help.c \
+  src/cli/request/flags.c \
+  src/cli/request/flags.h \
+  src/cli/request/parse.c \
+  src/cli/request/program.h \
   src/cli/request/request.c \
   src/cli/request/request.h \
   src/cli/request/settings.c \
   src/cli/request/settings.h \
   src/cli/run.c \
   src/cli/run.h \
-  src/cli/solve.c \
-  src/cli/solve.h
+  src/cli/steps.c \
+  src/cli/steps.h

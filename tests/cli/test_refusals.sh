@@ -74,10 +74,15 @@ refused 2 'two outputs' solve A.mtx b.txt -o x --residuals ./x
 
 long_problem 3000 12
 refused 3 'needs at least' solve long.mtx long.txt --memory-limit 100K --spool . -o x.mtx
-for limit in 10K 100K 400K; do
-    refused 3 limit solve long.mtx long.txt --memory-limit $limit -o x.mtx
-    exits 0 solve long.mtx long.txt -t 3 --memory-limit "$(sed -n 's/.*needs \([0-9]*\) bytes.*/\1/p' err)"
+# Each amount named is a lower bound, so following them ends at the least limit that will do.
+limit=10240
+while ! "$ROWMERGE" solve long.mtx long.txt -t 1 --memory-limit $limit -o x.mtx 2>err; do
+    named=$(sed -n 's/.*needs \(at least \)\{0,1\}\([0-9]*\) bytes.*/\2/p' err)
+    ((named > limit)) || fail "a limit of $limit is refused for a need of $named"
+    limit=$named
 done
+refused 3 limit solve long.mtx long.txt -t 1 --memory-limit $((limit - 1)) -o x.mtx
+rm x.mtx
 
 # The solution, 1e600, is no double.
 lines tiny.txt 1e-300

@@ -5,6 +5,9 @@
 #include "cli/run.h"
 
 int cli_build_problem(cli_run *run);
+/* The second half of that: every feature gives the problem, which has its rows, what its files say. */
+int cli_describe_problem(cli_run *run);
+
 int cli_load_checkpoint(cli_run *run);
 
 #endif

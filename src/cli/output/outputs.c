@@ -13,13 +13,15 @@
 #include "cli/process/signals.h"
 
 #define TEMPORARY_NAME ".rowmerge-XXXXXX"
-_Static_assert((int)OUTPUT_COUNT < (int)CLI_GUARD_SLOTS, "a slot for each output, and one for the trace");
+enum { MOST_OUTPUTS = CLI_SPARE_SLOT };
 
 typedef struct {
     cli_writer write;
     void *data;
-    cli_target targets[OUTPUT_COUNT];
-    char temporary[OUTPUT_COUNT][PATH_MAX + sizeof TEMPORARY_NAME]; /* empty when there is none */
+    int count;
+    const cli_flag *flags[MOST_OUTPUTS];
+    cli_target targets[MOST_OUTPUTS];
+    char temporary[MOST_OUTPUTS][PATH_MAX + sizeof TEMPORARY_NAME]; /* empty when there is none */
 } batch;
 
 static bool ends_in(const char *name, const char *ending)
@@ -43,22 +45,26 @@ static int check_output(const cli_request *request, const char *name, bool is_ch
     if (is_checkpoint && target->stream)
         return cli_fail(EXIT_BAD_USAGE, "%s: a checkpoint must be a regular file", target->name);
     /* A resumed run may go on saving to the checkpoint that it came from. */
-    if (is_checkpoint && request->command == COMMAND_RESUME)
+    if (is_checkpoint && strcmp(request->command->name, "resume") == 0)
         return 0;
-    for (int k = 0; k < INPUT_COUNT; k++)
-        if (request->input[k] && cli_target_overwrites(target, request->input[k]))
-            return cli_fail(EXIT_BAD_USAGE, "%s is an input, and would be overwritten", request->input[k]);
+    for (int k = 0; cli_input(request, k); k++)
+        if (cli_target_overwrites(target, cli_input(request, k)))
+            return cli_fail(EXIT_BAD_USAGE, "%s is an input, and would be overwritten",
+                            cli_input(request, k));
     return 0;
 }
 
 int cli_outputs_check(const cli_request *request)
 {
-    cli_target targets[OUTPUT_COUNT + 1];
-    for (int k = 0, count = 0; k <= OUTPUT_COUNT; k++) {
-        const char *const name = k < OUTPUT_COUNT ? request->output[k] : request->checkpoint;
-        if (!name)
+    cli_target targets[MOST_OUTPUTS];
+    for (int k = 0, count = 0; k < request->given_count; k++) {
+        const cli_given *const given = &request->given[k];
+        const bool is_checkpoint = strcmp(given->flag->name, "checkpoint") == 0;
+        if (given->flag->role != FLAG_OUTPUT && !is_checkpoint)
             continue;
-        const int status = check_output(request, name, k == OUTPUT_COUNT, &targets[count]);
+        if (count == MOST_OUTPUTS)
+            return cli_fail(EXIT_BAD_USAGE, "more than %d outputs", MOST_OUTPUTS);
+        const int status = check_output(request, given->value, is_checkpoint, &targets[count]);
         if (status)
             return status;
         for (int earlier = 0; earlier < count; earlier++)
@@ -90,7 +96,7 @@ static int write_temporary(batch *files, int output)
     }
     cli_signals_guard(output, path);
     (void)fchmod(descriptor, permissions(target)); /* some file systems have none */
-    int status = files->write(files->data, output, descriptor, target->name);
+    int status = files->write(files->data, files->flags[output], descriptor, target->name);
     if (close(descriptor) != 0 && !status)
         status = cli_fail_errno("write", target->name);
     return status;
@@ -103,7 +109,7 @@ static int write_stream(const batch *files, int output)
         target->descriptor >= 0 ? target->descriptor : open(target->path, O_WRONLY | O_NOCTTY);
     if (descriptor < 0)
         return cli_fail_errno("write", target->name);
-    const int status = files->write(files->data, output, descriptor, target->name);
+    const int status = files->write(files->data, files->flags[output], descriptor, target->name);
     if (target->descriptor < 0)
         close(descriptor);
     /* A descriptor that leads to a file can at least be cut back. Standard error holds the message by now. */
@@ -117,7 +123,7 @@ static int write_stream(const batch *files, int output)
 static int settle(batch *files, int status)
 {
     cli_signals_defer(true);
-    for (int k = 0; k < OUTPUT_COUNT; k++) {
+    for (int k = 0; k < files->count; k++) {
         if (!*files->temporary[k])
             continue;
         if (!status && rename(files->temporary[k], files->targets[k].path) != 0)
@@ -133,14 +139,17 @@ int cli_outputs_write(const cli_request *request, cli_writer write, void *data)
 {
     batch files = {.write = write, .data = data};
     int status = 0;
-    for (int k = 0; !status && k < OUTPUT_COUNT; k++)
-        if (request->output[k])
-            status = cli_target_find(request->output[k], &files.targets[k]);
-    for (int k = 0; !status && k < OUTPUT_COUNT; k++)
-        if (request->output[k] && !files.targets[k].stream)
+    for (int k = 0; !status && k < request->given_count && files.count < MOST_OUTPUTS; k++) {
+        if (request->given[k].flag->role != FLAG_OUTPUT)
+            continue;
+        files.flags[files.count] = request->given[k].flag;
+        status = cli_target_find(request->given[k].value, &files.targets[files.count++]);
+    }
+    for (int k = 0; !status && k < files.count; k++)
+        if (!files.targets[k].stream)
             status = write_temporary(&files, k);
-    for (int k = 0; !status && k < OUTPUT_COUNT; k++)
-        if (request->output[k] && files.targets[k].stream)
+    for (int k = 0; !status && k < files.count; k++)
+        if (files.targets[k].stream)
             status = write_stream(&files, k);
     return settle(&files, status);
 }

@@ -10,8 +10,8 @@
  */
 int cli_outputs_check(const cli_request *request);
 
-/* Writes the content of one OUTPUT_* to a descriptor. `name` is for messages. */
-typedef int (*cli_writer)(void *data, int output, int descriptor, const char *name);
+/* Writes the content of one output to a descriptor. `name` is for messages. */
+typedef int (*cli_writer)(void *data, const cli_flag *output, int descriptor, const char *name);
 int cli_outputs_write(const cli_request *request, cli_writer write, void *data);
 
 /* ROWMERGE_CSV for a name that ends in .csv, else ROWMERGE_MATRIX_MARKET. */

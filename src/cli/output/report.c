@@ -1,48 +1,13 @@
-/* The JSON report. */
+#include "cli/output/report.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/output/results.h"
-
 static const char *const stage_names[TIME_COUNT] = {"read",       "analyze", "factor",    "solve",
                                                     "statistics", "write",   "checkpoint"};
-
-/* The library's figures, under their own keys. */
-static const char *const keys[] = {"version",
-                                   "rows",
-                                   "columns",
-                                   "sides",
-                                   "constraints",
-                                   "entries",
-                                   "dense_rows",
-                                   "rank",
-                                   "nullity",
-                                   "constraint_rank",
-                                   "residual_norm",
-                                   "constraint_residual_norm",
-                                   "degrees_of_freedom",
-                                   "sigma0",
-                                   "chi_square",
-                                   "chi_square_probability",
-                                   "condition",
-                                   "error_estimate",
-                                   "refinement_steps",
-                                   "delayed_columns",
-                                   "fronts",
-                                   "nnz_r",
-                                   "flops",
-                                   "threads",
-                                   "isa",
-                                   "blis_arch",
-                                   "ordering",
-                                   "work_seconds",
-                                   "critical_path_seconds",
-                                   "idle_seconds",
-                                   "predicted_bytes",
-                                   "peak_bytes"};
 
 static void put_text(FILE *file, const char *text)
 {
@@ -90,10 +55,12 @@ static void put_stages(FILE *file, const cli_run *run)
 static void put_report(FILE *file, const cli_run *run)
 {
     (void)fputs("{\n", file);
-    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
-        (void)fprintf(file, "  \"%s\": ", keys[k]);
-        put_figure(file, run->problem, keys[k]);
-        (void)fputs(",\n", file);
+    for (const cli_feature *const *feature = run->request->program->features; *feature; feature++) {
+        for (const char *const *key = (*feature)->figures; key && *key; key++) {
+            (void)fprintf(file, "  \"%s\": ", *key);
+            put_figure(file, run->problem, *key);
+            (void)fputs(",\n", file);
+        }
     }
     put_stages(file, run);
     (void)fputs("  \"warnings\": [", file);
@@ -104,7 +71,7 @@ static void put_report(FILE *file, const cli_run *run)
     (void)fputs("]\n}\n", file);
 }
 
-int cli_write_report(const cli_run *run, int descriptor, const char *name)
+int cli_write_report(cli_run *run, int descriptor, const char *name)
 {
     const int copy = dup(descriptor);
     FILE *const file = copy >= 0 ? fdopen(copy, "w") : NULL;

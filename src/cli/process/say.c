@@ -1,13 +1,18 @@
 #include "cli/process/say.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "cli/process/progress.h"
+
+static const char *speaker = "rowmerge";
+
+void cli_say_as(const char *program)
+{
+    speaker = program;
+}
 
 /* Names of files may hold control characters, which must not reach the terminal. */
 __attribute__((format(printf, 2, 0))) static void say(const char *kind, const char *format, va_list arguments)
@@ -18,7 +23,7 @@ __attribute__((format(printf, 2, 0))) static void say(const char *kind, const ch
         if ((unsigned char)*at < ' ' || *at == 0x7F)
             *at = '?';
     cli_progress_clear();
-    (void)fprintf(stderr, "rowmerge: %s: %s\n", kind, text);
+    (void)fprintf(stderr, "%s: %s: %s\n", speaker, kind, text);
 }
 
 void cli_say(const char *kind, const char *format, ...)
@@ -36,7 +41,7 @@ int cli_fail(int exit_status, const char *format, ...)
     say("error", format, arguments);
     va_end(arguments);
     if (exit_status == EXIT_BAD_USAGE)
-        (void)fputs("Try 'rowmerge --help'.\n", stderr);
+        (void)fprintf(stderr, "Try '%s --help'.\n", speaker);
     return exit_status;
 }
 
@@ -70,16 +75,6 @@ int cli_check(const rowmerge_problem *problem, int status, const char *file)
 int cli_check_matrix(const rowmerge_matrix *matrix, int status, const char *file)
 {
     return check(status, rowmerge_matrix_message(matrix), file);
-}
-
-void *cli_allocate(int64_t rows, int64_t columns)
-{
-    const bool possible = rows >= 0 && columns >= 0 && (columns == 0 || rows < PTRDIFF_MAX / 8 / columns);
-    void *const block = possible ? calloc((size_t)(rows * columns) + 1, 8) : NULL;
-    if (!block)
-        cli_fail(EXIT_NO_ROOM, "out of memory: no room for an array of %" PRId64 " by %" PRId64, rows,
-                 columns);
-    return block;
 }
 
 const char *cli_plural(int64_t count)

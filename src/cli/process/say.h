@@ -15,7 +15,8 @@ enum {
     EXIT_INTERRUPTED = 130
 };
 
-/* Prints "rowmerge: KIND: ..." on a line. */
+void cli_say_as(const char *program);
+/* Prints "PROGRAM: KIND: ..." on a line. */
 void cli_say(const char *kind, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Prints an error, and returns `exit_status`. */
@@ -27,9 +28,6 @@ int cli_fail_errno(const char *action, const char *name);
  * file that the message is about, or NULL when the message needs none. */
 int cli_check(const rowmerge_problem *problem, int status, const char *file);
 int cli_check_matrix(const rowmerge_matrix *matrix, int status, const char *file);
-
-/* Room for rows by columns items of 8 bytes, or NULL after an error message. */
-void *cli_allocate(int64_t rows, int64_t columns);
 
 /* "s" unless the count is one. */
 const char *cli_plural(int64_t count);

@@ -16,7 +16,7 @@ bool cli_signals_pending(void);
 void cli_signals_deliver(void);
 
 /* Names the temporary file to remove in a slot, or none by NULL. */
-enum { CLI_GUARD_SLOTS = 64 };
+enum { CLI_SPARE_SLOT = 63, CLI_GUARD_SLOTS };
 void cli_signals_guard(int slot, const char *path);
 
 #endif

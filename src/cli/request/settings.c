@@ -33,3 +33,8 @@ int cli_create_matrix(const cli_request *request, bool spooled, rowmerge_matrix 
     }
     return cli_check_matrix(*matrix, status, NULL);
 }
+
+void cli_destroy_matrix(rowmerge_matrix *matrix)
+{
+    rowmerge_matrix_destroy(matrix);
+}

@@ -11,5 +11,6 @@ int cli_apply_setting(const cli_setting *setting, rowmerge_problem *problem);
 int cli_create_problem(const cli_request *request, int64_t columns, int64_t sides,
                        rowmerge_problem **problem);
 int cli_create_matrix(const cli_request *request, bool spooled, rowmerge_matrix **matrix);
+void cli_destroy_matrix(rowmerge_matrix *matrix);
 
 #endif

@@ -1,0 +1,13 @@
+#include <stddef.h>
+
+#include "cli/features/features.h"
+
+const cli_feature *const cli_features[] = {
+    &cli_rows_feature,       /* Input */
+    &cli_unknowns_feature,   /* and its second half */
+    &cli_solution_feature,   /* Output */
+    &cli_statistics_feature, /* and its second half */
+    &cli_method_feature,     /* Method */
+    &cli_run_feature,        /* last, so that the report has the time of the other outputs */
+    NULL,
+};
