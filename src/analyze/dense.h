@@ -17,6 +17,12 @@ int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_t
 /* The flops, or their equivalent, of solving with this tree and this limit. */
 double rm_dense_total_cost(const rm_rows *rows, const rm_tree *tree, int32_t limit);
 
+/* The dense-row stage keeps H^T = R^-T D^T sparse if it has at most so many entries. */
+static inline int64_t rm_dense_sparse_limit(int64_t columns, int64_t dense_rows)
+{
+    return dense_rows < RM_LEAST_SPARSE_BORDER ? 0 : columns * dense_rows / RM_SPARSE_BORDER_RATIO;
+}
+
 static inline bool rm_is_dense(const rm_rows *rows, int32_t i, int32_t limit)
 {
     const int32_t length = rm_row_length(rows, i);

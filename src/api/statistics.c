@@ -14,7 +14,8 @@ static int answer(rowmerge_problem *problem, void *data)
     const rm_context context = rm_handle_context(problem, true);
     const int status = problem->statistics
                            ? 0
-                           : rm_statistics_create(&context, &problem->solver->null, &problem->statistics);
+                           : rm_statistics_create(&context, rm_handle_rows(problem), &problem->solver->null,
+                                                  &problem->statistics);
     if (status)
         return status;
     switch (q->wanted) {

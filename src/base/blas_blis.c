@@ -3,7 +3,6 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "base/blas.h"
 #include "base/blis_library.h"
 
 /* configure names the file and the version that it found to match blis.h, where it can run programs. */
@@ -37,7 +36,7 @@ static rm_blis_library enter(void)
 {
     callers++;
     if (abandoned)
-        return (rm_blis_library){NULL, "none"};
+        return (rm_blis_library){.architecture = "none"};
     pthread_once(&once, load);
     return blis;
 }
@@ -61,21 +60,68 @@ static bool is_addressable(int64_t rows, int64_t row_step, int64_t columns, int6
            rows * row_step + columns * column_step < INT32_MAX / (int64_t)sizeof(double);
 }
 
+static bool is_within_reach(const rm_product *p)
+{
+    return is_addressable(p->m, p->a.row_step, p->k, p->a.column_step) &&
+           is_addressable(p->k, p->b.row_step, p->n, p->b.column_step) &&
+           is_addressable(p->m, p->ldc, p->n, 1);
+}
+
+/* Settings of our own keep the host's thread counts out. From BLIS 1.0 on, the setter is not inline. */
+static rntm_t one_thread(void)
+{
+    rntm_t settings = BLIS_RNTM_INITIALIZER;
+    settings.num_threads = 1;
+    return settings;
+}
+
+bool rm_blis_takes_thin_products(void)
+{
+    const bool unpacked = enter().unpacked;
+    leave();
+    return unpacked;
+}
+
 bool rm_blis_multiply(const rm_product *product)
 {
     rm_product p = *product;
-    if (!is_addressable(p.m, p.a.row_step, p.k, p.a.column_step) ||
-        !is_addressable(p.k, p.b.row_step, p.n, p.b.column_step) || !is_addressable(p.m, p.ldc, p.n, 1))
-        return false;
-    /* Settings of our own keep the host's thread counts out. From BLIS 1.0 on, the setter is not inline. */
-    rntm_t one_thread = BLIS_RNTM_INITIALIZER;
-    one_thread.num_threads = 1;
+    rntm_t settings = one_thread();
     const rm_blis_library library = enter();
-    if (library.dgemm)
+    const bool able = library.dgemm && is_within_reach(&p);
+    if (able)
         library.dgemm(BLIS_NO_TRANSPOSE, BLIS_NO_TRANSPOSE, (dim_t)p.m, (dim_t)p.n, (dim_t)p.k, &p.alpha,
                       (double *)p.a.values, (inc_t)p.a.row_step, (inc_t)p.a.column_step, (double *)p.b.values,
                       (inc_t)p.b.row_step, (inc_t)p.b.column_step, &p.beta, p.c, (inc_t)p.ldc, 1, NULL,
-                      &one_thread);
+                      &settings);
     leave();
-    return library.dgemm != NULL;
+    return able;
+}
+
+bool rm_blis_multiply_upper(const rm_product *product)
+{
+    rm_product p = *product;
+    rntm_t settings = one_thread();
+    const rm_blis_library library = enter();
+    const bool able = library.dsyrk && is_within_reach(&p);
+    if (able)
+        library.dsyrk(BLIS_UPPER, BLIS_NO_TRANSPOSE, (dim_t)p.m, (dim_t)p.k, &p.alpha, (double *)p.a.values,
+                      (inc_t)p.a.row_step, (inc_t)p.a.column_step, &p.beta, p.c, (inc_t)p.ldc, 1, NULL,
+                      &settings);
+    leave();
+    return able;
+}
+
+bool rm_blis_divide(const rm_division *d)
+{
+    double one = 1;
+    rntm_t settings = one_thread();
+    const rm_blis_library library = enter();
+    const bool able =
+        library.dtrsm && is_addressable(d->n, d->ldt, d->n, 1) && is_addressable(d->m, d->ldx, d->n, 1);
+    if (able)
+        library.dtrsm(BLIS_RIGHT, BLIS_UPPER, d->transpose ? BLIS_TRANSPOSE : BLIS_NO_TRANSPOSE,
+                      BLIS_NONUNIT_DIAG, (dim_t)d->m, (dim_t)d->n, &one, (double *)d->t, (inc_t)d->ldt, 1,
+                      d->x, (inc_t)d->ldx, 1, NULL, &settings);
+    leave();
+    return able;
 }

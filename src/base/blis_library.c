@@ -5,7 +5,6 @@
 #include "base/blis_library.h"
 
 #include <dlfcn.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -101,15 +100,20 @@ static void start_on(void *handle, arch_t architecture)
         environ = original;
 }
 
+static bool is_avx2(const char *name)
+{
+    static const char *const names[] = {"haswell", "zen", "zen2", "zen3"};
+    for (size_t k = 0; k < sizeof names / sizeof *names; k++)
+        if (strcmp(name, names[k]) == 0)
+            return true;
+    return false;
+}
+
 /* On AVX-512 our own product is twice as fast as BLIS's AVX2 kernels. BLIS takes those on purpose for Intel
  * processors with one FMA unit, but also for all whose units it cannot count. */
 static bool is_worth_using(const char *name, int vector_bits)
 {
-    static const char *const narrow[] = {"haswell", "zen", "zen2", "zen3"};
-    for (size_t k = 0; k < sizeof narrow / sizeof *narrow; k++)
-        if (strcmp(name, narrow[k]) == 0)
-            return vector_bits < 512;
-    return strcmp(name, "generic") != 0;
+    return is_avx2(name) ? vector_bits < 512 : strcmp(name, "generic") != 0;
 }
 
 rm_blis_library rm_blis_load(const char *path, const char *version, int vector_bits)
@@ -125,9 +129,11 @@ rm_blis_library rm_blis_load(const char *path, const char *version, int vector_b
             start_on(handle, tuned);
     }
     if (!handle)
-        return (rm_blis_library){NULL, "none"};
+        return (rm_blis_library){.architecture = "none"};
     FUNCTION(handle, bli_init)();
     const char *name = FUNCTION(handle, bli_arch_string)(FUNCTION(handle, bli_arch_query_id)());
-    const bool used = user_chose || is_worth_using(name, vector_bits);
-    return (rm_blis_library){used ? FUNCTION(handle, bli_dgemm_ex) : NULL, name};
+    if (!user_chose && !is_worth_using(name, vector_bits))
+        return (rm_blis_library){.architecture = name};
+    return (rm_blis_library){FUNCTION(handle, bli_dgemm_ex), name, FUNCTION(handle, bli_dsyrk_ex),
+                             FUNCTION(handle, bli_dtrsm_ex), is_avx2(name)};
 }

@@ -5,6 +5,8 @@
 #ifndef RM_BLIS_LIBRARY_H
 #define RM_BLIS_LIBRARY_H
 
+#include <stdbool.h>
+
 /* Unless it optimises, gcc keeps the plain static functions of blis.h, and so their calls into BLIS. */
 #if defined(__OPTIMIZE__) || defined(__clang__)
 #include <blis.h>
@@ -18,6 +20,9 @@
 typedef struct {
     __typeof__(bli_dgemm_ex) *dgemm; /* NULL when BLIS is not to be used */
     const char *architecture;        /* BLIS's name for its kernels, or "none" when it is not loaded */
+    __typeof__(bli_dsyrk_ex) *dsyrk; /* these too */
+    __typeof__(bli_dtrsm_ex) *dtrsm;
+    bool unpacked; /* its kernels take thin operands as they lie */
 } rm_blis_library;
 
 /* Loads the file `path`, or else one of that name from the loader's own folders, and starts it for good.

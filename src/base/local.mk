@@ -5,6 +5,7 @@ librowmerge_core_la_SOURCES += \
   src/base/blas.h \
   src/base/blas_blis.c \
   src/base/blas_blis.h \
+  src/base/blas_divide.c \
   src/base/blis_library.c \
   src/base/blis_library.h \
   src/base/context.c \

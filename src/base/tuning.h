@@ -68,6 +68,8 @@ enum {
 #define RM_NEGLIGIBLE_FLOPS 1e9
 /* Merging rows takes about so many times the flops of a Cholesky factorization. */
 #define RM_MERGE_FACTOR 3.0
+/* The stage works on sparse columns if there are so many dense rows, and at most one entry in so many. */
+enum { RM_LEAST_SPARSE_BORDER = 64, RM_SPARSE_BORDER_RATIO = 8 };
 
 /* ---- Analysis: compression ---- */
 

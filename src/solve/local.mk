@@ -6,6 +6,12 @@ librowmerge_core_la_SOURCES += \
   src/solve/border/border_solve.c \
   src/solve/border/conflict.c \
   src/solve/border/dense_rows.c \
+  src/solve/border/directions.c \
+  src/solve/border/directions.h \
+  src/solve/border/rowwise.c \
+  src/solve/border/rowwise.h \
+  src/solve/border/terms.c \
+  src/solve/border/transform.c \
   src/solve/check.h \
   src/solve/check/assess.c \
   src/solve/check/correct.c \
@@ -13,10 +19,16 @@ librowmerge_core_la_SOURCES += \
   src/solve/check/misfit.c \
   src/solve/check/refine.c \
   src/solve/datum.h \
+  src/solve/dense/cholesky.c \
+  src/solve/dense/cholesky.h \
   src/solve/dense/echelon.c \
   src/solve/dense/orthonormal.c \
+  src/solve/dense/slices.c \
   src/solve/dense/small.c \
+  src/solve/dense/small.h \
+  src/solve/dense/small_solve.c \
   src/solve/dense/tall.c \
+  src/solve/dense/tolerances.h \
   src/solve/diagnose.c \
   src/solve/diagnose.h \
   src/solve/driver.c \

@@ -178,6 +178,8 @@ static int64_t choose_threads(const rm_context *context, const sweep *s)
 
 static int run(const rm_context *context, sweep s, bool backward)
 {
+    if (s.sides >= RM_SLICED_SIDES)
+        return rm_solve_in_slices(context, s.r, backward, (int32_t)s.sides, s.x);
     rm_scratch scratch = {.context = context};
     const rm_triangular *r = s.r;
     const int64_t threads = choose_threads(context, &s);

@@ -2,8 +2,8 @@
  *
  *     Q0 = R^-1 (D - U U^T + B G G^T B^T) R^-T = Z - Y1 Y1^T + Y2 Y2^T + Y3 Y3^T.
  *
- * D is 1 at the soft places that are not weak. U, B = [U, unit vectors of the listed places] and G, the
- * gain's columns for the soft rows, come from the border (solve/border.h) and give Y1 and Y2. Y3 holds the
+ * D is 1 at the soft places that are not weak. U, B = [U, unit vectors of the listed places] and the
+ * gain G come from the border (solve/border.h) and give Y1 and Y2. Y3 holds the
  * columns of R^-1 at a few loose places (low_rank.c), and Z the rest of D. The caller's Qxx is T S Q0 S T^T,
  * where the diagonal S gives the caller's units and T leads from any solution to the chosen one.
  *
@@ -66,6 +66,7 @@ struct rm_statistics {
     int32_t *place;    /* per unknown */
     uint8_t *counted;  /* D */
     uint8_t *inverted; /* D without the loose places */
+    rm_border_terms border;
     rm_inverse inverse;
     rm_tall y;                 /* [Y1 Y2 Y3]; Y1 has a column per row of the border */
     rm_noise z_noise, y_noise; /* the second is empty if Y is */
@@ -113,15 +114,7 @@ static inline int64_t rm_part_row(const rm_null_part *part, int32_t place)
 /* The sign of a column of Y in Q0. */
 static inline double rm_sign_of(const rm_statistics *statistics, int32_t column)
 {
-    return column < statistics->basic->border.rows ? -1 : 1;
-}
-
-/* G: the border's unknowns by its soft rows. */
-static inline rm_tall rm_soft_gain(const rm_border *border)
-{
-    const int32_t rows = border->rows + border->unknowns - border->revived;
-    return (rm_tall){border->unknowns, rows - border->hard, rows,
-                     border->rows ? border->gain + border->hard : NULL};
+    return column < statistics->border.rows ? -1 : 1;
 }
 
 /* low_rank.c: fills in `y`, and takes the loose places out of `inverted`. */

@@ -21,7 +21,8 @@ static int mark_places(const rm_context *context, rm_statistics *statistics)
     return 0;
 }
 
-int rm_statistics_create(const rm_context *context, const rm_null_space *null, rm_statistics **statistics)
+int rm_statistics_create(const rm_context *context, const rm_rows *rows, const rm_null_space *null,
+                         rm_statistics **statistics)
 {
     rm_statistics *made = rm_allocate_zeroed(context, 1, sizeof *made);
     if (!made)
@@ -31,6 +32,8 @@ int rm_statistics_create(const rm_context *context, const rm_null_space *null, r
     made->tolerance =
         rm_smaller(RM_SUM_ERROR_PER_UNKNOWN * (basic->factor->columns + 1), RM_LARGEST_SUM_ERROR);
     int status = mark_places(context, made);
+    if (!status)
+        status = rm_border_terms_create(context, rows, basic, &made->border);
     if (!status)
         status = rm_low_rank_build(context, made);
     if (!status)
@@ -51,6 +54,7 @@ void rm_statistics_free(const rm_context *context, rm_statistics *statistics)
     rm_free(context, statistics->place);
     rm_free(context, statistics->counted);
     rm_free(context, statistics->inverted);
+    rm_border_terms_release(context, &statistics->border);
     rm_inverse_release(context, &statistics->inverse);
     rm_free(context, statistics->y.value);
     rm_noise_release(context, &statistics->z_noise);

@@ -12,7 +12,8 @@
 typedef struct rm_statistics rm_statistics;
 
 /* Inverts R on its own pattern. The solver must outlive the result, unchanged. */
-int rm_statistics_create(const rm_context *context, const rm_null_space *null, rm_statistics **statistics);
+int rm_statistics_create(const rm_context *context, const rm_rows *rows, const rm_null_space *null,
+                         rm_statistics **statistics);
 void rm_statistics_free(const rm_context *context, rm_statistics *statistics);
 
 /* The diagonal of Qxx, by unknown. */

@@ -1,7 +1,6 @@
 /* Takes a right-hand side through the small problem of the dense rows. */
 #include <string.h>
 
-#include "base/blas.h"
 #include "solve/basic.h"
 
 static void keep_soft_places(const rm_basic *basic, int64_t sides, double *u)
@@ -12,50 +11,44 @@ static void keep_soft_places(const rm_basic *basic, int64_t sides, double *u)
         memset(u + basic->dead_place[k] * sides, 0, (size_t)sides * sizeof *u);
 }
 
-/* The right-hand sides that have the gradient which follows `given`. The gain is applied twice, since the
- * rounding errors of its product with itself would not keep to the weak directions, and corrections would
- * diverge. */
-static const double *find_rhs(const rm_context *context, const rm_border *border, int64_t sides,
-                              const double *given, double *rhs)
+/* The small problem has its constraints with length 1, and its equations with their weights. */
+static void take_dense_sides(const rm_basic *basic, int64_t sides, const double *dense, double *b)
 {
-    const int64_t hard = border->hard, k = border->unknowns, rows = border->rows + k - border->revived;
-    memcpy(rhs, given, (size_t)(hard * sides) * sizeof *rhs);
-    rm_multiply(context, true, false, rows - hard, sides, k, 1, border->gain + hard, rows,
-                given + border->rows * sides, sides, 0, rhs + hard * sides, sides);
-    return rhs;
+    const rm_border *border = &basic->border;
+    for (int64_t i = 0; i < border->rows; i++) {
+        const int32_t d = border->dense[i];
+        for (int64_t side = 0; side < sides; side++)
+            b[i * sides + side] = dense[d * sides + side] / (i < border->hard ? basic->dense.length[d] : 1);
+    }
 }
 
-static int solve(const rm_context *context, const rm_basic *basic, bool normal, int64_t sides,
+static int solve(const rm_context *context, const rm_basic *basic, bool normal, int32_t sides,
                  const double *dense, double *u)
 {
     const rm_border *border = &basic->border;
-    const int64_t p = border->rows, k = border->unknowns, rows = p + k - border->revived;
+    const int64_t p = border->rows, k = border->unknowns;
     const size_t row_bytes = (size_t)sides * sizeof *u;
     if (p == 0) {
         keep_soft_places(basic, sides, u);
         return 0;
     }
-    /* The dense rows' right-hand sides, then u in the small problem's unknowns, its solution, and room for
-     * find_rhs. */
-    double *given = rm_allocate_zeroed(context, (p + 2 * k + rows) * sides, sizeof *given);
-    if (!given)
+    double *b = rm_allocate_zeroed(context, (p + k) * sides, sizeof *b);
+    if (!b)
         return ROWMERGE_OUT_OF_MEMORY;
-    double *reduced = given + p * sides, *y = reduced + k * sides;
-    for (int64_t d = 0; dense && d < p; d++)
-        memcpy(given + d * sides, dense + border->dense[d] * sides, row_bytes);
+    double *y = b + p * sides;
+    if (dense)
+        take_dense_sides(basic, sides, dense, b);
     for (int64_t e = p; e < k; e++)
-        memcpy(reduced + e * sides, u + border->place[e - p] * sides, row_bytes);
+        memcpy(y + e * sides, u + (int64_t)border->place[e - p] * sides, row_bytes);
     keep_soft_places(basic, sides, u);
-    int status = rm_tall_reduce(context, border->span, (int32_t)sides, u, reduced);
-    const double *rhs = normal ? find_rhs(context, border, sides, given, y + k * sides) : given;
-    rm_multiply(context, false, false, k, sides, rows, 1, border->gain, rows, rhs, sides, 0, y, sides);
-    for (int64_t at = 0; at < p * sides; at++)
-        y[at] -= reduced[at];
+    int status = rm_directions_remove(context, &border->directions, sides, u, y);
     if (!status)
-        status = rm_tall_expand(context, border->span, (int32_t)sides, 1, y, u);
+        status = rm_small_solve(context, &border->small, normal, sides, b, y);
+    if (!status)
+        status = rm_directions_add(context, &border->directions, sides, y, u);
     for (int64_t e = p; e < k; e++)
-        memcpy(u + border->place[e - p] * sides, y + e * sides, row_bytes);
-    rm_free(context, given);
+        memcpy(u + (int64_t)border->place[e - p] * sides, y + e * sides, row_bytes);
+    rm_free(context, b);
     return status;
 }
 

@@ -1,4 +1,4 @@
-/* The dense rows as vectors by place. */
+/* Which dense rows take part, and how much their entries at each place are worth. */
 
 #include "solve/basic.h"
 
@@ -53,64 +53,38 @@ int rm_dense_rows_find(const rm_context *context, const rm_rows *rows, rm_basic 
     return allocated ? rm_rows_status(context, rows) : ROWMERGE_OUT_OF_MEMORY;
 }
 
-static int load(const rm_context *context, const rm_rows *rows, const rm_basic *basic, rm_tall h)
-{
-    const rm_factor *factor = basic->factor;
-    const double shake = 4 * DBL_EPSILON / sqrt((double)h.rows);
-    int32_t *place = rm_allocate(context, h.rows, sizeof *place);
-    void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
-    const bool allocated = place && buffer;
-    for (int32_t j = 0; allocated && j < h.rows; j++) {
-        place[factor->order[j]] = j;
-        for (int64_t p = h.columns; p < h.stride; p++)
-            h.value[j * h.stride + p] = rm_scatter((uint64_t)(j * h.stride + p));
-    }
-    for (int32_t d = 0; allocated && d < h.columns; d++) {
-        const int32_t i = basic->dense.row[d];
-        const rm_row row = rm_rows_get(rows, i, buffer);
-        const double multiplier = rm_row_multiplier(rows, factor->unit, i) / basic->dense.length[d];
-        for (int32_t k = 0; k < row.count; k++)
-            h.value[place[row.column[k]] * h.stride + d] =
-                row.value[k] * factor->scale[row.column[k]] * multiplier;
-    }
-    for (int64_t j = 0; allocated && basic->dense.shaken && j < h.rows; j++)
-        for (int64_t at = j * h.stride; at < j * h.stride + h.columns; at++)
-            h.value[at] += shake * rm_scatter((uint64_t)at);
-    rm_free(context, place);
-    rm_free(context, buffer);
-    return allocated ? rm_rows_status(context, rows) : ROWMERGE_OUT_OF_MEMORY;
-}
-
 /* What is left of a unit row at a place has rounding errors in proportion to the growth there, which the
  * probes give; the solve has divided both by the pivot. */
-static void weigh_places(const rm_factor *factor, rm_tall h, double *worth)
+static void weigh_places(const rm_factor *factor, const double *probes, double *worth)
 {
     for (const rm_supernode *supernode = factor->supernode;
          supernode < factor->supernode + factor->supernodes; supernode++) {
         for (int32_t i = 0; i < supernode->pivots + supernode->dead; i++) {
             const double pivot =
                 i < supernode->pivots ? fabs(supernode->r[rm_packed_offset(i, supernode->width)]) : 1;
-            const double *row = h.value + (supernode->first + i) * h.stride;
+            const double *probe = probes + (int64_t)(supernode->first + i) * RM_PROBES;
             double sum = 0;
-            for (int64_t p = h.columns; p < h.stride; p++)
-                sum += (row[p] * pivot) * (row[p] * pivot);
+            for (int k = 0; k < RM_PROBES; k++)
+                sum += (probe[k] * pivot) * (probe[k] * pivot);
             worth[supernode->first + i] =
                 i < supernode->hard ? 0 : pivot / sqrt(rm_larger(sum / RM_PROBES, 1));
         }
     }
 }
 
-int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_basic *basic, rm_tall *h,
-                            double *worth)
+int rm_dense_rows_weigh_places(const rm_context *context, const rm_basic *basic, double *worth)
 {
-    const int32_t count = basic->dense.count,
-                  probes = basic->dense.constraints || basic->dead ? RM_PROBES : 0;
-    *h = (rm_tall){basic->factor->columns, count, (int64_t)count + probes, NULL};
-    h->value = rm_allocate_zeroed(context, h->rows * h->stride, sizeof *h->value);
-    int status = h->value ? load(context, rows, basic, *h) : ROWMERGE_OUT_OF_MEMORY;
+    if (basic->dense.constraints == 0 && basic->dead == 0)
+        return 0;
+    const int64_t count = (int64_t)basic->factor->columns * RM_PROBES;
+    double *probes = rm_allocate(context, count, sizeof *probes);
+    if (!probes)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int64_t at = 0; at < count; at++)
+        probes[at] = rm_scatter((uint64_t)at);
+    const int status = rm_solve_forward(context, &basic->r, RM_PROBES, probes);
     if (!status)
-        status = rm_solve_forward(context, &basic->r, (int32_t)h->stride, h->value);
-    if (!status && probes)
-        weigh_places(basic->factor, *h, worth);
+        weigh_places(basic->factor, probes, worth);
+    rm_free(context, probes);
     return status;
 }

@@ -2,62 +2,11 @@
  * span, so its rounding costs another round but no accuracy. All the work is in matrix products. */
 #include "base/blas.h"
 #include "base/numbers.h"
-#include "base/parallel.h"
+#include "solve/dense/cholesky.h"
+#include "solve/dense/tolerances.h"
 #include "solve/tall.h"
 
-enum { MOST_ROUNDS = 24, BLOCK_COLUMNS = 16, GROUP_ROWS = 8 };
-
-typedef struct {
-    const rm_context *context;
-    rm_tall x;
-    const double *t;
-} division;
-
-/* Substitution in one diagonal block, on several rows at once so that it runs in vectors. */
-static void divide_group(double *x, int64_t stride, int rows, int width, const double *t, int64_t t_stride)
-{
-    double group[BLOCK_COLUMNS][GROUP_ROWS] = {{0}};
-    for (int i = 0; i < rows; i++)
-        for (int j = 0; j < width; j++)
-            group[j][i] = x[i * stride + j];
-    for (int j = 0; j < width; j++) {
-        const double diagonal = t[j * t_stride + j], inverse = diagonal != 0 ? 1 / diagonal : 0;
-        double sum[GROUP_ROWS];
-        memcpy(sum, group[j], sizeof sum);
-        for (int k = 0; k < j; k++)
-#pragma GCC unroll 8
-            for (int i = 0; i < GROUP_ROWS; i++)
-                sum[i] -= group[k][i] * t[k * t_stride + j];
-        for (int i = 0; i < GROUP_ROWS; i++)
-            group[j][i] = sum[i] * inverse;
-    }
-    for (int i = 0; i < rows; i++)
-        for (int j = 0; j < width; j++)
-            x[i * stride + j] = group[j][i];
-}
-
-static int divide_chunk(void *data, rm_chunk chunk)
-{
-    const division *d = data;
-    const int64_t p = d->x.columns, stride = d->x.stride, rows = chunk.end - chunk.first;
-    double *x = d->x.value + chunk.first * stride;
-    for (int64_t j = 0; j < p; j += BLOCK_COLUMNS) {
-        const int width = (int)(p - j < BLOCK_COLUMNS ? p - j : BLOCK_COLUMNS);
-        if (j > 0)
-            rm_multiply(d->context, false, false, rows, width, j, -1, x, stride, d->t + j, p, 1, x + j,
-                        stride);
-        for (int64_t i = 0; i < rows; i += GROUP_ROWS)
-            divide_group(x + i * stride + j, stride, (int)(rows - i < GROUP_ROWS ? rows - i : GROUP_ROWS),
-                         width, d->t + j * p + j, p);
-    }
-    return 0;
-}
-
-void rm_divide_by_triangle(const rm_context *context, rm_tall x, const double *t)
-{
-    rm_parallel_for(context,
-                    (rm_loop){x.rows, RM_ITEM_RUN, divide_chunk, .data = &(division){context, x, t}});
-}
+enum { MOST_ROUNDS = 24, POWER_STEPS = 3, PRODUCT_ROWS = 256 };
 
 /* Brings each column's largest entry near 1, so that squares stay in range; size[j] is what it divided by. */
 static void level_columns(rm_tall x, double *size, double *inverse)
@@ -90,7 +39,6 @@ static double to_cosines(double *gram, int64_t p, double floor, bool first, doub
         length[j] = share[j] > floor ? length[j] : 0;
     }
     for (int64_t i = 0; i < p; i++) {
-        memset(gram + i * p, 0, (size_t)i * sizeof *gram);
         for (int64_t j = i; j < p; j++) {
             gram[i * p + j] = length[i] > 0 && length[j] > 0 ? gram[i * p + j] / length[i] / length[j] : 0;
             sum += j > i ? gram[i * p + j] * gram[i * p + j] : 0;
@@ -99,49 +47,84 @@ static double to_cosines(double *gram, int64_t p, double floor, bool first, doub
     return sum;
 }
 
-static void to_triangle(const rm_kernels *kernels, double *t, int64_t p, const double *length, double *share)
+/* Whether the inverse of the cosines T^T T is small, by a few steps of the power method on `probe`. A round
+ * leaves errors of epsilon times its norm in the new cosines. */
+static bool is_well_conditioned(const rm_context *context, int64_t p, const double *t, const double *length,
+                                double *probe)
+{
+    const int64_t count = RM_PROBES * p;
+    double norm = sqrt((double)count);
+    for (int64_t at = 0; at < count; at++)
+        probe[at] = length[at % p] > 0 ? rm_scatter((uint64_t)at) : 0;
+    for (int step = 0; step < POWER_STEPS; step++) {
+        rm_divide(context, (rm_division){RM_PROBES, p, t, p, false, probe, p});
+        rm_divide(context, (rm_division){RM_PROBES, p, t, p, true, probe, p});
+        double square = 0;
+        for (int64_t at = 0; at < count; at++)
+            square += probe[at] * probe[at];
+        if (!(sqrt(square) <= RM_SETTLED_INVERSE * norm))
+            return false;
+        norm = sqrt(square);
+    }
+    return true;
+}
+
+/* Turns the triangle of the cosines into that of the columns. */
+static void restore_lengths(double *t, int64_t p, const double *length, double *share)
 {
     for (int64_t i = 0; i < p; i++) {
-        double *row = t + i * p;
-        for (int64_t k = 0; k < i; k++)
-            kernels->add_multiple(p - i, -t[k * p + i], t + k * p + i, row + i);
-        const bool known = row[i] > RM_GRAM_PIVOT * RM_GRAM_PIVOT;
-        row[i] = known ? sqrt(row[i]) : RM_GRAM_PIVOT;
+        double *row = t + i * p, largest = share[i] * row[i];
         for (int64_t j = i + 1; j < p; j++)
-            row[j] = known ? rm_larger(-1, rm_smaller(1, row[j] / row[i])) : 0;
-        share[i] *= row[i];
-        for (int64_t j = i + 1; j < p; j++)
-            share[i] = rm_larger(share[i], fabs(row[j]) * share[j]);
-    }
-    for (int64_t i = 0; i < p; i++)
+            largest = rm_larger(largest, fabs(row[j]) * share[j]);
+        share[i] = largest;
         for (int64_t j = i; j < p; j++)
-            t[i * p + j] *= length[j];
+            row[j] *= length[j];
+    }
+}
+
+/* T = S T for two upper triangles; T is diagonal in the first round. `room` holds PRODUCT_ROWS rows. */
+static int accumulate(const rm_context *context, int64_t p, const double *s, bool first, double *t,
+                      double *room)
+{
+    int status = 0;
+    for (int64_t i = 0; first && i < p; i++)
+        for (int64_t j = i; j < p; j++)
+            t[i * p + j] = s[i * p + j] * t[j * p + j];
+    for (int64_t i = 0; !first && i < p && !status; i += PRODUCT_ROWS) {
+        const int64_t rows = rm_least(PRODUCT_ROWS, p - i), width = p - i, corner = i * (p + 1);
+        status = rm_multiply_parallel(context, false, false, rows, width, width, 1, s + corner, p, t + corner,
+                                      p, 0, room, width);
+        for (int64_t k = 0; k < rows; k++)
+            memcpy(t + corner + k * p, room + k * width, (size_t)width * sizeof *t);
+    }
+    return status;
 }
 
 int rm_orthonormalize(const rm_context *context, rm_tall x, double floor, double *t)
 {
-    const int64_t p = x.columns;
-    double *gram = rm_allocate(context, (t ? 2 : 1) * p * p + 2 * p, sizeof *gram);
+    const int64_t p = x.columns, room_rows = RM_PROBES + (t ? rm_least(p, PRODUCT_ROWS) : 0);
+    double *gram = rm_allocate_zeroed(context, (p + 2 + room_rows) * p, sizeof *gram);
     if (!gram)
         return ROWMERGE_OUT_OF_MEMORY;
-    double *length = gram + p * p, *share = length + p, *product = share + p;
+    double *length = gram + p * p, *share = length + p, *room = share + p;
     level_columns(x, length, share);
-    for (int64_t k = 0; t && k < p * p; k++)
-        t[k] = k % (p + 1) == 0 ? length[k / p] : 0;
+    if (t)
+        memset(t, 0, (size_t)(p * p) * sizeof *t);
+    for (int64_t j = 0; t && j < p; j++)
+        t[j * p + j] = length[j];
     int status = 0;
-    double cosines = INFINITY;
-    for (int round = 0; round < MOST_ROUNDS && cosines > RM_SETTLED_COSINES && !status; round++) {
-        status = rm_multiply_parallel(context, true, false, p, p, x.rows, 1, x.value, x.stride, x.value,
-                                      x.stride, 0, gram, p);
-        if (status)
+    bool settled = false;
+    for (int round = 0; round < MOST_ROUNDS && !settled && !status; round++) {
+        if ((status = rm_gram_parallel(context, p, x.rows, 1, x.value, x.stride, 0, gram, p)))
             break;
-        cosines = to_cosines(gram, p, floor, round == 0, length, share);
-        to_triangle(context->kernels, gram, p, length, share);
-        rm_divide_by_triangle(context, x, gram);
-        if (t) {
-            status = rm_multiply_parallel(context, false, false, p, p, p, 1, gram, p, t, p, 0, product, p);
-            memcpy(t, product, (size_t)(p * p) * sizeof *t);
-        }
+        const double cosines = to_cosines(gram, p, floor, round == 0, length, share);
+        if ((status = rm_cholesky(context, x.columns, gram)))
+            break;
+        settled = !(cosines > RM_SETTLED_COSINES) || is_well_conditioned(context, p, gram, length, room);
+        restore_lengths(gram, p, length, share);
+        status = rm_divide_by_triangle(context, x, gram);
+        if (!status && t)
+            status = accumulate(context, p, gram, round == 0, t, room);
     }
     rm_free(context, gram);
     return status;

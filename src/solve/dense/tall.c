@@ -24,3 +24,9 @@ int rm_tall_project_out(const rm_context *context, rm_tall u, int32_t sides, dou
     rm_free(context, small);
     return status;
 }
+
+int rm_divide_by_triangle(const rm_context *context, rm_tall x, const double *t)
+{
+    return rm_divide_parallel(context,
+                              (rm_division){x.rows, x.columns, t, x.columns, false, x.value, x.stride});
+}

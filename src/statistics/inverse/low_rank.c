@@ -56,9 +56,9 @@ static int find_loose(const rm_context *context, const rm_statistics *statistics
 }
 
 /* Puts [U, B G] in the first columns. */
-static int load_border(const rm_context *context, const rm_border *border, rm_tall y)
+static int load_border(const rm_context *context, const rm_border_terms *border, rm_tall y)
 {
-    const rm_tall gain = rm_soft_gain(border), span = border->span;
+    const rm_tall gain = border->gain, span = border->span;
     const int64_t p = border->rows;
     const int status = rm_multiply_parallel(context, false, false, y.rows, gain.columns, p, 1, span.value,
                                             span.stride, gain.value, gain.stride, 0, y.value + p, y.stride);
@@ -77,7 +77,7 @@ int rm_low_rank_build(const rm_context *context, rm_statistics *statistics)
     int status = find_loose(context, statistics, &loose);
     if (status)
         return status;
-    const int32_t columns = basic->border.rows + rm_soft_gain(&basic->border).columns + loose.count;
+    const int32_t columns = statistics->border.rows + statistics->border.gain.columns + loose.count;
     const int64_t n = basic->factor->columns;
     const rm_tall y = statistics->y =
         (rm_tall){n, columns, columns, rm_allocate_zeroed(context, n * columns, sizeof(double))};
@@ -87,6 +87,6 @@ int rm_low_rank_build(const rm_context *context, rm_statistics *statistics)
         statistics->inverted[loose.place[k]] = 0;
         y.value[loose.place[k] * y.stride + columns - loose.count + k] = 1;
     }
-    status = basic->border.rows ? load_border(context, &basic->border, y) : 0;
+    status = statistics->border.rows ? load_border(context, &statistics->border, y) : 0;
     return status ? status : rm_solve_backward(context, &basic->r, columns, y.value);
 }

@@ -79,9 +79,9 @@ static int find_noise(const rm_context *context, survey s)
 
 int rm_noise_find(const rm_context *context, rm_statistics *statistics)
 {
-    const rm_border *border = &statistics->basic->border;
+    const rm_border_terms *border = &statistics->border;
     const rm_tall y = statistics->y;
-    const int32_t from_border = border->rows + rm_soft_gain(border).columns;
+    const int32_t from_border = border->rows + border->gain.columns;
     for (int64_t j = 0; j < y.rows; j++)
         for (int32_t c = 0; c < from_border; c++)
             statistics->leak = rm_larger(statistics->leak, RM_ENTRY_ERROR * fabs(y.value[j * y.stride + c]));

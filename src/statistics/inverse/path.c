@@ -3,16 +3,16 @@
 #include "base/blas.h"
 #include "base/keys.h"
 
-static int64_t reduced_length(const rm_basic *basic)
+static int64_t reduced_length(const rm_statistics *statistics)
 {
-    return basic->border.unknowns + rm_soft_gain(&basic->border).columns;
+    return statistics->border.unknowns + statistics->border.gain.columns;
 }
 
 int64_t rm_path_bytes(const rm_statistics *statistics)
 {
     const rm_basic *basic = statistics->basic;
     const int64_t words =
-        reduced_length(basic) + basic->factor->columns + basic->r.widest + basic->factor->supernodes;
+        reduced_length(statistics) + basic->factor->columns + basic->r.widest + basic->factor->supernodes;
     return rm_arena_round((int64_t)sizeof(rm_path) + words * (int64_t)sizeof(double) +
                           basic->factor->supernodes);
 }
@@ -29,7 +29,7 @@ rm_path *rm_path_open(const rm_context *context, const rm_statistics *statistics
     *path = (rm_path){context, statistics, (double *)(path + 1), .count = path->count};
     path->gathered = path->x + basic->factor->columns;
     path->reduced = path->gathered + basic->r.widest;
-    path->visit = (int64_t *)(path->reduced + reduced_length(basic));
+    path->visit = (int64_t *)(path->reduced + reduced_length(statistics));
     path->visited = (uint8_t *)(path->visit + basic->factor->supernodes);
     for (int32_t k = 0; k < path->count; k++) {
         const rm_supernode *supernode = supernode_at(path, k);
@@ -107,7 +107,7 @@ static double entry_noise(const rm_path *path)
 /* Keeps u's listed places in `reduced`, and zeroes the places that do not count. */
 static void keep_counted(const rm_path *path, const uint8_t *counted)
 {
-    const rm_border *border = &path->statistics->basic->border;
+    const rm_border_terms *border = &path->statistics->border;
     for (int32_t e = border->rows; e < border->unknowns; e++)
         path->reduced[e] = path->x[border->place[e - border->rows]];
     for (int32_t k = 0; k < path->count; k++) {
@@ -120,8 +120,8 @@ static void keep_counted(const rm_path *path, const uint8_t *counted)
 /* Completes `reduced`, and returns G^T B^T u within it. */
 static double *reduce(const rm_path *path)
 {
-    const rm_border *border = &path->statistics->basic->border;
-    const rm_tall gain = rm_soft_gain(border);
+    const rm_border_terms *border = &path->statistics->border;
+    const rm_tall gain = border->gain;
     memset(path->reduced, 0, (size_t)border->rows * sizeof *path->reduced);
     for (int32_t k = 0; k < path->count; k++) {
         const rm_supernode *supernode = supernode_at(path, k);
@@ -139,7 +139,7 @@ static double *reduce(const rm_path *path)
 static void subtract_span(rm_path *path)
 {
     const rm_basic *basic = path->statistics->basic;
-    const rm_tall span = basic->border.span;
+    const rm_tall span = path->statistics->border.span;
     rm_multiply(path->context, false, true, span.rows, 1, span.columns, -1, span.value, span.stride,
                 path->reduced, span.columns, 1, path->x, 1);
     path->count = basic->factor->supernodes;
@@ -161,8 +161,8 @@ static double sum_of_squares(int64_t count, const double *x)
 static rm_estimate add_border(rm_path *path, rm_estimate counted, double noise)
 {
     const rm_statistics *statistics = path->statistics;
-    const rm_border *border = &statistics->basic->border;
-    const rm_tall gain = rm_soft_gain(border);
+    const rm_border_terms *border = &statistics->border;
+    const rm_tall gain = border->gain;
     rm_estimate square = {sum_of_squares(gain.columns, reduce(path)), counted.error};
     for (int32_t e = border->rows; e < border->unknowns; e++) {
         const int32_t place = border->place[e - border->rows];
@@ -196,13 +196,13 @@ rm_estimate rm_path_square(rm_path *path)
             square.error += 2 * u * rm_smaller(u, noise / rm_pivot_size(supernode, i));
         }
     }
-    return path->statistics->basic->border.rows ? add_border(path, square, noise) : square;
+    return path->statistics->border.rows ? add_border(path, square, noise) : square;
 }
 
 static void apply_border(rm_path *path)
 {
-    const rm_border *border = &path->statistics->basic->border;
-    const rm_tall gain = rm_soft_gain(border);
+    const rm_border_terms *border = &path->statistics->border;
+    const rm_tall gain = border->gain;
     const double *fitted = reduce(path);
     /* U U^T u goes first and alone: what comes back may be smaller than its rounding errors. */
     subtract_span(path);
@@ -217,7 +217,7 @@ void rm_path_backward(rm_path *path, bool whole)
 {
     rm_keys_sort(path->count, path->visit);
     keep_counted(path, whole ? path->statistics->counted : path->statistics->inverted);
-    if (whole && path->statistics->basic->border.rows)
+    if (whole && path->statistics->border.rows)
         apply_border(path);
     for (int32_t k = path->count - 1; k >= 0; k--)
         solve_supernode(path, supernode_at(path, k), false);
