@@ -43,7 +43,8 @@ int rowmerge_null_space(const rowmerge_problem *problem, double *basis)
     if (status || nullity == 0)
         return status;
     const rm_context context = rm_handle_context(problem, false);
-    return rm_handle_leave(problem, rm_basic_null_space(&context, problem->solver->basic, basis));
+    return rm_handle_leave(
+        problem, rm_basic_null_space(&context, rm_handle_rows(problem), problem->solver->basic, basis));
 }
 
 int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined)

@@ -163,15 +163,20 @@ int rm_handle_warn(const rowmerge_problem *problem)
              "the solution is doubtful: its relative error is estimated at %.1e, with a condition number of "
              "%.1e",
              solution->quality.error, facts.condition);
-    else if (rm_basic_is_ill_conditioned(problem->solver->basic))
+    else if (facts.sensitivity > RM_ILL_CONDITION)
         warn(solution,
              "the problem is ill-conditioned: errors in the data are magnified about %.1e times; if rounded "
              "data "
              "hide a rank defect, raise the tolerance to their relative accuracy",
-             facts.condition);
+             facts.sensitivity);
     if (facts.rank_doubtful)
         warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance", facts.rank);
     warn_of_block(problem);
+    if (facts.datum_defect > 0)
+        warn(solution,
+             "the datum is too small: its marked unknowns leave %" PRId64 " of the %" PRId64
+             " null directions free, and the least norm over all unknowns settles those",
+             facts.datum_defect, rows->columns - facts.rank);
     const int status = facts.rank < rows->columns ? warn_of_undetermined(problem, facts.rank) : 0;
     return status == 0 && facts.constraint_rank < rows->constraints ? warn_of_constraints(problem) : status;
 }

@@ -69,18 +69,30 @@ enum { RM_MISFIT_MARGIN = 4, RM_WIDE_MISFIT = 1000 };
 #define RM_NULL_VECTOR_NOISE (64 * DBL_EPSILON)
 /* A random null vector moves the unknowns at which it has this share of its largest entry. */
 #define RM_MOVED_SHARE 1e-9
-/* Units within this ratio magnify rounding errors to about 1e-10 at most. */
-enum { RM_SAFE_UNIT_RATIO = 1 << 10 };
+/* Units within the first ratio leave errors about alike in both norms. Beyond the second they get weight
+ * classes of their own in the second factorization. */
+enum { RM_CLOSE_UNITS = 16, RM_SAFE_UNIT_RATIO = 1 << 10 };
+/* A projection that could add more than this to the error of x is improved. */
+#define RM_PROJECTION_ERROR 1e-10
 /* A projection that shrinks x by more than this leaves rounding errors that are large beside it, and is
  * repeated. */
 enum { RM_CANCELLATION = 64 };
 /* Of a projection by the second factorization, beside x. */
 #define RM_PROJECTION_ACCURACY 1e-7
-/* A unit null vector that is no more than its own error on every marked unknown does not touch them. The
- * error is estimated, with this margin and within these bounds. */
-#define RM_TOUCH_MARGIN 64.0
-#define RM_LEAST_TOUCH 1e-10
-#define RM_CLEAR_TOUCH 1e-6
+/* An entry of a null vector counts when it is so many times its uncertainty, which two random trials give and
+ * may understate. A correction within the second multiple leaves nothing to correct. */
+enum { RM_SIGNIFICANCE = 100, RM_SETTLED_NOISE = 1000 };
+/* The uncertainty of an entry, beside its vector's largest, until it is measured. */
+#define RM_UNCHECKED_NOISE 1e-8
+/* The measurement's own error, beside the largest uncertainty in the vector. */
+#define RM_LEAST_NOISE 0x1p-30
+/* An entry that was cleared is taken to be truly zero if its uncertainty is below this share of the largest.
+ */
+#define RM_TRUSTED_ZERO 1e-12
+/* A pivot moves to an entry that is so many times as large. So many moves per vector end a round. */
+enum { RM_EXCHANGE_GAIN = 4, RM_EXCHANGES_PER_VECTOR = 8 };
+/* A polish takes about so many times the work of a plain basis. */
+enum { RM_POLISH_FACTOR = 20 };
 /* A Gram matrix says nothing about a part of a column below this, which is magnified and looked at in the
  * next round. A round that starts with so small a sum of squared cosines is the last. */
 #define RM_GRAM_PIVOT 1e-5

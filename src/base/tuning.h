@@ -175,9 +175,8 @@ enum {
 enum { RM_LEAST_SWEEPS = 4, RM_MOST_SWEEPS = 60, RM_SWEEP_BUDGET = 4000000 };
 /* Up to this many unknowns a full R takes a few seconds at most, and is the remedy for fragile dense rows. */
 enum { RM_MOST_DENSE_COLUMNS = 3000 };
-/* A null basis may have this many entries, or twice as many as R. One by parts serves the statistics too, so
- * it may cost so many times as much as a nested one. */
-enum { RM_BASIS_ENTRIES = 1 << 23, RM_PARTS_PREMIUM = 8 };
+/* A null basis may have this many entries, or twice as many as R. */
+enum { RM_BASIS_ENTRIES = 1 << 23 };
 /* Updates may let R grow by half and so many entries. A dense row is paid for again by so many later updates
  * and solves. */
 enum { RM_FREE_FILL = 4096, RM_DENSE_PENALTY = 4 };

@@ -233,6 +233,11 @@ static int start_factor(factorization *f)
     if (!factor->supernode || !factor->scale || !factor->c || !factor->r_storage)
         return ROWMERGE_OUT_OF_MEMORY;
 
+    factor->classes = job->scales->classes;
+    if (factor->stiff && !(factor->weight_class = rm_allocate(context, job->rows->count, 1)))
+        return ROWMERGE_OUT_OF_MEMORY;
+    if (factor->stiff)
+        memcpy(factor->weight_class, job->scales->weight_class, (size_t)job->rows->count);
     memcpy(factor->unit, job->scales->unit, sizeof factor->unit);
     return rm_keeps_q(context, job->scales)
                ? rm_stored_q_create(context, factor->supernodes, factor->columns, &factor->stored_q)
@@ -274,6 +279,7 @@ void rm_factor_free(const rm_context *context, rm_factor *factor)
     rm_free(context, factor->order);
     rm_free(context, factor->dense_row);
     rm_free(context, factor->scale);
+    rm_free(context, factor->weight_class);
     rm_free(context, factor->c);
     rm_free(context, factor->column_storage);
     rm_free(context, factor->r_storage);

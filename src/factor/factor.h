@@ -68,7 +68,9 @@ typedef struct {
     rm_history history;
 
     bool stiff_constraints;
-    bool rhs_changed; /* since they rode along, so `c` is out of date */
+    int32_t classes;
+    uint8_t *weight_class; /* per row, if stiff; see rm_scales */
+    bool rhs_changed;      /* since they rode along, so `c` is out of date */
     struct rm_stored_q
         *stored_q; /* Q, or NULL; always there when stiff, so such a factor is not checkpointed */
 

@@ -16,8 +16,10 @@ typedef struct {
     int threads; /* that the factorization asked for; fewer than the context's under a memory limit */
     int64_t predicted_bytes; /* as rm_solver_predict gives them; 0 after rm_solver_restore */
     double flops;
-    double condition;   /* estimate, for the scaled and weighted rows; NaN when the rank is 0 */
-    bool rank_doubtful; /* a pivot lay close to the tolerance */
+    double condition;     /* estimate, for the scaled and weighted rows; NaN when the rank is 0 */
+    double sensitivity;   /* the same, but among stiff weights for errors in proportion to each row */
+    int64_t datum_defect; /* null directions that a datum leaves free; -1 without a datum */
+    bool rank_doubtful;   /* a pivot lay close to the tolerance */
 } rm_solver_facts;
 
 enum { RM_ANSWER_GOOD, RM_ANSWER_DOUBTFUL, RM_ANSWER_UNTRUSTWORTHY };
@@ -37,7 +39,8 @@ struct rm_basic {
     rm_dense_rows dense;
     rm_conflict conflict;
     rm_border border;
-    bool fragile; /* see check/fragile.c */
+    bool truncated; /* a dead column has left more than rounding; see rm_confirm_null_space */
+    bool fragile;   /* see check/fragile.c */
     rm_solver_facts facts;
 };
 
@@ -49,6 +52,24 @@ static inline int32_t rm_nullity(const rm_basic *basic)
 static inline double rm_scale_at(const rm_basic *basic, int64_t place)
 {
     return basic->factor->scale[basic->factor->order[place]];
+}
+
+static inline double rm_spread_of_units(const rm_factor *factor)
+{
+    double least = INFINITY, most = 0;
+    for (int32_t j = 0; j < factor->columns; j++) {
+        least = rm_smaller(least, factor->scale[j]);
+        most = rm_larger(most, factor->scale[j]);
+    }
+    return most / least;
+}
+
+/* Makes a copy of an rm_basic stand for the sparse rows alone. */
+static inline void rm_forget_dense_rows(rm_basic *copy)
+{
+    copy->dense = (rm_dense_rows){0};
+    copy->conflict = (rm_conflict){0};
+    copy->border = (rm_border){0};
 }
 
 /* Stages 1 to 4, with weight classes that span `class_spread` powers of two. `again` is set when the rows did

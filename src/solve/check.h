@@ -4,11 +4,21 @@
 
 #include "solve/basic.h"
 
-/* Moves any solutions along the null space to those that the problem asks for. `apply` is NULL for basic
- * ones. */
+/* Errors are measured in the largest scaled unknown. The least norm is the caller's, so with a null space
+ * they are measured in the caller's units too. */
+enum { RM_SCALED_NORM, RM_CALLERS_NORM, RM_NORMS };
+
+/* The error that a projection leaves in a scaled solution is, in each norm, about its product with a probe.
+ */
+typedef struct {
+    double *probe; /* RM_NORMS per place; NULL at full rank */
+} rm_doubt;
+
+/* Moves any solutions along the null space to those that the problem asks for. All is NULL for basic ones. */
 typedef struct {
     int (*apply)(const rm_context *context, const void *data, int32_t sides, double *x);
     const void *data;
+    const rm_doubt *doubt;
 } rm_projector;
 
 /* `rhs` is laid out like rows->rhs with `sides` columns, or is NULL for the right-hand sides that rode along.
@@ -26,10 +36,13 @@ typedef struct {
 int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projector projector, rm_sides given,
                      double *x, rm_quality *quality);
 
-int rm_estimate_condition(const rm_context *context, rm_basic *basic);
-/* Whether the scaled, unweighted rows agree that a random null vector is one. */
-int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
-                          bool *confirmed);
+/* Sets the facts `condition` and `sensitivity`. */
+int rm_estimate_condition(const rm_context *context, const rm_rows *rows, rm_basic *basic);
+/* One right-hand side with a random entry of each scaled row's size. */
+int rm_random_rhs(const rm_context *context, const rm_rows *rows, const rm_factor *factor, double *rhs);
+/* Whether the scaled, unweighted rows agree that a random null vector is one. Sets basic->truncated if they
+ * do so only within the tolerance. */
+int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, rm_basic *basic, bool *confirmed);
 
 int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_basic *basic,
                       rm_projector projector);

@@ -11,22 +11,21 @@ enum { LOCAL_RATIO = 4 };
 /* The dead places near a root are tried singly if that visits no more entries of R than this. */
 enum { MOST_VISITS = 1 << 22 };
 
-int rm_basic_null_space(const rm_context *context, const rm_basic *basic, double *basis)
+int rm_basic_null_space(const rm_context *context, const rm_rows *rows, const rm_basic *basic, double *basis)
 {
     const int64_t n = basic->factor->columns;
     if (rm_nullity(basic) == 0)
         return 0;
-    rm_basis found;
-    const int status = rm_basis_build(context, basic, true, &found);
-    if (status)
-        return status;
+    rm_null_space null;
+    const int status = rm_null_space_join(context, rows, basic, &null);
+    const rm_span *span = null.basis.span, *end = status ? span : span + null.basis.spans;
     memset(basis, 0, (size_t)(n * rm_nullity(basic)) * sizeof *basis);
-    for (const rm_span *span = found.part; span < found.part + found.parts; basis += n * span++->v.columns)
+    for (; span < end; basis += n * span++->v.columns)
         for (int64_t i = 0; i < span->v.rows; i++)
             for (int64_t k = 0; k < span->v.columns; k++)
                 basis[k * n + basic->factor->order[span->first + i]] = span->v.value[i * span->v.stride + k];
-    rm_basis_release(context, &found);
-    return 0;
+    rm_null_space_release(context, &null);
+    return status;
 }
 
 /* Flags what moves with the dead places listed in `seed`, unless that is more than `most` unknowns. */
@@ -97,11 +96,6 @@ int32_t rm_basic_parts(const rm_basic *basic)
     for (int32_t b = 0; b < basic->factor->supernodes; b++)
         roots += basic->factor->parent[b] < 0;
     return basic->dense.count > 0 ? 1 : roots;
-}
-
-bool rm_basic_is_ill_conditioned(const rm_basic *basic)
-{
-    return !basic->factor->stiff && basic->facts.condition > RM_ILL_CONDITION;
 }
 
 static bool is_active_constraint(const rm_rows *rows, int32_t i)

@@ -6,7 +6,7 @@
 #include "solve/basic.h"
 
 /* An orthonormal basis of the null space: columns by (columns - rank), column-major. */
-int rm_basic_null_space(const rm_context *context, const rm_basic *basic, double *basis);
+int rm_basic_null_space(const rm_context *context, const rm_rows *rows, const rm_basic *basic, double *basis);
 /* Sets 1 for each unknown that some null vector moves, else 0. */
 int rm_basic_undetermined(const rm_context *context, const rm_basic *basic, uint8_t *flags);
 /* As rm_solver_dependent_constraints. One is independent of the others exactly when it can be met whatever
@@ -20,9 +20,6 @@ int rm_basic_loose_unknowns(const rm_context *context, const rm_basic *basic, ui
 
 /* A lower bound on the number of unconnected parts. */
 int32_t rm_basic_parts(const rm_basic *basic);
-
-/* Whether the condition number tells of nearly dependent columns. With stiff weights it is large anyway. */
-bool rm_basic_is_ill_conditioned(const rm_basic *basic);
 
 enum { RM_MISSED = 1, RM_MISSED_WIDELY = 2 };
 

@@ -1,8 +1,8 @@
 /* The whole solve, and every case in which a problem is factored more than once.
  *
- *   create   analysis done -> factor with dense rows (stages 1 to 4) -> null space (stage 5) -> condition
+ *   create   analysis done -> factor with dense rows (stages 1 to 4) -> condition -> null space (stage 5)
  *     1. narrower weight classes    the rows did not confirm the rank
- *     2. a second factorization     the null space is too large for a basis, or its units are far apart
+ *     2. a second factorization     the null space is too large for a basis
  *     3. dense rows merged into R   they are heavy, and the answer depends on their last bits
  *   solve    substitute -> project -> correct against the rows
  *     4. keeping Q                  the seminormal equations do not converge for a new right-hand side
@@ -21,11 +21,6 @@ struct rm_reserve {
     rm_solver *solver;
 };
 
-static rm_projector projector_of(const rm_solver *solver)
-{
-    return (rm_projector){rm_least_norm_apply, &solver->null};
-}
-
 static int factor_until_confirmed(const rm_context *context, rm_setup setup, rm_basic **basic)
 {
     bool again;
@@ -39,11 +34,18 @@ static int factor_until_confirmed(const rm_context *context, rm_setup setup, rm_
 
 static int find_null_space(const rm_context *context, const rm_rows *rows, rm_solver *solver)
 {
-    int class_spread;
-    int status = rm_null_space_begin(context, solver->basic, &solver->null, &class_spread);
-    if (!status && class_spread) /* retry 2 */
-        status = rm_second_create(context, solver->basic, class_spread, &solver->null.second);
-    return status ? status : rm_null_space_finish(context, rows, &solver->null);
+    rm_basic *basic = solver->basic;
+    rm_null_method method;
+    int status = rm_null_space_choose(context, rows, basic, &method); /* retry 2, if RM_BY_SECOND */
+    const rm_null_method first = method;
+    if (!status)
+        status = rm_null_space_build(context, rows, basic, rows->datum, false, &method, &solver->null);
+    if (!status && method != first) { /* its error was too large */
+        rm_null_space_release(context, &solver->null);
+        status = rm_null_space_build(context, rows, basic, rows->datum, false, &method, &solver->null);
+    }
+    basic->facts.datum_defect = rows->datum ? solver->null.basis.idle : -1;
+    return status;
 }
 
 /* Takes `basic` over, even when it fails. */
@@ -56,13 +58,13 @@ static int complete(const rm_context *context, const rm_rows *rows, rm_basic *ba
     }
     *solver = (rm_solver){basic, .reserve = (struct rm_reserve *)(solver + 1)};
     pthread_mutex_init(&solver->reserve->lock, NULL);
-    rm_trace_phase(context->trace, "least norm");
-    int status = find_null_space(context, rows, solver);
     rm_trace_phase(context->trace, "condition");
+    int status = rm_estimate_condition(context, rows, basic);
+    rm_trace_phase(context->trace, "least norm");
     if (!status)
-        status = rm_estimate_condition(context, basic);
+        status = find_null_space(context, rows, solver);
     if (!status)
-        status = rm_test_fragility(context, rows, basic, projector_of(solver));
+        status = rm_test_fragility(context, rows, basic, rm_projector_of(&solver->null));
     rm_trace_phase(context->trace, NULL);
     if (status)
         rm_solver_free(context, solver);
@@ -137,20 +139,20 @@ int rm_solver_solve(const rm_context *context, const rm_solver *solver, rm_setup
     const rm_factor *factor = solver->basic->factor;
     int status = 0;
     if (!rhs && !factor->rhs_changed) {
-        status = rm_checked_solve(context, solver->basic, projector_of(solver),
+        status = rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null),
                                   (rm_sides){setup.rows, .sides = sides}, x, quality);
         /* A huge blunder that an update withdrew leaves its rounding errors in the sides that rode along. */
         if (status || quality->verdict == RM_ANSWER_GOOD || factor->history.rows == 0)
             return status;
     }
     const rm_sides given = {setup.rows, rhs ? rhs : setup.rows->rhs, .sides = sides};
-    status = rm_checked_solve(context, solver->basic, projector_of(solver), given, x, quality);
+    status = rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null), given, x, quality);
     if (status || quality->verdict == RM_ANSWER_GOOD || factor->stored_q)
         return status;
     if ((status = keep_q(context, setup, solver->reserve))) /* retry 4 */
         return status;
     solver = solver->reserve->solver;
-    return rm_checked_solve(context, solver->basic, projector_of(solver), given, x, quality);
+    return rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null), given, x, quality);
 }
 
 int rm_solver_dependent_constraints(const rm_context *context, const rm_solver *solver, const rm_rows *rows,

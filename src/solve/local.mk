@@ -18,7 +18,7 @@ librowmerge_core_la_SOURCES += \
   src/solve/check/fragile.c \
   src/solve/check/misfit.c \
   src/solve/check/refine.c \
-  src/solve/datum.h \
+  src/solve/check/residual_noise.c \
   src/solve/dense/cholesky.c \
   src/solve/dense/cholesky.h \
   src/solve/dense/echelon.c \
@@ -37,11 +37,15 @@ librowmerge_core_la_SOURCES += \
   src/solve/inner_rows.h \
   src/solve/misfit.h \
   src/solve/null_space.h \
-  src/solve/nullspace/basis.c \
-  src/solve/nullspace/datum.c \
-  src/solve/nullspace/least_norm.c \
-  src/solve/nullspace/nested.c \
+  src/solve/nullspace/basis.h \
+  src/solve/nullspace/doubt.c \
+  src/solve/nullspace/grade.c \
+  src/solve/nullspace/null_space.c \
+  src/solve/nullspace/orthonormal.c \
+  src/solve/nullspace/polish.c \
+  src/solve/nullspace/project.c \
   src/solve/nullspace/second.c \
+  src/solve/nullspace/spans.c \
   src/solve/predict.c \
   src/solve/solver.h \
   src/solve/tall.h \

@@ -8,11 +8,12 @@ typedef struct {
     const rm_context *context;
     const rm_basic *basic;
     const rm_rows *rows;
-    const double *rhs; /* per row */
+    const double *rhs; /* per row; NULL for zeros */
     int32_t sides;
-    bool extended; /* sums carry about 32 digits */
-    double *point; /* per column: its scale, then x */
-    double *size;  /* per side: the largest weighted right-hand side met so far */
+    bool extended;         /* sums carry about 32 digits */
+    const uint8_t *within; /* if not NULL, per place: the subtrees to which corrections keep */
+    double *point;         /* per column: its scale, then x */
+    double *size;          /* per side: the largest weighted right-hand side met so far */
 } rm_misfit;
 
 int rm_misfit_init(const rm_context *context, const rm_basic *basic, const rm_rows *rows, const double *rhs,
@@ -36,5 +37,9 @@ int rm_substitute(const rm_misfit *misfit, double *x);
 /* The step from x (NULL: zero) to a solution. It comes through Q, or else from the seminormal equations
  * R^T R step = A^T (b - A x), whose error in a step shrinks with the step. */
 int rm_correct(const rm_misfit *misfit, bool through_q, const double *x, double *step);
+
+/* The error that rounding of the rows and their residuals may leave in x unseen, relative to `size`, which
+ * has a value for each side. */
+int rm_residual_noise(const rm_misfit *misfit, const double *x, const double *size, double *error);
 
 #endif

@@ -1,81 +1,89 @@
 /* Björck's stage 5: the null space, and the way from any solution to the one of least norm or of the datum.
- */
+ *
+ * That way is one projection, T = I - V K^T, which the solves and the statistics share. V is a basis of the
+ * null space and K^T V = I. With the marks S of a datum, V = [D N]: the idle vectors N are orthonormal and
+ * vanish on the marked unknowns, and D is orthonormal over those. Without a datum V = K is orthonormal.
+ *
+ * The null vector of a dead place is zero outside the subtree of its supernode, and stays so when it is made
+ * orthogonal to the vectors further down. So V is kept in nested spans of places, and a local defect, such as
+ * a station held by one distance, costs only its few unknowns:
+ *
+ *     places   0 . . . . . . . . . . . . . . n - 1
+ *     depth 1      [ 1 ]       [ 2 ]                    two loose stations
+ *     depth 0  [             3               ]          the network's shifts and rotation
+ *
+ * All is read-only once built. Release it after a failure too. */
 #ifndef RM_NULL_SPACE_H
 #define RM_NULL_SPACE_H
 
 #include "solve/check.h"
 
-/* Vectors that are zero outside the places first .. first + v.rows - 1, in the caller's units. */
+/* Columns of V and K that are zero outside the places first .. first + v.rows - 1, in the caller's units. */
 typedef struct {
     int32_t first;
-    rm_tall v;
-    int32_t layer; /* vectors of one layer, counted from here, share no place and so can share a solve */
+    int32_t depth;  /* how many spans lie around it */
+    int32_t idle;   /* its last vectors are of N; 0 without a datum */
+    rm_tall v;      /* its stride is its columns */
+    double *k;      /* laid out like v */
+    int32_t *pivot; /* per vector, counted from `first`: see nullspace/basis.h */
 } rm_span;
 
-/* One span for each connected part that has any vectors; or, if nested, for each supernode with dead places.
- */
+/* Two spans are disjoint, or one lies within the other. The spans within a span come just before it. */
 typedef struct {
-    int32_t parts;
-    rm_span *part;
-    double *storage;
+    int32_t spans, depths;
+    rm_span *span;
+    bool joined;      /* one span holds the null space of all rows; otherwise they hold that of R */
+    bool whole_trees; /* every span is a whole tree of the factor, so R couples no two */
+    int32_t idle;     /* of all spans */
+    int32_t *pivots;
+    double *v, *k;
 } rm_basis;
 
-/* The null space is that of R, less the directions in `seen`. */
 typedef struct {
     const rm_basic *basic;
-    bool needed;              /* otherwise all below is empty */
-    bool by_parts;            /* `basis` is there, and is not nested */
-    rm_basis basis;           /* orthonormal, of R's null space; may be empty if `second` is there */
-    struct rm_second *second; /* see second.c; it serves in place of `basis` */
-    rm_tall seen;             /* orthonormal, in the caller's units: what the dense rows see of it */
-    rm_basis datum;           /* see datum.h */
-    uint8_t *marked;          /* by place */
+    uint8_t *marked;          /* by place; NULL without a datum */
+    rm_basis basis;           /* empty at full rank, and where `second` serves */
+    struct rm_second *second; /* for a null space too large for a basis; see nullspace/second.c */
+    rm_tall seen;             /* orthonormal: what dense rows see of R's null space, and T gives back */
+    rm_doubt doubt;
 } rm_null_space;
 
-/* The flops of a matrix product that take as long as finding one null vector, and as making k orthonormal. */
-static inline double rm_null_vector_flops(const rm_basic *basic)
-{
-    return 4 * (double)basic->r.entries + 100.0 * basic->factor->columns;
-}
+/* How the null space is held. */
+typedef enum {
+    RM_BY_SECOND,  /* a second factorization */
+    RM_BY_BASIS,   /* a basis from back substitution */
+    RM_BY_POLISH,  /* the same, refined against the rows */
+    RM_BY_NOTHING, /* there is none */
+} rm_null_method;
 
-static inline double rm_span_flops(double rows, double k)
-{
-    return 8 * rows * k * k + 4 * k * k * k;
-}
+/* What a basis would take. */
+typedef struct {
+    double entries, flops;
+} rm_basis_cost;
 
-/* basis.c */
-/* An orthonormal basis of the null space of all rows, or of R alone. */
-int rm_basis_build(const rm_context *context, const rm_basic *basic, bool all_rows, rm_basis *basis);
-/* Finds the vectors of the listed spans, not yet orthonormal, from the dead places in `seed`. */
-int rm_basis_fill(const rm_context *context, const rm_basic *basic, const int32_t *seed, bool all_rows,
-                  rm_basis *basis);
-/* The entries and flops that a basis of R's null space would take. */
-void rm_basis_cost(const rm_basic *basic, double *entries, double *flops);
-void rm_basis_release(const rm_context *context, rm_basis *basis);
+int rm_basis_estimate(const rm_context *context, const rm_basic *basic, bool joined, rm_basis_cost *cost);
 
-/* nested.c: lists the spans with their cost, and then builds them. The caller releases `basis`. */
-int rm_nested_list(const rm_context *context, const rm_basic *basic, rm_basis *basis, double *entries,
-                   double *flops);
-int rm_nested_build(const rm_context *context, const rm_basic *basic, rm_basis *basis);
-
-/* datum.c */
-int rm_datum_build(const rm_context *context, const rm_rows *rows, rm_null_space *null);
-
-/* second.c */
-double rm_second_flops(const rm_basic *basic);
-int rm_second_create(const rm_context *context, const rm_basic *basic, int class_spread,
-                     struct rm_second **second);
-void rm_second_free(const rm_context *context, struct rm_second *second);
-/* Removes from x, in the caller's units, its part in R's null space. */
-int rm_second_project_out(const rm_context *context, const struct rm_second *second, int32_t sides,
-                          double *x);
-
-/* least_norm.c: begin; a second factorization, if `class_spread` is then not 0; finish. */
-int rm_null_space_begin(const rm_context *context, const rm_basic *basic, rm_null_space *null,
-                        int *class_spread);
-int rm_null_space_finish(const rm_context *context, const rm_rows *rows, rm_null_space *null);
+/* The cheapest method. */
+int rm_null_space_choose(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
+                         rm_null_method *method);
+/* Builds the null space by *method, for the marks `datum` (per column, or NULL). If its measured error asks
+ * for a better method, *method becomes that. `all_rows` demands a basis that needs no `seen`. */
+int rm_null_space_build(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
+                        const uint8_t *datum, bool all_rows, rm_null_method *method, rm_null_space *null);
+/* A basis of all rows without a datum, polished if it needs that. */
+int rm_null_space_join(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
+                       rm_null_space *null);
 void rm_null_space_release(const rm_context *context, rm_null_space *null);
-/* As rm_projector's `apply`, for an rm_null_space. */
+
+/* x = T x, for an rm_null_space and scaled vectors by place. */
 int rm_least_norm_apply(const rm_context *context, const void *data, int32_t sides, double *x);
+/* The transpose of that map, which takes functions of the scaled unknowns. */
+int rm_least_norm_apply_transposed(const rm_context *context, const rm_null_space *null, int32_t sides,
+                                   double *x);
+
+static inline rm_projector rm_projector_of(const rm_null_space *null)
+{
+    return (rm_projector){rm_least_norm_apply, null, &null->doubt};
+}
 
 #endif

@@ -3,6 +3,15 @@
 
 #include "problem/pass.h"
 
+/* What check/residual_noise.c takes. */
+static int64_t comparison_doubles(const rm_rows *rows, const rm_scales *scales)
+{
+    const int64_t n = rows->columns, m = rows->count;
+    if (rm_scales_are_stiff(scales))
+        return m * (1 + rows->sides + scales->classes) + n * (2 + 2 * scales->classes);
+    return rows->constraints ? m * (1 + rows->sides) + 4 * n : 0;
+}
+
 /* The most that the stages after the factorization hold at once beside the factor, for a full rank. */
 static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
                              const rm_scales *scales)
@@ -12,7 +21,9 @@ static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, con
     int64_t residuals = gradients > forward ? gradients : forward;
     if (rm_scales_are_stiff(scales) || context->options.keep_q)
         residuals = residuals > 2 * (int64_t)rows->count ? residuals : 2 * (int64_t)rows->count;
-    const int64_t solving = n + (n * (rows->constraints ? 5 : 4) + residuals) * sides;
+    const int64_t correcting = (n * (rows->constraints ? 5 : 4) + residuals) * sides;
+    const int64_t comparing = 4 * n * sides + comparison_doubles(rows, scales) + forward;
+    const int64_t solving = n + (correcting > comparing ? correcting : comparing);
     const int64_t transforming =
         p ? forward + 3 * n + n * (rows->constraints < p ? rows->constraints : p) : 0;
     const int64_t border = p ? n * (p + RM_PROBES) + 40 * p * p : 0;

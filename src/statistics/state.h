@@ -43,7 +43,7 @@ typedef struct {
     bool nested;          /* otherwise Z couples no two parts, and `correction` is zero outside its own */
     rm_null_part *part;
     int32_t *innermost; /* per place: its smallest part, or -1; NULL without parts */
-    rm_basis basis;     /* empty where the solver's own serves */
+    rm_null_space own;  /* empty where the solver's own serves */
     double *storage, *m_storage;
     int32_t moved_count;
     int32_t *moved; /* ascending */
@@ -60,6 +60,7 @@ typedef struct {
 enum { RM_BY_SUMS, RM_BY_INNER_SUMS, RM_BY_SOLVES, RM_BY_PROJECTION };
 
 struct rm_statistics {
+    const rm_rows *rows;
     const rm_null_space *null;
     const rm_basic *basic;
     double tolerance;  /* the error accepted in a sum, relative to a variance or to a leverage of 1 */

@@ -28,6 +28,7 @@ int rm_statistics_create(const rm_context *context, const rm_rows *rows, const r
     if (!made)
         return ROWMERGE_OUT_OF_MEMORY;
     const rm_basic *basic = made->basic = null->basic;
+    made->rows = rows;
     made->null = null;
     made->tolerance =
         rm_smaller(RM_SUM_ERROR_PER_UNKNOWN * (basic->factor->columns + 1), RM_LARGEST_SUM_ERROR);

@@ -10,3 +10,8 @@ tests_solve_test_hard_SOURCES = tests/solve/test_hard.c tests/solve/cases.h
 tests_solve_test_mixes_SOURCES = tests/solve/test_mixes.c tests/solve/cases.h $(RANDOM_PROBLEMS)
 tests_solve_test_null_space_SOURCES = tests/solve/test_null_space.c tests/solve/cases.h $(RANDOM_PROBLEMS)
 tests_solve_test_tall_SOURCES = tests/solve/test_tall.c
+
+EXTRA_DIST += tests/solve/exact.py tests/solve/test_exact.py
+if WITH_PYTHON
+TESTS += tests/solve/test_exact.py
+endif

@@ -1,6 +1,7 @@
 /* How far the factor can be trusted: its condition, and a second opinion on its rank. */
 #include "problem/pass.h"
 #include "solve/check.h"
+#include "solve/misfit.h"
 
 static int fill_randomly(void *data, rm_chunk chunk)
 {
@@ -62,7 +63,7 @@ static int invert_hard_rows(const rm_context *context, const rm_basic *basic, do
     return status ? status : rm_solve_backward(context, &basic->r, 1, x);
 }
 
-int rm_estimate_condition(const rm_context *context, rm_basic *basic)
+static int iterate_once(const rm_context *context, rm_basic *basic)
 {
     basic->facts.condition = basic->factor->history.condition;
     if (basic->facts.condition > 0)
@@ -91,6 +92,54 @@ int rm_estimate_condition(const rm_context *context, rm_basic *basic)
 
 typedef struct {
     const rm_rows *rows;
+    const double *scale;
+    double *rhs;
+} drawing;
+
+static int draw_rhs(void *data, rm_chunk chunk)
+{
+    const drawing *d = data;
+    for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++)
+        d->rhs[i] =
+            rm_scatter((uint64_t)i) * rm_scaled_size(rm_rows_get(d->rows, i, chunk.scratch), d->scale);
+    return 0;
+}
+
+int rm_random_rhs(const rm_context *context, const rm_rows *rows, const rm_factor *factor, double *rhs)
+{
+    return rm_pass_run(context, rows, rm_survey_chunks(rows), draw_rhs, &(drawing){rows, factor->scale, rhs});
+}
+
+/* Stiff weights make the condition large, though an error in a light row is as light as the row. So each row
+ * gets a random error of its own size, and the length of the solution is what those come to. */
+static int shake_each_row(const rm_context *context, const rm_rows *rows, rm_basic *basic)
+{
+    const int64_t n = rows->columns;
+    rm_misfit misfit = {.context = context};
+    double *x = rm_allocate(context, n + rows->count, sizeof *x), square = 0;
+    int status = x ? rm_random_rhs(context, rows, basic->factor, x + n) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_misfit_init(context, basic, rows, x + n, 1, &misfit);
+    if (!status)
+        status = rm_correct(&misfit, true, NULL, x);
+    for (int64_t j = 0; j < n && !status; j++)
+        square += x[j] * x[j];
+    basic->facts.sensitivity = rm_smaller(basic->facts.condition, sqrt(square));
+    rm_misfit_release(&misfit);
+    rm_free(context, x);
+    return status;
+}
+
+int rm_estimate_condition(const rm_context *context, const rm_rows *rows, rm_basic *basic)
+{
+    const int status = iterate_once(context, basic);
+    basic->facts.sensitivity = basic->facts.condition;
+    const bool matters = basic->facts.condition > RM_UNCHECKED_NOISE / DBL_EPSILON;
+    return !status && basic->factor->stiff && matters ? shake_each_row(context, rows, basic) : status;
+}
+
+typedef struct {
+    const rm_rows *rows;
     const double *scale, *v; /* per column */
     double worst[RM_FEW_CHUNKS];
 } confirmation;
@@ -114,8 +163,7 @@ static int test_rows(void *data, rm_chunk chunk)
     return 0;
 }
 
-int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
-                          bool *confirmed)
+int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, rm_basic *basic, bool *confirmed)
 {
     const rm_factor *factor = basic->factor;
     const int64_t n = factor->columns;
@@ -136,9 +184,9 @@ int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, const 
     confirmation c = {rows, factor->scale, v + n, {0}};
     if (!status)
         status = rm_pass_run(context, rows, rm_pass_chunks(rows), test_rows, &c);
-    for (int chunk = 0; chunk < RM_FEW_CHUNKS; chunk++)
-        *confirmed = *confirmed && c.worst[chunk] <= RM_CONFIRMATION_SLACK *
-                                                         rm_larger(factor->tolerance, 0x1p-52) * sqrt(square);
+    const double worst = rm_largest(RM_FEW_CHUNKS, c.worst);
+    *confirmed = worst <= RM_CONFIRMATION_SLACK * rm_larger(factor->tolerance, DBL_EPSILON) * sqrt(square);
+    basic->truncated = worst > RM_NULL_VECTOR_NOISE * rm_largest(n, v);
     rm_free(context, v);
     return status;
 }

@@ -53,18 +53,25 @@ int rm_substitute(const rm_misfit *misfit, double *x)
     return status ? status : rm_solve_backward(misfit->context, &basic->r, misfit->sides, x);
 }
 
-/* The residuals of one kind of row, brought to the places: Q^T r, or R^-T A^T r. */
-static int reduce(const rm_misfit *m, bool through_q, bool constraints, double *c)
+static int reduce_through_q(const rm_misfit *m, bool constraints, double *c)
 {
-    if (!through_q) {
-        const int status = rm_misfit_gradient(m, constraints, c);
-        return status ? status : rm_solve_forward(m->context, &m->basic->r, m->sides, c);
-    }
     double *values = rm_allocate(m->context, (int64_t)m->rows->count * m->sides, sizeof *values);
     int status = values ? rm_misfit_values(m, constraints, values) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = rm_stored_q_apply(m->context, m->basic->factor->stored_q, m->sides, values, c);
     rm_free(m->context, values);
+    return status;
+}
+
+/* The residuals of one kind of row, brought to the places: Q^T r, or R^-T A^T r. */
+static int reduce(const rm_misfit *m, bool through_q, bool constraints, double *c)
+{
+    int status = through_q ? reduce_through_q(m, constraints, c) : rm_misfit_gradient(m, constraints, c);
+    if (!status && !through_q)
+        status = rm_solve_forward(m->context, &m->basic->r, m->sides, c);
+    for (int64_t j = 0; m->within && j < m->rows->columns; j++)
+        if (!m->within[j])
+            memset(c + j * m->sides, 0, (size_t)m->sides * sizeof *c);
     return status;
 }
 

@@ -86,7 +86,7 @@ static double add_plain_rows(const rm_misfit *m, int32_t first, int32_t end, dou
         const double multiplier = rm_rows_root_weight(rows, i) * unit;
         if (multiplier == 0 || rm_rows_is_constraint(rows, i) || rows->start[i] == rows->start[i + 1])
             continue;
-        double r = m->rhs[i];
+        double r = m->rhs ? m->rhs[i] : 0;
         size = rm_larger(size, fabs(r) * multiplier);
         for (int64_t k = rows->start[i]; k < rows->start[i + 1]; k++) {
             const int64_t ahead = column[k + RM_ENTRIES_AHEAD < last ? k + RM_ENTRIES_AHEAD : last],
@@ -112,25 +112,25 @@ static int run_rows(void *data, rm_chunk chunk)
            *size = p->sizes + chunk.number * size_stride(&m);
     if (sums)
         memset(sums, 0, (size_t)p->length * sizeof *sums);
-    if (sums && m.sides == 1 && !m.extended && !p->constraints && !m.rows->spool) {
+    const bool skips_dense = p->constraints || (factor->dense_count > 0 && m.basic->dense.count == 0);
+    if (sums && m.sides == 1 && !m.extended && !skips_dense && !m.rows->spool) {
         *size = add_plain_rows(&m, chunk.first, chunk.end, sums);
         return 0;
     }
     for (int32_t i = (int32_t)chunk.first, dense = 0; i < chunk.end; i++) {
         if (rm_rows_is_constraint(m.rows, i) != p->constraints)
             continue;
-        while (p->constraints && dense < factor->dense_count && factor->dense_row[dense] < i)
+        while (skips_dense && dense < factor->dense_count && factor->dense_row[dense] < i)
             dense++;
         const double multiplier = rm_row_multiplier(m.rows, factor->unit, i);
-        if (multiplier == 0 ||
-            (p->constraints && dense < factor->dense_count && factor->dense_row[dense] == i))
+        if (multiplier == 0 || (skips_dense && dense < factor->dense_count && factor->dense_row[dense] == i))
             continue;
         const rm_row row = rm_rows_get(m.rows, i, chunk.scratch);
         rm_rows_fetch_ahead(m.rows, row, m.point, ((size_t)m.sides + 1) * sizeof *m.point);
         if (sums)
             rm_rows_fetch_ahead(m.rows, row, sums, ((size_t)m.sides << m.extended) * sizeof *sums);
         for (int32_t side = 0; side < m.sides && row.count > 0; side++) {
-            const double b = m.rhs[(int64_t)i * m.sides + side];
+            const double b = m.rhs ? m.rhs[(int64_t)i * m.sides + side] : 0;
             const twofold r = residual(&m, row, b, side);
             size[side] = rm_larger(size[side], fabs(b) * multiplier);
             if (sums)
@@ -224,7 +224,7 @@ int rm_misfit_dense(const rm_misfit *misfit, int32_t count, double *values)
         const rm_row row = rm_rows_get(rows, i, buffer);
         const double multiplier = rm_row_multiplier(rows, misfit->basic->factor->unit, i);
         for (int32_t side = 0; side < sides; side++) {
-            const double b = misfit->rhs[i * sides + side];
+            const double b = misfit->rhs ? misfit->rhs[i * sides + side] : 0;
             values[d * sides + side] = residual(misfit, row, b, side).high * multiplier;
             misfit->size[side] = rm_larger(misfit->size[side], fabs(b) * multiplier);
         }

@@ -1,6 +1,7 @@
 /* A solve: a first solution, then corrections. The first correction is the check that every answer gets: its
  * size is the error of the answer before it. Where that is not small, corrections go on with residuals in
- * extended precision for as long as they shrink. */
+ * extended precision for as long as they shrink. With a null space, a step leads to the projection of the
+ * corrected x, so the check covers the least norm and the datum too. */
 
 #include "solve/check.h"
 #include "solve/misfit.h"
@@ -20,11 +21,9 @@ static int project(const iteration *it, double *x)
     return p.apply ? p.apply(it->misfit.context, p.data, it->misfit.sides, x) : 0;
 }
 
-static int find_step(iteration *it, bool through_q, const double *from, double *step)
+static bool has_null_space(const iteration *it)
 {
-    const rm_misfit *m = &it->misfit;
-    const int status = rm_correct(m, through_q, from, step);
-    return status ? status : project(it, step);
+    return it->projector.apply && rm_nullity(it->misfit.basic) > 0;
 }
 
 static double least_size(const iteration *it, int64_t side)
@@ -36,21 +35,82 @@ static double least_size(const iteration *it, int64_t side)
     return size;
 }
 
-/* The largest relative size of the step over the sides; infinite if anything is not finite. */
-static double relative_size(const iteration *it)
+/* The largest entry of one side of x or of the step, in each norm; NaN if anything is not finite. */
+static void measure(const iteration *it, const double *x, int64_t side, double size[RM_NORMS])
 {
     const int64_t sides = it->misfit.sides;
-    double worst = 0;
-    for (int64_t k = 0; k < sides; k++) {
-        double solution = least_size(it, k), step = 0, poison = 0;
-        for (int64_t at = k; at < it->length; at += sides) {
-            solution = rm_larger(solution, fabs(it->x[at]));
-            step = rm_larger(step, fabs(it->step[at]));
-            poison += 0 * (it->x[at] + it->step[at]);
+    double scaled = 0, callers = 0, poison = 0;
+    for (int64_t at = side; at < it->length; at += sides) {
+        scaled = rm_larger(scaled, fabs(x[at]));
+        poison += 0 * x[at];
+    }
+    for (int64_t j = 0; has_null_space(it) && j < it->misfit.rows->columns; j++)
+        callers = rm_larger(callers, fabs(x[j * sides + side]) * rm_scale_at(it->misfit.basic, j));
+    size[RM_SCALED_NORM] = scaled + poison;
+    size[RM_CALLERS_NORM] = callers;
+}
+
+/* An x that is zero but for rounding, or only a correction, has no size of its own in the caller's units. */
+static double relative_error(const iteration *it, int64_t side, const double error[RM_NORMS])
+{
+    const double least = least_size(it, side);
+    double size[RM_NORMS], worst = 0;
+    measure(it, it->x, side, size);
+    if (isnan(size[RM_SCALED_NORM] + error[RM_SCALED_NORM]))
+        return INFINITY;
+    size[RM_CALLERS_NORM] = size[RM_SCALED_NORM] > least && !it->beside ? size[RM_CALLERS_NORM] : INFINITY;
+    size[RM_SCALED_NORM] = rm_larger(size[RM_SCALED_NORM], least);
+    for (int norm = 0; norm < RM_NORMS; norm++)
+        worst = error[norm] > 0 ? rm_larger(worst, error[norm] / rm_larger(size[norm], error[norm])) : worst;
+    return worst;
+}
+
+static double size_of_step(const iteration *it, bool projected)
+{
+    double worst = 0, error[RM_NORMS];
+    for (int64_t side = 0; side < it->misfit.sides; side++) {
+        measure(it, it->step, side, error);
+        error[RM_CALLERS_NORM] = projected ? error[RM_CALLERS_NORM] : 0;
+        worst = rm_larger(worst, relative_error(it, side, error));
+    }
+    return worst;
+}
+
+/* A wrong projection could take back a correction, so *size is that of the larger. */
+static int find_step(iteration *it, bool through_q, double *size)
+{
+    int status = rm_correct(&it->misfit, through_q, it->x, it->step);
+    *size = status ? 0 : size_of_step(it, false);
+    if (status || !has_null_space(it))
+        return status;
+    for (int64_t at = 0; at < it->length; at++)
+        it->step[at] += it->x[at];
+    status = project(it, it->step);
+    for (int64_t at = 0; at < it->length; at++)
+        it->step[at] -= it->x[at];
+    *size = rm_larger(*size, size_of_step(it, true));
+    return status;
+}
+
+/* A product with a probe may be small by chance; the length of its terms is not. */
+static double size_of_doubt(const iteration *it)
+{
+    const int64_t sides = it->misfit.sides;
+    double worst = 0, size[RM_NORMS], error[RM_NORMS];
+    for (int64_t side = 0; side < sides; side++) {
+        measure(it, it->x, side, size);
+        for (int norm = 0; norm < RM_NORMS; norm++) {
+            const double unit = rm_power_of_two(rm_exponent(size[norm])), inverse = 1 / unit;
+            double sum = 0, square = 0;
+            for (int64_t j = 0; j < it->misfit.rows->columns; j++) {
+                const double term =
+                    it->projector.doubt->probe[j * RM_NORMS + norm] * (it->x[j * sides + side] * inverse);
+                sum += term;
+                square += term * term;
+            }
+            error[norm] = rm_larger(fabs(sum), sqrt(square)) * unit;
         }
-        if (isnan(poison))
-            return INFINITY;
-        worst = step > 0 ? rm_larger(worst, step / rm_larger(solution, step)) : worst;
+        worst = rm_larger(worst, relative_error(it, side, error));
     }
     return worst;
 }
@@ -79,9 +139,9 @@ static int iterate(iteration *it, rm_quality *quality)
     double previous = INFINITY;
     for (int status = 0; quality->steps < RM_MOST_CORRECTIONS; it->misfit.extended = true) {
         if ((status = rm_progress_advance(context, 0)) ||
-            (status = find_step(it, through_q, it->x, it->step)))
+            (status = find_step(it, through_q, &quality->error)))
             return status;
-        const double size = quality->error = relative_size(it);
+        const double size = quality->error;
         if (size >= previous) {
             if (it->before && size > 2 * previous)
                 memcpy(it->x, it->before, (size_t)it->length * sizeof *it->x);
@@ -99,12 +159,30 @@ static int iterate(iteration *it, rm_quality *quality)
     return 0;
 }
 
+/* The errors that corrections do not show. */
+static int add_unseen_errors(const iteration *it, rm_quality *quality)
+{
+    const rm_misfit *m = &it->misfit;
+    double *size = rm_allocate(m->context, m->sides, sizeof *size), noise = 0, own[RM_NORMS];
+    for (int32_t side = 0; size && side < m->sides; side++) {
+        measure(it, it->x, side, own);
+        size[side] = rm_larger(own[RM_SCALED_NORM], least_size(it, side));
+    }
+    const int status = size ? rm_residual_noise(m, it->x, size, &noise) : ROWMERGE_OUT_OF_MEMORY;
+    rm_free(m->context, size);
+    quality->error = rm_larger(quality->error, rm_smaller(noise, 1));
+    if (has_null_space(it) && it->projector.doubt)
+        quality->error = rm_larger(quality->error, size_of_doubt(it));
+    if (m->basic->fragile)
+        quality->error = rm_larger(quality->error, pow(DBL_EPSILON * m->basic->facts.condition, 2));
+    return status;
+}
+
 static int start(iteration *it, bool rode_along)
 {
     const rm_misfit *m = &it->misfit;
-    if (!rode_along)
-        return find_step(it, m->basic->factor->stored_q != NULL, NULL, it->x);
-    const int status = rm_substitute(m, it->x);
+    const int status =
+        rode_along ? rm_substitute(m, it->x) : rm_correct(m, m->basic->factor->stored_q != NULL, NULL, it->x);
     return status ? status : project(it, it->x);
 }
 
@@ -143,8 +221,8 @@ int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projec
         status = start(&it, !given.rhs);
     if (!status)
         status = iterate(&it, quality);
-    if (basic->fragile)
-        quality->error = rm_larger(quality->error, pow(DBL_EPSILON * basic->facts.condition, 2));
+    if (!status)
+        status = add_unseen_errors(&it, quality);
     if (!status && !deliver(&it, x))
         quality->error = INFINITY;
     quality->verdict = quality->error <= RM_DOUBTFUL_ERROR  ? RM_ANSWER_GOOD

@@ -2,9 +2,8 @@
  *
  * The part of x in R's null space is the z nearest to x with R z = 0. That is again a constrained problem,
  * with the identity for equations, and in the order of the places it has no fill beyond R's own. */
-#include "solve/basic.h"
 #include "solve/inner_rows.h"
-#include "solve/null_space.h"
+#include "solve/nullspace/basis.h"
 
 struct rm_second {
     rm_rows rows; /* the identity first, weighted so that distance is in the caller's units */
@@ -59,9 +58,11 @@ static int pose(const rm_context *context, const rm_basic *basic, rm_rows *rows)
     return status;
 }
 
-int rm_second_create(const rm_context *context, const rm_basic *basic, int class_spread,
-                     struct rm_second **second)
+/* Here the units are weights, and narrow classes keep rounding from crossing them. */
+int rm_second_create(const rm_context *context, const rm_basic *basic, struct rm_second **second)
 {
+    const int class_spread =
+        rm_spread_of_units(basic->factor) > RM_SAFE_UNIT_RATIO ? RM_UNIT_CLASS : RM_WIDE_CLASS;
     rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
     inner.options.dense_rows = RM_DENSE_NONE;
     *second = rm_allocate_zeroed(context, 1, sizeof **second);

@@ -1,26 +1,14 @@
-/* The least norm and the datum as T = I - V K^T, with the null vectors that the solver holds where it can. */
-#include "solve/datum.h"
+/* The solver's T = I - V K^T, with room beside each span for what the cofactors need of it. */
 #include "statistics/state.h"
 
-/* Dense rows that revive a place join all parts. Up to this nullity the joined part gets a basis of its own,
- * whose terms cancel less than those of R's null space and of what the dense rows see of it. */
-enum { MOST_JOINED_VECTORS = 32 };
-
-static bool prefers_basis(const rm_context *context, const rm_basic *basic, int32_t moved)
+/* Where the solver has no basis, one may still cost less than a projection for each unknown. */
+static bool prefers_basis(const rm_context *context, const rm_basic *basic, rm_basis_cost cost, int32_t moved)
 {
-    const double n = basic->factor->columns, nullity = rm_nullity(basic),
-                 r_entries = (double)basic->r.entries;
-    double entries, flops;
-    rm_basis_cost(basic, &entries, &flops);
-    /* Dense rows that revive a place join all parts into one. */
-    if (basic->border.revived) {
-        entries = n * nullity;
-        flops += 8 * entries * nullity;
-    }
+    const double n = basic->factor->columns, r_entries = (double)basic->r.entries;
     if (context->options.basis_entries)
-        return entries <= (double)context->options.basis_entries;
-    return entries <= RM_BASIS_ENTRIES + 2 * r_entries &&
-           flops <= moved * (RM_PROJECTION_COST * r_entries + RM_ANALYSIS_COST * n);
+        return cost.entries <= (double)context->options.basis_entries;
+    return cost.entries <= RM_BASIS_ENTRIES + 2 * r_entries &&
+           cost.flops <= moved * (RM_PROJECTION_COST * r_entries + RM_ANALYSIS_COST * n);
 }
 
 /* A place where a random null vector of R is exactly zero is one that T leaves alone. */
@@ -41,49 +29,49 @@ static int list_moved(const rm_context *context, const rm_basic *basic, rm_proje
     return status;
 }
 
-static int64_t part_entries(const rm_statistics *statistics, rm_tall v, bool has_k)
+static int64_t part_entries(const rm_statistics *statistics, rm_tall v)
 {
-    return ((has_k ? 2 : 1) * v.rows + statistics->y.columns + 2) * v.stride;
+    return (v.rows + statistics->y.columns + 2) * v.columns;
 }
 
-/* Takes the part's arrays from *next. K is V unless it has room of its own. */
-static rm_null_part *append_part(rm_statistics *statistics, const rm_span *span, bool has_k, double **next)
+/* Takes the part's arrays from *next. */
+static void append_part(rm_statistics *statistics, const rm_span *span, double **next)
 {
-    const int64_t vectors = span->v.stride, size = span->v.rows * vectors, y_columns = statistics->y.columns;
-    double *correction = *next, *ky = correction + (has_k ? 2 : 1) * size;
-    rm_null_part *part = &statistics->projection.part[statistics->projection.parts++];
-    *part = (rm_null_part){span->first,
-                           (int32_t)span->v.rows,
-                           (int32_t)vectors,
-                           .v = span->v.value,
-                           .k = has_k ? correction + size : span->v.value,
-                           .correction = correction,
-                           .ky = ky,
-                           .z_spread = ky + vectors * y_columns,
-                           .y_spread = ky + vectors * (y_columns + 1)};
-    *next += part_entries(statistics, span->v, has_k);
-    return part;
+    const int64_t vectors = span->v.columns, y_columns = statistics->y.columns;
+    double *ky = *next + span->v.rows * vectors;
+    statistics->projection.part[statistics->projection.parts++] =
+        (rm_null_part){span->first,
+                       (int32_t)span->v.rows,
+                       (int32_t)vectors,
+                       .v = span->v.value,
+                       .k = span->k,
+                       .correction = *next,
+                       .ky = ky,
+                       .z_spread = ky + vectors * y_columns,
+                       .y_spread = ky + vectors * (y_columns + 1)};
+    *next += part_entries(statistics, span->v);
 }
 
 /* T gives back what the dense rows see of the basis, so `seen` is an outermost part with K = -V. */
-static int lay_out(const rm_context *context, rm_statistics *statistics, const rm_basis *basis, rm_tall seen)
+static int lay_out(const rm_context *context, rm_statistics *statistics, const rm_null_space *null)
 {
-    const bool has_datum = statistics->null->marked != NULL;
+    const rm_basis *basis = &null->basis;
+    const rm_tall seen = null->seen;
     rm_projection *projection = &statistics->projection;
-    int64_t entries = part_entries(statistics, seen, true);
-    for (const rm_span *span = basis->part; span < basis->part + basis->parts; span++)
-        entries += part_entries(statistics, span->v, has_datum);
-    projection->part = rm_allocate(context, basis->parts + 1, sizeof *projection->part);
+    int64_t entries = part_entries(statistics, seen) + seen.rows * seen.columns;
+    for (const rm_span *span = basis->span; span < basis->span + basis->spans; span++)
+        entries += part_entries(statistics, span->v);
+    projection->nested = !basis->whole_trees || seen.columns > 0;
+    projection->part = rm_allocate(context, basis->spans + 1, sizeof *projection->part);
     double *next = projection->storage = rm_allocate_zeroed(context, entries, sizeof *next);
-    int status = projection->part && next ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (const rm_span *span = basis->part; span < basis->part + basis->parts && !status; span++) {
-        const rm_null_part *part = append_part(statistics, span, has_datum, &next);
-        status = has_datum ? rm_datum_dual(context, statistics->null, span, part->k) : 0;
+    if (!projection->part || !next)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (const rm_span *span = basis->span; span < basis->span + basis->spans; span++)
+        append_part(statistics, span, &next);
+    if (seen.columns > 0) {
+        append_part(statistics, &(rm_span){.v = seen, .k = next + part_entries(statistics, seen)}, &next);
+        context->kernels->add_multiple(seen.rows * seen.columns, -1, seen.value, next);
     }
-    if (status || seen.columns == 0)
-        return status;
-    const rm_null_part *outermost = append_part(statistics, &(rm_span){.v = seen}, true, &next);
-    context->kernels->add_multiple(seen.rows * seen.columns, -1, seen.value, outermost->k);
     return 0;
 }
 
@@ -110,29 +98,24 @@ static int link_parts(const rm_context *context, int32_t n, rm_projection *proje
 static int find_parts(const rm_context *context, rm_statistics *statistics)
 {
     const rm_basic *basic = statistics->basic;
-    const rm_null_space *null = statistics->null;
     rm_projection *projection = &statistics->projection;
-    const bool joined = basic->border.revived > 0;
-    if (null->marked) {
-        projection->nested = rm_datum_is_nested(null);
-        return lay_out(context, statistics, &null->datum, (rm_tall){0});
-    }
-    if (null->basis.parts > 0 && (!joined || rm_nullity(basic) > MOST_JOINED_VECTORS)) {
-        projection->nested = joined || !null->by_parts;
-        return lay_out(context, statistics, &null->basis, null->seen);
-    }
+    if (!statistics->null->second)
+        return lay_out(context, statistics, statistics->null);
+    rm_basis_cost cost;
     int status = list_moved(context, basic, projection);
-    if (status || !prefers_basis(context, basic, projection->moved_count))
+    if (!status)
+        status = rm_basis_estimate(context, basic, basic->border.revived > 0, &cost);
+    if (status || !prefers_basis(context, basic, cost, projection->moved_count))
         return status;
     projection->moved_count = 0;
-    status = rm_basis_build(context, basic, true, &projection->basis);
-    return status ? status : lay_out(context, statistics, &projection->basis, (rm_tall){0});
+    status = rm_null_space_join(context, statistics->rows, basic, &projection->own);
+    return status ? status : lay_out(context, statistics, &projection->own);
 }
 
 int rm_projection_build(const rm_context *context, rm_statistics *statistics)
 {
     rm_projection *projection = &statistics->projection;
-    int status = statistics->null->needed ? find_parts(context, statistics) : 0;
+    int status = rm_nullity(statistics->basic) > 0 ? find_parts(context, statistics) : 0;
     if (status || projection->parts == 0)
         return status;
     status = link_parts(context, statistics->basic->factor->columns, projection);
@@ -143,7 +126,7 @@ void rm_projection_release(const rm_context *context, rm_projection *projection)
 {
     rm_free(context, projection->part);
     rm_free(context, projection->innermost);
-    rm_basis_release(context, &projection->basis);
+    rm_null_space_release(context, &projection->own);
     rm_free(context, projection->storage);
     rm_free(context, projection->m_storage);
     rm_free(context, projection->moved);

@@ -51,6 +51,21 @@ double *rm_path_at(rm_path *path, int32_t place)
     return path->x + place;
 }
 
+/* x = T^T x, over a part and those around it. */
+static void project_again(rm_path *path, const rm_null_part *part)
+{
+    for (; part; part = part->outer) {
+        for (int32_t e = 0; e < part->vectors; e++) {
+            double share = 0;
+            for (int32_t i = part->first; i < part->first + part->rows; i++)
+                share += part->v[rm_part_row(part, i) + e] * path->x[i];
+            for (int32_t i = part->first; i < part->first + part->rows && share != 0; i++)
+                if (part->k[rm_part_row(part, i) + e] != 0)
+                    *rm_path_at(path, i) -= share * part->k[rm_part_row(part, i) + e];
+        }
+    }
+}
+
 void rm_path_load_unknown(rm_path *path, int32_t j, const rm_null_part *stop)
 {
     int32_t first = j, end = j + 1;
@@ -68,6 +83,9 @@ void rm_path_load_unknown(rm_path *path, int32_t j, const rm_null_part *stop)
                 *rm_path_at(path, i) -= sum;
         }
     }
+    /* Where T takes nearly all of the unknown away, the rounding errors of that are large beside the rest. */
+    if (!stop && path->statistics->null->seen.columns == 0 && RM_CANCELLATION * fabs(path->x[j]) < 1)
+        project_again(path, rm_part_of(&path->statistics->projection, j));
     for (int32_t i = first; i < end; i++)
         if (path->x[i] != 0)
             path->x[i] *= rm_unit_at(path->statistics->basic, i);

@@ -146,9 +146,8 @@ int rm_leverage_by_fit(const rm_context *context, const rm_statistics *statistic
     rm_context quiet = *context;
     quiet.progress = NULL;
     if (!status)
-        status =
-            rm_checked_solve(&quiet, statistics->basic, (rm_projector){rm_least_norm_apply, statistics->null},
-                             (rm_sides){rows, rhs, .sides = count}, x, &unused);
+        status = rm_checked_solve(&quiet, statistics->basic, rm_projector_of(statistics->null),
+                                  (rm_sides){rows, rhs, .sides = count}, x, &unused);
     for (int32_t s = 0; s < count && !status; s++)
         leverage[s] =
             fitted_value(rows, &combination[s], x + (int64_t)s * rows->columns, buffer) / leverage[s];
