@@ -171,8 +171,12 @@ enum {
 
 /* ---- After the analysis ---- */
 
-/* The sweeps of Curtis and Reid's scaling visit about this many entries in all. */
-enum { RM_LEAST_SWEEPS = 4, RM_MOST_SWEEPS = 60, RM_SWEEP_BUDGET = 4000000 };
+/* Curtis and Reid's scaling takes at most so many steps, and ends once no column asks for a change of this
+ * many powers of two. A direction of less curvature is rounding noise along the common factor of all sizes.
+ */
+enum { RM_MEAN_STEPS = 8 };
+#define RM_SETTLED_MEAN 0.125
+#define RM_LEAST_CURVATURE 1e-4
 /* Up to this many unknowns a full R takes a few seconds at most, and is the remedy for fragile dense rows. */
 enum { RM_MOST_DENSE_COLUMNS = 3000 };
 /* A null basis may have this many entries, or twice as many as R. */

@@ -23,5 +23,6 @@ librowmerge_core_la_SOURCES += \
   src/factor/renumber.c \
   src/factor/scale.h \
   src/factor/scale/equilibrate.c \
+  src/factor/scale/means.c \
   src/factor/scale/scale.c \
   src/factor/stored_q.h

@@ -46,6 +46,15 @@ static inline double rm_row_multiplier(const rm_rows *rows, const double unit[2]
     return rm_rows_root_weight(rows, i) * unit[rows->constraints && rm_rows_is_constraint(rows, i)];
 }
 
+/* The entries by which row i counts for the column sizes: none at weight zero. */
+static inline rm_row rm_active_row(const rm_rows *rows, int32_t i, void *buffer)
+{
+    return rm_rows_root_weight(rows, i) > 0 ? rm_rows_gauge(rows, i, buffer) : (rm_row){0};
+}
+
+/* The binary exponents of the column sizes in Curtis and Reid's scaling, roughly, from those in `start`. */
+int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int32_t *start, int32_t *size);
+
 /* Replaces `exponent`, the binary exponent of each column's largest entry, if another choice of column sizes
  * leaves clearly fewer entries negligible beside their rows. */
 int rm_equilibrate(const rm_context *context, const rm_rows *rows, int32_t *exponent);

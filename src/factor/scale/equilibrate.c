@@ -1,136 +1,103 @@
 /* Column sizes for rows of very different sizes.
  *
  * Taking each column's largest entry undoes any choice of units, but is misled by a heavy row. Dividing each
- * row by its largest entry first undoes any sizes of rows, but is misled by units. Geometric means, swept
- * over rows and columns in turn (Curtis and Reid's scaling), undo both, but are misled by tiny entries. So
- * each is tried, and judged by how many entries it leaves negligible beside their rows. */
+ * row by its largest entry first undoes any sizes of rows, but is misled by units. Geometric means over rows
+ * and columns (Curtis and Reid's scaling) undo both, but are misled by tiny entries. So each is tried, and
+ * judged by how many entries it leaves negligible beside their rows. All sizes are binary exponents. */
 #include <limits.h>
 
-#include "base/scratch.h"
 #include "factor/scale.h"
+#include "problem/pass.h"
+
+enum { NO_SIZE = INT_MIN / 2 };
 
 typedef struct {
     const rm_rows *rows;
-    void *buffer;
-    double *mean, *sum, *count; /* per column */
-    int32_t *seed, *trial;
-} workspace;
+    const int32_t *size; /* per column: the choice that a pass judges */
+    int32_t *largest;    /* per chunk and column, or NULL */
+    int64_t harm[RM_FEW_CHUNKS];
+} judgement;
 
-static rm_row active_row(const workspace *w, int32_t i)
+static int judge_rows(void *data, rm_chunk chunk)
 {
-    return rm_rows_root_weight(w->rows, i) > 0 ? rm_rows_get(w->rows, i, w->buffer) : (rm_row){0};
-}
-
-static int largest_exponent(rm_row row, const int32_t *exponent)
-{
-    int largest = INT_MIN / 2;
-    for (int32_t k = 0; k < row.count; k++) {
-        const int e = rm_exponent(row.value[k]) - exponent[row.column[k]];
-        largest = row.value[k] != 0 && e > largest ? e : largest;
-    }
-    return largest;
-}
-
-static double harm(const workspace *w, const int32_t *exponent)
-{
-    double sum = 0;
-    for (int32_t i = 0; i < w->rows->count; i++) {
-        const rm_row row = active_row(w, i);
-        const int largest = largest_exponent(row, exponent);
+    judgement *j = data;
+    const int32_t *size = j->size;
+    int32_t *largest = j->largest ? j->largest + chunk.number * j->rows->columns : NULL;
+    for (int32_t c = 0; largest && c < j->rows->columns; c++)
+        largest[c] = NO_SIZE;
+    int64_t harm = 0;
+    for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++) {
+        const rm_row row = rm_active_row(j->rows, i, chunk.scratch);
+        int top = NO_SIZE, bottom = -NO_SIZE;
         for (int32_t k = 0; k < row.count; k++) {
-            const int gap = largest - (rm_exponent(row.value[k]) - exponent[row.column[k]]);
-            sum += row.value[k] != 0 && gap > RM_HARMLESS_GAP ? gap - RM_HARMLESS_GAP : 0;
+            const int e = rm_exponent(row.value[k]) - size[row.column[k]];
+            top = row.value[k] != 0 && e > top ? e : top;
+            bottom = e < bottom ? e : bottom;
+        }
+        for (int32_t k = 0; largest && k < row.count; k++) {
+            const int e = row.value[k] != 0 ? rm_exponent(row.value[k]) - top : NO_SIZE;
+            largest[row.column[k]] = e > largest[row.column[k]] ? e : largest[row.column[k]];
+        }
+        for (int32_t k = 0; !largest && top - RM_HARMLESS_GAP > bottom && k < row.count; k++) {
+            const int excess = top - RM_HARMLESS_GAP - (rm_exponent(row.value[k]) - size[row.column[k]]);
+            harm += (row.value[k] != 0) * (excess > 0 ? excess : 0);
         }
     }
-    return sum;
+    j->harm[chunk.number] = harm;
+    return 0;
 }
 
-/* trial = each column's largest entry, once the rows are of size 1 under the column sizes `seed`. */
-static void size_columns(const workspace *w)
+/* By how many powers of two in all the entries are negligible under these column sizes. */
+static int find_harm(const rm_context *context, const rm_rows *rows, const int32_t *size, int64_t *harm)
 {
-    const int32_t n = w->rows->columns;
-    for (int32_t j = 0; j < n; j++)
-        w->trial[j] = INT_MIN;
-    for (int32_t i = 0; i < w->rows->count; i++) {
-        const rm_row row = active_row(w, i);
-        const int largest = largest_exponent(row, w->seed);
-        for (int32_t k = 0; k < row.count; k++) {
-            const int e = rm_exponent(row.value[k]) - largest;
-            if (row.value[k] != 0 && e > w->trial[row.column[k]])
-                w->trial[row.column[k]] = e;
-        }
+    judgement j = {rows, .size = size};
+    const int status = rm_pass_run(context, rows, rm_pass_chunks(rows), judge_rows, &j);
+    *harm = 0;
+    for (int chunk = 0; chunk < RM_FEW_CHUNKS; chunk++)
+        *harm += j.harm[chunk];
+    return status;
+}
+
+/* Replaces the sizes by each column's largest entry, once the rows are of size 1 under them. */
+static int size_columns(const rm_context *context, const rm_rows *rows, int32_t *size)
+{
+    const int64_t n = rows->columns, chunks = rm_pass_chunks(rows);
+    judgement j = {rows, size, .largest = rm_allocate(context, chunks * n, sizeof *j.largest)};
+    const int status =
+        j.largest ? rm_pass_run(context, rows, (int32_t)chunks, judge_rows, &j) : ROWMERGE_OUT_OF_MEMORY;
+    for (int64_t c = 0; c < n && !status; c++) {
+        int32_t largest = NO_SIZE;
+        for (int64_t at = c; at < chunks * n; at += n)
+            largest = j.largest[at] > largest ? j.largest[at] : largest;
+        size[c] = largest == NO_SIZE ? 0 : largest;
     }
-    for (int32_t j = 0; j < n; j++)
-        w->trial[j] = w->trial[j] == INT_MIN ? 0 : w->trial[j];
+    rm_free(context, j.largest);
+    return status;
 }
 
-static void sweep_means(const workspace *w)
+/* Takes the sizes that follow from `seed` if their harm is below `limit`, and then updates *harm. */
+static int try_seed(const rm_context *context, const rm_rows *rows, int32_t *seed, int64_t limit,
+                    int64_t *harm, int32_t *exponent)
 {
-    const int32_t n = w->rows->columns;
-    for (int32_t j = 0; j < n; j++) {
-        w->sum[j] = w->mean[j];
-        w->count[j] = 1;
-    }
-    for (int32_t i = 0; i < w->rows->count; i++) {
-        const rm_row row = active_row(w, i);
-        double size = 0, entries = 0;
-        for (int32_t k = 0; k < row.count; k++) {
-            size += row.value[k] != 0 ? rm_exponent(row.value[k]) - w->mean[row.column[k]] : 0;
-            entries += row.value[k] != 0;
-        }
-        for (int32_t k = 0; k < row.count && entries > 1; k++) {
-            w->sum[row.column[k]] += row.value[k] != 0 ? rm_exponent(row.value[k]) - size / entries : 0;
-            w->count[row.column[k]] += row.value[k] != 0;
-        }
-    }
-    for (int32_t j = 0; j < n; j++)
-        w->mean[j] = w->sum[j] / w->count[j];
-}
-
-static void seed_by_means(const workspace *w, const int32_t *start)
-{
-    const int64_t affordable = RM_SWEEP_BUDGET / (w->rows->start[w->rows->count] + 1);
-    for (int32_t j = 0; j < w->rows->columns; j++)
-        w->mean[j] = start[j];
-    for (int sweep = 0; sweep < RM_LEAST_SWEEPS || (sweep < affordable && sweep < RM_MOST_SWEEPS); sweep++)
-        sweep_means(w);
-    for (int32_t j = 0; j < w->rows->columns; j++)
-        w->seed[j] = (int32_t)lround(w->mean[j]);
-}
-
-/* Takes the sizes that follow from the seed if their harm is below `limit`, and returns the harm left. */
-static double try_seed(const workspace *w, double limit, double current, int32_t *exponent)
-{
-    size_columns(w);
-    const double found = harm(w, w->trial);
-    if (found >= limit)
-        return current;
-    memcpy(exponent, w->trial, (size_t)w->rows->columns * sizeof *exponent);
-    return found;
+    int64_t found;
+    int status;
+    if ((status = size_columns(context, rows, seed)) || (status = find_harm(context, rows, seed, &found)) ||
+        found >= limit)
+        return status;
+    memcpy(exponent, seed, (size_t)rows->columns * sizeof *exponent);
+    *harm = found;
+    return 0;
 }
 
 int rm_equilibrate(const rm_context *context, const rm_rows *rows, int32_t *exponent)
 {
-    rm_scratch scratch = {.context = context};
-    const int64_t n = rows->columns;
-    workspace w = {.rows = rows};
-    int status = ROWMERGE_OUT_OF_MEMORY;
-    w.buffer = rm_scratch_take(&scratch, (int64_t)rm_rows_buffer_size(rows), 1);
-    w.mean = rm_scratch_take(&scratch, 3 * n, sizeof *w.mean);
-    w.seed = rm_scratch_zeroed(&scratch, 2 * n, sizeof *w.seed);
-    if (!scratch.status) {
-        w.sum = w.mean + n;
-        w.count = w.sum + n;
-        w.trial = w.seed + n;
-        double left = harm(&w, exponent);
-        if (left > 0)
-            left = try_seed(&w, left, left, exponent);
-        if (left > RM_HARMLESS_GAP) {
-            seed_by_means(&w, exponent);
-            try_seed(&w, left / 2, left, exponent);
-        }
-        status = rm_rows_status(context, rows);
-    }
-    rm_scratch_release(&scratch);
+    int32_t *seed = rm_allocate_zeroed(context, rows->columns, sizeof *seed);
+    int64_t harm = 0;
+    int status = seed ? find_harm(context, rows, exponent, &harm) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status && harm > 0)
+        status = try_seed(context, rows, seed, harm, &harm, exponent);
+    if (!status && harm > RM_HARMLESS_GAP && !(status = rm_geometric_means(context, rows, exponent, seed)))
+        status = try_seed(context, rows, seed, (harm + 1) / 2, &harm, exponent);
+    rm_free(context, seed);
     return status;
 }
