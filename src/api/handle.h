@@ -10,7 +10,7 @@
 /* The stages whose time and storage are kept. */
 enum { RM_STEP_ROWS, RM_STEP_ANALYZE, RM_STEP_FACTOR, RM_STEP_SOLVE, RM_STEP_STATISTICS, RM_STEPS };
 
-enum { RM_MOST_WARNINGS = 6 };
+enum { RM_MOST_WARNINGS = 10 };
 
 /* What rowmerge_solve leaves. */
 typedef struct {
@@ -111,6 +111,12 @@ rm_setup rm_handle_setup(const rowmerge_problem *problem);
 int64_t rm_handle_budget(const rowmerge_problem *problem, int64_t held);
 /* The peak from the factorization on; see rowmerge_memory_needed. */
 int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes);
+
+/* As rm_weighted_residuals, for problem->solution. The caller frees *residuals, after a failure too. */
+int rm_handle_weighted_residuals(const rm_context *context, const rowmerge_problem *problem,
+                                 double **residuals, double *doubt);
+/* Among stiff weights, takes the equations' norms from those. */
+int rm_handle_sharpen_norms(const rowmerge_problem *problem, double *doubt);
 
 /* Fills in problem->solution's warnings. */
 int rm_handle_warn(const rowmerge_problem *problem);

@@ -17,6 +17,7 @@ librowmerge_core_la_SOURCES += \
   src/api/matrix.h \
   src/api/matrix_add.c \
   src/api/options.c \
+  src/api/residual_norms.c \
   src/api/results.c \
   src/api/solve.c \
   src/api/state.c \

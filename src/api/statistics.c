@@ -8,14 +8,25 @@ typedef struct {
     int64_t *uncontrolled;
 } question;
 
+static int standardize(const rm_context *context, const rowmerge_problem *problem, const question *q)
+{
+    double *residuals;
+    int status = rm_handle_weighted_residuals(context, problem, &residuals, NULL);
+    if (status == 0)
+        status =
+            rm_statistics_standardize(context, problem->statistics, residuals, q->values, q->uncontrolled);
+    rm_free(context, residuals);
+    return status;
+}
+
 static int answer(rowmerge_problem *problem, void *data)
 {
     const question *q = data;
     const rm_context context = rm_handle_context(problem, true);
-    const int status = problem->statistics
-                           ? 0
-                           : rm_statistics_create(&context, rm_handle_rows(problem), &problem->solver->null,
-                                                  &problem->statistics);
+    const int status =
+        problem->statistics
+            ? 0
+            : rm_statistics_create(&context, &problem->input, &problem->solver->null, &problem->statistics);
     if (status)
         return status;
     switch (q->wanted) {
@@ -24,10 +35,9 @@ static int answer(rowmerge_problem *problem, void *data)
     case COFACTORS:
         return rm_statistics_cofactors(&context, problem->statistics, q->query, q->values);
     case REDUNDANCY:
-        return rm_statistics_redundancy(&context, problem->statistics, &problem->input, q->values);
+        return rm_statistics_redundancy(&context, problem->statistics, q->values);
     default:
-        return rm_statistics_standardize(&context, problem->statistics, &problem->input, problem->solution->x,
-                                         q->values, q->uncontrolled);
+        return standardize(&context, problem, q);
     }
 }
 

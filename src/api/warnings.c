@@ -153,6 +153,20 @@ static void warn_of_block(const rowmerge_problem *problem)
         rm_members_text(&problem->context, members, text), input->widest_ratio);
 }
 
+static int warn_of_residuals(const rowmerge_problem *problem)
+{
+    double doubt;
+    const int status = rm_handle_sharpen_norms(problem, &doubt);
+    const bool no_room = rm_precise_status(&problem->context, status) == ROWMERGE_MEMORY_LIMIT;
+    if (no_room || (status == 0 && !(doubt <= RM_DOUBTFUL_RESIDUALS)))
+        warn(problem->solution,
+             "rounding may show in the residuals of the heaviest rows, and so in the residual norm, "
+             "chi-square and the "
+             "standardised residuals; %s",
+             no_room ? "the memory limit leaves no room to correct them" : "give exact rows as constraints");
+    return no_room ? 0 : status;
+}
+
 int rm_handle_warn(const rowmerge_problem *problem)
 {
     const rm_solver_facts facts = rm_solver_describe(problem->solver);
@@ -177,7 +191,9 @@ int rm_handle_warn(const rowmerge_problem *problem)
              "the datum is too small: its marked unknowns leave %" PRId64 " of the %" PRId64
              " null directions free, and the least norm over all unknowns settles those",
              facts.datum_defect, rows->columns - facts.rank);
-    const int status = facts.rank < rows->columns ? warn_of_undetermined(problem, facts.rank) : 0;
+    int status = warn_of_residuals(problem);
+    if (status == 0 && facts.rank < rows->columns)
+        status = warn_of_undetermined(problem, facts.rank);
     return status == 0 && facts.constraint_rank < rows->constraints ? warn_of_constraints(problem) : status;
 }
 

@@ -67,6 +67,14 @@ static void weigh(const rm_input *input, int64_t sides, double *v)
     }
 }
 
+void rm_input_blunder_products(const rm_input *input, int32_t sides, double *v)
+{
+    weigh(input, sides, v);
+    for (int32_t b = 0; b < input->covariance.count; b++)
+        if (input->covariance.block[b].banded < 0)
+            solve_block(input, &input->covariance.block[b], true, sides, v);
+}
+
 void rm_input_decorrelate(const rm_input *input, int32_t sides, double *v)
 {
     for (int32_t b = 0; b < input->covariance.count; b++)

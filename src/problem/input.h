@@ -67,6 +67,10 @@ int rm_input_whiten(const rm_context *context, const rm_input *input, double *rh
 void rm_input_decorrelate(const rm_input *input, int32_t sides, double *v);
 void rm_input_decorrelate_transposed(const rm_input *input, int32_t sides, double *v);
 
+/* Once prepared: from weighted residuals of the solver's rows, their products with what a blunder of 1 in
+ * each equation adds to them. For those of a solution this is W v. */
+void rm_input_blunder_products(const rm_input *input, int32_t sides, double *v);
+
 /* Replaces the right-hand sides of all equations or all constraints. A prepared input stays so. */
 int rm_input_set_rhs(const rm_context *context, rm_input *input, bool constraints, const double *rhs);
 

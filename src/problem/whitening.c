@@ -150,7 +150,7 @@ static int whiten_row(whitening *job, int32_t i, int32_t equation, rm_row *row)
     const rm_members members = rm_members_of(&job->input->covariance, block);
     waiting_block **waiting = members.number ? &job->waiting[block - job->input->covariance.block] : NULL;
     int status = equation == block->first ? whiten_block(job, block) : 0;
-    if (status == 0 && waiting && !*waiting)
+    if (status == 0 && waiting && equation == block->first)
         status = put_aside(job, block->size, waiting);
     if (status)
         return status;

@@ -1,8 +1,18 @@
 librowmerge_core_la_SOURCES += \
   src/statistics/cofactors/cofactors.c \
+  src/statistics/cofactors/functions.c \
   src/statistics/cofactors/projection.c \
   src/statistics/cofactors/s_transformation.c \
   src/statistics/cofactors/variances.c \
+  src/statistics/gram/bundle.c \
+  src/statistics/gram/gram.c \
+  src/statistics/gram/gram.h \
+  src/statistics/gram/project.c \
+  src/statistics/gram/room.c \
+  src/statistics/gram/room.h \
+  src/statistics/gram/roots.c \
+  src/statistics/gram/sums.c \
+  src/statistics/gram/sweep.c \
   src/statistics/inverse/inverse.c \
   src/statistics/inverse/inverse.h \
   src/statistics/inverse/low_rank.c \
@@ -12,10 +22,13 @@ librowmerge_core_la_SOURCES += \
   src/statistics/inverse/takahashi.c \
   src/statistics/reliability/equation.c \
   src/statistics/reliability/equation.h \
+  src/statistics/reliability/groups.c \
   src/statistics/reliability/leverage.c \
   src/statistics/reliability/leverage.h \
   src/statistics/reliability/locality.c \
   src/statistics/reliability/redundancy.c \
+  src/statistics/reliability/residual_tests.c \
+  src/statistics/residuals.c \
   src/statistics/state.h \
   src/statistics/statistics.c \
   src/statistics/statistics.h

@@ -59,15 +59,33 @@ typedef struct {
  * solves and the solver's projection. */
 enum { RM_BY_SUMS, RM_BY_INNER_SUMS, RM_BY_SOLVES, RM_BY_PROJECTION };
 
+/* The ways of gram/gram.h. */
+enum { RM_SUMS_AND_ROOTS = 1, RM_SWEEPS = 2, RM_ALL_WAYS = 3 };
+
+/* Per equation; see reliability/equation.h. Until it is complete, a redundancy of NaN is still to be found.
+ */
+typedef struct {
+    int32_t equations;
+    bool complete;
+    double *redundancy;
+    double *visible; /* c^T P c / c^T c: the share of a blunder's square that shows in the residuals */
+    double *length, *variance; /* |c| and p^T P p; NULL without a covariance */
+} rm_reliability;
+
 struct rm_statistics {
-    const rm_rows *rows;
+    const rm_input *input;
+    const rm_rows *rows; /* the solver's */
     const rm_null_space *null;
     const rm_basic *basic;
     double tolerance;  /* the error accepted in a sum, relative to a variance or to a leverage of 1 */
     int32_t *place;    /* per unknown */
+    int32_t *owner;    /* per place: its supernode */
     uint8_t *counted;  /* D */
     uint8_t *inverted; /* D without the loose places */
     rm_border_terms border;
+
+    /* Made by rm_statistics_invert. */
+    bool has_inverse;
     rm_inverse inverse;
     rm_tall y;                 /* [Y1 Y2 Y3]; Y1 has a column per row of the border */
     rm_noise z_noise, y_noise; /* the second is empty if Y is */
@@ -79,9 +97,8 @@ struct rm_statistics {
     uint8_t *method;  /* per place: RM_BY_* for its variance, and the least careful for its other cofactors */
     double *variance; /* per place; negative until it is known */
 
-    /* Made for the first redundancy number; per equation. */
-    double *redundancy;
-    double *visible; /* the share of a blunder's weighted square that shows in the residuals */
+    /* Made for the first redundancy number, or carried through an update. */
+    rm_reliability reliability;
 };
 
 /* The shares of a call's progress. */
@@ -97,6 +114,11 @@ static inline double rm_unit_at(const rm_basic *basic, int64_t place)
 static inline double rm_pivot_size(const rm_supernode *supernode, int32_t i)
 {
     return i < supernode->pivots ? fabs(supernode->r[rm_packed_offset(i, supernode->width)]) : 1;
+}
+
+static inline bool rm_part_holds(const rm_null_part *part, int32_t place)
+{
+    return place >= part->first && place < part->first + part->rows;
 }
 
 /* The smallest part that holds a place, or NULL. */
@@ -118,14 +140,18 @@ static inline double rm_sign_of(const rm_statistics *statistics, int32_t column)
     return column < statistics->border.rows ? -1 : 1;
 }
 
-/* low_rank.c: fills in `y`, and takes the loose places out of `inverted`. */
+/* statistics.c: makes Z, Y and their noises, unless they are there. */
+int rm_statistics_invert(const rm_context *context, rm_statistics *statistics);
+
+/* low_rank.c: fills in `y` and `leak` unless they are there, and takes the loose places out of `inverted`. */
 int rm_low_rank_build(const rm_context *context, rm_statistics *statistics);
 
-/* noise.c: fills in both noises and `leak`. */
+/* noise.c: fills in both noises. */
 int rm_noise_find(const rm_context *context, rm_statistics *statistics);
 void rm_noise_release(const rm_context *context, rm_noise *noise);
 /* The size of the terms behind a^T Z a, as a standard deviation, or behind a^T Y. a has `count` entries. */
-double rm_noise_size(const rm_noise *noise, int32_t count, const int32_t *place, const double *value);
+double rm_noise_size(const rm_noise *noise, int32_t count, const int32_t *place, const double *value,
+                     int64_t stride);
 /* The error of a sum from both sizes, and from the square of its a^T Y. */
 double rm_sum_error(double z_size, double y_size, double y_square);
 
@@ -133,8 +159,11 @@ double rm_sum_error(double z_size, double y_size, double y_square);
 int rm_projection_build(const rm_context *context, rm_statistics *statistics);
 void rm_projection_release(const rm_context *context, rm_projection *projection);
 
-/* correction.c: fills in what depends on Z and Y, once the parts have their V and K. */
+/* s_transformation.c: fills in what depends on Z and Y, once the parts have their V and K. */
 int rm_s_transformation_find(const rm_context *context, rm_statistics *statistics);
+
+/* cofactors.c: x = S^-1 Qxx S^-1 x, for vectors by place. */
+int rm_apply_cofactors(const rm_context *context, const rm_null_space *null, int32_t sides, double *x);
 
 /* variances.c */
 /* Makes the projection, the methods and the variances that sums can give. */
@@ -145,8 +174,14 @@ int rm_variances_settle(const rm_context *context, rm_statistics *statistics, in
 /* Qxx's entry at two places, from Z's. Among nested parts, each that holds i must hold j. If more hold j, `z`
  * is Z's product with the vector that rm_path_load_unknown gives for those. */
 double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, double z);
-/* Gives x = S T e_j for `count` places j, side by side, by the solver's projection. */
-int rm_project_units(const rm_context *context, const rm_null_space *null, int32_t count,
-                     const int32_t *place, double *x);
+
+/* functions.c: once the projection is made and the functions are marked. Without sweeps, some blocks may be
+ * left as they were. */
+int rm_functions_serve(const rm_context *context, const rm_statistics *statistics, const rm_functions *f,
+                       unsigned ways, double share);
+
+/* redundancy.c: makes room for the input's equations, of which the new ones are NaN. */
+int rm_reliability_grow(const rm_context *context, const rm_input *input, rm_reliability *r);
+void rm_reliability_release(const rm_context *context, rm_reliability *r);
 
 #endif

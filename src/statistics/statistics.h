@@ -7,12 +7,12 @@
 #define RM_STATISTICS_H
 
 #include "problem/input.h"
-#include "solve/null_space.h"
+#include "solve/solver.h"
 
 typedef struct rm_statistics rm_statistics;
 
-/* Inverts R on its own pattern. The solver must outlive the result, unchanged. */
-int rm_statistics_create(const rm_context *context, const rm_rows *rows, const rm_null_space *null,
+/* `input` is the prepared one that the solver was made from. Both must outlive the result, unchanged. */
+int rm_statistics_create(const rm_context *context, const rm_input *input, const rm_null_space *null,
                          rm_statistics **statistics);
 void rm_statistics_free(const rm_context *context, rm_statistics *statistics);
 
@@ -29,12 +29,43 @@ typedef struct {
 int rm_statistics_cofactors(const rm_context *context, rm_statistics *statistics, rm_cofactor_query query,
                             double *cofactors);
 
-/* The diagonal of I - A Qxx A^T W, by equation. `input` is the prepared one that the solver was made from. */
-int rm_statistics_redundancy(const rm_context *context, rm_statistics *statistics, const rm_input *input,
-                             double *redundancy);
+/* Linear functions F of the unknowns, and the diagonal blocks of F Qxx F^T. The last bits of a block may
+ * depend on what is asked with it. */
+typedef struct {
+    int32_t count, size; /* the second divides the first */
+    const void *data;
+    rm_row (*row)(const void *data, int32_t i);
+    double *cofactors;     /* size by count */
+    uint8_t *undetermined; /* per function */
+} rm_functions;
 
-/* Baarda's w for the solution x, equations by sides and column-major. `uncontrolled` may be NULL. */
-int rm_statistics_standardize(const rm_context *context, rm_statistics *statistics, const rm_input *input,
-                              const double *x, double *standardized, int64_t *uncontrolled);
+int rm_statistics_functions(const rm_context *context, rm_statistics *statistics, const rm_functions *f);
+
+/* By equation: the diagonals of I - A Qxx A^T W and of Qv, and `shift` over the root of that of W Qv W. */
+int rm_statistics_redundancy(const rm_context *context, rm_statistics *statistics, double *redundancy);
+int rm_statistics_residual_variances(const rm_context *context, rm_statistics *statistics, double *variances);
+int rm_statistics_detectable_bias(const rm_context *context, rm_statistics *statistics, double shift,
+                                  double *bias);
+
+/* The weighted residuals of the solver's rows, laid out like their right-hand sides, for a solution x of the
+ * caller's `columns` unknowns. They are those of the exact solution, which a heavy row can tell from the
+ * rounded x. `doubt`, unless NULL, receives their error beside the larger of 1 and their norm. */
+int rm_weighted_residuals(const rm_context *context, const rm_solver *solver, rm_setup setup, const double *x,
+                          int32_t columns, double *residuals, double *doubt);
+
+/* Baarda's w from those residuals, which it spoils; equations by sides and column-major. `uncontrolled` may
+ * be NULL. */
+int rm_statistics_standardize(const rm_context *context, rm_statistics *statistics, double *residuals,
+                              double *standardized, int64_t *uncontrolled);
+
+typedef struct {
+    int32_t groups;
+    const int64_t *group; /* per equation, from the index base; less for none */
+    double *statistic;    /* groups by sides, column-major */
+    int64_t *freedom;
+} rm_group_query;
+
+int rm_statistics_test_groups(const rm_context *context, rm_statistics *statistics, const double *residuals,
+                              rm_group_query query);
 
 #endif

@@ -25,7 +25,7 @@ typedef struct {
 static bool lies_within(const rm_projection *projection, int32_t place, int32_t other)
 {
     const rm_null_part *part = rm_part_of(projection, other);
-    return !part || (place >= part->first && place < part->first + part->rows);
+    return !part || rm_part_holds(part, place);
 }
 
 static entry entry_at(const request *r, int64_t index)
@@ -201,16 +201,22 @@ static int solve_column(void *data, rm_chunk chunk)
     return 0;
 }
 
+int rm_apply_cofactors(const rm_context *context, const rm_null_space *null, int32_t sides, double *x)
+{
+    int status = rm_least_norm_apply_transposed(context, null, sides, x);
+    if (!status)
+        status = rm_apply_qxx(context, null->basic, sides, x);
+    return status ? status : rm_least_norm_apply(context, null, sides, x);
+}
+
 static int project_column(const request *r, const entry *first, const entry *end)
 {
     const rm_basic *basic = r->statistics->basic;
-    double *x = rm_allocate(r->context, basic->factor->columns, sizeof *x);
-    int status =
-        x ? rm_project_units(r->context, r->statistics->null, 1, &first->column, x) : ROWMERGE_OUT_OF_MEMORY;
-    if (!status)
-        status = rm_apply_qxx(r->context, basic, 1, x);
-    if (!status)
-        status = rm_least_norm_apply(r->context, r->statistics->null, 1, x);
+    double *x = rm_allocate_zeroed(r->context, basic->factor->columns, sizeof *x);
+    if (!x)
+        return ROWMERGE_OUT_OF_MEMORY;
+    x[first->column] = rm_unit_at(basic, first->column);
+    const int status = rm_apply_cofactors(r->context, r->statistics->null, 1, x);
     for (const entry *e = first; e < end && !status; e++)
         r->answer[e->index] = rm_unit_at(basic, e->row) * x[e->row];
     rm_free(r->context, x);

@@ -1,5 +1,7 @@
 /* The diagonal of Qxx, whose errors also decide how the rest of each unknown's cofactors are found. */
-#include "statistics/inverse/path.h"
+#include "base/parallel.h"
+#include "base/scratch.h"
+#include "statistics/state.h"
 
 /* An entry of T S Y. */
 static double carried(const rm_statistics *statistics, int32_t j, int32_t column)
@@ -52,8 +54,8 @@ double rm_cofactor_sum(const rm_statistics *statistics, int32_t i, int32_t j, do
 static double variance_error(const rm_statistics *statistics, int32_t j)
 {
     const double unit = rm_unit_at(statistics->basic, j);
-    double z_size = rm_noise_size(&statistics->z_noise, 1, &j, &unit);
-    double y_size = rm_noise_size(&statistics->y_noise, 1, &j, &unit), y_square = 0;
+    double z_size = rm_noise_size(&statistics->z_noise, 1, &j, &unit, 1);
+    double y_size = rm_noise_size(&statistics->y_noise, 1, &j, &unit, 1), y_square = 0;
     for (const rm_null_part *part = rm_part_of(&statistics->projection, j); part; part = part->outer) {
         for (int32_t e = 0; e < part->vectors; e++) {
             z_size += fabs(part->v[rm_part_row(part, j) + e]) * part->z_spread[e];
@@ -82,25 +84,70 @@ static int sum_variance(void *data, rm_chunk chunk)
     return 0;
 }
 
-int rm_variances_prepare(const rm_context *context, rm_statistics *statistics)
+static rm_row unit_function(const void *data, int32_t i)
 {
-    rm_projection *projection = &statistics->projection;
-    const int32_t n = statistics->basic->factor->columns;
-    if (statistics->variance)
-        return 0;
-    statistics->method = rm_allocate(context, n, sizeof *statistics->method);
-    statistics->variance = rm_allocate(context, n, sizeof *statistics->variance);
-    int status = statistics->method && statistics->variance ? rm_projection_build(context, statistics)
-                                                            : ROWMERGE_OUT_OF_MEMORY;
+    static const double one = 1;
+    return (rm_row){1, (const int32_t *)data + i, &one};
+}
+
+/* The variances at some places, as functions. */
+static int serve(const rm_context *context, const rm_statistics *statistics, int32_t count,
+                 const int32_t *place, unsigned ways)
+{
+    rm_scratch scratch = {.context = context};
+    int32_t *unknown = rm_scratch_indices(&scratch, count);
+    rm_functions f = {count, 1, unknown, .row = unit_function};
+    f.cofactors = rm_scratch_take(&scratch, count, sizeof *f.cofactors);
+    f.undetermined = rm_scratch_take(&scratch, count, sizeof *f.undetermined);
+    int status = scratch.status;
+    for (int32_t k = 0; k < count && !status; k++) {
+        unknown[k] = statistics->basic->factor->order[place[k]];
+        f.cofactors[k] = -1;
+        f.undetermined[k] =
+            statistics->method[place[k]] == RM_BY_PROJECTION || rm_part_of(&statistics->projection, place[k]);
+    }
     if (!status)
-        status =
-            rm_parallel_for(context, (rm_loop){n, RM_ITEM_RUN, sum_variance, statistics, 0, rm_sums_share});
+        status = rm_functions_serve(context, statistics, &f, ways, rm_solves_share);
+    for (int32_t k = 0; k < count && !status; k++)
+        statistics->variance[place[k]] = f.cofactors[k];
+    rm_scratch_release(&scratch);
+    return status;
+}
+
+/* All that the sums have left go to the roots together, so that no result depends on what was asked. */
+static int sum_and_root(const rm_context *context, rm_statistics *statistics)
+{
+    const rm_projection *projection = &statistics->projection;
+    const int32_t n = statistics->basic->factor->columns;
+    int32_t *open = rm_allocate(context, n, sizeof *open), count = 0;
+    int status =
+        open ? rm_parallel_for(context, (rm_loop){n, RM_ITEM_RUN, sum_variance, statistics, 0, rm_sums_share})
+             : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t k = 0; k < projection->moved_count && !status; k++) {
         statistics->method[projection->moved[k]] = RM_BY_PROJECTION;
         statistics->variance[projection->moved[k]] = -1;
     }
-    if (status) {
-        rm_projection_release(context, projection);
+    for (int32_t j = 0; j < n && !status; j++)
+        if (statistics->method[j] == RM_BY_SOLVES)
+            open[count++] = j;
+    if (!status && count > 0)
+        status = serve(context, statistics, count, open, RM_SUMS_AND_ROOTS);
+    rm_free(context, open);
+    return status;
+}
+
+int rm_variances_prepare(const rm_context *context, rm_statistics *statistics)
+{
+    const int32_t n = statistics->basic->factor->columns;
+    int status = rm_statistics_invert(context, statistics);
+    if (status || statistics->variance)
+        return status;
+    statistics->method = rm_allocate(context, n, sizeof *statistics->method);
+    statistics->variance = rm_allocate(context, n, sizeof *statistics->variance);
+    status = statistics->method && statistics->variance ? rm_projection_build(context, statistics)
+                                                        : ROWMERGE_OUT_OF_MEMORY;
+    if (status || (status = sum_and_root(context, statistics))) {
+        rm_projection_release(context, &statistics->projection);
         rm_free(context, statistics->method);
         rm_free(context, statistics->variance);
         statistics->method = NULL;
@@ -109,85 +156,32 @@ int rm_variances_prepare(const rm_context *context, rm_statistics *statistics)
     return status;
 }
 
-typedef struct {
-    const rm_context *context;
-    const rm_statistics *statistics;
-    const int32_t *place;
-    const double *projected; /* S T e_j for these places, side by side; NULL if T is known by parts */
-    int32_t count;
-} batch;
-
-static int solve_variance(void *data, rm_chunk chunk)
-{
-    const batch *b = data;
-    const rm_statistics *statistics = b->statistics;
-    const int32_t j = b->place[chunk.number];
-    if (statistics->variance[j] >= 0 || (statistics->method[j] == RM_BY_PROJECTION && !b->projected))
-        return 0;
-    rm_path *path = rm_path_open(b->context, statistics, chunk.scratch);
-    if (!b->projected)
-        rm_path_load_unknown(path, j, NULL);
-    for (int64_t i = 0; b->projected && i < statistics->basic->factor->columns; i++)
-        if (b->projected[i * b->count + chunk.number] != 0)
-            *rm_path_at(path, (int32_t)i) = b->projected[i * b->count + chunk.number];
-    rm_path_forward(path);
-    /* All that went in was finite, so NaN comes of an overflow. */
-    const double variance = rm_path_square(path).value;
-    statistics->variance[j] = isnan(variance) ? INFINITY : variance;
-    return 0;
-}
-
-/* Without a datum T is symmetric. */
-int rm_project_units(const rm_context *context, const rm_null_space *null, int32_t count,
-                     const int32_t *place, double *x)
-{
-    const int64_t n = null->basic->factor->columns;
-    memset(x, 0, (size_t)(n * count) * sizeof *x);
-    for (int64_t k = 0; k < count; k++)
-        x[(int64_t)place[k] * count + k] = 1 / rm_scale_at(null->basic, place[k]);
-    const int status = rm_least_norm_apply(context, null, count, x);
-    for (int64_t j = 0; j < n; j++)
-        for (int64_t k = 0; k < count; k++)
-            x[j * count + k] = x[j * count + k] * rm_scale_at(null->basic, j) * rm_unit_at(null->basic, j);
-    return status;
-}
-
-static int settle_moved(const rm_context *context, const rm_statistics *statistics, int64_t count,
-                        const int32_t *place)
-{
-    const rm_projection *projection = &statistics->projection;
-    double *x = NULL;
-    int status = 0;
-    for (int64_t k = 0, first = 0; k < count && !status; k++) {
-        if (statistics->variance[place[k]] >= 0)
-            continue;
-        while (first + RM_SIDES_AT_ONCE < projection->moved_count &&
-               projection->moved[first + RM_SIDES_AT_ONCE] <= place[k])
-            first += RM_SIDES_AT_ONCE;
-        x = x ? x
-              : rm_allocate(context, (int64_t)statistics->basic->factor->columns * RM_SIDES_AT_ONCE,
-                            sizeof *x);
-        const int64_t left = projection->moved_count - first;
-        batch b = {context, statistics, projection->moved + first, x,
-                   left < RM_SIDES_AT_ONCE ? (int32_t)left : RM_SIDES_AT_ONCE};
-        status =
-            x ? rm_project_units(context, statistics->null, b.count, b.place, x) : ROWMERGE_OUT_OF_MEMORY;
-        if (!status)
-            status =
-                rm_parallel_for(context, (rm_loop){b.count, 1, solve_variance, &b, rm_path_bytes(statistics),
-                                                   rm_solves_share * b.count / projection->moved_count});
-    }
-    rm_free(context, x);
-    return status;
-}
-
+/* The solver's projection of a vector depends on those beside it, so the moved places go in fixed batches. */
 int rm_variances_settle(const rm_context *context, rm_statistics *statistics, int64_t count,
                         const int32_t *place)
 {
-    batch b = {context, statistics, .place = place};
-    const int status = rm_parallel_for(
-        context, (rm_loop){count, 1, solve_variance, &b, rm_path_bytes(statistics), rm_solves_share});
-    return status ? status : settle_moved(context, statistics, count, place);
+    const rm_projection *projection = &statistics->projection;
+    int32_t *open = rm_allocate(context, count + projection->moved_count, sizeof *open), opened = 0;
+    if (!open)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int64_t k = 0, next = 0; k < count; k++) {
+        if (statistics->variance[place[k]] >= 0)
+            continue;
+        if (statistics->method[place[k]] != RM_BY_PROJECTION) {
+            open[opened++] = place[k];
+            continue;
+        }
+        while (next + RM_SIDES_AT_ONCE < projection->moved_count &&
+               projection->moved[next + RM_SIDES_AT_ONCE] <= place[k])
+            next += RM_SIDES_AT_ONCE;
+        if (next < projection->moved_count && projection->moved[next] <= place[k])
+            for (const int64_t end = rm_least(next + RM_SIDES_AT_ONCE, projection->moved_count); next < end;
+                 next++)
+                open[opened++] = projection->moved[next];
+    }
+    const int status = opened > 0 ? serve(context, statistics, opened, open, RM_SWEEPS) : 0;
+    rm_free(context, open);
+    return status;
 }
 
 int rm_statistics_variances(const rm_context *context, rm_statistics *statistics, double *variances)
@@ -200,7 +194,7 @@ int rm_statistics_variances(const rm_context *context, rm_statistics *statistics
             unknown[count++] = j;
     if (!status)
         status = rm_variances_settle(context, statistics, count, unknown);
-    for (int32_t j = 0; j < n && !status; j++)
+    for (int32_t j = 0; j < statistics->input->given.rows.columns && !status; j++)
         variances[j] = statistics->variance[statistics->place[j]];
     rm_free(context, unknown);
     return status;

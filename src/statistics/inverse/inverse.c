@@ -21,9 +21,8 @@ static int32_t live_width(const rm_basic *basic, const rm_supernode *supernode)
 static int lay_out(const rm_context *context, rm_inverse *inverse, int64_t *entries)
 {
     const rm_factor *factor = inverse->basic->factor;
-    inverse->owner = rm_allocate(context, factor->columns, sizeof *inverse->owner);
     inverse->supernode = rm_allocate(context, factor->supernodes, sizeof *inverse->supernode);
-    if (!inverse->owner || !inverse->supernode)
+    if (!inverse->supernode)
         return ROWMERGE_OUT_OF_MEMORY;
     int64_t columns = 0;
     for (int32_t b = 0; b < factor->supernodes; b++) {
@@ -32,8 +31,6 @@ static int lay_out(const rm_context *context, rm_inverse *inverse, int64_t *entr
         inverse->supernode[b] = (rm_inverse_supernode){supernode->first, supernode->pivots, .width = width};
         columns += width;
         *entries += rm_packed_offset(supernode->pivots, width);
-        for (int32_t j = 0; j < supernode->pivots + supernode->dead; j++)
-            inverse->owner[supernode->first + j] = b;
     }
     int32_t *column = inverse->column_storage = rm_allocate(context, columns, sizeof *column);
     double *z = inverse->z_storage = rm_allocate(context, *entries, sizeof *z);
@@ -100,10 +97,10 @@ static int64_t size_pool(const descent *d, int64_t entries, int64_t *need)
     return most + (others < allowed ? others : allowed);
 }
 
-int rm_inverse_build(const rm_context *context, const rm_basic *basic, const uint8_t *counted, double share,
-                     rm_inverse *inverse)
+int rm_inverse_build(const rm_context *context, const rm_basic *basic, const uint8_t *counted,
+                     const int32_t *owner, double share, rm_inverse *inverse)
 {
-    *inverse = (rm_inverse){basic, .counted = counted};
+    *inverse = (rm_inverse){basic, counted, .owner = owner};
     descent d = {context, .inverse = inverse};
     int64_t entries = 0;
     int status = lay_out(context, inverse, &entries);
@@ -124,7 +121,6 @@ int rm_inverse_build(const rm_context *context, const rm_basic *basic, const uin
 
 void rm_inverse_release(const rm_context *context, rm_inverse *inverse)
 {
-    rm_free(context, inverse->owner);
     rm_free(context, inverse->supernode);
     rm_free(context, inverse->column_storage);
     rm_free(context, inverse->z_storage);

@@ -15,15 +15,15 @@ typedef struct {
 typedef struct {
     const rm_basic *basic;
     const uint8_t *counted; /* D, per place */
-    int32_t *owner;         /* per place: its supernode */
+    const int32_t *owner;   /* per place: its supernode */
     rm_inverse_supernode *supernode;
     int32_t *column_storage;
     double *z_storage;
 } rm_inverse;
 
-/* Keeps both pointers. `share` is its part of the stage's progress. Release it after a failure too. */
-int rm_inverse_build(const rm_context *context, const rm_basic *basic, const uint8_t *counted, double share,
-                     rm_inverse *inverse);
+/* Keeps the three pointers. `share` is its part of the stage's progress. Release it after a failure too. */
+int rm_inverse_build(const rm_context *context, const rm_basic *basic, const uint8_t *counted,
+                     const int32_t *owner, double share, rm_inverse *inverse);
 void rm_inverse_release(const rm_context *context, rm_inverse *inverse);
 
 /* The row of Z at a place of this supernode, to be indexed by positions in the supernode's columns. */
@@ -43,7 +43,7 @@ bool rm_inverse_entry(const rm_inverse *inverse, int32_t i, int32_t j, double *z
 bool rm_inverse_form(const rm_inverse *inverse, int32_t count, const int32_t *place, const double *value,
                      int32_t *position, double *form);
 
-/* inverse_block.c: fills in one supernode, once its ancestors are done. With `split` it may create tasks. */
+/* takahashi.c: fills in one supernode, once its ancestors are done. With `split` it may create tasks. */
 int64_t rm_inverse_supernode_bytes(const rm_context *context, const rm_inverse_supernode *supernode);
 void rm_inverse_supernode_fill(const rm_context *context, const rm_inverse *inverse, int32_t number,
                                bool split, void *workspace);

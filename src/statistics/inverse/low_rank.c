@@ -73,6 +73,8 @@ static int load_border(const rm_context *context, const rm_border_terms *border,
 int rm_low_rank_build(const rm_context *context, rm_statistics *statistics)
 {
     const rm_basic *basic = statistics->basic;
+    if (statistics->y.value)
+        return 0;
     loose_places loose = {0};
     int status = find_loose(context, statistics, &loose);
     if (status)
@@ -88,5 +90,13 @@ int rm_low_rank_build(const rm_context *context, rm_statistics *statistics)
         y.value[loose.place[k] * y.stride + columns - loose.count + k] = 1;
     }
     status = statistics->border.rows ? load_border(context, &statistics->border, y) : 0;
-    return status ? status : rm_solve_backward(context, &basic->r, columns, y.value);
+    if (status || (status = rm_solve_backward(context, &basic->r, columns, y.value))) {
+        rm_free(context, y.value);
+        statistics->y = (rm_tall){0};
+        return status;
+    }
+    for (int64_t j = 0; j < n && columns > loose.count; j++)
+        statistics->leak = rm_larger(
+            statistics->leak, RM_ENTRY_ERROR * rm_largest(columns - loose.count, y.value + j * y.stride));
+    return 0;
 }

@@ -4,7 +4,8 @@
  * it would an error of its right-hand side. So a back substitution on a few random vectors of that size shows
  * how the errors add up, and also where they cancel, as they do in the difference of two neighbours. */
 
-#include "statistics/inverse/path.h"
+#include "base/parallel.h"
+#include "statistics/state.h"
 
 typedef struct {
     const rm_statistics *statistics;
@@ -79,16 +80,11 @@ static int find_noise(const rm_context *context, survey s)
 
 int rm_noise_find(const rm_context *context, rm_statistics *statistics)
 {
-    const rm_border_terms *border = &statistics->border;
-    const rm_tall y = statistics->y;
-    const int32_t from_border = border->rows + border->gain.columns;
-    for (int64_t j = 0; j < y.rows; j++)
-        for (int32_t c = 0; c < from_border; c++)
-            statistics->leak = rm_larger(statistics->leak, RM_ENTRY_ERROR * fabs(y.value[j * y.stride + c]));
     const int status = find_noise(context, (survey){statistics, &statistics->z_noise, DBL_EPSILON});
-    return status || y.columns == 0 ? status
-                                    : find_noise(context, (survey){statistics, &statistics->y_noise,
-                                                                   RM_ENTRY_ERROR * RM_ENTRY_ERROR});
+    return status || statistics->y.columns == 0
+               ? status
+               : find_noise(context,
+                            (survey){statistics, &statistics->y_noise, RM_ENTRY_ERROR * RM_ENTRY_ERROR});
 }
 
 void rm_noise_release(const rm_context *context, rm_noise *noise)
@@ -98,16 +94,17 @@ void rm_noise_release(const rm_context *context, rm_noise *noise)
     *noise = (rm_noise){0};
 }
 
-double rm_noise_size(const rm_noise *noise, int32_t count, const int32_t *place, const double *value)
+double rm_noise_size(const rm_noise *noise, int32_t count, const int32_t *place, const double *value,
+                     int64_t stride)
 {
     double square = 0, probe[RM_PROBES] = {0};
     if (!noise->probe)
         return 0;
     for (int32_t k = 0; k < count; k++) {
-        const double term = value[k] * noise->deviation[place[k]];
+        const double term = value[k * stride] * noise->deviation[place[k]];
         square += term * term;
         for (int p = 0; p < RM_PROBES; p++)
-            probe[p] += value[k] * noise->probe[(int64_t)place[k] * RM_PROBES + p];
+            probe[p] += value[k * stride] * noise->probe[(int64_t)place[k] * RM_PROBES + p];
     }
     for (int p = 0; p < RM_PROBES; p++)
         square += probe[p] * probe[p] / RM_PROBES;

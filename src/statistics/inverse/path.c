@@ -44,7 +44,7 @@ rm_path *rm_path_open(const rm_context *context, const rm_statistics *statistics
 double *rm_path_at(rm_path *path, int32_t place)
 {
     const int32_t *parent = path->statistics->basic->factor->parent;
-    for (int32_t b = path->statistics->inverse.owner[place]; b >= 0 && !path->visited[b]; b = parent[b]) {
+    for (int32_t b = path->statistics->owner[place]; b >= 0 && !path->visited[b]; b = parent[b]) {
         path->visited[b] = 1;
         path->visit[path->count++] = rm_key(b, 0);
     }
@@ -111,17 +111,6 @@ void rm_path_forward(rm_path *path)
         solve_supernode(path, supernode_at(path, k), true);
 }
 
-static double entry_noise(const rm_path *path)
-{
-    double largest = 0;
-    for (int32_t k = 0; k < path->count; k++) {
-        const rm_supernode *supernode = supernode_at(path, k);
-        for (int32_t i = 0; i < supernode->pivots; i++)
-            largest = rm_larger(largest, fabs(path->x[supernode->first + i]) * rm_pivot_size(supernode, i));
-    }
-    return RM_SOLVE_ERROR * largest;
-}
-
 /* Keeps u's listed places in `reduced`, and zeroes the places that do not count. */
 static void keep_counted(const rm_path *path, const uint8_t *counted)
 {
@@ -165,56 +154,6 @@ static void subtract_span(rm_path *path)
         path->visited[b] = 1;
         path->visit[b] = rm_key(b, 0);
     }
-}
-
-static double sum_of_squares(int64_t count, const double *x)
-{
-    double sum = 0;
-    for (int64_t k = 0; k < count; k++)
-        sum += x[k] * x[k];
-    return sum;
-}
-
-/* Turns |D u|^2 into u's whole square. */
-static rm_estimate add_border(rm_path *path, rm_estimate counted, double noise)
-{
-    const rm_statistics *statistics = path->statistics;
-    const rm_border_terms *border = &statistics->border;
-    const rm_tall gain = border->gain;
-    rm_estimate square = {sum_of_squares(gain.columns, reduce(path)), counted.error};
-    for (int32_t e = border->rows; e < border->unknowns; e++) {
-        const int32_t place = border->place[e - border->rows];
-        const rm_supernode *supernode =
-            &statistics->basic->factor->supernode[statistics->inverse.owner[place]];
-        const double u = fabs(path->reduced[e]),
-                     error = rm_smaller(u, noise / rm_pivot_size(supernode, place - supernode->first));
-        for (const double *g = gain.value + e * gain.stride, *end = g + gain.columns; g < end; g++)
-            square.error += (2 * error + RM_SOLVE_ERROR * u) * *g * (u * *g);
-    }
-    double remainder = counted.value - sum_of_squares(border->rows, path->reduced);
-    if (!(remainder >= RM_LEAST_REMAINDER * counted.value) || isinf(remainder)) {
-        subtract_span(path);
-        remainder = sum_of_squares(border->span.rows, path->x);
-    }
-    square.value += remainder;
-    return square;
-}
-
-/* An entry that came out smaller than its possible error is taken to be truly that small. */
-rm_estimate rm_path_square(rm_path *path)
-{
-    const double noise = entry_noise(path);
-    rm_estimate square = {0, 0};
-    keep_counted(path, path->statistics->counted);
-    for (int32_t k = 0; k < path->count; k++) {
-        const rm_supernode *supernode = supernode_at(path, k);
-        for (int32_t i = supernode->hard; i < supernode->pivots; i++) {
-            const double u = fabs(path->x[supernode->first + i]);
-            square.value += u * u;
-            square.error += 2 * u * rm_smaller(u, noise / rm_pivot_size(supernode, i));
-        }
-    }
-    return path->statistics->border.rows ? add_border(path, square, noise) : square;
 }
 
 static void apply_border(rm_path *path)

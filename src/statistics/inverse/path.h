@@ -26,11 +26,10 @@ double *rm_path_at(rm_path *path, int32_t place);
 /* Sets the zero vector to S T^T e_j, where T leaves out the part `stop` and those around it, if not NULL. */
 void rm_path_load_unknown(rm_path *path, int32_t j, const rm_null_part *stop);
 
-/* x = R^-T x, the first step of all below. */
+/* x = R^-T x */
 void rm_path_forward(rm_path *path);
-/* After that, for the vector a that was loaded: a^T Q0 a as a sum of squares. It spoils the vector. */
-rm_estimate rm_path_square(rm_path *path);
-/* Or else Z a or, with `whole`, Q0 a, at the places included by then. */
+/* After that, for the vector a that was loaded: Z a or, with `whole`, Q0 a, at the places included by then.
+ */
 void rm_path_backward(rm_path *path, bool whole);
 
 #endif

@@ -1,39 +1,49 @@
-/* An equation's place among the whitened, weighted rows B, whose errors are independent and of variance 1.
+/* An equation's place among the solver's weighted rows B.
  *
- * A blunder in the equation moves B's right-hand side along a vector c, and the equation itself is the
+ * A blunder of size 1 in the equation moves B's right-hand side by a vector c, and the equation itself is the
  * combination p of B's rows, with p^T c = 1. Both are zero outside the equation's covariance block, and
- * without one they are a unit vector. With P = I - B Qxx B^T, the redundancy number is p^T P c, and the
- * residuals show the share c^T P c / c^T c of the blunder's square. */
+ * without one they are multiples of a unit vector. With P = I - B Qxx B^T,
+ *
+ *     the redundancy number is p^T P c,    (W Qv W)_ii = c^T P c,    (Qv)_ii = p^T P p. */
 #ifndef RM_EQUATION_H
 #define RM_EQUATION_H
 
-#include "problem/input.h"
+#include "statistics/reliability/leverage.h"
 
-/* The rows of B in one block, and a unit vector over them. */
-typedef struct {
-    rm_members members;
-    const int32_t *row; /* per equation */
-    double *weight;     /* per member */
-} rm_combination;
-
-static inline int32_t rm_combination_row(const rm_combination *combination, int32_t i)
+/* The equation's block, if its rows are decorrelated together; else NULL. */
+static inline const rm_covariance_block *rm_full_block_of(const rm_input *input, int32_t equation)
 {
-    return combination->row[rm_member(combination->members, i)];
+    const rm_covariance_block *block = rm_covariance_block_of(&input->covariance, equation);
+    return block && block->size > 1 && block->banded < 0 ? block : NULL;
 }
 
-/* With c and p at length 1: c itself, then c + p and c - p, whose squares under P give p^T P c. */
-enum { RM_BLUNDER, RM_SUM, RM_DIFFERENCE, RM_COMBINATIONS };
+/* The rows of B in such a block, in its sequence. */
+int32_t *rm_block_rows(const rm_input *input, const rm_covariance_block *block, rm_room *room);
 
+/* The columns of `value` are c or p at length 1, for some equations of a block in its sequence. Those of
+ * weight zero have the length 0. */
 typedef struct {
-    int count; /* of combinations: 0 at weight zero, 1 if it is correlated with no other equation */
-    rm_combination combination[RM_COMBINATIONS];
-    double factor[RM_COMBINATIONS]; /* p^T P c is the sum of factor times the square under P */
-} rm_equation;
+    double *value; /* the block's size by `count` */
+    double *length;
+} rm_block_vectors;
 
-/* The doubles of scratch that an equation needs. */
-int64_t rm_equation_scratch(const rm_input *input);
+/* For `count` equations, given by their turns, or for the first so many if `turn` is NULL. */
+rm_block_vectors rm_block_blunders(const rm_input *input, const rm_covariance_block *block, int32_t count,
+                                   const int32_t *turn, rm_room *room);
+/* For all. */
+rm_block_vectors rm_block_equations(const rm_input *input, const rm_covariance_block *block, rm_room *room);
 
-/* `row` gives each equation's row. The combinations point into `scratch`. */
-rm_equation rm_equation_describe(const rm_input *input, const int32_t *row, int32_t number, double *scratch);
+/* c and p of an equation in a banded block, at length 1. c is the unit vector of the first row. */
+rm_combination rm_banded_vectors(const rm_input *input, int32_t row, rm_room *room, double *p_length);
+
+/* redundancy.c: makes statistics->reliability complete. */
+int rm_reliability_find(const rm_context *context, rm_statistics *statistics);
+
+/* |c|, for an equation and its row. */
+static inline double rm_blunder_length(const rm_statistics *statistics, int32_t equation, int32_t row)
+{
+    const double *length = statistics->reliability.length;
+    return length ? length[equation] : rm_rows_root_weight(statistics->rows, row);
+}
 
 #endif

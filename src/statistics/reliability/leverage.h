@@ -1,42 +1,37 @@
-/* The leverage b^T Qxx b of a unit combination b of weighted equations (equation.h), which lies in [0, 1] and
- * does not depend on the datum. There are three ways to it, each safer and slower than the one before. */
+/* Blocks of the hat matrix H = B Qxx B^T, where B holds the solver's weighted rows. Their errors are
+ * independent and of variance 1, so H is a projector, and does not depend on the datum. */
 #ifndef RM_LEVERAGE_H
 #define RM_LEVERAGE_H
 
-#include "statistics/inverse/path.h"
-#include "statistics/reliability/equation.h"
+#include "statistics/gram/gram.h"
 
-/* A combination's entries that are not zero, scaled, and the room to find them. The first `live` are at
- * ascending places; the others are at dead ones. */
+/* Unit vectors over some rows of B. */
 typedef struct {
-    int32_t count, live;
-    int32_t *place;
-    double *value;
-    double *sum;
-    int64_t *key;
-    int32_t *position;
-    void *buffer;
-} rm_combined_row;
+    int32_t rows, vectors;
+    const int32_t *row;
+    const double *weight; /* rows by vectors, or NULL for the identity */
+} rm_combination;
 
-int64_t rm_combined_row_bytes(const rm_rows *rows);
-/* `scratch` has that many bytes, aligned for doubles. A failed read shows in rm_rows_status. */
-rm_combined_row rm_combine_rows(const rm_statistics *statistics, const rm_rows *rows,
-                                const rm_combination *combination, void *scratch);
+/* As an rm_gram_source. Where the Gram matrix fails in all three ways, it comes from fits to the vectors as
+ * right-hand sides, by the whole solver. */
+typedef struct {
+    int32_t count;
+    void *data;
+    rm_combination (*describe)(void *data, int32_t item, rm_room *room);
+    bool (*take)(void *data, int32_t item, rm_gram gram, rm_room *room);
+    unsigned ways;
+} rm_leverage_source;
 
-/* From Z and Y. The error is infinite if the row does not lie in R's pattern. */
-rm_estimate rm_leverage_by_sums(const rm_statistics *statistics, const rm_combined_row *row);
+int rm_leverages_find(const rm_context *context, const rm_statistics *statistics, rm_leverage_source source);
 
-/* From a forward solve, starting from the zero vector. It fails for a row that is heavier than its neighbours
- * by some 10^10, since their pivots then divide its rounding errors. */
-rm_estimate rm_leverage_by_solve(const rm_combined_row *row, rm_path *path);
+/* Whether 1 minus a leverage is known well enough, for itself and for its square root as a divisor. */
+bool rm_leverage_is_accurate(const rm_statistics *statistics, rm_estimate leverage);
+/* That complement, which is exactly zero if it cannot be told from that. */
+double rm_leverage_complement(rm_estimate leverage);
 
-/* From the fit to b as a right-hand side, by the whole solver. */
-int rm_leverage_by_fit(const rm_context *context, const rm_statistics *statistics, const rm_rows *rows,
-                       int32_t count, const rm_combination *combination, double *leverage);
-
-/* A permutation of 0 .. count - 1 in which the listed rows come roughly by their first places, so that
- * neighbours in it read the same part of Z. */
-int rm_order_by_place(const rm_context *context, const rm_statistics *statistics, const rm_rows *rows,
-                      int32_t count, const int32_t *row, int32_t *order);
+/* locality.c: sorts equations roughly by the first places of their rows, so that neighbours in the list read
+ * the same part of Z. `row` is per equation. */
+int rm_order_by_place(const rm_context *context, const rm_statistics *statistics, const int32_t *row,
+                      int32_t count, int32_t *equation);
 
 #endif

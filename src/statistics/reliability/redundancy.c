@@ -1,235 +1,213 @@
-/* Redundancy numbers and standardised residuals. equation.h has the formulas. */
-#include <inttypes.h>
-
-#include "problem/residuals.h"
-#include "statistics/reliability/leverage.h"
+/* What each equation's residual shows. equation.h has the formulas. An item is an equation, or the first of a
+ * block that is decorrelated together. */
+#include "statistics/reliability/equation.h"
 
 typedef struct {
-    const rm_context *context;
     rm_statistics *statistics;
     const rm_input *input;
-    const rm_rows *rows;
-    int32_t equations;
-    int32_t *row;    /* per equation */
-    int64_t scratch; /* doubles per equation */
-    int32_t *order;  /* in which the equations are surveyed */
-
-    const double *residuals; /* of the whitened rows, not weighted */
-    double *standardized;
+    int32_t *row;      /* per equation */
+    int32_t *equation; /* per item */
 } survey;
 
-static bool is_accurate(const rm_statistics *statistics, rm_estimate leverage)
+/* For c and p at length 1. */
+typedef struct {
+    rm_estimate blunder, own; /* c^T H c and p^T H p */
+    double mixed;             /* p^T H c */
+    double c_length, p_length;
+} forms;
+
+static void record_alone(const survey *s, int32_t equation, rm_estimate leverage)
 {
-    const double rest = 1 - leverage.value;
-    if (!(leverage.error <= statistics->tolerance && isfinite(rest)))
+    const rm_reliability *r = &s->statistics->reliability;
+    const double weight = rm_rows_root_weight(s->statistics->rows, s->row[equation]);
+    const double rest = r->redundancy[equation] = r->visible[equation] = rm_leverage_complement(leverage);
+    if (r->length) {
+        r->length[equation] = weight;
+        r->variance[equation] = weight > 0 ? rest / weight / weight : INFINITY;
+    }
+}
+
+static void record_correlated(const survey *s, int32_t equation, forms f)
+{
+    const rm_reliability *r = &s->statistics->reliability;
+    const double lengths = f.c_length * f.p_length, redundancy = 1 - f.mixed * lengths;
+    const double error = rm_larger(sqrt(f.blunder.error * f.own.error), RM_LEVERAGE_ERROR) * lengths;
+    r->visible[equation] = rm_leverage_complement(f.blunder);
+    r->redundancy[equation] = r->visible[equation] == 0 && fabs(redundancy) <= error ? 0 : redundancy;
+    r->length[equation] = f.c_length;
+    r->variance[equation] = rm_leverage_complement(f.own) * f.p_length * f.p_length;
+}
+
+static bool is_banded(const survey *s, int32_t equation)
+{
+    const rm_covariance_block *block = rm_covariance_block_of(&s->input->covariance, equation);
+    return block && block->banded >= 0;
+}
+
+static rm_combination describe(void *data, int32_t item, rm_room *room)
+{
+    const survey *s = data;
+    const int32_t equation = s->equation[item];
+    const rm_covariance_block *block = rm_full_block_of(s->input, equation);
+    double unused;
+    if (block)
+        return (rm_combination){block->size, block->size, rm_block_rows(s->input, block, room), NULL};
+    if (is_banded(s, equation))
+        return rm_banded_vectors(s->input, s->row[equation], room, &unused);
+    return (rm_combination){1, 1, s->row + equation, NULL};
+}
+
+static void add_forms(int64_t k, const double *c, const double *p, const double *hc, const double *hp,
+                      double error, forms *f)
+{
+    for (int64_t i = 0; i < k; i++) {
+        f[i].blunder.value += c[i] * hc[i];
+        f[i].blunder.error += c[i] * c[i] * error;
+        f[i].own.value += p[i] * hp[i];
+        f[i].own.error += p[i] * p[i] * error;
+        f[i].mixed += p[i] * hc[i];
+    }
+}
+
+static bool take_block(const survey *s, const rm_covariance_block *block, rm_gram gram, rm_room *room)
+{
+    const int64_t k = block->size;
+    const rm_block_vectors c = rm_block_blunders(s->input, block, block->size, NULL, room);
+    const rm_block_vectors p = rm_block_equations(s->input, block, room);
+    double *hc = rm_room_take(room, 2 * k * k, sizeof *hc);
+    forms *f = rm_room_take(room, k, sizeof *f);
+    if (!f)
         return false;
-    return fabs(rest) <= rm_larger(leverage.error, RM_LEVERAGE_ERROR) ||
-           leverage.error <= RM_VISIBLE_TOLERANCE * fabs(rest) ||
-           fabs(rest) + leverage.error <= RM_LEAST_VISIBLE;
-}
-
-/* The square under P, which is exactly zero if it cannot be told from that. */
-static double complement(rm_estimate leverage)
-{
-    const double rest = 1 - leverage.value;
-    return rest <= rm_larger(leverage.error, RM_LEVERAGE_ERROR) ? 0 : rm_smaller(rest, 1);
-}
-
-static void record(const survey *s, int32_t number, const rm_equation *equation, const double *square)
-{
-    double redundancy = 0;
-    for (int k = 0; k < equation->count; k++)
-        redundancy += equation->factor[k] * square[k];
-    s->statistics->visible[number] = equation->count ? square[RM_BLUNDER] : 1;
-    s->statistics->redundancy[number] = equation->count == 0 ? 1 : square[RM_BLUNDER] == 0 ? 0 : redundancy;
-}
-
-static double *beyond_path(const survey *s, void *scratch)
-{
-    return (double *)((char *)scratch + rm_path_bytes(s->statistics));
-}
-
-/* Gives NaN if it takes a fit. Without stiff weights or dense rows, a solve's error is that of the problem's
- * condition, and a fit would be no better. */
-static int find_square(const survey *s, const rm_combination *combination, void *scratch, double *square)
-{
-    const rm_statistics *statistics = s->statistics;
-    const rm_combined_row row =
-        rm_combine_rows(statistics, s->rows, combination, beyond_path(s, scratch) + s->scratch);
-    rm_estimate leverage = rm_leverage_by_sums(statistics, &row);
-    if (!is_accurate(statistics, leverage)) {
-        const int status = rm_progress_advance(s->context, 0);
-        if (status)
-            return status;
-        leverage = rm_leverage_by_solve(&row, rm_path_open(s->context, statistics, scratch));
-        const bool fit_helps = statistics->basic->factor->stiff || statistics->basic->border.rows > 0;
-        if (!(leverage.error <= statistics->tolerance) && fit_helps)
-            leverage.value = NAN;
+    double *hp = hc + k * k;
+    rm_room_multiply(room, false, false, k, k, k, 1, gram.value, k, c.value, k, 0, hc, k);
+    rm_room_multiply(room, false, false, k, k, k, 1, gram.value, k, p.value, k, 0, hp, k);
+    for (int64_t i = 0; i < k; i++)
+        f[i] = (forms){.c_length = c.length[i], .p_length = p.length[i]};
+    for (int64_t t = 0; t < k && !room->status; t++)
+        add_forms(k, c.value + t * k, p.value + t * k, hc + t * k, hp + t * k, gram.error[t], f);
+    for (int64_t i = 0; i < k && !gram.last; i++)
+        if (!rm_leverage_is_accurate(s->statistics, f[i].blunder))
+            return false;
+    const rm_members members = rm_members_of(&s->input->covariance, block);
+    for (int32_t i = 0; i < k; i++) {
+        const int32_t equation = rm_member(members, rm_input_in_turn(s->input, members, i));
+        if (f[i].c_length > 0)
+            record_correlated(s, equation, f[i]);
+        else
+            record_alone(s, equation, (rm_estimate){0, 0});
     }
-    *square = isfinite(leverage.value) ? complement(leverage) : NAN;
-    return 0;
+    return true;
 }
 
-static int survey_equation(void *data, rm_chunk chunk)
+static bool take(void *data, int32_t item, rm_gram gram, rm_room *room)
 {
     const survey *s = data;
-    for (int64_t index = chunk.first; index < chunk.end; index++) {
-        const int32_t number = s->order[index];
-        const rm_equation equation =
-            rm_equation_describe(s->input, s->row, number, beyond_path(s, chunk.scratch));
-        double square[RM_COMBINATIONS] = {0};
-        int status = 0;
-        for (int k = 0; k < equation.count && !status; k++)
-            status = find_square(s, &equation.combination[k], chunk.scratch, &square[k]);
-        if (status)
-            return status;
-        record(s, number, &equation, square);
+    const int32_t equation = s->equation[item];
+    const rm_covariance_block *block = rm_full_block_of(s->input, equation);
+    if (block)
+        return take_block(s, block, gram, room);
+    forms f = {.blunder = {gram.value[0], gram.error[0]}};
+    if (!gram.last && !rm_leverage_is_accurate(s->statistics, f.blunder))
+        return false;
+    if (gram.vectors == 1) {
+        record_alone(s, equation, f.blunder);
+        return true;
     }
+    f.own = (rm_estimate){gram.value[3], gram.error[1]};
+    f.mixed = gram.value[1];
+    f.c_length = rm_rows_root_weight(s->statistics->rows, s->row[equation]);
+    rm_banded_vectors(s->input, s->row[equation], room, &f.p_length);
+    record_correlated(s, equation, f);
+    return true;
+}
+
+/* The border knows the leverages of its own rows. They ascend, as the equations do. */
+static void record_dense_rows(const survey *s)
+{
+    const rm_border_terms *border = &s->statistics->border;
+    const int32_t *row = s->statistics->basic->dense.row, equations = s->statistics->reliability.equations;
+    for (int32_t d = border->hard, i = 0; d < border->rows; d++) {
+        while (i < equations && s->row[i] < row[border->dense[d]])
+            i++;
+        if (i < equations && !rm_full_block_of(s->input, i) && !is_banded(s, i))
+            record_alone(s, i, (rm_estimate){1 - border->redundancy[d], 0});
+    }
+}
+
+/* Lists the items of the equations that are still NaN. */
+static int32_t list_items(const survey *s)
+{
+    const rm_reliability *r = &s->statistics->reliability;
+    int32_t count = 0;
+    for (int32_t i = 0; i < r->equations; i++) {
+        if (!isnan(r->redundancy[i]))
+            continue;
+        const rm_covariance_block *block = rm_full_block_of(s->input, i);
+        if (!block && rm_rows_root_weight(s->statistics->rows, s->row[i]) == 0)
+            record_alone(s, i, (rm_estimate){0, 0});
+        else if (!block || block->first == i)
+            s->equation[count++] = i;
+    }
+    return count;
+}
+
+static int survey_equations(const rm_context *context, survey *s, bool carried)
+{
+    record_dense_rows(s);
+    const int32_t count = list_items(s);
+    const bool few = carried && count <= RM_MOST_SWEEPS;
+    int status = few ? 0 : rm_statistics_invert(context, s->statistics);
+    if (!status)
+        status = rm_order_by_place(context, s->statistics, s->row, count, s->equation);
+    return status ? status
+                  : rm_leverages_find(
+                        context, s->statistics,
+                        (rm_leverage_source){count, s, describe, take, few ? RM_SWEEPS : RM_ALL_WAYS});
+}
+
+int rm_reliability_grow(const rm_context *context, const rm_input *input, rm_reliability *r)
+{
+    const int32_t equations = rm_rows_span(&input->given.rows, false).rows;
+    double **array[] = {&r->redundancy, &r->visible, &r->length, &r->variance};
+    for (int a = 0; a < (input->covariance.count > 0 ? 4 : 2); a++) {
+        if (*array[a] && equations == r->equations)
+            continue;
+        double *grown = rm_reallocate(context, *array[a], equations, sizeof *grown);
+        if (!grown)
+            return ROWMERGE_OUT_OF_MEMORY;
+        for (int32_t i = r->equations; i < equations; i++)
+            grown[i] = NAN;
+        *array[a] = grown;
+    }
+    r->equations = equations;
+    r->complete = false;
     return 0;
 }
 
-static int fit_equations(const rm_context *context, const survey *s, int count, const int32_t *number,
-                         double *scratch)
+void rm_reliability_release(const rm_context *context, rm_reliability *r)
 {
-    rm_equation equation[RM_SIDES_AT_ONCE];
-    rm_combination combination[RM_SIDES_AT_ONCE * RM_COMBINATIONS] = {0};
-    double value[RM_SIDES_AT_ONCE * RM_COMBINATIONS];
-    int32_t sides = 0;
-    for (int e = 0; e < count; e++) {
-        equation[e] = rm_equation_describe(s->input, s->row, number[e], scratch + e * s->scratch);
-        for (int k = 0; k < equation[e].count; k++)
-            combination[sides++] = equation[e].combination[k];
-    }
-    const int status = rm_leverage_by_fit(context, s->statistics, s->rows, sides, combination, value);
-    for (int e = 0, side = 0; e < count && !status; e++) {
-        double square[RM_COMBINATIONS] = {0};
-        for (int k = 0; k < equation[e].count; k++, side++) {
-            if (!isfinite(value[side]))
-                return rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
-                               "the redundancy number of row %" PRId64 " overflows",
-                               number[e] + context->options.index_base);
-            square[k] = complement((rm_estimate){value[side], 0});
-        }
-        record(s, number[e], &equation[e], square);
-    }
-    return status;
+    rm_free(context, r->redundancy);
+    rm_free(context, r->visible);
+    rm_free(context, r->length);
+    rm_free(context, r->variance);
+    *r = (rm_reliability){0};
 }
 
-static int fit_the_rest(const rm_context *context, const survey *s)
+int rm_reliability_find(const rm_context *context, rm_statistics *statistics)
 {
-    int32_t number[RM_SIDES_AT_ONCE];
-    double *scratch = rm_allocate(context, RM_SIDES_AT_ONCE * s->scratch, sizeof *scratch);
-    int status = scratch ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t next = 0; next < s->equations && !status;) {
-        const int32_t first = next;
-        int count = 0;
-        for (; next < s->equations && count < RM_SIDES_AT_ONCE; next++)
-            if (isnan(s->statistics->redundancy[next]))
-                number[count++] = next;
-        if (count > 0)
-            status = fit_equations(context, s, count, number, scratch);
-        if (!status)
-            status = rm_progress_advance(context, rm_solves_share * (next - first) / s->equations);
-    }
-    rm_free(context, scratch);
-    return status;
-}
-
-static int find_redundancy(const rm_context *context, survey *s)
-{
-    rm_statistics *statistics = s->statistics;
-    const int64_t bytes =
-        rm_path_bytes(statistics) + s->scratch * (int64_t)sizeof(double) + rm_combined_row_bytes(s->rows);
-    const rm_loop loop = {
-        s->equations, RM_HEAVY_RUN, survey_equation, s, bytes, rm_sums_share + rm_solves_share};
-    statistics->redundancy = rm_allocate(context, s->equations, sizeof *statistics->redundancy);
-    statistics->visible = rm_allocate(context, s->equations, sizeof *statistics->visible);
-    s->order = rm_allocate(context, s->equations, sizeof *s->order);
-    int status = statistics->redundancy && statistics->visible && s->order
-                     ? rm_order_by_place(context, statistics, s->rows, s->equations, s->row, s->order)
-                     : ROWMERGE_OUT_OF_MEMORY;
+    rm_reliability *r = &statistics->reliability;
+    if (r->complete)
+        return 0;
+    const bool carried = r->redundancy != NULL;
+    int status = rm_reliability_grow(context, statistics->input, r);
+    survey s = {statistics, statistics->input, rm_rows_places(context, &statistics->input->given.rows, false),
+                rm_allocate(context, r->equations, sizeof *s.equation)};
     if (!status)
-        status = rm_parallel_for(context, loop);
-    rm_free(context, s->order);
-    if (!status)
-        status = fit_the_rest(context, s);
-    if (!status)
-        status = rm_rows_status(context, s->rows);
-    if (status) {
-        rm_free(context, statistics->redundancy);
-        rm_free(context, statistics->visible);
-        statistics->redundancy = statistics->visible = NULL;
-    }
-    return status;
-}
-
-/* The caller frees s->row. */
-static int open_survey(const rm_context *context, rm_statistics *statistics, const rm_input *input, survey *s)
-{
-    const rm_rows *rows = rm_input_rows(input);
-    *s = (survey){context,
-                  statistics,
-                  input,
-                  rows,
-                  rows->count - rows->constraints,
-                  rm_rows_places(context, rows, false),
-                  .scratch = rm_equation_scratch(input)};
-    if (!s->row)
-        return ROWMERGE_OUT_OF_MEMORY;
-    return statistics->redundancy ? 0 : find_redundancy(context, s);
-}
-
-int rm_statistics_redundancy(const rm_context *context, rm_statistics *statistics, const rm_input *input,
-                             double *redundancy)
-{
-    survey s;
-    const int status = open_survey(context, statistics, input, &s);
-    for (int32_t i = 0; i < s.equations && !status; i++)
-        redundancy[i] = statistics->redundancy[i];
+        status = s.row && s.equation ? survey_equations(context, &s, carried) : ROWMERGE_OUT_OF_MEMORY;
     rm_free(context, s.row);
-    return status;
-}
-
-/* w = c^T (weighted residuals) / sqrt(c^T P c) */
-static int standardize_equation(void *data, rm_chunk chunk)
-{
-    const survey *s = data;
-    for (int64_t number = chunk.first; number < chunk.end; number++) {
-        const rm_equation equation = rm_equation_describe(s->input, s->row, (int32_t)number, chunk.scratch);
-        const rm_combination *c = &equation.combination[RM_BLUNDER];
-        const double visible = s->statistics->visible[number];
-        const bool tested = equation.count > 0 && visible > RM_LEAST_VISIBLE;
-        for (int64_t side = 0; side < s->rows->sides; side++) {
-            const double *residual = s->residuals + side * s->equations;
-            double sum = 0;
-            for (int32_t i = 0; tested && i < c->members.size; i++)
-                sum += c->weight[i] == 0
-                           ? 0
-                           : c->weight[i] * (rm_rows_root_weight(s->rows, rm_combination_row(c, i)) *
-                                             residual[rm_member(c->members, i)]);
-            s->standardized[side * s->equations + number] = tested ? sum / sqrt(visible) : 0;
-        }
-    }
-    return 0;
-}
-
-int rm_statistics_standardize(const rm_context *context, rm_statistics *statistics, const rm_input *input,
-                              const double *x, double *standardized, int64_t *uncontrolled)
-{
-    survey s;
-    int status = open_survey(context, statistics, input, &s);
-    double *residuals =
-        status ? NULL : rm_allocate(context, (int64_t)s.equations * s.rows->sides, sizeof *residuals);
-    if (!status)
-        status = residuals ? rm_rows_residuals(context, s.rows, x, false, residuals) : ROWMERGE_OUT_OF_MEMORY;
-    s.residuals = residuals;
-    s.standardized = standardized;
-    if (!status)
-        status = rm_parallel_for(context, (rm_loop){s.equations, RM_HEAVY_RUN, standardize_equation, &s,
-                                                    .scratch_bytes = s.scratch * (int64_t)sizeof(double)});
-    for (int32_t i = 0; i < s.equations && uncontrolled && !status; i++)
-        uncontrolled[i] = statistics->visible[i] <= RM_LEAST_VISIBLE;
-    rm_free(context, residuals);
-    rm_free(context, s.row);
+    rm_free(context, s.equation);
+    if (status)
+        rm_reliability_release(context, r);
+    r->complete = status == 0;
     return status;
 }
