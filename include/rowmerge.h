@@ -151,11 +151,11 @@ ROWMERGE_API int rowmerge_set_real(rowmerge_problem *problem, const char *key, d
  * rowmerge_get_real also reads integers. A figure that does not exist, or not yet, is -1, NaN or "".
  *
  *   integers  rows, columns, sides, constraints, entries, stage, warnings, dense_rows, fronts, nnz_r, rank,
- *             nullity, constraint_rank, degrees_of_freedom, delayed_columns, refinement_steps, updated_rows,
- *             threads, cores, predicted_bytes, peak_bytes, current_bytes, bytes.STAGE
- *   reals     residual_norm, constraint_residual_norm, sigma0, chi_square, chi_square_probability, condition,
- *             error_estimate, flops, work_seconds, critical_path_seconds, idle_seconds, seconds.STAGE
- *   texts     version, topology, isa, blis_arch, ordering
+ *             nullity, constraint_rank, datum_defect, degrees_of_freedom, delayed_columns, refinement_steps,
+ * updated_rows, threads, cores, predicted_bytes, peak_bytes, current_bytes, bytes.STAGE reals residual_norm,
+ * constraint_residual_norm, sigma0, chi_square, chi_square_probability, condition, error_estimate, flops,
+ * work_seconds, critical_path_seconds, idle_seconds, seconds.STAGE texts     version, topology, isa,
+ * blis_arch, ordering
  *
  * STAGE is rows, analyze, factor, solve or statistics. Norms and tests pool all right-hand sides.
  *   value  out: the figure

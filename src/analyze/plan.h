@@ -37,7 +37,8 @@ typedef struct {
 
     int64_t nnz_r; /* a full row for every pivot */
     double total_flops;
-    int ordering; /* the RM_ORDERING_* that was used, never AUTO */
+    int ordering;    /* the RM_ORDERING_* that was used, never AUTO */
+    bool transposed; /* it is a plan for the transpose of the rows; see solve/transposed.h */
 } rm_plan;
 
 static inline int32_t rm_plan_width(const rm_plan *plan, int32_t f)

@@ -7,8 +7,9 @@
 /* After rowmerge_factor. A wide problem is factored for this on the first call; see solve/driver.c. */
 static inline int rm_handle_direct(const rowmerge_problem *problem, const rm_solver **solver)
 {
+    const rm_context context = rm_handle_context(problem, false);
     *solver = problem->solver;
-    return 0;
+    return rm_solver_direct(&context, rm_handle_setup(problem), solver);
 }
 
 #endif

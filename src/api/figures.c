@@ -225,7 +225,7 @@ static double of_factor(const rowmerge_problem *problem, int figure)
     case DELAYED_COLUMNS:
         return (double)facts.delayed_columns;
     case UPDATED_ROWS:
-        return (double)rm_handle_factor(problem)->history.rows;
+        return rm_handle_factor(problem) ? (double)rm_handle_factor(problem)->history.rows : 0;
     default:
         return facts.condition;
     }

@@ -89,10 +89,11 @@ rm_context rm_handle_context(const rowmerge_problem *problem, bool watched);
  */
 int rm_handle_leave(const rowmerge_problem *problem, int status);
 
-/* The solver's, or the one that waits for an update, or NULL. */
+/* A direct solver's, or the one that waits for an update, or NULL. */
 static inline rm_factor *rm_handle_factor(const rowmerge_problem *problem)
 {
-    return problem->solver ? problem->solver->basic->factor : problem->pending.factor;
+    return problem->solver && problem->solver->basic ? problem->solver->basic->factor
+                                                     : problem->pending.factor;
 }
 
 static inline const rm_rows *rm_handle_rows(const rowmerge_problem *problem)

@@ -34,7 +34,7 @@ int rm_handle_sharpen_norms(const rowmerge_problem *problem, double *doubt)
     const rm_rows *rows = rm_input_rows(&problem->input);
     double *residuals;
     *doubt = 0;
-    if (!problem->solver->basic->factor->stiff)
+    if (!rm_solver_is_stiff(problem->solver))
         return 0;
     const int status = rm_handle_weighted_residuals(&context, problem, &residuals, doubt);
     for (int32_t side = 0; side < rows->sides && !status; side++) {

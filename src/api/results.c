@@ -1,5 +1,5 @@
 /* Residuals, the null space, the diagnosis and R. */
-#include "api/handle.h"
+#include "api/direct.h"
 #include "problem/residuals.h"
 #include "solve/diagnose.h"
 
@@ -43,8 +43,10 @@ int rowmerge_null_space(const rowmerge_problem *problem, double *basis)
     if (status || nullity == 0)
         return status;
     const rm_context context = rm_handle_context(problem, false);
-    return rm_handle_leave(
-        problem, rm_basic_null_space(&context, rm_handle_rows(problem), problem->solver->basic, basis));
+    const rm_solver *solver;
+    if (!(status = rm_handle_direct(problem, &solver)))
+        status = rm_basic_null_space(&context, rm_handle_rows(problem), solver->basic, basis);
+    return rm_handle_leave(problem, status);
 }
 
 int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined)
@@ -57,7 +59,8 @@ int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined
     const rm_context context = rm_handle_context(problem, false);
     const int32_t columns = rm_handle_rows(problem)->columns;
     uint8_t *flags = rm_allocate(&context, columns, sizeof *flags);
-    status = flags ? rm_basic_undetermined(&context, problem->solver->basic, flags) : ROWMERGE_OUT_OF_MEMORY;
+    status = flags ? rm_solver_undetermined(&context, problem->solver, rm_handle_rows(problem), flags)
+                   : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t j = 0; status == 0 && j < columns; j++)
         undetermined[j] = flags[j];
     rm_free(&context, flags);
@@ -94,8 +97,8 @@ int rm_handle_diagnose_constraints(const rowmerge_problem *problem, int64_t *sta
     uint8_t *missed = dependent + rows->count;
     int status = rm_solver_dependent_constraints(&context, problem->solver, rows, dependent);
     if (status == 0)
-        status = rm_basic_misfits(&context, problem->solver->basic, rows, problem->solution->x,
-                                  problem->solution->quality.error, misfit, missed);
+        status = rm_constraint_misfits(&context, rm_solver_scale(problem->solver), rows, problem->solution->x,
+                                       problem->solution->quality.error, misfit, missed);
     if (status == 0)
         classify(rows, dependent, missed, state);
     rm_free(&context, dependent);
@@ -136,7 +139,9 @@ int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *
                                "is NULL without the other");
     const rm_context context = rm_handle_context(problem, false);
     const int64_t columns = rm_handle_rows(problem)->columns;
-    status = rm_basic_export(&context, problem->solver->basic, start, column, value, order);
+    const rm_solver *solver;
+    if (!(status = rm_handle_direct(problem, &solver)))
+        status = rm_basic_export(&context, solver->basic, start, column, value, order);
     if (status == 0) {
         add_base(&context, column, start[columns]);
         add_base(&context, order, columns);

@@ -1,5 +1,5 @@
 /* Cofactors, redundancy numbers and standardised residuals. */
-#include "api/handle.h"
+#include "api/direct.h"
 
 typedef struct {
     enum { VARIANCES, COFACTORS, REDUNDANCY, STANDARDIZED } wanted;
@@ -23,10 +23,10 @@ static int answer(rowmerge_problem *problem, void *data)
 {
     const question *q = data;
     const rm_context context = rm_handle_context(problem, true);
-    const int status =
-        problem->statistics
-            ? 0
-            : rm_statistics_create(&context, &problem->input, &problem->solver->null, &problem->statistics);
+    const rm_solver *solver;
+    int status = rm_handle_direct(problem, &solver);
+    if (!status && !problem->statistics)
+        status = rm_statistics_create(&context, &problem->input, &solver->null, &problem->statistics);
     if (status)
         return status;
     switch (q->wanted) {

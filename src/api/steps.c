@@ -18,7 +18,7 @@ static int replan(const rm_context *context, const rowmerge_problem *problem, co
     quiet.trace = NULL;
     quiet.progress = NULL;
     *plan = NULL;
-    return problem->late_rows > 0 ? rm_analyze(&quiet, rows, given_order(problem), plan) : 0;
+    return problem->late_rows > 0 ? rm_analyze_either_way(&quiet, rows, given_order(problem), plan) : 0;
 }
 
 static int analyze(rowmerge_problem *problem, void *data)
@@ -28,11 +28,11 @@ static int analyze(rowmerge_problem *problem, void *data)
     int status = rm_input_prepare(&context, &problem->input);
     if (status)
         return status;
-    status = rm_analyze(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
+    status = rm_analyze_either_way(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
     if (context.threads == 1 || rm_precise_status(&context, status) != ROWMERGE_MEMORY_LIMIT)
         return status;
     context.threads = 1;
-    return rm_analyze(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
+    return rm_analyze_either_way(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
 }
 
 /* Runs the step that leads to `stage`. A failed one leaves nothing behind. */

@@ -43,13 +43,16 @@ __attribute__((format(printf, 2, 3))) static void warn(rm_solution *solution, co
     va_end(arguments);
 }
 
-static int list_unknowns(const rowmerge_problem *problem,
-                         int (*find)(const rm_context *, const rm_basic *, uint8_t *), list *unknowns)
+static int list_unknowns(const rowmerge_problem *problem, bool loose, list *unknowns)
 {
     const rm_context context = rm_handle_context(problem, false);
     const int32_t n = rm_handle_rows(problem)->columns;
     uint8_t *flags = rm_allocate(&context, n, sizeof *flags);
-    const int status = flags ? find(&context, problem->solver->basic, flags) : ROWMERGE_OUT_OF_MEMORY;
+    if (!flags)
+        return ROWMERGE_OUT_OF_MEMORY;
+    const int status =
+        loose ? rm_basic_loose_unknowns(&context, problem->solver->basic, flags)
+              : rm_solver_undetermined(&context, problem->solver, rm_handle_rows(problem), flags);
     for (int32_t j = 0; status == 0 && j < n; j++)
         if (flags[j])
             add_to_list(problem, unknowns, j);
@@ -61,7 +64,7 @@ static int list_unknowns(const rowmerge_problem *problem,
 static int describe_free_network(const rowmerge_problem *problem, char *text, size_t size)
 {
     list loose = {0};
-    const int status = list_unknowns(problem, rm_basic_loose_unknowns, &loose);
+    const int status = list_unknowns(problem, true, &loose);
     const int32_t parts = rm_basic_parts(problem->solver->basic);
     if (loose.count > 0 && 2 * loose.count < rm_handle_rows(problem)->columns)
         (void)snprintf(text, size, "; loose or cut off from the rest: %s", close_list(&loose));
@@ -75,8 +78,9 @@ static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
     const rm_rows *rows = rm_handle_rows(problem);
     list unknowns = {0};
     char detail[2 * LIST_SIZE] = "";
-    int status = list_unknowns(problem, rm_basic_undetermined, &unknowns);
-    if (status == 0 && rows->columns - rank > 1 && 2 * unknowns.count > rows->columns)
+    int status = list_unknowns(problem, false, &unknowns);
+    if (status == 0 && problem->solver->basic && rows->columns - rank > 1 &&
+        2 * unknowns.count > rows->columns)
         status = describe_free_network(problem, detail, sizeof detail);
     const bool all = unknowns.count == rows->columns && rows->columns > LISTED;
     warn(problem->solution,

@@ -8,8 +8,8 @@
 /* ---- Scales and weight classes, in powers of two ---- */
 
 /* Between the largest and the smallest row of a class: usual; when the rank was in doubt; and where units act
- * as weights. */
-enum { RM_WIDE_CLASS = 16, RM_NARROW_CLASS = 3, RM_UNIT_CLASS = 8 };
+ * as weights. A transpose has one class for all. */
+enum { RM_WIDE_CLASS = 16, RM_NARROW_CLASS = 3, RM_UNIT_CLASS = 8, RM_ONE_CLASS = 4096 };
 /* When the rows' largest entries span more, that of a column may say more about one heavy row than about its
  * unit. */
 enum { RM_TRUSTED_SPREAD = 12 };
@@ -25,9 +25,9 @@ enum { RM_HARMLESS_GAP = 10 };
  * less would delay pivots for no gain. A heavy pivot also multiplies the rounding errors of lighter rows. */
 #define RM_GROWTH_LIMIT 1e4
 #define RM_HEAVY_GROWTH_LIMIT 1e3
-/* So many columns may be delayed beyond the width of the boundary. Before more are, the limit is raised once
- * by this step: thousands of weak columns would otherwise meet in one dense front. */
-enum { RM_SPARE_DELAYS = 64, RM_LIMIT_STEP = 100 };
+/* Where delays cost too much, as when thousands of weak columns would meet in one dense front, both limits
+ * are raised in such steps. The last leaves them below RM_UNDO_LIMIT. */
+enum { RM_LENIENCY_STEP = 100, RM_MOST_LENIENCY = 10000 };
 /* A column is taken out of turn only when its pivot is this much smaller than another entry of its row. */
 #define RM_IN_TURN_RATIO 8.0
 /* The share of a heavier class's size, times a multiplier, that counts for the size of a lighter one. Its
@@ -67,6 +67,8 @@ enum { RM_MISFIT_MARGIN = 4, RM_WIDE_MISFIT = 1000 };
  * zero. Left in an unknown of large units, it would be magnified by the square of their ratio to the others.
  */
 #define RM_NULL_VECTOR_NOISE (64 * DBL_EPSILON)
+/* Random vectors per test; all of them would have to be small by chance for a miss. */
+enum { RM_NULL_TRIALS = 2 };
 /* A random null vector moves the unknowns at which it has this share of its largest entry. */
 #define RM_MOVED_SHARE 1e-9
 /* Units within the first ratio leave errors about alike in both norms. Beyond the second they get weight

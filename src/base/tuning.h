@@ -18,6 +18,8 @@
 #define RM_SETUP_COST 200000.0   /* starting a factorization */
 /* In a triangular solve: an entry of R, a column of a supernode, and the supernode itself. */
 enum { RM_SOLVE_COST = 16, RM_GATHER_COST = 64, RM_VISIT_COST = 480 };
+/* A delayed column, for each entry of its front; and all of them at most, beside the plan. */
+enum { RM_DELAY_COST = 4, RM_DELAY_SHARE = 2 };
 /* In an update: an entry of R that meets one row; looking at a supernode, passing through it, and changing
  * it. */
 enum { RM_ROTATION_COST = 12, RM_GLANCE_COST = 2, RM_PASSAGE_COST = 50, RM_BOOKKEEPING_COST = 3000 };
@@ -181,6 +183,8 @@ enum { RM_MEAN_STEPS = 8 };
 #define RM_LEAST_CURVATURE 1e-4
 /* Up to this many unknowns a full R takes a few seconds at most, and is the remedy for fragile dense rows. */
 enum { RM_MOST_DENSE_COLUMNS = 3000 };
+/* A problem is transposed if its unknowns outnumber its rows by more than this, and one in so many rows. */
+enum { RM_WIDE_EXCESS = 32, RM_WIDE_SHARE = 16 };
 /* A null basis may have this many entries, or twice as many as R. */
 enum { RM_BASIS_ENTRIES = 1 << 23 };
 /* Updates may let R grow by half and so many entries. A dense row is paid for again by so many later updates

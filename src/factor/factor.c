@@ -245,13 +245,16 @@ static int start_factor(factorization *f)
 }
 
 int rm_factor_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
-                     const rm_scales *scales, int64_t budget, rm_factor_needs *needs, rm_factor **factor)
+                     const rm_scales *scales, rm_terms terms, rm_factor_needs *needs, rm_factor **factor)
 {
-    factorization f = {.job = {context, rows, plan, .scales = scales}};
+    factorization f = {.job = {context, rows, plan, .scales = scales, .leniency = terms.leniency}};
 
     RM_ASSERT(rm_are_inverse(plan->order, plan->position, plan->columns));
     rm_trace_phase(context->trace, "layout");
-    int status = rm_layout_create(context, rows, plan, scales, budget, &f.layout);
+    int status = rm_layout_create(context, rows, plan, scales, terms.budget, &f.layout);
+    _Atomic int64_t allowance =
+        (int64_t)rm_smaller(RM_DELAY_SHARE * f.layout.cost + RM_NEGLIGIBLE_FLOPS, 0x1p61);
+    f.job.allowance = terms.gives_up ? &allowance : NULL;
     if (!status)
         status = start_factor(&f);
     if (!status)

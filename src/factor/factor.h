@@ -92,9 +92,18 @@ typedef struct {
 int rm_factor_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
                       const rm_scales *scales, int64_t budget, rm_factor_needs *needs);
 
+typedef struct {
+    int64_t budget;  /* as for rm_factor_predict */
+    double leniency; /* multiplies the limits of growth; see front/pivot.h */
+    bool gives_up;   /* with RM_TOO_MANY_DELAYS, once delayed columns have cost far more than the plan */
+} rm_terms;
+
+/* A status that leaves no message. It does not depend on the threads. */
+enum { RM_TOO_MANY_DELAYS = 1000 };
+
 /* `needs` receives what rm_factor_predict would give. */
 int rm_factor_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
-                     const rm_scales *scales, int64_t budget, rm_factor_needs *needs, rm_factor **factor);
+                     const rm_scales *scales, rm_terms terms, rm_factor_needs *needs, rm_factor **factor);
 
 /* Also frees a factor that is only partly built, if it started zeroed. */
 void rm_factor_free(const rm_context *context, rm_factor *factor);

@@ -78,8 +78,8 @@ static int discard_on_failure(const rm_context *context, int status, rm_basic **
     return status;
 }
 
-int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
-                    int class_spread, rm_basic **basic, bool *again)
+int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int class_spread,
+                    rm_terms terms, rm_basic **basic)
 {
     rm_scales scales;
     rm_factor_needs needs;
@@ -88,9 +88,9 @@ int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_pla
     *basic = NULL;
     rm_trace_phase(context->trace, "scale");
     int status = rm_scales_find(context, rows, class_spread, &scales);
+    terms.budget = rm_factor_budget(rows, &scales, terms.budget);
     if (!status)
-        status = rm_factor_create(context, rows, plan, &scales, rm_factor_budget(rows, &scales, budget),
-                                  &needs, &factor);
+        status = rm_factor_create(context, rows, plan, &scales, terms, &needs, &factor);
     const int64_t predicted = status ? 0 : rm_total_bytes(context, rows, plan, &scales, needs);
     const bool has_wide_class = scales.spread > RM_NARROW_CLASS;
     rm_scales_release(context, &scales);
@@ -99,8 +99,8 @@ int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_pla
     if (!status) {
         (*basic)->facts.threads = needs.threads;
         (*basic)->facts.predicted_bytes = predicted;
+        (*basic)->wants_narrow_classes = !confirmed && has_wide_class;
     }
-    *again = !status && !confirmed && has_wide_class;
     return discard_on_failure(context, status, basic);
 }
 
@@ -126,11 +126,10 @@ rm_context rm_inner_context(const rm_context *context, int ordering)
 int rm_basic_of_inner_rows(const rm_context *inner, const rm_rows *rows, int class_spread, rm_basic **basic)
 {
     rm_plan *plan = NULL;
-    bool again;
     *basic = NULL;
     int status = rm_analyze(inner, rows, NULL, &plan);
     if (!status)
-        status = rm_basic_create(inner, rows, plan, 0, class_spread, basic, &again);
+        status = rm_basic_create(inner, rows, plan, class_spread, (rm_terms){.leniency = 1}, basic);
     rm_plan_free(inner, plan);
     return status;
 }

@@ -41,6 +41,9 @@ struct rm_basic {
     rm_border border;
     bool truncated; /* a dead column has left more than rounding; see rm_confirm_null_space */
     bool fragile;   /* see check/fragile.c */
+    bool
+        wants_narrow_classes; /* the rows did not confirm the rank, and narrower classes might find another */
+    bool has_own_plan;        /* see replan.h */
     rm_solver_facts facts;
 };
 
@@ -72,11 +75,10 @@ static inline void rm_forget_dense_rows(rm_basic *copy)
     copy->border = (rm_border){0};
 }
 
-/* Stages 1 to 4, with weight classes that span `class_spread` powers of two. `again` is set when the rows did
- * not confirm the rank and narrower classes might find another. Each of these three leaves NULL after a
- * failure. */
-int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
-                    int class_spread, rm_basic **basic, bool *again);
+/* Stages 1 to 4, with weight classes that span `class_spread` powers of two. The budget is as for
+ * rm_solver_predict. Each of these three leaves NULL after a failure. */
+int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int class_spread,
+                    rm_terms terms, rm_basic **basic);
 /* Stages 2 and 4 on a factor of these rows, which it takes over even when it fails. */
 int rm_basic_restore(const rm_context *context, const rm_rows *rows, rm_factor *factor, rm_basic **basic);
 /* Analyzes and factors a problem that the solver sets itself, under rm_inner_context. */

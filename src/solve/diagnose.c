@@ -4,8 +4,6 @@
 #include "solve/inner_rows.h"
 #include "solve/null_space.h"
 
-/* Random vectors per test; all of them would have to be small by chance for a miss. */
-enum { TRIALS = 2 };
 /* A null vector is local if it moves no more than one in so many unknowns. */
 enum { LOCAL_RATIO = 4 };
 /* The dead places near a root are tried singly if that visits no more entries of R than this. */
@@ -33,18 +31,18 @@ static int flag_moved(const rm_context *context, const rm_basic *basic, const in
                       int64_t most, uint8_t *flags)
 {
     const int64_t n = basic->factor->columns;
-    double *v = rm_allocate_zeroed(context, n * TRIALS, sizeof *v);
+    double *v = rm_allocate_zeroed(context, n * RM_NULL_TRIALS, sizeof *v);
     if (!v)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int64_t k = 0; k < seeds * TRIALS; k++)
-        v[(int64_t)seed[k / TRIALS] * TRIALS + k % TRIALS] = rm_scatter((uint64_t)k);
-    const int status = rm_complete_null_vectors(context, basic, TRIALS, v);
-    const double threshold = RM_MOVED_SHARE * rm_largest(n * TRIALS, v);
+    for (int64_t k = 0; k < seeds * RM_NULL_TRIALS; k++)
+        v[(int64_t)seed[k / RM_NULL_TRIALS] * RM_NULL_TRIALS + k % RM_NULL_TRIALS] = rm_scatter((uint64_t)k);
+    const int status = rm_complete_null_vectors(context, basic, RM_NULL_TRIALS, v);
+    const double threshold = RM_MOVED_SHARE * rm_largest(n * RM_NULL_TRIALS, v);
     int64_t moved = 0;
     for (int64_t j = 0; j < n && most < n; j++)
-        moved += rm_largest(TRIALS, v + j * TRIALS) > threshold;
+        moved += rm_largest(RM_NULL_TRIALS, v + j * RM_NULL_TRIALS) > threshold;
     for (int64_t j = 0; j < n && moved <= most && !status; j++)
-        flags[basic->factor->order[j]] |= rm_largest(TRIALS, v + j * TRIALS) > threshold;
+        flags[basic->factor->order[j]] |= rm_largest(RM_NULL_TRIALS, v + j * RM_NULL_TRIALS) > threshold;
     rm_free(context, v);
     return status;
 }
@@ -54,6 +52,13 @@ int rm_basic_undetermined(const rm_context *context, const rm_basic *basic, uint
     const int32_t n = basic->factor->columns;
     memset(flags, 0, (size_t)n);
     return flag_moved(context, basic, basic->dead_place, basic->dead, n, flags);
+}
+
+int rm_solver_undetermined(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
+                           uint8_t *flags)
+{
+    return solver->transposed ? rm_transposed_undetermined(context, solver->transposed, rows, flags)
+                              : rm_basic_undetermined(context, solver->basic, flags);
 }
 
 /* Lists first the dead places whose subtree has at most `most` places, and returns their count. `size` is
@@ -111,7 +116,7 @@ static int pose(const rm_context *context, const rm_factor *factor, const rm_row
         entries += is_active_constraint(rows, i) ? rows->start[i + 1] - rows->start[i] : 0;
     void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
     const int status =
-        buffer ? rm_inner_rows_init(context, rows->constraints, rows->columns, TRIALS, entries, alone)
+        buffer ? rm_inner_rows_init(context, rows->constraints, rows->columns, RM_NULL_TRIALS, entries, alone)
                : ROWMERGE_OUT_OF_MEMORY;
     for (int32_t i = 0; i < rows->count && !status; i++) {
         if (!is_active_constraint(rows, i))
@@ -120,7 +125,8 @@ static int pose(const rm_context *context, const rm_factor *factor, const rm_row
         const double largest = rm_scaled_size(row, factor->scale);
         for (int32_t k = 0; k < row.count && largest > 0; k++)
             rm_inner_rows_put(alone, row.column[k], row.value[k] * factor->scale[row.column[k]] / largest);
-        for (int64_t at = (int64_t)alone->count * TRIALS; at < ((int64_t)alone->count + 1) * TRIALS; at++)
+        for (int64_t at = (int64_t)alone->count * RM_NULL_TRIALS;
+             at < ((int64_t)alone->count + 1) * RM_NULL_TRIALS; at++)
             alone->rhs[at] = rm_scatter((uint64_t)at);
         rm_inner_rows_close(alone, rows->flags[i] & RM_ROW_DENSE, 1);
     }
@@ -131,8 +137,8 @@ static int pose(const rm_context *context, const rm_factor *factor, const rm_row
 static bool is_missed(const rm_rows *alone, int32_t i, const double *x, double threshold)
 {
     const rm_row row = rm_rows_get(alone, i, NULL);
-    for (int64_t trial = 0; trial < TRIALS; trial++) {
-        double residual = alone->rhs[(int64_t)i * TRIALS + trial];
+    for (int64_t trial = 0; trial < RM_NULL_TRIALS; trial++) {
+        double residual = alone->rhs[(int64_t)i * RM_NULL_TRIALS + trial];
         for (int32_t k = 0; k < row.count; k++)
             residual -= row.value[k] * x[trial * alone->columns + row.column[k]];
         if (fabs(residual) > threshold)
@@ -146,7 +152,7 @@ int rm_factor_constraints_alone(const rm_context *context, const rm_factor *fact
 {
     rm_context inner = rm_inner_context(context, RM_ORDERING_AUTO);
     inner.options.tolerance = factor->tolerance;
-    const int64_t length = (int64_t)rows->columns * TRIALS;
+    const int64_t length = (int64_t)rows->columns * RM_NULL_TRIALS;
     rm_rows alone = {0};
     rm_basic *basic = NULL;
     rm_quality quality;
@@ -155,8 +161,8 @@ int rm_factor_constraints_alone(const rm_context *context, const rm_factor *fact
     if (!status)
         status = rm_basic_of_inner_rows(&inner, &alone, RM_WIDE_CLASS, &basic);
     if (!status)
-        status = rm_checked_solve(&inner, basic, (rm_projector){0}, (rm_sides){&alone, .sides = TRIALS}, x,
-                                  &quality);
+        status = rm_checked_solve(&inner, basic, (rm_projector){0},
+                                  (rm_sides){&alone, .sides = RM_NULL_TRIALS}, x, &quality);
     const double threshold = status ? 0 : RM_MOVED_SHARE * rm_larger(1, 1e-4 * rm_largest(length, x));
     for (int32_t i = 0, k = 0; i < rows->count && !status; i++)
         if (is_active_constraint(rows, i))
@@ -188,8 +194,8 @@ static void judge_side(const rm_rows *rows, const double *scale, const double *x
     }
 }
 
-int rm_basic_misfits(const rm_context *context, const rm_basic *basic, const rm_rows *rows, const double *x,
-                     double error, double *misfit, uint8_t *missed)
+int rm_constraint_misfits(const rm_context *context, const double *scale, const rm_rows *rows,
+                          const double *x, double error, double *misfit, uint8_t *missed)
 {
     const int64_t p = rows->constraints;
     double *residual = rm_allocate(context, p * rows->sides, sizeof *residual);
@@ -199,7 +205,7 @@ int rm_basic_misfits(const rm_context *context, const rm_basic *basic, const rm_
         misfit[i] = missed[i] = 0;
     for (int64_t side = 0; side < rows->sides && !status; side++) {
         const double *own = residual + side * p;
-        judge_side(rows, basic->factor->scale, x + side * rows->columns, own, error, buffer, missed);
+        judge_side(rows, scale, x + side * rows->columns, own, error, buffer, missed);
         for (int64_t i = 0; i < p; i++)
             misfit[i] = fabs(own[i]) > fabs(misfit[i]) ? own[i] : misfit[i];
     }

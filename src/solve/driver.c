@@ -1,158 +1,230 @@
 /* The whole solve, and every case in which a problem is factored more than once.
  *
- *   create   analysis done -> factor with dense rows (stages 1 to 4) -> condition -> null space (stage 5)
- *     1. narrower weight classes    the rows did not confirm the rank
- *     2. a second factorization     the null space is too large for a basis
- *     3. dense rows merged into R   they are heavy, and the answer depends on their last bits
+ *   create   a wide problem: factor its transpose
+ *     1. the rows themselves        the transpose is ill-conditioned, or does not prove the rank
+ *            any other: factor with dense rows (stages 1 to 4) -> condition -> null space (stage 5)
+ *     2. more lenient pivots        delayed columns would cost far more than the plan
+ *     3. narrower weight classes    the rows did not confirm the rank
+ *     4. a plan of the active rows  rows of weight zero tie islands together, and make their basis dear
+ *     5. a second factorization     the null space is too large for a basis
+ *     6. dense rows merged into R   they are heavy, and the answer depends on their last bits
  *   solve    substitute -> project -> correct against the rows
- *     4. keeping Q                  the seminormal equations do not converge for a new right-hand side
+ *     7. the rows themselves        the transpose's answer is doubtful; also for R and the statistics
+ *     8. keeping Q                  the seminormal equations do not converge for a new right-hand side
  *   diagnose
- *     5. the constraints alone      some depend on others, and the caller is to learn which */
+ *     9. the constraints alone      some depend on others, and the caller is to learn which */
 #include "solve/solver.h"
 
 #include <pthread.h>
 
 #include "base/trace.h"
 #include "solve/diagnose.h"
+#include "solve/replan.h"
 
-/* The factorization that keeps Q, made when a solve first needs it. */
+/* The factorization of retry 7 or 8, made when a call first needs it. */
 struct rm_reserve {
     pthread_mutex_t lock;
     rm_solver *solver;
 };
 
+static int factor_with_few_delays(const rm_context *context, rm_setup setup, int class_spread,
+                                  rm_basic **basic)
+{
+    for (double leniency = 1;; leniency *= RM_LENIENCY_STEP) { /* retry 2 */
+        const rm_terms terms = {setup.budget, leniency, .gives_up = leniency < RM_MOST_LENIENCY};
+        const int status = rm_basic_create(context, setup.rows, setup.plan, class_spread, terms, basic);
+        if (status != RM_TOO_MANY_DELAYS)
+            return status;
+    }
+}
+
 static int factor_until_confirmed(const rm_context *context, rm_setup setup, rm_basic **basic)
 {
-    bool again;
-    const int status =
-        rm_basic_create(context, setup.rows, setup.plan, setup.budget, RM_WIDE_CLASS, basic, &again);
-    if (!again)
+    const int status = factor_with_few_delays(context, setup, RM_WIDE_CLASS, basic);
+    if (status || !(*basic)->wants_narrow_classes)
         return status;
-    rm_basic_free(context, *basic); /* retry 1 */
-    return rm_basic_create(context, setup.rows, setup.plan, setup.budget, RM_NARROW_CLASS, basic, &again);
+    rm_basic_free(context, *basic); /* retry 3 */
+    return factor_with_few_delays(context, setup, RM_NARROW_CLASS, basic);
 }
 
-static int find_null_space(const rm_context *context, const rm_rows *rows, rm_solver *solver)
+/* Replaces *basic by a factor on a plan of its own. */
+static int factor_anew(const rm_context *context, rm_setup setup, rm_replanning reason, rm_basic **basic)
 {
-    rm_basic *basic = solver->basic;
+    rm_context quiet = *context;
+    quiet.trace = NULL;
+    rm_plan *plan;
+    rm_basic_free(context, *basic);
+    *basic = NULL;
+    int status = rm_replan(&quiet, setup.rows, setup.column_order, reason, &plan);
+    setup.plan = plan;
+    if (!status)
+        status = factor_until_confirmed(&quiet, setup, basic);
+    if (!status)
+        (*basic)->has_own_plan = true;
+    rm_plan_free(context, plan);
+    return status;
+}
+
+static int factor_rows(const rm_context *context, rm_setup setup, rm_basic **basic)
+{
+    bool tied = false;
+    int status = setup.plan && !setup.plan->transposed ? factor_until_confirmed(context, setup, basic)
+                                                       : factor_anew(context, setup, RM_AS_THEY_ARE, basic);
+    if (!status)
+        status = rm_idle_rows_tie_islands(context, setup.rows, *basic, &tied);
+    return !status && tied ? factor_anew(context, setup, RM_WITHOUT_IDLE_ROWS, basic) : status; /* retry 4 */
+}
+
+static int find_null_space(const rm_context *context, const rm_rows *rows, rm_basic *basic,
+                           rm_null_space *null)
+{
     rm_null_method method;
-    int status = rm_null_space_choose(context, rows, basic, &method); /* retry 2, if RM_BY_SECOND */
+    rm_trace_phase(context->trace, "least norm");
+    int status = rm_null_space_choose(context, rows, basic, &method); /* retry 5, if RM_BY_SECOND */
     const rm_null_method first = method;
     if (!status)
-        status = rm_null_space_build(context, rows, basic, rows->datum, false, &method, &solver->null);
+        status = rm_null_space_build(context, rows, basic, rows->datum, false, &method, null);
     if (!status && method != first) { /* its error was too large */
-        rm_null_space_release(context, &solver->null);
-        status = rm_null_space_build(context, rows, basic, rows->datum, false, &method, &solver->null);
+        rm_null_space_release(context, null);
+        status = rm_null_space_build(context, rows, basic, rows->datum, false, &method, null);
     }
-    basic->facts.datum_defect = rows->datum ? solver->null.basis.idle : -1;
+    basic->facts.datum_defect = rows->datum ? null->basis.idle : -1;
     return status;
 }
 
-/* Takes `basic` over, even when it fails. */
-static int complete(const rm_context *context, const rm_rows *rows, rm_basic *basic, rm_solver **made)
+static int complete(const rm_context *context, const rm_rows *rows, rm_solver *solver)
+{
+    int status = rm_estimate_condition(context, rows, solver->basic);
+    if (!status)
+        status = find_null_space(context, rows, solver->basic, &solver->null);
+    return status ? status : rm_test_fragility(context, rows, solver->basic, rm_projector_of(&solver->null));
+}
+
+static int create_directly(const rm_context *context, rm_setup setup, rm_solver *solver)
+{
+    int status = factor_rows(context, setup, &solver->basic);
+    if (!status)
+        status = complete(context, setup.rows, solver);
+    if (status || !solver->basic->fragile || setup.rows->columns > RM_MOST_DENSE_COLUMNS)
+        return status;
+    rm_null_space_release(context, &solver->null);
+    status = factor_anew(context, setup, RM_WITHOUT_DENSE_ROWS, &solver->basic); /* retry 6 */
+    return status ? status : complete(context, setup.rows, solver);
+}
+
+/* Leaves *made NULL if the transpose does not serve. */
+static int create_transposed(const rm_context *context, rm_setup setup, rm_transposed **made)
+{
+    bool serves;
+    rm_transposed *t = NULL;
+    int status = rm_is_wide(context, setup.rows, &serves);
+    if (status || !serves || (status = rm_transposed_create(context, setup.rows, &t)))
+        return status;
+    const rm_setup of_b = {&t->rows, setup.plan, .budget = rm_transposed_budget(setup.rows, setup.budget)};
+    serves = t->in_range && !(status = factor_with_few_delays(context, of_b, RM_ONE_CLASS, &t->basic)) &&
+             !(status = rm_estimate_condition(context, &t->rows, t->basic)) &&
+             rm_transposed_adopt(setup.rows, t) &&
+             !(status = find_null_space(context, &t->rows, t->basic, &t->null));
+    if (!serves)
+        rm_transposed_free(context, t);
+    *made = serves ? t : NULL;
+    return status == ROWMERGE_UNTRUSTWORTHY ? 0 : status;
+}
+
+static rm_solver *begin(const rm_context *context)
 {
     rm_solver *solver = rm_allocate_zeroed(context, 1, sizeof *solver + sizeof *solver->reserve);
-    if (!solver) {
-        rm_basic_free(context, basic);
-        return ROWMERGE_OUT_OF_MEMORY;
+    if (solver) {
+        solver->reserve = (struct rm_reserve *)(solver + 1);
+        pthread_mutex_init(&solver->reserve->lock, NULL);
     }
-    *solver = (rm_solver){basic, .reserve = (struct rm_reserve *)(solver + 1)};
-    pthread_mutex_init(&solver->reserve->lock, NULL);
-    rm_trace_phase(context->trace, "condition");
-    int status = rm_estimate_condition(context, rows, basic);
-    rm_trace_phase(context->trace, "least norm");
-    if (!status)
-        status = find_null_space(context, rows, solver);
-    if (!status)
-        status = rm_test_fragility(context, rows, basic, rm_projector_of(&solver->null));
-    rm_trace_phase(context->trace, NULL);
-    if (status)
-        rm_solver_free(context, solver);
-    *made = status ? NULL : solver;
-    return status;
+    return solver;
 }
 
-static int merge_dense_rows(const rm_context *context, rm_setup setup, rm_basic **basic)
+static int end(const rm_context *context, int status, rm_solver **solver)
 {
-    rm_context merging = *context;
-    merging.progress = NULL;
-    merging.trace = NULL;
-    merging.options.ordering = RM_ORDERING_AMD;
-    merging.options.dense_rows = RM_DENSE_NONE;
-    rm_rows unmarked = *setup.rows;
-    rm_plan *plan = NULL;
-    unmarked.flags = rm_allocate(context, unmarked.count, sizeof *unmarked.flags);
-    for (int32_t i = 0; unmarked.flags && i < unmarked.count; i++)
-        unmarked.flags[i] = setup.rows->flags[i] & ~RM_ROW_DENSE;
-    int status = unmarked.flags ? rm_analyze(&merging, &unmarked, NULL, &plan) : ROWMERGE_OUT_OF_MEMORY;
-    if (!status)
-        status = factor_until_confirmed(&merging, (rm_setup){&unmarked, plan, .budget = setup.budget}, basic);
-    rm_plan_free(context, plan);
-    rm_free(context, unmarked.flags);
+    rm_trace_phase(context->trace, NULL);
+    if (status) {
+        rm_solver_free(context, *solver);
+        *solver = NULL;
+    }
     return status;
 }
 
 int rm_solver_create(const rm_context *context, rm_setup setup, rm_solver **solver)
 {
-    rm_basic *basic = NULL;
-    *solver = NULL;
-    int status = factor_until_confirmed(context, setup, &basic);
-    if (!status)
-        status = complete(context, setup.rows, basic, solver);
-    if (status || !basic->fragile || setup.rows->columns > RM_MOST_DENSE_COLUMNS)
-        return status;
-    rm_solver_free(context, *solver); /* retry 3 */
-    *solver = NULL;
-    status = merge_dense_rows(context, setup, &basic);
-    return status ? status : complete(context, setup.rows, basic, solver);
+    int status = (*solver = begin(context)) ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    if (!status && setup.plan && setup.plan->transposed)
+        status = create_transposed(context, setup, &(*solver)->transposed);
+    if (!status && !(*solver)->transposed) /* retry 1, after a transpose */
+        status = create_directly(context, setup, *solver);
+    return end(context, status, solver);
 }
 
 int rm_solver_restore(const rm_context *context, const rm_rows *rows, rm_factor *factor, rm_solver **solver)
 {
-    rm_basic *basic = NULL;
-    *solver = NULL;
-    const int status = rm_basic_restore(context, rows, factor, &basic);
-    return status ? status : complete(context, rows, basic, solver);
+    if (!(*solver = begin(context))) {
+        rm_factor_free(context, factor);
+        return ROWMERGE_OUT_OF_MEMORY;
+    }
+    const int status = rm_basic_restore(context, rows, factor, &(*solver)->basic);
+    return end(context, status ? status : complete(context, rows, *solver), solver);
 }
 
-static int keep_q(const rm_context *context, rm_setup setup, struct rm_reserve *reserve)
+static int use_reserve(const rm_context *context, rm_setup setup, const rm_solver **solver)
 {
-    rm_context keeping = *context, quiet = *context;
-    keeping.options.keep_q = 1;
-    quiet.progress = NULL;
-    rm_plan *plan = NULL;
+    struct rm_reserve *reserve = (*solver)->reserve;
+    setup.plan = setup.plan && !setup.plan->transposed ? setup.plan : NULL;
     pthread_mutex_lock(&reserve->lock);
-    int status =
-        reserve->solver || setup.plan ? 0 : rm_analyze(&quiet, setup.rows, setup.column_order, &plan);
-    setup.plan = plan ? plan : setup.plan;
-    if (!status && !reserve->solver)
-        status = rm_solver_create(&keeping, setup, &reserve->solver);
+    const int status = reserve->solver ? 0 : rm_solver_create(context, setup, &reserve->solver);
+    *solver = status ? *solver : reserve->solver;
     pthread_mutex_unlock(&reserve->lock);
-    rm_plan_free(context, plan);
     return status;
+}
+
+int rm_solver_direct(const rm_context *context, rm_setup setup, const rm_solver **solver)
+{
+    const int64_t rank = rm_solver_describe(*solver).rank;
+    const int status = (*solver)->transposed ? use_reserve(context, setup, solver) : 0; /* retry 7 */
+    if (status || rm_solver_describe(*solver).rank == rank)
+        return status;
+    return rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
+                   "the rank is doubtful: the rows and their transpose disagree about it; give the option "
+                   "tolerance");
+}
+
+static int solve_directly(const rm_context *context, const rm_solver *solver, rm_setup setup, rm_sides given,
+                          double *x, rm_quality *quality)
+{
+    int status = rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null), given, x, quality);
+    if (status || quality->verdict == RM_ANSWER_GOOD || solver->basic->factor->stored_q)
+        return status;
+    rm_context keeping = *context;
+    keeping.options.keep_q = 1;
+    if ((status = use_reserve(&keeping, setup, &solver))) /* retry 8 */
+        return status;
+    return rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null), given, x, quality);
 }
 
 /* The first try is always on the factor at hand, so that no result depends on the calls before it. */
 int rm_solver_solve(const rm_context *context, const rm_solver *solver, rm_setup setup, const double *rhs,
                     int32_t sides, double *x, rm_quality *quality)
 {
-    const rm_factor *factor = solver->basic->factor;
+    const rm_sides given = {setup.rows, rhs ? rhs : setup.rows->rhs, .sides = sides};
     int status = 0;
-    if (!rhs && !factor->rhs_changed) {
+    if (solver->transposed) {
+        status = rm_transposed_solve(context, solver->transposed, given, x, quality);
+        if (status || quality->verdict == RM_ANSWER_GOOD ||
+            (status = rm_solver_direct(context, setup, &solver)))
+            return status;
+    } else if (!rhs && !solver->basic->factor->rhs_changed) {
         status = rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null),
                                   (rm_sides){setup.rows, .sides = sides}, x, quality);
         /* A huge blunder that an update withdrew leaves its rounding errors in the sides that rode along. */
-        if (status || quality->verdict == RM_ANSWER_GOOD || factor->history.rows == 0)
+        if (status || quality->verdict == RM_ANSWER_GOOD || solver->basic->factor->history.rows == 0)
             return status;
     }
-    const rm_sides given = {setup.rows, rhs ? rhs : setup.rows->rhs, .sides = sides};
-    status = rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null), given, x, quality);
-    if (status || quality->verdict == RM_ANSWER_GOOD || factor->stored_q)
-        return status;
-    if ((status = keep_q(context, setup, solver->reserve))) /* retry 4 */
-        return status;
-    solver = solver->reserve->solver;
-    return rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null), given, x, quality);
+    return solve_directly(context, solver, setup, given, x, quality);
 }
 
 int rm_solver_dependent_constraints(const rm_context *context, const rm_solver *solver, const rm_rows *rows,
@@ -163,9 +235,11 @@ int rm_solver_dependent_constraints(const rm_context *context, const rm_solver *
         flags[i] = 0;
         active += rm_rows_is_constraint(rows, i) && rm_rows_root_weight(rows, i) > 0;
     }
-    if (active == solver->basic->facts.constraint_rank)
+    if (active == rm_solver_describe(solver).constraint_rank)
         return 0;
-    return rm_factor_constraints_alone(context, solver->basic->factor, rows, flags); /* retry 5 */
+    if (solver->transposed)
+        return rm_transposed_dependent_constraints(context, solver->transposed, rows, flags);
+    return rm_factor_constraints_alone(context, solver->basic->factor, rows, flags); /* retry 9 */
 }
 
 void rm_solver_free(const rm_context *context, rm_solver *solver)
@@ -174,6 +248,7 @@ void rm_solver_free(const rm_context *context, rm_solver *solver)
         return;
     rm_solver_free(context, solver->reserve->solver);
     pthread_mutex_destroy(&solver->reserve->lock);
+    rm_transposed_free(context, solver->transposed);
     rm_null_space_release(context, &solver->null);
     rm_basic_free(context, solver->basic);
     rm_free(context, solver);

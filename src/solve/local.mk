@@ -47,7 +47,12 @@ librowmerge_core_la_SOURCES += \
   src/solve/nullspace/second.c \
   src/solve/nullspace/spans.c \
   src/solve/predict.c \
+  src/solve/replan.c \
+  src/solve/replan.h \
   src/solve/solver.h \
   src/solve/tall.h \
+  src/solve/transposed.h \
+  src/solve/transposed/solve.c \
+  src/solve/transposed/transpose.c \
   src/solve/triangular.c \
   src/solve/triangular.h

@@ -1,7 +1,6 @@
 /* The memory that factoring and solving will need. */
-#include "solve/basic.h"
-
 #include "problem/pass.h"
+#include "solve/transposed.h"
 
 /* What check/residual_noise.c takes. */
 static int64_t comparison_doubles(const rm_rows *rows, const rm_scales *scales)
@@ -53,17 +52,31 @@ int64_t rm_factor_budget(const rm_rows *rows, const rm_scales *scales, int64_t b
     return budget == 0 ? 0 : left > 0 ? left : 1;
 }
 
-int rm_solver_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
-                      int64_t *bytes)
+static int predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int class_spread,
+                   int64_t budget, int64_t *bytes)
 {
     rm_scales scales;
     rm_factor_needs needs;
-    int status = rm_scales_find(context, rows, RM_WIDE_CLASS, &scales);
+    int status = rm_scales_find(context, rows, class_spread, &scales);
     if (!status)
         status =
             rm_factor_predict(context, rows, plan, &scales, rm_factor_budget(rows, &scales, budget), &needs);
     if (!status)
         *bytes = rm_total_bytes(context, rows, plan, &scales, needs);
     rm_scales_release(context, &scales);
+    return status;
+}
+
+int rm_solver_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int64_t budget,
+                      int64_t *bytes)
+{
+    if (!plan->transposed)
+        return predict(context, rows, plan, RM_WIDE_CLASS, budget, bytes);
+    rm_transposed *t;
+    int status = rm_transposed_create(context, rows, &t);
+    if (!status &&
+        !(status = predict(context, &t->rows, plan, RM_ONE_CLASS, rm_transposed_budget(rows, budget), bytes)))
+        *bytes += rm_transposed_bytes(rows);
+    rm_transposed_free(context, t);
     return status;
 }

@@ -95,7 +95,7 @@ int rm_weighted_residuals(const rm_context *context, const rm_solver *solver, rm
                           int32_t columns, double *residuals, double *doubt)
 {
     const rm_rows *rows = setup.rows;
-    const bool stiff = solver->basic->factor->stiff, partial = columns < rows->columns;
+    const bool stiff = rm_solver_is_stiff(solver), partial = columns < rows->columns;
     pass p = {rows,
               rows->rhs,
               x,

@@ -4,11 +4,13 @@ RANDOM_PROBLEMS = \
   tests/solve/random_problem.c \
   tests/solve/random_problem.h
 
-SOLVE_TESTS = tests/solve/test_hard tests/solve/test_mixes tests/solve/test_null_space tests/solve/test_tall
+SOLVE_TESTS = tests/solve/test_hard tests/solve/test_mixes tests/solve/test_null_space tests/solve/test_shapes \
+  tests/solve/test_tall
 check_PROGRAMS += $(SOLVE_TESTS)
 tests_solve_test_hard_SOURCES = tests/solve/test_hard.c tests/solve/cases.h
 tests_solve_test_mixes_SOURCES = tests/solve/test_mixes.c tests/solve/cases.h $(RANDOM_PROBLEMS)
 tests_solve_test_null_space_SOURCES = tests/solve/test_null_space.c tests/solve/cases.h $(RANDOM_PROBLEMS)
+tests_solve_test_shapes_SOURCES = tests/solve/test_shapes.c tests/solve/cases.h
 tests_solve_test_tall_SOURCES = tests/solve/test_tall.c
 
 EXTRA_DIST += tests/solve/exact.py tests/solve/test_exact.py

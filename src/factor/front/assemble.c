@@ -1,5 +1,7 @@
 #include "factor/front/front.h"
 
+#include <stdatomic.h>
+
 /* The rows lie anywhere in memory, and each needs three dependent loads. Each is asked for this many rows
  * before the next one needs it. */
 enum { LOOK_AHEAD = 6 };
@@ -20,6 +22,15 @@ typedef struct {
     const double *storage; /* of the stack */
 } assembly;
 
+/* The charges only add up, so whether they pass the allowance does not depend on their order. */
+static bool can_afford(const rm_job *job, int32_t delayed, int32_t width)
+{
+    if (!job->allowance || delayed == 0)
+        return true;
+    const int64_t cost = (int64_t)rm_smaller((double)RM_DELAY_COST * delayed * width * width, 0x1p50);
+    return atomic_fetch_sub(job->allowance, cost) >= cost;
+}
+
 static int list_columns(assembly *a)
 {
     rm_front *front = a->front;
@@ -33,6 +44,8 @@ static int list_columns(assembly *a)
         a->children++;
     }
     front->width = delayed + planned;
+    if (!can_afford(job, delayed, front->width))
+        return RM_TOO_MANY_DELAYS;
     front->candidates = delayed + rm_plan_pivots(plan, f);
     front->column = plan->column + plan->column_start[f];
     RM_ASSERT(rm_ascends(front->column, planned, 1));
@@ -302,8 +315,9 @@ int rm_front_assemble(rm_front *front)
     const rm_job *job = front->worker->job;
     const int32_t *row_start = job->plan->row_start + front->number, lanes = job->context->kernels->lanes;
     assembly a = {.front = front};
-    if (list_columns(&a) || map_children(&a) || gather_probes(&a))
-        return ROWMERGE_OUT_OF_MEMORY;
+    const int status = list_columns(&a);
+    if (status || map_children(&a) || gather_probes(&a))
+        return status ? status : ROWMERGE_OUT_OF_MEMORY;
     a.padded = (front->width + job->rows->sides + lanes - 1) & -lanes;
     int32_t *count =
         rm_front_take(front, (int64_t)front->width + 1 + row_start[1] - row_start[0], sizeof *count);

@@ -65,6 +65,8 @@ typedef struct {
     const int32_t *sibling;         /* per front: the previous child of its parent, or -1 */
     rm_contribution_block **handed; /* per front, until its parent has assembled it */
     rm_factor *factor;
+    double leniency;
+    _Atomic int64_t *allowance; /* the cost that delayed columns may still have, or NULL for any */
     bool in_team;
 } rm_job;
 

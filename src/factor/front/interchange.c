@@ -262,12 +262,7 @@ static void settle_class(search *s)
     s->limit = rm_growth_limit(front, s->weight_class);
     take_in_turn(s);
     take_best_first(s);
-    if (list_columns(s, REFUSED) > RM_SPARE_DELAYS + front->width - front->candidates) {
-        change_state(s, REFUSED, OPEN);
-        s->limit *= RM_LIMIT_STEP;
-        take_best_first(s);
-        list_columns(s, REFUSED);
-    }
+    list_columns(s, REFUSED);
     change_state(s, REFUSED, DELAYED);
     change_state(s, EMPTY, OPEN);
 }

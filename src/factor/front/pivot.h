@@ -18,7 +18,8 @@ static inline bool rm_is_lightest(const rm_front *front, int32_t weight_class)
 
 static inline double rm_growth_limit(const rm_front *front, int32_t weight_class)
 {
-    return rm_is_lightest(front, weight_class) ? RM_GROWTH_LIMIT : RM_HEAVY_GROWTH_LIMIT;
+    return front->worker->job->leniency *
+           (rm_is_lightest(front, weight_class) ? RM_GROWTH_LIMIT : RM_HEAVY_GROWTH_LIMIT);
 }
 
 static inline double rm_growth(const rm_front *front, int32_t j)

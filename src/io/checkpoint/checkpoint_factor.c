@@ -192,7 +192,8 @@ static int create_from_plan(const rm_context *context, rm_checkpoint *checkpoint
 void rm_get_factor(rm_decoder *decoder, rm_checkpoint *checkpoint)
 {
     const int64_t before = rm_memory_usage(decoder->context).current;
-    if (!rm_note_status(decoder, create_from_plan(decoder->context, checkpoint)))
+    if (!rm_require(decoder, !checkpoint->plan->transposed, "a factor follows the plan of a transpose") ||
+        !rm_note_status(decoder, create_from_plan(decoder->context, checkpoint)))
         return;
     if (checkpoint->updated)
         rm_get_history(decoder, checkpoint);

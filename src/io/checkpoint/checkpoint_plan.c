@@ -1,12 +1,15 @@
 /* The section of the plan. What follows from the rest, the positions and the fronts' shapes, is not stored.
- */
+ * Nor is the plan of a transpose, which RM_ORDERING_AUTO stands for: it is made again. */
 #include "io/checkpoint/checkpoint_bytes.h"
+#include "solve/transposed.h"
 
 void rm_put_plan(rm_encoder *encoder, const rm_checkpoint *checkpoint)
 {
     const rm_plan *plan = checkpoint->plan;
     const int64_t fronts = plan->fronts;
-    rm_put_integer(encoder, plan->ordering);
+    rm_put_integer(encoder, plan->transposed ? RM_ORDERING_AUTO : plan->ordering);
+    if (plan->transposed)
+        return;
     rm_put_integer(encoder, fronts);
     rm_put_integer(encoder, plan->dense_count);
     rm_put_array(encoder, plan->order, plan->columns, sizeof *plan->order);
@@ -35,26 +38,49 @@ static bool get_arrays(rm_decoder *decoder, rm_plan *plan)
     return rm_require_permutation(decoder, plan->order, plan->columns);
 }
 
-static int complete(const rm_context *context, rm_input *input, int32_t late_rows, rm_plan *plan)
+/* The rows that the plan knows. */
+static int planned_rows(const rm_context *context, rm_checkpoint *checkpoint, rm_rows *planned)
+{
+    const int status = rm_input_prepare(context, &checkpoint->input);
+    const rm_rows *rows = rm_input_rows(&checkpoint->input);
+    *planned = *rows;
+    for (int32_t late = checkpoint->late_rows; late > 0 && !status; late--)
+        planned->constraints -= rm_rows_is_constraint(rows, --planned->count);
+    return status;
+}
+
+static int complete(const rm_context *context, rm_checkpoint *checkpoint, rm_plan *plan)
 {
     plan->position = rm_allocate(context, plan->columns, sizeof *plan->position);
     if (!plan->position)
         return ROWMERGE_OUT_OF_MEMORY;
     for (int32_t k = 0; k < plan->columns; k++)
         plan->position[plan->order[k]] = k;
-    int status = rm_input_prepare(context, input);
-    if (status)
-        return status;
-    rm_rows planned = *rm_input_rows(input);
-    for (; late_rows > 0; late_rows--)
-        planned.constraints -= rm_rows_is_constraint(rm_input_rows(input), --planned.count);
-    status = rm_plan_validate(context, &planned, plan);
+    rm_rows planned;
+    int status = planned_rows(context, checkpoint, &planned);
+    if (!status)
+        status = rm_plan_validate(context, &planned, plan);
     return status ? status : rm_plan_measure(context, &planned, plan);
+}
+
+static int plan_again(const rm_context *context, rm_checkpoint *checkpoint)
+{
+    rm_context saved = *context;
+    saved.options = checkpoint->options;
+    rm_rows planned;
+    const int status = planned_rows(context, checkpoint, &planned);
+    return status ? status : rm_analyze_either_way(&saved, &planned, NULL, &checkpoint->plan);
 }
 
 void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint)
 {
     const rm_rows *rows = &checkpoint->input.given.rows;
+    const int ordering = (int)rm_get_integer(decoder, RM_ORDERING_AUTO, RM_ORDERING_GIVEN);
+    if (ordering == RM_ORDERING_AUTO) {
+        if (!decoder->status)
+            rm_note_status(decoder, plan_again(decoder->context, checkpoint));
+        return;
+    }
     rm_plan *plan = rm_allocate_zeroed(decoder->context, 1, sizeof *plan);
     checkpoint->plan = plan;
     if (!plan) {
@@ -62,9 +88,9 @@ void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint)
         return;
     }
     plan->columns = rows->columns;
-    plan->ordering = (int)rm_get_integer(decoder, RM_ORDERING_AMD, RM_ORDERING_GIVEN);
+    plan->ordering = ordering;
     plan->fronts = (int32_t)rm_get_integer(decoder, 0, INT32_MAX - 1);
     plan->dense_count = (int32_t)rm_get_integer(decoder, 0, rows->count);
     if (get_arrays(decoder, plan))
-        rm_note_status(decoder, complete(decoder->context, &checkpoint->input, checkpoint->late_rows, plan));
+        rm_note_status(decoder, complete(decoder->context, checkpoint, plan));
 }

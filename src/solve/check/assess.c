@@ -1,4 +1,5 @@
 /* How far the factor can be trusted: its condition, and a second opinion on its rank. */
+#include "base/trace.h"
 #include "problem/pass.h"
 #include "solve/check.h"
 #include "solve/misfit.h"
@@ -132,6 +133,7 @@ static int shake_each_row(const rm_context *context, const rm_rows *rows, rm_bas
 
 int rm_estimate_condition(const rm_context *context, const rm_rows *rows, rm_basic *basic)
 {
+    rm_trace_phase(context->trace, "condition");
     const int status = iterate_once(context, basic);
     basic->facts.sensitivity = basic->facts.condition;
     const bool matters = basic->facts.condition > RM_UNCHECKED_NOISE / DBL_EPSILON;

@@ -1,0 +1,181 @@
+/* Shapes for which the driver takes another way. Each is held to a twin that gives the same answer by the
+ * usual one, and to the twin's counted work. */
+#include <stdbool.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cases.h"
+
+enum { EQUATION = ROWMERGE_EQUATION, CONSTRAINT = ROWMERGE_CONSTRAINT };
+enum { ROWS = 60, COLUMNS = 600, LENGTH = 25, DETERMINED = 17 };
+enum { INDEPENDENT, MIXED, DEPENDENT, DEPENDENT_CONSTRAINTS, DEPENDENT_MIX, ILL_CONDITIONED, VARIANTS };
+
+/* Row 0 fixes one unknown, row 1 has weight zero, and the last row may repeat the one before it. */
+static rowmerge_problem *wide_problem(int variant, const char *ordering)
+{
+    test_random random = {7};
+    rowmerge_problem *problem = create(COLUMNS);
+    ck_assert_int_eq(rowmerge_set_text(problem, "ordering", ordering), 0);
+    double a[COLUMNS] = {[DETERMINED] = 3};
+    for (int i = 0; i < ROWS; i++) {
+        if (i > 0 && (i < ROWS - 1 || variant < DEPENDENT)) {
+            memset(a, 0, sizeof a);
+            for (int k = 0; k < LENGTH; k++)
+                a[test_random_below(&random, COLUMNS)] = test_random_normal(&random);
+        }
+        a[0] += variant == ILL_CONDITIONED && i == ROWS - 1 ? 0x1p-30 : 0;
+        const bool mixed = variant == MIXED || variant == DEPENDENT_MIX;
+        const int kind = variant == DEPENDENT_CONSTRAINTS || (mixed && i % 2) ? CONSTRAINT : EQUATION;
+        add_run(problem, kind, 0, COLUMNS, a, test_random_normal(&random), i == 1 ? 0 : 1 + i % 5);
+    }
+    return problem;
+}
+
+static void assert_same_diagnosis(const rowmerge_problem *problem, const rowmerge_problem *twin)
+{
+    int64_t flags[2][COLUMNS] = {{0}}, state[2][ROWS] = {{0}};
+    for (int k = 0; k < 2; k++) {
+        ck_assert_int_eq(rowmerge_undetermined(k ? twin : problem, flags[k]), 0);
+        ck_assert_int_eq(rowmerge_dependent_constraints(k ? twin : problem, state[k], NULL), 0);
+    }
+    ck_assert_int_eq(flags[0][DETERMINED], 0);
+    ck_assert_mem_eq(flags[0], flags[1], sizeof flags[0]);
+    ck_assert_mem_eq(state[0], state[1], sizeof state[0]);
+    ck_assert_int_eq(figure(problem, "rank"), figure(twin, "rank"));
+    ck_assert_int_eq(figure(problem, "constraint_rank"), figure(twin, "constraint_rank"));
+}
+
+START_TEST(a_wide_problem_costs_its_transpose)
+{
+    rowmerge_problem *problem = wide_problem(_i, "auto"), *twin = wide_problem(_i, "natural");
+    double x[COLUMNS], y[COLUMNS];
+    solve(problem, x);
+    solve(twin, y);
+    assert_all_close(COLUMNS, x, y, (_i == ILL_CONDITIONED ? 1e-5 : 1e-12) * test_max_magnitude(COLUMNS, y));
+    assert_same_diagnosis(problem, twin);
+    ck_assert_int_eq(figure(problem, "nnz_r") <= ROWS * (ROWS + 1) / 2, _i < DEPENDENT_MIX);
+    ck_assert_int_eq(rowmerge_variances(problem, x), 0);
+    ck_assert_int_eq(rowmerge_variances(twin, y), 0);
+    assert_all_close(COLUMNS, x, y, (_i == ILL_CONDITIONED ? 1e-5 : 1e-10) * test_max_magnitude(COLUMNS, y));
+    rowmerge_destroy(problem);
+    rowmerge_destroy(twin);
+}
+END_TEST
+
+static rowmerge_problem *copy_through_file(const rowmerge_problem *problem)
+{
+    char path[64];
+    (void)snprintf(path, sizeof path, "test_shapes.%ld.checkpoint", (long)getpid());
+    rowmerge_problem *copy = create(0);
+    ck_assert_int_eq(rowmerge_save(problem, path), 0);
+    ck_assert_msg(rowmerge_load(copy, path) == 0, "%s", rowmerge_message(copy));
+    ck_assert_int_eq(remove(path), 0);
+    return copy;
+}
+
+START_TEST(a_wide_problem_is_saved_and_changed)
+{
+    rowmerge_problem *problem = wide_problem(_i, "auto"), *twin = wide_problem(_i, "natural");
+    double x[COLUMNS], y[COLUMNS];
+    solve(problem, x);
+    rowmerge_problem *copy = copy_through_file(problem);
+    ck_assert_int_eq(rowmerge_set_integer(copy, "threads", 3), 0);
+    ck_assert_int_eq(rowmerge_set_rhs(copy, EQUATION, NULL), 0);
+    ck_assert_int_eq(rowmerge_set_rhs(problem, EQUATION, NULL), 0);
+    solve(problem, x);
+    solve(copy, y);
+    ck_assert_mem_eq(x, y, sizeof x);
+
+    int64_t datum[COLUMNS];
+    for (int j = 0; j < COLUMNS; j++)
+        datum[j] = j % 2;
+    ck_assert_int_eq(rowmerge_set_rhs(twin, EQUATION, NULL), 0);
+    for (int k = 0; k < 2; k++) {
+        add_difference(k ? twin : copy, EQUATION, 3, 4, 1, 1);
+        ck_assert_int_eq(rowmerge_analyze(k ? twin : copy), 0);
+        ck_assert_int_eq(rowmerge_set_datum(k ? twin : copy, datum), 0);
+        solve(k ? twin : copy, k ? y : x);
+    }
+    assert_all_close(COLUMNS, x, y, 1e-10 * test_max_magnitude(COLUMNS, y));
+    rowmerge_destroy(copy);
+    rowmerge_destroy(problem);
+    rowmerge_destroy(twin);
+}
+END_TEST
+
+/* A common slope, then a level, a slope and a curvature for each unit, then an effect for each year. */
+static rowmerge_problem *trends(double first_year)
+{
+    enum { UNITS = 1000, YEARS = 8 };
+    test_random random = {3};
+    rowmerge_problem *problem = create(1 + 3 * UNITS + YEARS);
+    for (int64_t i = 0; i < (int64_t)UNITS * YEARS; i++) {
+        const int64_t unit = i / YEARS, year = i % YEARS;
+        const double t = first_year + (double)year, cause = test_random_normal(&random),
+                     rhs = cause + test_random_normal(&random);
+        const int64_t column[] = {0, 1 + 3 * unit, 2 + 3 * unit, 3 + 3 * unit, 1 + 3 * UNITS + year};
+        if (rowmerge_add_row(problem, EQUATION, 5, column, (double[]){cause, 1, t, t * t, 1}, &rhs, 1, 0))
+            ck_abort_msg("%s", rowmerge_message(problem));
+    }
+    return problem;
+}
+
+START_TEST(weak_columns_do_not_meet_in_one_front)
+{
+    rowmerge_problem *problem = trends(2001), *twin = trends(1);
+    static double x[4000], y[4000];
+    solve(problem, x);
+    solve(twin, y);
+    assert_close(x[0], y[0], 1e-9);
+    ck_assert_int_eq(figure(problem, "rank"), figure(twin, "rank"));
+    assert_at_most((double)figure(problem, "nnz_r"), 2.0 * (double)figure(twin, "nnz_r"));
+    rowmerge_destroy(problem);
+    rowmerge_destroy(twin);
+}
+END_TEST
+
+enum { SIDE = 150 };
+
+static rowmerge_problem *islands(bool with_idle_rows)
+{
+    test_random random = {5};
+    rowmerge_problem *problem = create((int64_t)SIDE * SIDE);
+    for (int j = 0; j < 2 * SIDE * SIDE; j++) {
+        const int from = j / 2, to = from + (j % 2 ? SIDE : 1);
+        const double rhs = test_random_normal(&random), weight = test_random_below(&random, 2) != 0;
+        if (to < SIDE * SIDE && (j % 2 || to % SIDE) && (weight > 0 || with_idle_rows))
+            add_difference(problem, EQUATION, from, to, rhs, weight);
+    }
+    return problem;
+}
+
+START_TEST(idle_rows_do_not_tie_islands_together)
+{
+    rowmerge_problem *problem = islands(true), *twin = islands(false);
+    static double x[SIDE * SIDE], y[SIDE * SIDE];
+    solve(problem, x);
+    solve(twin, y);
+    assert_all_close((int64_t)SIDE * SIDE, x, y, 1e-11);
+    assert_at_most((double)figure(problem, "nnz_r"), 1.5 * (double)figure(twin, "nnz_r"));
+    rowmerge_problem *copy = copy_through_file(problem);
+    ck_assert_int_eq(rowmerge_variances(copy, x), 0);
+    ck_assert_int_eq(rowmerge_variances(twin, y), 0);
+    assert_all_close((int64_t)SIDE * SIDE, x, y, 1e-10);
+    rowmerge_destroy(copy);
+    rowmerge_destroy(problem);
+    rowmerge_destroy(twin);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("shapes");
+    TCase *cases = tcase_create("shapes");
+    tcase_add_loop_test(cases, a_wide_problem_costs_its_transpose, 0, VARIANTS);
+    tcase_add_loop_test(cases, a_wide_problem_is_saved_and_changed, 0, ILL_CONDITIONED);
+    tcase_add_test(cases, weak_columns_do_not_meet_in_one_front);
+    tcase_add_test(cases, idle_rows_do_not_tie_islands_together);
+    suite_add_tcase(suite, cases);
+    return suite;
+}
