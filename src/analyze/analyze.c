@@ -1,4 +1,6 @@
 /* The analysis, step by step. docs/analysis.md gives the reasons. */
+#include <math.h>
+
 #include "analyze/dense.h"
 #include "analyze/order/ordering.h"
 #include "analyze/tree/draft.h"
@@ -84,23 +86,63 @@ static int eliminate(const rm_context *context, const rm_rows *rows, const int32
     return status;
 }
 
-/* Eliminates once more without the rows that may be to blame for the fill, and keeps the cheaper. */
-static int try_more_dense_rows(const rm_context *context, const int32_t *given, elimination *e)
+/* The cheapest elimination so far, among those for several limits on the length of a sparse row. */
+typedef struct {
+    const rm_context *context;
+    const rm_rows *rows;
+    const int32_t *given;
+    elimination *best;
+    double cost;
+    int tries;
+    int32_t tried[5];
+} contest;
+
+static int try_limit(contest *c, int32_t limit)
 {
-    const rm_rows *rows = e->pattern.rows;
-    elimination other = {0};
-    int status = rm_dense_proposal(context, rows, &e->tree, e->dense_limit, &other.dense_limit);
-    if (status || other.dense_limit == e->dense_limit)
-        return status;
-    status = eliminate(context, rows, given, &other);
-    if (!status && rm_dense_total_cost(rows, &other.tree, other.dense_limit) <
-                       rm_dense_total_cost(rows, &e->tree, e->dense_limit)) {
-        const elimination dearer = *e;
-        *e = other;
+    for (int k = 0; k < c->tries; k++)
+        if (c->tried[k] == limit)
+            return 0;
+    elimination other = c->tries == 0 ? *c->best : (elimination){0};
+    double cost = INFINITY;
+    other.dense_limit = c->tried[c->tries++] = limit;
+    int status = eliminate(c->context, c->rows, c->given, &other);
+    if (!status && c->context->options.dense_rows == RM_DENSE_AUTO)
+        status = rm_dense_total_cost(c->context, &other.pattern, &other.tree, limit, &cost);
+    if (!status && (c->tries == 1 || cost < c->cost)) {
+        const elimination dearer = *c->best;
+        *c->best = other;
+        c->cost = cost;
         other = dearer;
     }
-    release_elimination(context, &other);
+    release_elimination(c->context, &other);
     return status;
+}
+
+/* Eliminates without the rows that may be to blame for the cost. */
+static int try_more_dense_rows(contest *c, int32_t limit, double cost)
+{
+    int status = 0;
+    for (int hopeful = 0; hopeful < 2 && !status; hopeful++) {
+        int32_t lower;
+        status =
+            rm_dense_proposal(c->context, c->rows, cost < c->cost ? cost : c->cost, limit, hopeful, &lower);
+        if (!status && lower < limit)
+            status = try_limit(c, lower);
+    }
+    return status;
+}
+
+/* The graph of long rows may cost more than the whole solve without them, so it is not built in that case. */
+static int find_cheapest(const rm_context *context, const rm_rows *rows, const int32_t *given, elimination *e)
+{
+    const int32_t limit = e->dense_limit;
+    contest c = {context, rows, given, e, .cost = INFINITY};
+    double least;
+    int status = rm_dense_least_cost(context, rows, limit, &least);
+    if (status || (status = try_more_dense_rows(&c, limit, least)) || c.cost < least ||
+        (status = try_limit(&c, limit)))
+        return status;
+    return try_more_dense_rows(&c, limit, c.cost);
 }
 
 /* A dissection is slow on the cliques of long rows, and wasted if they turn out dense. So while that is in
@@ -116,25 +158,13 @@ static int choose_elimination(const rm_context *context, const rm_rows *rows, co
                          rm_dense_is_in_doubt(context, rows, e->dense_limit);
     rm_context first = *context;
     first.options.ordering = probing ? RM_ORDERING_AMD : context->options.ordering;
-    if ((status = eliminate(&first, rows, given, e)) || (status = try_more_dense_rows(&first, given, e)) ||
-        !probing || !rm_is_worth_reordering(&e->graph, &e->tree))
+    if ((status = find_cheapest(&first, rows, given, e)) || !probing ||
+        !rm_is_worth_reordering(&e->graph, &e->tree))
         return status;
     const int32_t limit = e->dense_limit;
     release_elimination(context, e);
     e->dense_limit = limit;
     return eliminate(context, rows, given, e);
-}
-
-static int list_dense_rows(const rm_context *context, const rm_rows *rows, int32_t limit, rm_plan *plan)
-{
-    for (int32_t i = 0; i < rows->count; i++)
-        plan->dense_count += rm_is_dense(rows, i, limit);
-    if (!(plan->dense_row = rm_allocate(context, plan->dense_count, sizeof *plan->dense_row)))
-        return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t i = 0, count = 0; count < plan->dense_count; i++)
-        if (rm_is_dense(rows, i, limit))
-            plan->dense_row[count++] = i;
-    return 0;
 }
 
 static int make_fronts(const rm_context *context, elimination *e, rm_plan *plan)
@@ -159,7 +189,7 @@ int rm_analyze(const rm_context *context, const rm_rows *rows, const int32_t *gi
     int status;
     if ((status = choose_elimination(context, rows, given, &e)) ||
         (status = rm_progress_advance(context, 0.65)) ||
-        (status = list_dense_rows(context, rows, e.dense_limit, *plan)))
+        (status = rm_dense_list(context, rows, e.dense_limit, &(*plan)->dense_count, &(*plan)->dense_row)))
         goto done;
     (*plan)->ordering = e.ordering;
     status = make_fronts(context, &e, *plan);

@@ -10,12 +10,29 @@ int rm_dense_limit(const rm_context *context, const rm_rows *rows, int32_t *limi
 /* Whether some rows within the limit are so long that a lower one might be proposed. */
 bool rm_dense_is_in_doubt(const rm_context *context, const rm_rows *rows, int32_t limit);
 
-/* A lower limit that might pay, given the tree that `limit` led to; or `limit` itself. */
-int rm_dense_proposal(const rm_context *context, const rm_rows *rows, const rm_tree *tree, int32_t limit,
-                      int32_t *proposal);
+/* About the least that this limit could cost, the graph of its rows included; 0 where that is little. */
+int rm_dense_least_cost(const rm_context *context, const rm_rows *rows, int32_t limit, double *cost);
+
+/* A lower limit that might cost much less than `cost`; or `limit` itself. A hopeful one counts on H^T staying
+ * sparse, and takes rows that stand out less. */
+int rm_dense_proposal(const rm_context *context, const rm_rows *rows, double cost, int32_t limit,
+                      bool hopeful, int32_t *proposal);
 
 /* The flops, or their equivalent, of solving with this tree and this limit. */
-double rm_dense_total_cost(const rm_rows *rows, const rm_tree *tree, int32_t limit);
+int rm_dense_total_cost(const rm_context *context, const rm_pattern *pattern, const rm_tree *tree,
+                        int32_t limit, double *cost);
+
+/* The dense rows, ascending. The caller frees them. */
+int rm_dense_list(const rm_context *context, const rm_rows *rows, int32_t limit, int32_t *count,
+                  int32_t **row);
+
+/* The sizes that decide the cost of the dense-row stage. */
+typedef struct {
+    double rows, constraints; /* the dense rows, and how many of them are constraints */
+    double columns, entries_of_r, entries_of_h;
+} rm_dense_stage;
+
+double rm_dense_stage_cost(rm_dense_stage stage);
 
 /* The dense-row stage keeps H^T = R^-T D^T sparse if it has at most so many entries. */
 static inline int64_t rm_dense_sparse_limit(int64_t columns, int64_t dense_rows)

@@ -21,6 +21,8 @@ librowmerge_core_la_SOURCES += \
   src/analyze/order/separator.c \
   src/analyze/order/separator.h \
   src/analyze/plan.h \
+  src/analyze/reach.c \
+  src/analyze/reach.h \
   src/analyze/tree/cluster.c \
   src/analyze/tree/cluster.h \
   src/analyze/tree/draft.h \

@@ -28,6 +28,7 @@ typedef struct {
 
     int32_t dense_count;
     int32_t *dense_row; /* ascending; in no front */
+    double dense_reach; /* part of the shape: see rm_count_reach */
 
     /* The shape of each front, if no pivot is delayed. */
     int32_t *height;  /* rows stacked */

@@ -122,7 +122,8 @@ int rm_handle_sharpen_norms(const rowmerge_problem *problem, double *doubt);
 /* Fills in problem->solution's warnings. */
 int rm_handle_warn(const rowmerge_problem *problem);
 /* The states and misfits of rowmerge_dependent_constraints, from problem->solution. */
-int rm_handle_diagnose_constraints(const rowmerge_problem *problem, int64_t *state, double *misfit);
+int rm_handle_diagnose_constraints(const rowmerge_problem *problem, bool watched, int64_t *state,
+                                   double *misfit);
 
 /* Adds rows whose arrays come from rm_allocate on `owner` and meet rm_batch's terms. Where it can, it takes
  * the arrays over and sets the three pointers to NULL; else it copies them. */

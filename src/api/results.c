@@ -86,9 +86,10 @@ static void classify(const rm_rows *rows, const uint8_t *dependent, const uint8_
     }
 }
 
-int rm_handle_diagnose_constraints(const rowmerge_problem *problem, int64_t *state, double *misfit)
+int rm_handle_diagnose_constraints(const rowmerge_problem *problem, bool watched, int64_t *state,
+                                   double *misfit)
 {
-    const rm_context context = rm_handle_context(problem, false);
+    const rm_context context = rm_handle_context(problem, watched);
     const rm_rows *rows = rm_handle_rows(problem);
     uint8_t *dependent =
         rm_allocate_zeroed(&context, (int64_t)rows->count + rows->constraints, sizeof *dependent);
@@ -114,8 +115,8 @@ int rowmerge_dependent_constraints(const rowmerge_problem *problem, int64_t *sta
         return status;
     double *own =
         rm_allocate(&problem->context, misfit ? 0 : rm_handle_rows(problem)->constraints, sizeof *own);
-    status =
-        own ? rm_handle_diagnose_constraints(problem, state, misfit ? misfit : own) : ROWMERGE_OUT_OF_MEMORY;
+    status = own ? rm_handle_diagnose_constraints(problem, false, state, misfit ? misfit : own)
+                 : ROWMERGE_OUT_OF_MEMORY;
     rm_free(&problem->context, own);
     return rm_handle_leave(problem, status);
 }

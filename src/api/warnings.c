@@ -123,7 +123,7 @@ static int warn_of_constraints(const rowmerge_problem *problem)
     int64_t *state = rm_allocate(context, count, sizeof *state);
     double *misfit = state ? rm_allocate(context, count, sizeof *misfit) : NULL;
     const int status =
-        misfit ? rm_handle_diagnose_constraints(problem, state, misfit) : ROWMERGE_OUT_OF_MEMORY;
+        misfit ? rm_handle_diagnose_constraints(problem, true, state, misfit) : ROWMERGE_OUT_OF_MEMORY;
     if (status == 0)
         list_constraints(problem, state, misfit);
     rm_free(context, misfit);

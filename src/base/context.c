@@ -14,7 +14,8 @@
 
 int rm_context_init_small(rm_context *context, const rm_allocator *allocator)
 {
-    *context = (rm_context){.threads = 1, .small = true, .kernels = rm_kernels_select(RM_ISA_AUTO)};
+    *context = (rm_context){
+        .threads = 1, .small = true, .progress_weight = 1, .kernels = rm_kernels_select(RM_ISA_AUTO)};
     rm_options_init(&context->options);
     context->memory = rm_memory_create(allocator);
     context->messages = context->memory ? rm_messages_create(context) : NULL;

@@ -32,7 +32,8 @@ typedef struct rm_context {
     struct rm_memory *memory;
     struct rm_messages *messages;
     struct rm_progress *progress; /* NULL when nothing is reported */
-    double share_per_flop;        /* of that progress, for dense work; 0 where it is not counted */
+    double progress_weight;       /* multiplies every share of it; at 0, work can still be cancelled */
+    double share_per_flop;        /* for dense work; 0 where it is not counted */
     struct rm_topology *topology;
     struct rm_crowding *crowding;
 } rm_context;

@@ -89,7 +89,7 @@ int rm_progress_advance(const rm_context *context, double share)
         return 0;
     struct rm_progress *progress = context->progress;
     if (share > 0)
-        progress->done += (int64_t)(fmin(share, 1) * whole);
+        progress->done += (int64_t)(fmin(share * context->progress_weight, 1) * whole);
     if (rm_now() >= progress->due && pthread_mutex_trylock(&progress->lock) == 0)
         report_and_unlock(progress);
     return verdict(context);

@@ -65,8 +65,11 @@ enum { RM_MOST_SWEEPS = 256 };
 /* ---- Analysis: dense rows ---- */
 
 enum {
-    RM_LEAST_DENSE_LENGTH = 32, /* no shorter row is ever dense */
-    RM_OUTLIER_RATIO = 8 /* a row is suspected of tying parts together if so much longer than the mean */
+    RM_LONG_ROW = 32,          /* a shorter row is dense only by a hopeful trial... */
+    RM_LEAST_DENSE_LENGTH = 8, /* ...and a still shorter one never */
+    RM_OUTLIER_RATIO = 8, /* a row is suspected of tying parts together if so much longer than the mean */
+    RM_HOPEFUL_RATIO = 2, /* the same, in a hopeful trial */
+    RM_CHEAP_TRIAL = 16   /* which is made if the problem costs so many analyses */
 };
 /* A problem that costs less gets no dense rows: plain merging is the more direct method. */
 #define RM_NEGLIGIBLE_FLOPS 1e9
@@ -185,7 +188,7 @@ enum { RM_MEAN_STEPS = 8 };
 enum { RM_MOST_DENSE_COLUMNS = 3000 };
 /* A problem is transposed if its unknowns outnumber its rows by more than this, and one in so many rows. */
 enum { RM_WIDE_EXCESS = 32, RM_WIDE_SHARE = 16 };
-/* A null basis may have this many entries, or twice as many as R. */
+/* A null basis may have this many entries, or take as much room as a second factorization. */
 enum { RM_BASIS_ENTRIES = 1 << 23 };
 /* Updates may let R grow by half and so many entries. A dense row is paid for again by so many later updates
  * and solves. */

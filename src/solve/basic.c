@@ -86,16 +86,22 @@ int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_pla
     rm_factor *factor = NULL;
     bool confirmed = true;
     *basic = NULL;
+    /* The factorization and the dense rows share the stage's progress by their costs. */
+    const double dense_cost = rm_border_cost(rows, plan);
+    const double cost = 1 + dense_cost + plan->total_flops + RM_FILL_COST * (double)plan->nnz_r;
+    rm_context sparse = *context, dense = *context;
+    sparse.progress_weight *= 1 - dense_cost / cost;
+    dense.share_per_flop = 1 / cost;
     rm_trace_phase(context->trace, "scale");
     int status = rm_scales_find(context, rows, class_spread, &scales);
     terms.budget = rm_factor_budget(rows, &scales, terms.budget);
     if (!status)
-        status = rm_factor_create(context, rows, plan, &scales, terms, &needs, &factor);
+        status = rm_factor_create(&sparse, rows, plan, &scales, terms, &needs, &factor);
     const int64_t predicted = status ? 0 : rm_total_bytes(context, rows, plan, &scales, needs);
     const bool has_wide_class = scales.spread > RM_NARROW_CLASS;
     rm_scales_release(context, &scales);
     if (!status)
-        status = add_dense_rows(context, rows, factor, basic, &confirmed);
+        status = add_dense_rows(&dense, rows, factor, basic, &confirmed);
     if (!status) {
         (*basic)->facts.threads = needs.threads;
         (*basic)->facts.predicted_bytes = predicted;
@@ -114,7 +120,7 @@ rm_context rm_inner_context(const rm_context *context, int ordering)
 {
     rm_context inner = *context;
     inner.trace = NULL;
-    inner.progress = NULL;
+    inner.progress_weight = 0;
     inner.options.ordering = ordering;
     inner.options.row_order = RM_ROW_ORDER_AUTO;
     inner.options.refine = inner.options.keep_q = 0;
@@ -149,25 +155,28 @@ void rm_basic_free(const rm_context *context, rm_basic *basic)
     rm_free(context, basic);
 }
 
-static void revive(const rm_basic *basic, int64_t count, double *x)
+/* The coupling of a revived place is zero with all others, and 1 with itself. */
+static int revive(const rm_context *context, const rm_basic *basic, int64_t count, double *x)
 {
     const rm_border *border = &basic->border;
     const int32_t *revived = border->place + border->weak;
+    double *w = rm_allocate(context, (basic->dead + border->revived) * count, sizeof *w);
+    if (!w)
+        return ROWMERGE_OUT_OF_MEMORY;
+    double *seen = w + basic->dead * count;
     for (int32_t e = 0; e < border->revived; e++)
         memset(x + revived[e] * count, 0, (size_t)count * sizeof *x);
-    /* The coupling of a revived place is zero with all others, and 1 with itself. */
-    for (int64_t k = 0; k < basic->dead; k++) {
-        const double *w = x + basic->dead_place[k] * count,
-                     *coupling = border->coupling.value + k * border->coupling.stride;
-        for (int32_t e = 0; e < border->revived; e++)
-            for (int64_t j = 0; j < count && revived[e] != basic->dead_place[k]; j++)
-                x[revived[e] * count + j] -= coupling[e] * w[j];
-    }
+    for (int64_t k = 0; k < basic->dead; k++)
+        memcpy(w + k * count, x + basic->dead_place[k] * count, (size_t)count * sizeof *x);
+    const int status = rm_tall_reduce(context, border->coupling, (int32_t)count, w, seen);
+    for (int64_t e = 0; e < border->revived && !status; e++)
+        context->kernels->add_multiple(count, -1, seen + e * count, x + revived[e] * count);
+    rm_free(context, w);
+    return status;
 }
 
 int rm_complete_null_vectors(const rm_context *context, const rm_basic *basic, int32_t count, double *x)
 {
-    if (basic->border.revived)
-        revive(basic, count, x);
-    return rm_solve_backward(context, &basic->r, count, x);
+    const int status = basic->border.revived ? revive(context, basic, count, x) : 0;
+    return status ? status : rm_solve_backward(context, &basic->r, count, x);
 }

@@ -2,7 +2,7 @@
 #ifndef RM_BORDER_H
 #define RM_BORDER_H
 
-#include "problem/rows.h"
+#include "analyze/plan.h"
 #include "solve/border/directions.h"
 #include "solve/dense/small.h"
 
@@ -60,8 +60,11 @@ int rm_dense_rows_find(const rm_context *context, const rm_rows *rows, rm_basic 
 /* If there are dead places or dense constraints, gives for each place the factor that makes the rounding
  * errors of H^T alike, and zero for a hard place. */
 int rm_dense_rows_weigh_places(const rm_context *context, const rm_basic *basic, double *worth);
+/* Below this, what is left of a dense row at a place, times its worth, is taken for zero. */
+double rm_dense_rows_tolerance(const rm_basic *basic);
 /* transform.c: H^T = R^-T D^T for the dense rows D; sparse if it has few entries and need not be `full`. The
  * caller releases h, even after a failure. */
+enum { RM_SPARSE_SLICE = 32 }; /* rows that pass through R together, on the way to a sparse H^T */
 int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, const rm_basic *basic, bool full,
                             rm_rowwise *h);
 
@@ -70,6 +73,8 @@ int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, cons
 int rm_conflict_find(const rm_context *context, rm_basic *basic, const rm_rowwise *h, double *worth);
 /* The rows of its sketch; none if that would not be much smaller than H^T. */
 int64_t rm_conflict_sums(int64_t places, int64_t constraints);
+/* Flags the rows that take part in the conflict, and returns true, unless sparse constraints do so too. */
+bool rm_conflict_name_rows(const rm_basic *basic, uint8_t *flags);
 /* Given c at the hard places and the dense constraints' weighted right-hand sides in `dense`, makes c
  * attainable, and replaces `dense` by what must be added to it for the same end. */
 int rm_conflict_resolve(const rm_context *context, const rm_basic *basic, int32_t sides, double *c,
@@ -82,6 +87,14 @@ void rm_border_release(const rm_context *context, rm_basic *basic);
  * the directions and the small problem of what is left. */
 int rm_border_select(const rm_context *context, const rm_border *border, rm_rowwise *h);
 int rm_border_factor(const rm_context *context, const rm_basic *basic, rm_rowwise *h, rm_border *border);
+
+/* border_needs.c: the stage's cost in flops. Then what it keeps and its peak, if R has the rank of its shape.
+ */
+double rm_border_cost(const rm_rows *rows, const rm_plan *plan);
+typedef struct {
+    int64_t kept, peak;
+} rm_border_bytes;
+rm_border_bytes rm_border_predict(const rm_context *context, const rm_rows *rows, const rm_plan *plan);
 
 /* terms.c: the caller releases them, even after a failure. */
 int rm_border_terms_create(const rm_context *context, const rm_rows *rows, const rm_basic *basic,

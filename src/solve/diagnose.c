@@ -2,7 +2,7 @@
 
 #include "problem/residuals.h"
 #include "solve/inner_rows.h"
-#include "solve/null_space.h"
+#include "solve/transposed.h"
 
 /* A null vector is local if it moves no more than one in so many unknowns. */
 enum { LOCAL_RATIO = 4 };
@@ -147,29 +147,58 @@ static bool is_missed(const rm_rows *alone, int32_t i, const double *x, double t
     return false;
 }
 
+/* A dependent constraint is one that a random right-hand side makes miss. */
+static int flag_missed(const rm_context *inner, const rm_rows *alone, uint8_t *flags)
+{
+    const int64_t length = (int64_t)alone->columns * RM_NULL_TRIALS;
+    rm_basic *basic = NULL;
+    rm_quality quality;
+    double *x = rm_allocate(inner, length, sizeof *x);
+    int status = x ? rm_basic_of_inner_rows(inner, alone, RM_WIDE_CLASS, &basic) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_checked_solve(inner, basic, (rm_projector){0}, (rm_sides){alone, .sides = RM_NULL_TRIALS},
+                                  x, &quality);
+    const double threshold = status ? 0 : RM_MOVED_SHARE * rm_larger(1, 1e-4 * rm_largest(length, x));
+    for (int32_t k = 0; k < alone->count && !status; k++)
+        flags[k] = is_missed(alone, k, x, threshold);
+    rm_basic_free(inner, basic);
+    rm_free(inner, x);
+    return status;
+}
+
+/* It is also an undetermined unknown of the transpose, whose rows are weighted to one size. */
+static int flag_undetermined(const rm_context *inner, const rm_rows *alone, uint8_t *flags)
+{
+    rm_transposed *t;
+    int status = rm_transposed_create(inner, alone, &t);
+    if (status)
+        return status;
+    memcpy(t->rows.root_weight, t->scale, (size_t)alone->columns * sizeof *t->scale);
+    if (!(status = rm_basic_of_inner_rows(inner, &t->rows, RM_WIDE_CLASS, &t->basic)))
+        status = rm_basic_undetermined(inner, t->basic, flags);
+    rm_transposed_free(inner, t);
+    return status;
+}
+
 int rm_factor_constraints_alone(const rm_context *context, const rm_factor *factor, const rm_rows *rows,
                                 uint8_t *flags)
 {
     rm_context inner = rm_inner_context(context, RM_ORDERING_AUTO);
-    inner.options.tolerance = factor->tolerance;
-    const int64_t length = (int64_t)rows->columns * RM_NULL_TRIALS;
+    inner.options.dense_rows = RM_DENSE_AUTO;
     rm_rows alone = {0};
-    rm_basic *basic = NULL;
-    rm_quality quality;
-    double *x = rm_allocate(context, length, sizeof *x);
-    int status = x ? pose(context, factor, rows, &alone) : ROWMERGE_OUT_OF_MEMORY;
+    bool wide = false;
+    uint8_t *own = rm_allocate(context, rows->constraints, sizeof *own);
+    int status = own ? pose(context, factor, rows, &alone) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_basic_of_inner_rows(&inner, &alone, RM_WIDE_CLASS, &basic);
+        status = rm_is_wide(&inner, &alone, &wide);
+    inner.options.tolerance = factor->tolerance;
     if (!status)
-        status = rm_checked_solve(&inner, basic, (rm_projector){0},
-                                  (rm_sides){&alone, .sides = RM_NULL_TRIALS}, x, &quality);
-    const double threshold = status ? 0 : RM_MOVED_SHARE * rm_larger(1, 1e-4 * rm_largest(length, x));
+        status = (wide ? flag_undetermined : flag_missed)(&inner, &alone, own);
     for (int32_t i = 0, k = 0; i < rows->count && !status; i++)
         if (is_active_constraint(rows, i))
-            flags[i] = is_missed(&alone, k++, x, threshold);
-    rm_basic_free(context, basic);
+            flags[i] = own[k++];
     rm_inner_rows_release(context, &alone);
-    rm_free(context, x);
+    rm_free(context, own);
     return status;
 }
 

@@ -12,7 +12,7 @@
  *     7. the rows themselves        the transpose's answer is doubtful; also for R and the statistics
  *     8. keeping Q                  the seminormal equations do not converge for a new right-hand side
  *   diagnose
- *     9. the constraints alone      some depend on others, and the caller is to learn which */
+ *     9. the constraints alone      sparse ones depend on others, and the caller is to learn which */
 #include "solve/solver.h"
 
 #include <pthread.h>
@@ -239,7 +239,11 @@ int rm_solver_dependent_constraints(const rm_context *context, const rm_solver *
         return 0;
     if (solver->transposed)
         return rm_transposed_dependent_constraints(context, solver->transposed, rows, flags);
-    return rm_factor_constraints_alone(context, solver->basic->factor, rows, flags); /* retry 9 */
+    const rm_basic *basic = solver->basic;
+    const bool sparse_are_independent = active == basic->hard + basic->dense.constraints;
+    if (sparse_are_independent && !basic->factor->stiff_constraints && rm_conflict_name_rows(basic, flags))
+        return 0;
+    return rm_factor_constraints_alone(context, basic->factor, rows, flags); /* retry 9 */
 }
 
 void rm_solver_free(const rm_context *context, rm_solver *solver)

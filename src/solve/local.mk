@@ -3,6 +3,7 @@ librowmerge_core_la_SOURCES += \
   src/solve/basic.h \
   src/solve/border.h \
   src/solve/border/border.c \
+  src/solve/border/border_needs.c \
   src/solve/border/border_solve.c \
   src/solve/border/conflict.c \
   src/solve/border/dense_rows.c \

@@ -23,11 +23,12 @@ static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, con
     const int64_t correcting = (n * (rows->constraints ? 5 : 4) + residuals) * sides;
     const int64_t comparing = 4 * n * sides + comparison_doubles(rows, scales) + forward;
     const int64_t solving = n + (correcting > comparing ? correcting : comparing);
-    const int64_t transforming =
-        p ? forward + 3 * n + n * (rows->constraints < p ? rows->constraints : p) : 0;
-    const int64_t border = p ? n * (p + RM_PROBES) + 40 * p * p : 0;
-    return ((solving > transforming ? solving : transforming) + border) * real + n +
-           rows->constraints * (int64_t)sizeof(int32_t) + RM_FEW_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
+    const rm_border_bytes border = rm_border_predict(context, rows, plan);
+    /* A stiff solver builds a second border, and solves with it; see check/fragile.c. */
+    const int64_t twin = p && rm_scales_are_stiff(scales) ? border.peak + (2 * n + rows->count) * real : 0;
+    const int64_t later = solving * real + border.kept + twin;
+    return (later > border.peak ? later : border.peak) + n + rows->constraints * (int64_t)sizeof(int32_t) +
+           RM_FEW_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
 }
 
 static int64_t scales_bytes(const rm_rows *rows, const rm_scales *scales)

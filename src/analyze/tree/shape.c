@@ -1,5 +1,6 @@
 /* The shape of every merge, which follows from the leads alone. */
 #include "analyze/plan.h"
+#include "analyze/reach.h"
 #include "base/parallel.h"
 #include "base/scratch.h"
 
@@ -92,5 +93,5 @@ int rm_plan_measure(const rm_context *context, const rm_rows *rows, rm_plan *pla
     for (int32_t f = 0; f < plan->fronts && !status; f++)
         measure_front(&s, f);
     rm_scratch_release(&scratch);
-    return status;
+    return status ? status : rm_plan_count_reach(context, rows, plan);
 }

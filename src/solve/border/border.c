@@ -71,7 +71,7 @@ static int choose_revived(const rm_context *context, const rm_basic *basic, cons
             rm_rowwise_scatter(h, basic->dead_place[k], g.value + k * g.stride);
             worth[k] = worth[basic->dead_place[k]];
         }
-        rank = rm_echelon(context, g, worth, basic->factor->tolerance, pivot);
+        rank = rm_echelon(context, g, worth, rm_dense_rows_tolerance(basic), pivot);
     }
     border->revived = rank > 0 ? rank : 0;
     const int status = rank < 0 ? -rank : keep_coupling(context, basic, g, pivot, border);

@@ -19,18 +19,18 @@ static void take_combination(const rm_basic *basic, rm_tall h, int32_t from, int
 {
     const rm_factor *factor = basic->factor;
     const rm_tall misfit = basic->conflict.misfit;
+    const double tolerance = rm_dense_rows_tolerance(basic);
     double *entry = misfit.value + to;
     for (const rm_supernode *supernode = factor->supernode;
          supernode < factor->supernode + factor->supernodes; supernode++) {
         for (int32_t i = 0; i < supernode->hard; i++, entry += misfit.stride) {
             const double k = h.value[(supernode->first + i) * h.stride + from];
-            *entry =
-                fabs(k * supernode->r[rm_packed_offset(i, supernode->width)]) > factor->tolerance ? k : 0;
+            *entry = fabs(k * supernode->r[rm_packed_offset(i, supernode->width)]) > tolerance ? k : 0;
         }
     }
     for (int64_t d = 0; d < basic->dense.constraints; d++, entry += misfit.stride) {
         const double n = h.value[(factor->columns + d) * h.stride + from];
-        *entry = fabs(n) > factor->tolerance ? -n / basic->dense.length[d] : 0;
+        *entry = fabs(n) > tolerance ? -n / basic->dense.length[d] : 0;
     }
 }
 
@@ -84,7 +84,7 @@ static int sift(const rm_context *context, rm_basic *basic, const rm_rowwise *h,
     const int status = sums > 0 ? fold(context, h, worth, sums, sketch) : 0;
     if (status)
         return status;
-    const double threshold = basic->factor->tolerance * RM_SKETCH_MARGIN * sqrt((double)h->rows);
+    const double threshold = rm_dense_rows_tolerance(basic) * RM_SKETCH_MARGIN * sqrt((double)h->rows);
     const int32_t rank = rm_echelon(context, sketch, counted, threshold, basic->conflict.pivot);
     basic->conflict.independent = rank > 0 ? rank : 0;
     return rank < 0 ? -rank : 0;
@@ -101,7 +101,7 @@ static int settle(const rm_context *context, rm_basic *basic, const rm_rowwise *
     if (status)
         return status;
     memset(worth + h->rows, 0, (size_t)count * sizeof *worth);
-    const int32_t rank = rm_echelon(context, stack, worth, basic->factor->tolerance, pivot);
+    const int32_t rank = rm_echelon(context, stack, worth, rm_dense_rows_tolerance(basic), pivot);
     if (rank < 0)
         return -rank;
     conflict->independent += rank;
@@ -153,6 +153,23 @@ int rm_conflict_find(const rm_context *context, rm_basic *basic, const rm_rowwis
         status = try_remaining(context, basic, h, worth, sketch);
     rm_free(context, sketch.value);
     return status;
+}
+
+bool rm_conflict_name_rows(const rm_basic *basic, uint8_t *flags)
+{
+    const rm_tall misfit = basic->conflict.misfit;
+    if (misfit.columns > 0 && rm_has_entries((int64_t)basic->hard * misfit.stride, misfit.value))
+        return false;
+    for (int64_t e = 0; e < misfit.columns; e++) {
+        const double *share = misfit.value + basic->hard * misfit.stride + e, *length = basic->dense.length;
+        double largest = 0;
+        for (int32_t d = 0; d < basic->dense.constraints; d++)
+            largest = rm_larger(largest, fabs(share[d * misfit.stride]) * length[d]);
+        for (int32_t d = 0; d < basic->dense.constraints; d++)
+            flags[basic->dense.row[d]] |=
+                fabs(share[d * misfit.stride]) * length[d] > RM_MOVED_SHARE * largest;
+    }
+    return true;
 }
 
 int rm_conflict_resolve(const rm_context *context, const rm_basic *basic, int32_t sides, double *c,

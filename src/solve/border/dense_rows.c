@@ -1,6 +1,7 @@
 /* Which dense rows take part, and how much their entries at each place are worth. */
 
 #include "solve/basic.h"
+#include "solve/dense/tolerances.h"
 
 /* The norm of a scaled, unweighted row. */
 static double scaled_norm(const rm_factor *factor, rm_row row)
@@ -87,4 +88,9 @@ int rm_dense_rows_weigh_places(const rm_context *context, const rm_basic *basic,
         weigh_places(basic->factor, probes, worth);
     rm_free(context, probes);
     return status;
+}
+
+double rm_dense_rows_tolerance(const rm_basic *basic)
+{
+    return rm_larger(basic->factor->tolerance, RM_ECHELON_NOISE * basic->dense.count);
 }

@@ -6,8 +6,6 @@
 #include "base/parallel.h"
 #include "solve/basic.h"
 
-enum { SLICE_ROWS = 32 };
-
 /* The entries of H^T for one slice of the dense rows, by ascending place. */
 typedef struct {
     int32_t place, column;
@@ -28,6 +26,12 @@ typedef struct {
     piece *piece;
     _Atomic int64_t allowed; /* further entries, before H^T is better kept full */
 } transformation;
+
+/* Of an entry in a row of length 1. */
+static double shake(int64_t key, int64_t entries)
+{
+    return 4 * DBL_EPSILON / sqrt((double)entries) * rm_scatter((uint64_t)key);
+}
 
 /* Puts the dense rows from `first` on, scaled and of length 1, in the columns of x. */
 static void load(const transformation *t, int64_t first, rm_tall x, void *buffer)
@@ -60,11 +64,10 @@ static int transform_full(transformation *t)
     const int64_t n = t->basic->factor->columns, buffer = (int64_t)rm_rows_buffer_size(t->rows);
     int status = rm_rowwise_init(t->context, n, dense->count, t->h);
     if (status || (status = rm_parallel_for(
-                       t->context, (rm_loop){dense->count, SLICE_ROWS / 2, load_chunk, t, buffer, 0})))
+                       t->context, (rm_loop){dense->count, RM_SPARSE_SLICE / 2, load_chunk, t, buffer, 0})))
         return status;
-    const double shake = 4 * DBL_EPSILON / sqrt((double)n);
     for (int64_t at = 0; dense->shaken && at < n * dense->count; at++)
-        t->h->value[at] += shake * rm_scatter((uint64_t)at);
+        t->h->value[at] += shake(at, n);
     return rm_solve_forward(t->context, &t->basic->r, dense->count, t->h->value);
 }
 
@@ -98,9 +101,12 @@ static int transform_slice(void *data, rm_chunk chunk)
     const rm_triangular *r = &t->basic->r;
     if (t->allowed < 0)
         return 0;
-    const rm_tall x = {r->factor->columns, (int32_t)(chunk.end - chunk.first), SLICE_ROWS, chunk.scratch};
-    double *room = x.value + x.rows * SLICE_ROWS;
-    load(t, chunk.first, x, room + rm_slice_room(r->widest, SLICE_ROWS));
+    const rm_tall x = {r->factor->columns, (int32_t)(chunk.end - chunk.first), RM_SPARSE_SLICE,
+                       chunk.scratch};
+    double *room = x.value + x.rows * RM_SPARSE_SLICE;
+    load(t, chunk.first, x, room + rm_slice_room(r->widest, RM_SPARSE_SLICE));
+    for (int64_t at = 0; t->basic->dense.shaken && at < x.rows * x.stride; at++)
+        x.value[at] += x.value[at] != 0 ? shake(at + chunk.number * x.rows * x.stride, 1) * x.value[at] : 0;
     const int status = rm_solve_slice(t->context, r, false, x, room);
     return status ? status : compress(t, chunk, x);
 }
@@ -133,13 +139,14 @@ static int join_pieces(const transformation *t, int64_t pieces, int64_t entries)
 static int transform_sparse(transformation *t, int64_t most)
 {
     const rm_triangular *r = &t->basic->r;
-    const int64_t count = t->basic->dense.count, pieces = rm_divide_up(count, SLICE_ROWS);
-    const int64_t room = (int64_t)r->factor->columns * SLICE_ROWS + rm_slice_room(r->widest, SLICE_ROWS);
+    const int64_t count = t->basic->dense.count, pieces = rm_divide_up(count, RM_SPARSE_SLICE);
+    const int64_t room =
+        (int64_t)r->factor->columns * RM_SPARSE_SLICE + rm_slice_room(r->widest, RM_SPARSE_SLICE);
     const int64_t bytes = room * (int64_t)sizeof(double) + (int64_t)rm_rows_buffer_size(t->rows);
     if (!(t->piece = rm_allocate_zeroed(t->context, pieces, sizeof *t->piece)))
         return ROWMERGE_OUT_OF_MEMORY;
     t->allowed = most;
-    int status = rm_parallel_for(t->context, (rm_loop){count, SLICE_ROWS, transform_slice, t, bytes, 0});
+    int status = rm_parallel_for(t->context, (rm_loop){count, RM_SPARSE_SLICE, transform_slice, t, bytes, 0});
     if (!status && t->allowed >= 0)
         status = join_pieces(t, pieces, most - t->allowed);
     for (int64_t k = 0; k < pieces; k++)
@@ -162,7 +169,7 @@ int rm_dense_rows_transform(const rm_context *context, const rm_rows *rows, cons
     int64_t entries = 0;
     for (int32_t d = 0; d < dense->count; d++)
         entries += rows->start[dense->row[d] + 1] - rows->start[dense->row[d]];
-    const int64_t most = full || dense->shaken ? 0 : rm_dense_sparse_limit(n, dense->count);
+    const int64_t most = full ? 0 : rm_dense_sparse_limit(n, dense->count);
     int status = entries <= most ? transform_sparse(&t, most) : 0;
     if (!status && !h->value)
         status = transform_full(&t);

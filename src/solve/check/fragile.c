@@ -10,17 +10,6 @@
 #include "solve/check.h"
 #include "solve/misfit.h"
 
-static int random_rhs(const rm_context *context, const rm_rows *rows, const rm_factor *factor, double *rhs)
-{
-    void *buffer = rm_allocate(context, (int64_t)rm_rows_buffer_size(rows), 1);
-    if (!buffer)
-        return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t i = 0; i < rows->count; i++)
-        rhs[i] = rm_scatter((uint64_t)i) * rm_scaled_size(rm_rows_get(rows, i, buffer), factor->scale);
-    rm_free(context, buffer);
-    return rm_rows_status(context, rows);
-}
-
 /* The solution of least norm. */
 static int solve(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
                  rm_projector projector, const double *rhs, double *x)
@@ -56,7 +45,7 @@ int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_basic *
     twin.conflict = (rm_conflict){0};
     twin.border = (rm_border){0};
     double *x = rm_allocate(context, 2 * n + rows->count, sizeof *x);
-    int status = x ? random_rhs(context, rows, basic->factor, x + 2 * n) : ROWMERGE_OUT_OF_MEMORY;
+    int status = x ? rm_random_rhs(context, rows, basic->factor, x + 2 * n) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = rm_border_build(context, rows, &twin);
     if (!status)

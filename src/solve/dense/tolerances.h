@@ -18,6 +18,8 @@
 /* A place is weak if its column of H is more than so many powers of two above the rest. What a lesser one
  * loses is no more than that factor. */
 enum { RM_WEAK_EXPONENT = 3 };
+/* Gauss-Jordan elimination leaves rounding errors of about a tenth of this per column. */
+#define RM_ECHELON_NOISE (4 * DBL_EPSILON)
 /* A sum in a sketch is taken to stay below this times the largest term and the root of the number of places.
  */
 #define RM_SKETCH_MARGIN 16.0

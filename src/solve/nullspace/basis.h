@@ -76,6 +76,8 @@ int rm_null_space_measure(const rm_context *context, const rm_rows *rows, rm_nul
 
 /* second.c */
 double rm_second_flops(const rm_basic *basic);
+/* Its memory, in doubles. */
+double rm_second_entries(const rm_basic *basic);
 int rm_second_create(const rm_context *context, const rm_basic *basic, struct rm_second **second);
 void rm_second_free(const rm_context *context, struct rm_second *second);
 /* Removes from x, in the caller's units, its part in R's null space. */

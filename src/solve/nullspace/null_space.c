@@ -9,7 +9,7 @@ static bool is_storable(const rm_context *context, const rm_basic *basic, rm_bas
 {
     const double most = context->options.basis_entries
                             ? (double)context->options.basis_entries
-                            : rm_larger(RM_BASIS_ENTRIES, 2 * (double)basic->r.entries);
+                            : rm_larger(RM_BASIS_ENTRIES, rm_second_entries(basic));
     return cost.entries <= most;
 }
 
@@ -92,7 +92,13 @@ static int build_basis(const rm_context *context, const rm_rows *rows, bool join
     return status || *faint ? status : rm_basis_orthonormalize(context, null);
 }
 
-/* A polish is made for any error that would be doubtful, and for a smaller one if it costs little. */
+/* No polish gets below what the last bits of the rows leave uncertain. */
+static bool is_needlessly_doubtful(const rm_basic *basic, double worst)
+{
+    return !(worst <= rm_larger(RM_DOUBTFUL_ERROR, RM_SIGNIFICANCE * DBL_EPSILON * basic->facts.sensitivity));
+}
+
+/* A polish is made for an error that would be needlessly doubtful, and for another if it costs little. */
 static int reconsider(const rm_context *context, const rm_null_space *null, double worst,
                       rm_null_method *method)
 {
@@ -103,7 +109,7 @@ static int reconsider(const rm_context *context, const rm_null_space *null, doub
     const int status =
         rm_basis_estimate(context, basic, is_joined(context, basic, false, RM_BY_POLISH), &cost);
     if ((null->marked || is_storable(context, basic, cost)) &&
-        (is_cheap_to_polish(basic, cost) || !(worst <= RM_DOUBTFUL_ERROR)))
+        (is_cheap_to_polish(basic, cost) || is_needlessly_doubtful(basic, worst)))
         *method = RM_BY_POLISH;
     return status;
 }

@@ -23,6 +23,13 @@ double rm_second_flops(const rm_basic *basic)
     return flops * (1 + basic->border.revived / 8.0);
 }
 
+/* R's entries as rows, as a graph and as another R; and the vectors of a solve for what the dense rows see.
+ */
+double rm_second_entries(const rm_basic *basic)
+{
+    return 3.5 * (double)basic->r.entries + 8.0 * basic->factor->columns * basic->border.revived;
+}
+
 /* Each row is divided by its largest entry, so that all fall in one class. */
 static void add_supernode(const rm_supernode *supernode, int64_t *sorted, rm_rows *rows)
 {

@@ -1,6 +1,9 @@
 /* The spans of a basis, and their vectors by back substitution from the dead places. */
 #include "solve/nullspace/basis.h"
 
+/* Vectors that share a solve: enough for matrix products, unless they would take more room than R. */
+enum { MOST_LAYERS = 256 };
+
 typedef struct {
     int32_t first;   /* place of its subtree */
     int32_t largest; /* the most places in the subtree of a supernode with dead ones, here or below */
@@ -143,7 +146,7 @@ static void harvest(const rm_span *span, rm_layers layers, const double *x)
 {
     const int32_t count = rm_layers_of(span, layers);
     const double *found = x + (int64_t)span->first * layers.count;
-    double largest[RM_SIDES_AT_ONCE] = {0};
+    double largest[MOST_LAYERS] = {0};
     for (int64_t i = 0; i < span->v.rows; i++)
         for (int32_t e = 0; e < count; e++)
             largest[e] = rm_larger(largest[e], fabs(found[i * layers.count + e]));
@@ -187,12 +190,15 @@ int rm_basis_fill(const rm_context *context, const rm_basic *basic, rm_basis *ba
         span->v.value = span->k = value;
         value += span->v.rows * span->v.columns;
     }
+    const int32_t batch =
+        (int32_t)rm_least(MOST_LAYERS, RM_SIDES_AT_ONCE + basic->r.entries / basic->factor->columns /
+                                                              RM_MOST_LANES * RM_MOST_LANES);
     int status = 0;
     for (int32_t depth = 0; depth < basis->depths; depth++) {
         const int32_t most = rm_basis_layers(basis, depth);
-        for (int32_t from = 0; from < most && !status; from += RM_SIDES_AT_ONCE)
+        for (int32_t from = 0; from < most && !status; from += batch)
             status = fill_layers(context, basic, basis,
-                                 (rm_layers){depth, from, (int32_t)rm_least(most - from, RM_SIDES_AT_ONCE)});
+                                 (rm_layers){depth, from, (int32_t)rm_least(most - from, batch)});
     }
     return status;
 }
