@@ -58,6 +58,7 @@ include src/update/local.mk
 include src/statistics/local.mk
 include src/io/local.mk
 include src/api/local.mk
+include src/fit/local.mk
 include src/cli/local.mk
 include src/bindings/local.mk
 include docs/man/local.mk
@@ -74,6 +75,7 @@ include tests/update/local.mk
 include tests/statistics/local.mk
 include tests/io/local.mk
 include tests/api/local.mk
+include tests/fit/local.mk
 include tests/cli/local.mk
 include tests/fuzz/local.mk
 include tests/bindings/local.mk

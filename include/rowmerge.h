@@ -12,8 +12,9 @@
  * - Dense arrays are column-major, with no gap between columns. An array of no elements may be NULL.
  * - Indices and offsets count from the option "index_base", 0 by default; ranges are given here for 0.
  *   Equations and constraints are numbered apart, each in the order given.
- * - Values are finite. A weight is 1 / sigma^2, finite and not negative; a row of weight zero takes no part
- *   but gets its residual. Entries given twice are summed. Residuals are A x - b.
+ * - Values are finite. A weight is 1 / sigma^2 and not negative; a row of weight zero takes no part but gets
+ *   its residual. See "Fits" for infinite weights, and for NaN in a right-hand side. Entries given twice are
+ * summed. Residuals are A x - b.
  * - Inputs are copied. No pointer is kept, but for the callbacks' `data`.
  * - A function returns 0, or -i when its i-th argument is illegal, or a positive status from the list below.
  *   A failed call leaves a message, changes nothing in the problem and leaves its outputs undefined.
@@ -142,7 +143,9 @@ ROWMERGE_API int rowmerge_set_progress(rowmerge_problem *problem, rowmerge_progr
  *   dense_rows          auto, none, or a count        index_base  0 or 1
  *   tolerance           auto, or 0 .. 1               absolute_tolerance  0 or more
  *   memory_limit        bytes, as 500M; 0 for none    spool       a folder for the rows; set before any row
- *   refine, keep_q, reproducible, trace   0 or 1 */
+ *   refine, keep_q, reproducible, trace   0 or 1
+ *
+ * Those of fits are listed under "Fits". */
 ROWMERGE_API int rowmerge_set_text(rowmerge_problem *problem, const char *key, const char *value);
 ROWMERGE_API int rowmerge_set_integer(rowmerge_problem *problem, const char *key, int64_t value);
 ROWMERGE_API int rowmerge_set_real(rowmerge_problem *problem, const char *key, double value);
@@ -272,8 +275,8 @@ ROWMERGE_API int rowmerge_withdraw_rows(rowmerge_problem *problem, int kind, int
 /* Orders the unknowns and plans the merges, from the pattern. */
 ROWMERGE_API int rowmerge_analyze(rowmerge_problem *problem);
 
-/* After rowmerge_analyze: the most memory that the problem will hold while it is factored and solved, what it
- * holds now included, unless pivots are delayed.
+/* After rowmerge_analyze: predicts the most memory that the problem will hold while it is factored and
+ * solved, what it holds now included. Delayed pivots and stiff rows that depend on each other can take more.
  *   bytes  out */
 ROWMERGE_API int rowmerge_memory_needed(const rowmerge_problem *problem, int64_t *bytes);
 
@@ -365,6 +368,80 @@ ROWMERGE_API int rowmerge_redundancy(rowmerge_problem *problem, double *redundan
  */
 ROWMERGE_API int rowmerge_standardized_residuals(rowmerge_problem *problem, double *standardized,
                                                  int64_t *uncontrolled);
+
+/* ---- Fits --------------------------------------------------------------------------------------------
+ * Damping, bounds, a NaN in a right-hand side, an infinite weight, and the options robust and snoop make a
+ * problem a fit. It is solved as a sequence of plain problems on one analysis; docs/fitting.md tells how.
+ * - Each step of a fit takes the steps before it, so after any change go on with rowmerge_solve.
+ * - An equation of infinite weight acts as a constraint of weight 1, and keeps its number.
+ * - NaN is accepted in the right-hand side of a row of weight zero, or of any row with the option missing.
+ * - Results and statistics are those of the final weights, with the damping as observations and the active
+ *   bounds as constraints. With bounds, missing, robust or snoop they need rowmerge_solve, and are refused if
+ *   several right-hand sides do not share a factor.
+ *
+ *   missing           0 or 1: a NaN leaves its row out, for that right-hand side alone. Set it before the
+ * rows robust            none, huber, cauchy, tukey: the loss on sqrt(w_i) (A x - b)_i robust_threshold auto,
+ * or where the loss departs from a square robust_scale      weights, estimate: the unit of that threshold,
+ * and of snoop snoop             0 for none, or the largest standardised residual that is not withdrawn
+ *   max_iterations    of a robust or nonlinear fit
+ *   cost_tolerance, step_tolerance, gradient_tolerance   0 .. 1: where a nonlinear fit ends
+ *
+ * Figures: the integers active_bounds, rejected, iterations, factorizations and evaluations; the reals cost,
+ * robust_scale, optimality and effective_degrees_of_freedom; and the text convergence. */
+
+/* Step 2 also minimises sum (damping_j x_j)^2. New values keep the analysis.
+ *   count    in: n; 1 if one value serves all unknowns; or 0 to remove the damping
+ *   damping  in [count]: 0 .. 1e150 */
+ROWMERGE_API int rowmerge_set_damping(rowmerge_problem *problem, int64_t count, const double *damping);
+
+/* Bounds on x, met exactly and before step 1. New values keep the analysis.
+ *   count         in: as for rowmerge_set_damping
+ *   lower, upper  in [count], each NULL for none: lower <= upper; -INFINITY and INFINITY are no bound */
+ROWMERGE_API int rowmerge_set_bounds(rowmerge_problem *problem, int64_t count, const double *lower,
+                                     const double *upper);
+
+/* Where a bounded or robust fit starts, such as an earlier solution.
+ *   x  in [n by sides], or NULL for no start */
+ROWMERGE_API int rowmerge_set_start(rowmerge_problem *problem, const double *x);
+
+/* After rowmerge_solve. The multipliers mu of the bounds and lambda of the constraints meet
+ * A' W (A x - b) + damping^2 x + C' lambda = mu. Each output may be NULL.
+ *   active       out [n by sides]: -1 on the lower bound, else 1 on the upper, else 0
+ *   multipliers  out [n by sides]: mu, not negative on a lower bound alone and not positive on an upper one
+ */
+ROWMERGE_API int rowmerge_active_bounds(const rowmerge_problem *problem, int64_t *active,
+                                        double *multipliers);
+
+/* After rowmerge_solve, of any problem. Dependent constraints have many, of which this gives one choice.
+ *   multipliers  out [p by sides]: lambda */
+ROWMERGE_API int rowmerge_constraint_multipliers(const rowmerge_problem *problem, double *multipliers);
+
+/* After rowmerge_solve: the weights that gaps, a loss and snooping have left.
+ *   weights  out [m by sides] */
+ROWMERGE_API int rowmerge_final_weights(const rowmerge_problem *problem, double *weights);
+
+/* After rowmerge_solve: what snooping withdrew, in turn. Each output has as many elements as the figure
+ * "rejected" says, or is NULL.
+ *   equation, side  out: the equation, and the right-hand side that lost it
+ *   standardized    out: its standardised residual at that time */
+ROWMERGE_API int rowmerge_rejected(const rowmerge_problem *problem, int64_t *equation, int64_t *side,
+                                   double *standardized);
+
+/* A nonlinear model, called on the caller's thread. It writes the m residuals at x. Unless `jacobian` is
+ * NULL, it also hands their derivatives to rowmerge_set_values_csr or _triplets(jacobian, ROWMERGE_EQUATION,
+ * ...), on any pattern; it makes no other change to either problem. It returns 0; a positive number if it
+ * cannot be evaluated at x, which shortens the step, as NaN does; or a negative one to cancel. */
+typedef int (*rowmerge_model_function)(void *data, const double *x, double *residuals,
+                                       rowmerge_problem *jacobian);
+
+/* Minimises the weighted squares, or the loss, of a model's residuals by Levenberg-Marquardt. The problem has
+ * one right-hand side, and m equations, which lend their weights and covariance and may have no entries. Its
+ * constraints, bounds, damping and datum apply. On success it is solved, and its equations are the model's
+ * linearization at x, with its statistics. A fit that has not converged leaves a warning.
+ *   data  in: passed to the model
+ *   x     in and out [n]: the start; then the best point found, after a positive status too */
+ROWMERGE_API int rowmerge_solve_nonlinear(rowmerge_problem *problem, rowmerge_model_function model,
+                                          void *data, double *x);
 
 /* ---- Checkpoints and traces -------------------------------------------------------------------------- */
 

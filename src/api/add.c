@@ -57,7 +57,7 @@ int rowmerge_add_row(rowmerge_problem *problem, int kind, int64_t count, const i
     if (status)
         return status;
     const rm_row_span span = rm_rows_new_span(&problem->input.given.rows, flags_of(kind), 1);
-    if (rm_check_weights(&problem->context, &span, &weight))
+    if (rm_check_weights(&problem->context, &span, kind & ROWMERGE_CONSTRAINT, &weight))
         return -7;
     const int64_t start[] = {0, count};
     return run(problem, add_entries,

@@ -1,7 +1,7 @@
 /* The checks at the public boundary. */
 #include <inttypes.h>
 
-#include "api/handle.h"
+#include "api/linear.h"
 
 int rm_bad_argument(const rowmerge_problem *problem, int position, const char *name, const char *fault)
 {
@@ -72,7 +72,7 @@ int rm_require_stage(const rowmerge_problem *problem, int stage, const char *cal
     if (!problem)
         return -1;
     if (rm_handle_stage(problem) >= stage)
-        return 0;
+        return stage == ROWMERGE_STAGE_FACTORED ? rm_handle_require_one_factor(problem, caller) : 0;
     const bool update = rm_handle_awaits_update(problem) && stage >= ROWMERGE_STAGE_FACTORED;
     return rm_fail(&problem->context, ROWMERGE_OUT_OF_SEQUENCE, "%s is out of sequence: the next step is %s",
                    caller, update ? "rowmerge_update" : steps[rm_handle_stage(problem)]);

@@ -20,8 +20,15 @@ static int32_t rows_of(const rowmerge_problem *problem, int kind)
 
 static int set_values(rowmerge_problem *problem, int kind, const rm_arrays *entries)
 {
+    rm_jacobian_report *jacobian = &problem->role.jacobian;
+    if (jacobian->awaited && kind == ROWMERGE_CONSTRAINT)
+        return jacobian->status =
+                   rm_bad_argument(problem, 2, "kind", "must be ROWMERGE_EQUATION for a Jacobian");
+    bool grown = false;
     const int status =
-        rm_store_set_values(&problem->context, &problem->input.given, kind == ROWMERGE_CONSTRAINT, entries);
+        rm_store_set_values(&problem->context, &problem->input.given, kind == ROWMERGE_CONSTRAINT, entries,
+                            jacobian->awaited ? &grown : NULL);
+    *jacobian = (rm_jacobian_report){jacobian->awaited, true, jacobian->grown || grown, status};
     return finish(problem, status, RM_NEW_VALUES);
 }
 

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "api/linear.h"
 #include "base/blas.h"
 #include "base/memory.h"
 #include "base/topology.h"
@@ -110,7 +111,8 @@ static const struct {
 
 static const rm_subject_figure *subject_figure(int64_t index)
 {
-    static const rm_subject_figure *const lists[] = {rm_solver_figures, rm_statistics_figures};
+    static const rm_subject_figure *const lists[] = {rm_solver_figures, rm_statistics_figures,
+                                                     rm_fit_figures};
     for (size_t k = 0; k < sizeof lists / sizeof lists[0]; k++)
         for (const rm_subject_figure *figure = lists[k]; figure->key; figure++)
             if (index-- == FIGURES)
@@ -134,6 +136,7 @@ static bool is_factored(const rowmerge_problem *problem)
 /* Before the analysis, the count that a large problem would get. */
 static int threads_of(const rowmerge_problem *problem)
 {
+    problem = rm_handle_linear(problem);
     if (is_factored(problem))
         return rm_solver_describe(problem->solver).threads;
     rm_context context = problem->context;
@@ -171,7 +174,8 @@ static double of_input(const rowmerge_problem *problem, int figure)
 /* Comparable with peak_bytes, and so never below the peak of the steps before the factorization. */
 static int read_prediction(const rowmerge_problem *problem, double *number)
 {
-    const int64_t early = problem->solver ? problem->early_peak : rm_memory_usage(&problem->context).peak;
+    const rowmerge_problem *linear = rm_handle_linear(problem);
+    const int64_t early = linear->solver ? linear->early_peak : rm_memory_usage(&problem->context).peak;
     int64_t bytes = 0;
     const int status = rm_handle_predict(problem, &bytes);
     *number = (double)(bytes > early ? bytes : early);
@@ -254,7 +258,11 @@ static double of_solution(const rowmerge_problem *problem, int figure)
     const rm_solution *solution = problem->solution;
     const int32_t sides = problem->input.given.rows.sides;
     const double norm = pooled_norm(solution->norms, sides);
-    const double freedom = figure >= SIGMA0 ? degrees_of_freedom(problem) * sides : 0;
+    const rm_outcome *fit = problem->fit ? &problem->fit->outcome : NULL;
+    const double freedom = figure < SIGMA0 ? 0
+                           : fit           ? fit->total_freedom
+                                           : degrees_of_freedom(problem) * sides;
+    const double tested = fit ? hypot(norm, fit->damping_norm) : norm;
     switch (figure) {
     case WARNINGS:
         return solution->warnings;
@@ -267,11 +275,43 @@ static double of_solution(const rowmerge_problem *problem, int figure)
     case CONSTRAINT_NORM:
         return pooled_norm(solution->norms + sides, sides);
     case SIGMA0:
-        return freedom > 0 ? norm / sqrt(freedom) : NAN;
+        return freedom > 0 ? tested / sqrt(freedom) : NAN;
     case CHI_SQUARE:
-        return freedom > 0 ? norm * norm : NAN;
+        return freedom > 0 ? tested * tested : NAN;
     default:
-        return freedom > 0 ? rm_chi_square_tail(norm * norm, freedom) : NAN;
+        return freedom > 0 ? rm_chi_square_tail(tested * tested, freedom) : NAN;
+    }
+}
+
+static double of_steps(const rowmerge_problem *problem, int figure)
+{
+    if (figure >= DENSE_ROWS && is_factored(problem))
+        return figure >= WORK ? of_trace(problem, figure) : of_factor(problem, figure);
+    return rm_handle_stage(problem) >= ROWMERGE_STAGE_ANALYZED ? of_plan(problem->plan, figure) : NAN;
+}
+
+/* Where each right-hand side has had a factor of its own, these are the worst. */
+static double of_fit(const rowmerge_problem *problem, int figure)
+{
+    const rm_outcome *outcome = &problem->fit->outcome;
+    const rowmerge_problem *linear = rm_handle_linear(problem);
+    if (rm_handle_stage(problem) < ROWMERGE_STAGE_ANALYZED)
+        return NAN;
+    if (!rm_handle_fit_is_factored(problem))
+        return of_plan(linear->plan, figure);
+    switch (problem->solution && !outcome->shared ? figure : FIGURES) {
+    case RANK:
+        return outcome->rank;
+    case NULLITY:
+        return problem->input.given.rows.columns - outcome->rank;
+    case CONSTRAINT_RANK:
+        return outcome->constraint_rank;
+    case FREEDOM:
+        return outcome->least_freedom;
+    case CONDITION:
+        return outcome->condition;
+    default:
+        return of_steps(linear, figure);
     }
 }
 
@@ -281,10 +321,8 @@ static double read_number(const rowmerge_problem *problem, int figure)
         return figure >= BYTES ? (double)problem->bytes[figure - BYTES] : problem->seconds[figure - SECONDS];
     if (figure >= WARNINGS)
         return problem->solution ? of_solution(problem, figure) : NAN;
-    if (figure >= DENSE_ROWS && is_factored(problem))
-        return figure >= WORK ? of_trace(problem, figure) : of_factor(problem, figure);
     if (figure >= FRONTS)
-        return rm_handle_stage(problem) >= ROWMERGE_STAGE_ANALYZED ? of_plan(problem->plan, figure) : NAN;
+        return problem->fit ? of_fit(problem, figure) : of_steps(problem, figure);
     return of_input(problem, figure);
 }
 
@@ -300,8 +338,17 @@ static const char *constant_text(const rowmerge_problem *problem, int figure)
     default:
         if (rm_handle_stage(problem) < ROWMERGE_STAGE_ANALYZED)
             return "";
-        return rm_option_word(rm_option_find("ordering"), problem->plan->ordering);
+        return rm_option_word(rm_option_find("ordering"), rm_handle_linear(problem)->plan->ordering);
     }
+}
+
+/* The other subjects' figures are those of a fit's inner problem. */
+static bool is_about_fit(const rm_subject_figure *source)
+{
+    const rm_subject_figure *own = rm_fit_figures;
+    while (own->key && own != source)
+        own++;
+    return own == source;
 }
 
 static void read_subject(const rowmerge_problem *problem, const rm_subject_figure *source, rm_figure *figure)
@@ -309,6 +356,11 @@ static void read_subject(const rowmerge_problem *problem, const rm_subject_figur
     figure->type = source->type;
     if (rm_handle_stage(problem) < source->stage)
         return;
+    if (problem->fit && !is_about_fit(source)) {
+        if (source->stage >= ROWMERGE_STAGE_FACTORED && !rm_handle_fit_is_factored(problem))
+            return;
+        problem = rm_handle_linear(problem);
+    }
     if (source->type == RM_FIGURE_TEXT)
         (void)snprintf(figure->text, sizeof figure->text, "%s", source->text(problem));
     else

@@ -1,5 +1,5 @@
 /* Saving and loading a problem, and writing its trace. */
-#include "api/handle.h"
+#include "api/linear.h"
 #include "base/memory.h"
 #include "base/progress.h"
 #include "io/checkpoint.h"
@@ -12,12 +12,19 @@ static int check_path(const rowmerge_problem *problem, const char *path)
     return path && *path ? 0 : rm_bad_argument(problem, 2, "path", "is NULL or empty");
 }
 
-int rowmerge_save(const rowmerge_problem *problem, const char *path)
+static rm_checkpoint describe_fit(const rowmerge_problem *problem)
 {
-    RM_PUBLIC_ENTRY();
-    int status = check_path(problem, path);
-    if (status)
-        return status;
+    return (rm_checkpoint){.options = problem->context.options,
+                           .input = problem->input,
+                           .column_order = problem->column_order,
+                           .terms = problem->terms,
+                           .is_fit = true,
+                           .fit_stage = rm_handle_stage(problem),
+                           .outcome = problem->fit ? problem->fit->outcome : (rm_outcome){0}};
+}
+
+static rm_checkpoint describe(const rowmerge_problem *problem)
+{
     const rm_factor *factor = rm_handle_factor(problem);
     rm_checkpoint checkpoint = {.options = problem->context.options,
                                 .stage = rm_handle_stage(problem),
@@ -29,8 +36,9 @@ int rowmerge_save(const rowmerge_problem *problem, const char *path)
                                 .factor = problem->pending.factor,
                                 .waiting = problem->pending.factor != NULL,
                                 .late_rows = problem->plan ? problem->late_rows : 0,
-                                .pending = problem->pending};
-    if (rm_handle_stage(problem) >= ROWMERGE_STAGE_FACTORED)
+                                .pending = problem->pending,
+                                .terms = problem->terms};
+    if (factor && rm_handle_stage(problem) >= ROWMERGE_STAGE_FACTORED)
         checkpoint.factor = rm_solver_stored_factor(problem->solver);
     checkpoint.updated = checkpoint.waiting || checkpoint.late_rows > 0 ||
                          (checkpoint.factor && checkpoint.factor->history.rows > 0);
@@ -39,6 +47,16 @@ int rowmerge_save(const rowmerge_problem *problem, const char *path)
         checkpoint.norms = problem->solution->norms;
         checkpoint.quality = problem->solution->quality;
     }
+    return checkpoint;
+}
+
+int rowmerge_save(const rowmerge_problem *problem, const char *path)
+{
+    RM_PUBLIC_ENTRY();
+    int status = check_path(problem, path);
+    if (status)
+        return status;
+    const rm_checkpoint checkpoint = rm_handle_is_fit(problem) ? describe_fit(problem) : describe(problem);
     status = rm_progress_begin(&problem->context, "save");
     return rm_handle_leave(problem,
                            status ? status : rm_checkpoint_save(&problem->context, &checkpoint, path));
@@ -96,7 +114,11 @@ static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
     checkpoint->input = (rm_input){0};
     checkpoint->column_order = NULL;
     checkpoint->plan = NULL;
+    loaded->terms = checkpoint->terms;
+    checkpoint->terms = (rm_fit_terms){0};
     rm_handle_size_team(loaded, 0);
+    if (checkpoint->is_fit)
+        return rm_handle_restore_fit(loaded, (rm_state)checkpoint->fit_stage, &checkpoint->outcome);
 
     int status = checkpoint->stage >= ROWMERGE_STAGE_FACTORED ? restore_solver(loaded, checkpoint) : 0;
     rm_factor *factor = rm_handle_factor(loaded);
@@ -129,6 +151,7 @@ int rowmerge_load(rowmerge_problem *problem, const char *path)
     if (status == 0) {
         loaded.context.trace = context->trace;
         *problem = loaded;
+        rm_handle_refresh_fit(problem);
     }
     return rm_handle_leave(problem, status);
 }

@@ -76,6 +76,7 @@ void rm_handle_empty(rowmerge_problem *problem)
 {
     const rm_context *context = &problem->context;
     rm_handle_change(problem, RM_NEW_PATTERN);
+    rm_terms_release(context, &problem->terms);
     rm_free(context, problem->column_order);
     rm_stream_free(context, problem->stream);
     rm_input_release(context, &problem->input);
@@ -124,7 +125,8 @@ int rm_handle_run(rowmerge_problem *problem, int step, int (*body)(rowmerge_prob
     const rm_context *context = &problem->context;
     const bool reported = step != RM_STEP_ROWS;
     const double start = rm_now();
-    rm_memory_begin_stage(context);
+    if (!problem->role.driven)
+        rm_memory_begin_stage(context);
     if (reported)
         rm_handle_size_team(problem, 0);
     int status = reported ? rm_progress_begin(context, names[step]) : 0;
@@ -154,6 +156,7 @@ rm_context rm_handle_context(const rowmerge_problem *problem, bool watched)
 
 int rm_handle_leave(const rowmerge_problem *problem, int status)
 {
-    rm_memory_trim(&problem->context, true);
+    if (!problem->role.driven)
+        rm_memory_trim(&problem->context, true);
     return rm_precise_status(&problem->context, status);
 }

@@ -3,6 +3,7 @@
 #define RM_HANDLE_H
 
 #include "api/state.h"
+#include "fit/fit.h"
 #include "problem/stream.h"
 #include "statistics/statistics.h"
 #include "update/update.h"
@@ -21,6 +22,12 @@ typedef struct {
     char warning[RM_MOST_WARNINGS][ROWMERGE_MESSAGE_SIZE];
 } rm_solution;
 
+typedef struct {
+    bool driven; /* its steps are part of a fit's, so they leave no warnings and keep their pages */
+    int32_t hidden_constraints; /* see rm_inner_hide */
+    rm_jacobian_report jacobian;
+} rm_role;
+
 struct rowmerge_problem {
     rm_context context;
     rm_input input;
@@ -34,6 +41,10 @@ struct rowmerge_problem {
     rm_statistics *statistics; /* of `solver`, from the first question on */
     rm_pending pending;        /* while an update is awaited */
     int32_t late_rows;         /* the last rows, which updates added and the plan does not know */
+
+    rm_fit_terms terms;
+    rm_fit *fit;  /* see linear.h */
+    rm_role role; /* of a problem inside a fit */
 
     double seconds[RM_STEPS];
     int64_t bytes[RM_STEPS]; /* the peak during each */
@@ -96,9 +107,10 @@ static inline rm_factor *rm_handle_factor(const rowmerge_problem *problem)
                                                      : problem->pending.factor;
 }
 
+/* The solver's rows. A fit has no solver, and gives the caller's. */
 static inline const rm_rows *rm_handle_rows(const rowmerge_problem *problem)
 {
-    return rm_input_rows(&problem->input);
+    return problem->fit ? &problem->input.given.rows : rm_input_rows(&problem->input);
 }
 
 /* ---- Shared between the public functions ---- */

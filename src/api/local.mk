@@ -6,12 +6,17 @@ librowmerge_core_la_SOURCES += \
   src/api/direct.h \
   src/api/figures.c \
   src/api/figures.h \
+  src/api/figures/fit.c \
   src/api/figures/solver.c \
   src/api/figures/statistics.c \
   src/api/files.c \
+  src/api/fit.c \
   src/api/get.c \
   src/api/handle.c \
   src/api/handle.h \
+  src/api/inner.c \
+  src/api/linear.c \
+  src/api/linear.h \
   src/api/lstsq.c \
   src/api/matrix.c \
   src/api/matrix.h \

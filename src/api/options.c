@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "api/handle.h"
+#include "api/linear.h"
 
 static int set_spool(rowmerge_problem *problem, const char *folder)
 {
@@ -56,6 +56,7 @@ static int set(rowmerge_problem *problem, const rm_option *option, double value,
     if (changed && option->affects != RM_AFFECTS_RUN)
         rm_handle_change(problem, (rm_change)(RM_NEW_PATTERN + option->affects - RM_AFFECTS_ANALYSIS));
     rm_handle_size_team(problem, 0);
+    rm_handle_refresh_fit(problem);
     return 0;
 }
 

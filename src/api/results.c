@@ -1,5 +1,6 @@
 /* Residuals, the null space, the diagnosis and R. */
 #include "api/direct.h"
+#include "api/linear.h"
 #include "problem/residuals.h"
 #include "solve/diagnose.h"
 
@@ -38,6 +39,7 @@ int rowmerge_null_space(const rowmerge_problem *problem, double *basis)
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status)
         return status;
+    problem = rm_handle_linear(problem);
     const int64_t nullity = rm_handle_rows(problem)->columns - rm_solver_describe(problem->solver).rank;
     status = rm_check_array(problem, 2, "basis", basis, nullity);
     if (status || nullity == 0)
@@ -56,6 +58,7 @@ int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined
         status = rm_check_array(problem, 2, "undetermined", undetermined, rm_handle_rows(problem)->columns);
     if (status)
         return status;
+    problem = rm_handle_linear(problem);
     const rm_context context = rm_handle_context(problem, false);
     const int32_t columns = rm_handle_rows(problem)->columns;
     uint8_t *flags = rm_allocate(&context, columns, sizeof *flags);
@@ -113,6 +116,8 @@ int rowmerge_dependent_constraints(const rowmerge_problem *problem, int64_t *sta
         status = rm_check_array(problem, 2, "state", state, rm_handle_rows(problem)->constraints);
     if (status)
         return status;
+    if (problem->fit)
+        return rm_handle_diagnose_fit(problem, state, misfit);
     double *own =
         rm_allocate(&problem->context, misfit ? 0 : rm_handle_rows(problem)->constraints, sizeof *own);
     status = own ? rm_handle_diagnose_constraints(problem, false, state, misfit ? misfit : own)
@@ -138,6 +143,7 @@ int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *
     if (!column != !value)
         return rm_bad_argument(problem, column ? 4 : 3, column ? "value" : "column",
                                "is NULL without the other");
+    problem = rm_handle_linear(problem);
     const rm_context context = rm_handle_context(problem, false);
     const int64_t columns = rm_handle_rows(problem)->columns;
     const rm_solver *solver;

@@ -1,7 +1,7 @@
 /* Solving for the problem's own right-hand sides and for others. */
 #include <string.h>
 
-#include "api/handle.h"
+#include "api/linear.h"
 #include "problem/residuals.h"
 
 static int judge(const rowmerge_problem *problem, rm_quality quality)
@@ -53,6 +53,8 @@ static int solve(rowmerge_problem *problem, void *data)
 
 int rowmerge_solve(rowmerge_problem *problem, double *x)
 {
+    if (rm_handle_is_fit(problem))
+        return rm_handle_step_fit(problem, RM_STEP_SOLVE, x);
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status)
         return status;
@@ -85,9 +87,11 @@ int rowmerge_solve_for(const rowmerge_problem *problem, int64_t sides, const dou
     if (status == 0)
         status = rm_check_count(problem, 2, "sides", sides, INT32_MAX - 1);
     if (status == 0)
-        status = rm_check_array(problem, 5, "x", x, rm_handle_rows(problem)->columns * sides);
+        status = rm_check_array(problem, 5, "x", x, problem->input.given.rows.columns * sides);
     if (status)
         return status;
+    if (problem->fit)
+        return rm_handle_solve_fit_for(problem, (int32_t)sides, b, d, x, error);
     rm_context context = rm_handle_context(problem, false);
     context.threads = rm_context_threads(&context);
     double none = 0;

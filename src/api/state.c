@@ -1,4 +1,4 @@
-#include "api/handle.h"
+#include "api/linear.h"
 #include "base/trace.h"
 
 /* clang-format off */
@@ -49,8 +49,8 @@ static void drop_solver(rowmerge_problem *problem)
 
 void rm_handle_change(rowmerge_problem *problem, rm_change change)
 {
-    const bool had_factor = rm_handle_stage(problem) >= ROWMERGE_STAGE_FACTORED;
-    problem->state = next[problem->state][change];
+    const bool had_factor = !problem->fit && rm_handle_stage(problem) >= ROWMERGE_STAGE_FACTORED;
+    problem->state = next[problem->state][rm_handle_change_fit(problem, change)];
     RM_ASSERT(!had_factor || (problem->solver && problem->plan));
     if (had_factor && rm_handle_awaits_update(problem))
         problem->pending.factor = rm_solver_yield_factor(problem->solver);

@@ -1,5 +1,6 @@
 /* Cofactors, redundancy numbers and standardised residuals. */
 #include "api/direct.h"
+#include "api/linear.h"
 
 typedef struct {
     enum { VARIANCES, COFACTORS, REDUNDANCY, STANDARDIZED } wanted;
@@ -21,6 +22,7 @@ static int standardize(const rm_context *context, const rowmerge_problem *proble
 
 static int answer(rowmerge_problem *problem, void *data)
 {
+    problem = rm_handle_linear(problem);
     const question *q = data;
     const rm_context context = rm_handle_context(problem, true);
     const rm_solver *solver;
@@ -96,20 +98,30 @@ int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy)
     if (status == 0)
         status = rm_check_array(problem, 2, "redundancy", redundancy,
                                 rm_rows_span(rm_handle_rows(problem), false).rows);
-    return status ? status
-                  : rm_handle_run(problem, RM_STEP_STATISTICS, answer,
-                                  &(question){REDUNDANCY, .values = redundancy});
+    if (status)
+        return status;
+    double *wide = rm_handle_widen(problem, redundancy, 1, &status);
+    if (status == 0 && !(status = rm_handle_run(problem, RM_STEP_STATISTICS, answer,
+                                                &(question){REDUNDANCY, .values = wide})))
+        rm_handle_note_redundancy(problem, wide);
+    return rm_handle_narrow(problem, status, wide, redundancy, 1, &(double){0});
 }
 
 int rowmerge_standardized_residuals(rowmerge_problem *problem, double *standardized, int64_t *uncontrolled)
 {
     int status = rm_require_stage(problem, ROWMERGE_STAGE_SOLVED, __func__);
-    if (status)
+    if (status || (status = rm_handle_require_one_factor(problem, __func__)))
         return status;
     const rm_rows *rows = rm_handle_rows(problem);
     status = rm_check_array(problem, 2, "standardized", standardized,
                             (int64_t)rm_rows_span(rows, false).rows * rows->sides);
-    return status ? status
-                  : rm_handle_run(problem, RM_STEP_STATISTICS, answer,
-                                  &(question){STANDARDIZED, standardized, .uncontrolled = uncontrolled});
+    if (status)
+        return status;
+    double *wide = rm_handle_widen(problem, standardized, rows->sides, &status);
+    int64_t *marks = rm_handle_widen(problem, uncontrolled, 1, &status);
+    if (status == 0)
+        status = rm_handle_run(problem, RM_STEP_STATISTICS, answer,
+                               &(question){STANDARDIZED, wide, .uncontrolled = marks});
+    rm_handle_narrow(problem, status, marks, uncontrolled, 1, &(int64_t){1});
+    return rm_handle_narrow(problem, status, wide, standardized, rows->sides, &(double){0});
 }

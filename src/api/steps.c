@@ -1,5 +1,5 @@
 /* Analyze and factor, and the memory they need. */
-#include "api/handle.h"
+#include "api/linear.h"
 #include "base/memory.h"
 #include "base/messages.h"
 #include "base/trace.h"
@@ -54,6 +54,8 @@ static int advance(rowmerge_problem *problem, rm_state stage, int step,
 
 int rowmerge_analyze(rowmerge_problem *problem)
 {
+    if (rm_handle_is_fit(problem))
+        return rm_handle_step_fit(problem, RM_STEP_ANALYZE, NULL);
     return problem ? advance(problem, RM_ANALYZED, RM_STEP_ANALYZE, analyze) : -1;
 }
 
@@ -118,6 +120,8 @@ static int predict_within_limit(const rowmerge_problem *problem, int64_t held, i
 
 int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes)
 {
+    if (problem->fit)
+        return rm_handle_predict_fit(problem, bytes);
     const int64_t held = problem->solver ? problem->held_bytes : rm_memory_usage(&problem->context).current;
     const int64_t known = problem->solver ? rm_solver_describe(problem->solver).predicted_bytes : 0;
     int threads = problem->context.threads;
@@ -175,12 +179,15 @@ static int factor(rowmerge_problem *problem, void *data)
         status = fit_limit(problem);
     if (status)
         return status;
-    rm_trace_restart(context, context->trace);
+    if (context->trace)
+        rm_trace_restart(context, context->trace);
     return rm_solver_create(context, rm_handle_setup(problem), &problem->solver);
 }
 
 int rowmerge_factor(rowmerge_problem *problem)
 {
+    if (rm_handle_is_fit(problem))
+        return rm_handle_step_fit(problem, RM_STEP_FACTOR, NULL);
     const int status = rm_require_stage(problem, ROWMERGE_STAGE_ANALYZED, __func__);
     return status ? status : advance(problem, RM_FACTORED, RM_STEP_FACTOR, factor);
 }

@@ -1,6 +1,6 @@
 /* Adding rows to a finished factor, and withdrawing rows from it. Until rowmerge_update the factor waits in
  * problem->pending, and the plan is kept beside it. */
-#include "api/handle.h"
+#include "api/linear.h"
 #include "base/memory.h"
 
 bool rm_handle_awaits_equation(const rowmerge_problem *problem, int64_t equation)
@@ -85,6 +85,8 @@ static int rotate(rowmerge_problem *problem)
 
 int rowmerge_update(rowmerge_problem *problem)
 {
+    if (rm_handle_is_fit(problem))
+        return rm_handle_step_fit(problem, RM_STEP_FACTOR, NULL);
     if (!problem || !rm_handle_awaits_update(problem))
         return rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     int status = problem->pending.factor ? rotate(problem) : RM_REFACTOR;

@@ -173,6 +173,8 @@ static int warn_of_residuals(const rowmerge_problem *problem)
 
 int rm_handle_warn(const rowmerge_problem *problem)
 {
+    if (problem->role.driven)
+        return 0;
     const rm_solver_facts facts = rm_solver_describe(problem->solver);
     const rm_rows *rows = rm_handle_rows(problem);
     rm_solution *solution = problem->solution;
@@ -198,7 +200,8 @@ int rm_handle_warn(const rowmerge_problem *problem)
     int status = warn_of_residuals(problem);
     if (status == 0 && facts.rank < rows->columns)
         status = warn_of_undetermined(problem, facts.rank);
-    return status == 0 && facts.constraint_rank < rows->constraints ? warn_of_constraints(problem) : status;
+    const bool dependent = facts.constraint_rank < rows->constraints && !problem->role.hidden_constraints;
+    return status == 0 && dependent ? warn_of_constraints(problem) : status;
 }
 
 const char *rowmerge_warning(const rowmerge_problem *problem, int64_t index)

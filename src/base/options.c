@@ -18,6 +18,8 @@ static const char *const isa_words[] = {"auto", "generic", "avx2", "avx512", "ne
 static const char *const ordering_words[] = {"auto", "amd", "nd", "natural", "given", NULL};
 static const char *const row_order_words[] = {"auto", "input", "label", "count", "weight", NULL};
 static const char *const dense_words[] = {"none", "auto", NULL};
+static const char *const loss_words[] = {"none", "huber", "cauchy", "tukey", NULL};
+static const char *const scale_words[] = {"weights", "estimate", NULL};
 static const char *const auto_word[] = {"auto", NULL};
 
 #define FIELD(name, step) .key = #name, .offset = offsetof(rm_options, name), .affects = RM_AFFECTS_##step
@@ -40,6 +42,15 @@ static const rm_option table[] = {
     {FIELD(index_base, RUN), .most = 1},
     {FIELD(tolerance, FACTOR), .real = true, .initial = -1, .least = -1, .most = 1, .words = auto_word},
     {FIELD(absolute_tolerance, FACTOR), .real = true, .most = 1e308},
+    {FIELD(missing, FACTOR), .most = 1},
+    {FIELD(robust, FACTOR), CHOICE(loss_words)},
+    {FIELD(robust_scale, SOLUTION), CHOICE(scale_words)},
+    {FIELD(robust_threshold, SOLUTION), .real = true, .most = 1e308, .words = auto_word},
+    {FIELD(snoop, FACTOR), .real = true, .most = 1e308},
+    {FIELD(max_iterations, SOLUTION), .initial = 1000, .most = LARGEST},
+    {FIELD(cost_tolerance, SOLUTION), .real = true, .initial = 1e-12, .most = 1},
+    {FIELD(step_tolerance, SOLUTION), .real = true, .initial = 1e-12, .most = 1},
+    {FIELD(gradient_tolerance, SOLUTION), .real = true, .initial = 1e-10, .most = 1},
     {FIELD(panel_columns, FACTOR), .most = 1024},
     {FIELD(tile_columns, FACTOR), .most = 1 << 20},
     {FIELD(tile_flops, FACTOR), .most = LARGEST},

@@ -13,6 +13,8 @@ enum { RM_MERGE_AUTO, RM_MERGE_GIVENS, RM_MERGE_HOUSEHOLDER };
 enum { RM_ORDERING_AUTO, RM_ORDERING_AMD, RM_ORDERING_ND, RM_ORDERING_NATURAL, RM_ORDERING_GIVEN };
 enum { RM_ROW_ORDER_AUTO, RM_ROW_ORDER_INPUT, RM_ROW_ORDER_LABEL, RM_ROW_ORDER_COUNT, RM_ROW_ORDER_WEIGHT };
 enum { RM_BIND_NONE, RM_BIND_CLOSE, RM_BIND_SPREAD };
+enum { RM_LOSS_NONE, RM_LOSS_HUBER, RM_LOSS_CAUCHY, RM_LOSS_TUKEY };
+enum { RM_SCALE_WEIGHTS, RM_SCALE_ESTIMATE };
 enum { RM_DENSE_AUTO = -1, RM_DENSE_NONE = -2 };
 
 typedef struct {
@@ -31,6 +33,15 @@ typedef struct {
     int64_t index_base;        /* of the caller's indices, and so of those in messages */
     double tolerance;          /* relative rank threshold; negative: the default */
     double absolute_tolerance; /* a pivot this small, in the caller's units, counts as zero */
+
+    /* Fits. */
+    int64_t missing;         /* a NaN in b leaves its row out */
+    int64_t robust;          /* RM_LOSS_* */
+    int64_t robust_scale;    /* RM_SCALE_* */
+    double robust_threshold; /* 0: the loss's usual one */
+    double snoop;            /* the largest standardised residual that stays; 0: no snooping */
+    int64_t max_iterations;
+    double cost_tolerance, step_tolerance, gradient_tolerance;
 
     /* Block sizes. 0 leaves the choice to the code that uses the size. */
     int64_t panel_columns;   /* columns whose transformations a far tile receives at once */

@@ -1,5 +1,6 @@
 FORTRAN_INCLUDED = \
   src/bindings/fortran/direct.inc \
+  src/bindings/fortran/fitting.inc \
   src/bindings/fortran/matrix.inc \
   src/bindings/fortran/wrapped.inc
 EXTRA_DIST += $(FORTRAN_INCLUDED)
@@ -24,11 +25,14 @@ if WITH_PYTHON
 pkgpython_PYTHON = \
   src/bindings/python/rowmerge/__init__.py \
   src/bindings/python/rowmerge/_arrays.py \
+  src/bindings/python/rowmerge/_differences.py \
   src/bindings/python/rowmerge/_driver.py \
   src/bindings/python/rowmerge/_errors.py \
   src/bindings/python/rowmerge/_files.py \
+  src/bindings/python/rowmerge/_fitting.py \
   src/bindings/python/rowmerge/_handle.py \
   src/bindings/python/rowmerge/_library.py \
+  src/bindings/python/rowmerge/_nonlinear.py \
   src/bindings/python/rowmerge/_problem.py \
   src/bindings/python/rowmerge/_rows.py \
   src/bindings/python/rowmerge/_statistics.py \

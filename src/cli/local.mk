@@ -9,6 +9,7 @@ rowmerge_SOURCES = \
   src/cli/commands/info.c \
   src/cli/commands/solve.c \
   src/cli/features/features.h \
+  src/cli/features/fitting.c \
   src/cli/features/list.c \
   src/cli/features/method.c \
   src/cli/features/rows.c \

@@ -4,6 +4,7 @@
 
 #include "factor/factor.h"
 #include "problem/input.h"
+#include "problem/terms.h"
 #include "update/update.h"
 
 typedef struct {
@@ -22,6 +23,11 @@ typedef struct {
     bool waiting;       /* for an update: the plan and the factor are there before their stages */
     int32_t late_rows;  /* the last rows, which the plan does not know */
     rm_pending pending; /* when waiting; its factor is not used */
+
+    rm_fit_terms terms;
+    bool is_fit; /* then `stage` is ROWMERGE_STAGE_ROWS */
+    int fit_stage;
+    rm_outcome outcome; /* of a solved fit */
 } rm_checkpoint;
 
 /* Only reads what the checkpoint points to. */

@@ -15,6 +15,7 @@ librowmerge_core_la_SOURCES += \
   src/io/checkpoint/checkpoint_bytes.c \
   src/io/checkpoint/checkpoint_bytes.h \
   src/io/checkpoint/checkpoint_factor.c \
+  src/io/checkpoint/checkpoint_fit.c \
   src/io/checkpoint/checkpoint_plan.c \
   src/io/checkpoint/checkpoint_rows.c \
   src/io/checkpoint/checkpoint_update.c \

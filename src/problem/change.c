@@ -6,9 +6,7 @@
 #include "problem/spool.h"
 #include "problem/store.h"
 
-/* Spreads `given` over the pattern of `old` into `value`, which may be NULL to check alone. Returns the first
- * column that the pattern lacks, or -1. */
-static int32_t spread(rm_row old, rm_row given, double *value)
+int32_t rm_row_spread(rm_row old, rm_row given, double *value)
 {
     int32_t next = 0;
     for (int32_t k = 0; k < old.count; k++) {
@@ -21,14 +19,16 @@ static int32_t spread(rm_row old, rm_row given, double *value)
 }
 
 static int check_pattern(const rm_context *context, const rm_rows *rows, bool constraints,
-                         const rm_batch *given, void *buffer)
+                         const rm_batch *given, void *buffer, bool *grown)
 {
     const int64_t base = context->options.index_base;
     for (int32_t i = 0, number = 0; i < rows->count; i++) {
         if (rm_rows_is_constraint(rows, i) != constraints)
             continue;
-        const int32_t column = spread(rm_rows_get(rows, i, buffer), rm_batch_row(given, number), NULL);
-        if (column >= 0 && rm_rows_status(context, rows) == 0)
+        const int32_t column = rm_row_spread(rm_rows_get(rows, i, buffer), rm_batch_row(given, number), NULL);
+        if (column >= 0 && grown)
+            *grown = true;
+        else if (column >= 0 && rm_rows_status(context, rows) == 0)
             return rm_fail(context, ROWMERGE_BAD_INPUT,
                            "%s %" PRId64 " has no entry in column %" PRId64 ": the pattern cannot change",
                            rm_rows_span(rows, constraints).noun, number + base, column + base);
@@ -41,7 +41,8 @@ static void replace_in_memory(const rm_rows *rows, bool constraints, const rm_ba
 {
     for (int32_t i = 0, number = 0; i < rows->count; i++)
         if (rm_rows_is_constraint(rows, i) == constraints)
-            spread(rm_rows_get(rows, i, NULL), rm_batch_row(given, number++), rows->value + rows->start[i]);
+            rm_row_spread(rm_rows_get(rows, i, NULL), rm_batch_row(given, number++),
+                          rows->value + rows->start[i]);
 }
 
 typedef struct {
@@ -63,7 +64,7 @@ static int rewrite_piece(const rm_context *context, rewriting *job, int32_t firs
         const int64_t offset = piece.start[i - first];
         const bool changed = rm_rows_is_constraint(rows, i) == job->constraints;
         memcpy(piece.column + offset, old.column, (size_t)old.count * sizeof *old.column);
-        spread(old, changed ? rm_batch_row(job->given, job->number++) : old, piece.value + offset);
+        rm_row_spread(old, changed ? rm_batch_row(job->given, job->number++) : old, piece.value + offset);
         piece.start[i - first + 1] = offset + old.count;
     }
     if (status == 0)
@@ -88,7 +89,7 @@ static int replace_spool(const rm_context *context, rm_rows *rows, rewriting *jo
 }
 
 int rm_store_set_values(const rm_context *context, rm_store *store, bool constraints,
-                        const rm_arrays *entries)
+                        const rm_arrays *entries, bool *grown)
 {
     rm_rows *rows = &store->rows;
     const rm_row_span span = rm_rows_span(rows, constraints);
@@ -96,8 +97,10 @@ int rm_store_set_values(const rm_context *context, rm_store *store, bool constra
     void *buffer = rm_allocate(context, 1, rm_rows_buffer_size(rows));
     int status = buffer ? rm_batch_from_entries(context, &span, entries, &given) : ROWMERGE_OUT_OF_MEMORY;
     if (status == 0)
-        status = check_pattern(context, rows, constraints, &given, buffer);
-    if (status == 0 && rows->spool)
+        status = check_pattern(context, rows, constraints, &given, buffer, grown);
+    if (status == 0 && grown && *grown)
+        status = rm_store_widen(context, store, &given);
+    else if (status == 0 && rows->spool)
         status = replace_spool(context, rows, &(rewriting){rows, constraints, &given, 0, buffer, NULL});
     else if (status == 0)
         replace_in_memory(rows, constraints, &given);
@@ -110,12 +113,13 @@ int rm_store_set_weights(const rm_context *context, rm_store *store, bool constr
 {
     const rm_rows *rows = &store->rows;
     const rm_row_span span = rm_rows_span(rows, constraints);
-    int status = rm_check_weights(context, &span, weight);
+    int status = rm_check_weights(context, &span, constraints, weight);
     if (status == 0 && weight)
         status = rm_store_need_weights(context, store);
     for (int32_t i = 0, number = 0; status == 0 && rows->root_weight && i < rows->count; i++)
         if (rm_rows_is_constraint(rows, i) == constraints)
             rows->root_weight[i] = weight ? sqrt(weight[number++]) : 1;
+    store->irregular = rm_rows_are_irregular(rows, 0, rows->count);
     return status;
 }
 
@@ -147,17 +151,42 @@ int rm_store_set_datum(const rm_context *context, rm_store *store, const int64_t
     return 0;
 }
 
+int rm_rows_check_rhs(const rm_context *context, const rm_rows *rows, bool constraints, const double *rhs,
+                      int32_t sides, bool gaps)
+{
+    const rm_row_span span = rm_rows_span(rows, constraints);
+    for (int64_t side = 0; rhs && side < sides; side++)
+        for (int32_t i = 0, number = 0; i < rows->count; i++) {
+            if (rm_rows_is_constraint(rows, i) != constraints)
+                continue;
+            const double value = rhs[side * span.rows + number];
+            if (isinf(value) || (isnan(value) && !gaps && rm_rows_root_weight(rows, i) > 0))
+                return rm_fail_rhs(context, span.noun, number, side, value);
+            number++;
+        }
+    return 0;
+}
+
+void rm_rows_copy_rhs(const rm_rows *rows, bool constraints, const double *rhs, int32_t sides, bool gaps,
+                      double *all)
+{
+    const int64_t count = rm_rows_span(rows, constraints).rows;
+    for (int32_t i = 0, number = 0; i < rows->count; i++) {
+        if (rm_rows_is_constraint(rows, i) != constraints)
+            continue;
+        for (int64_t side = 0; side < sides; side++) {
+            const double value = rhs ? rhs[side * count + number] : 0;
+            all[(int64_t)i * sides + side] = isnan(value) && !gaps ? 0 : value;
+        }
+        number++;
+    }
+}
+
 int rm_rows_place_rhs(const rm_context *context, const rm_rows *rows, bool constraints, const double *rhs,
                       int32_t sides, double *all)
 {
-    const rm_row_span span = rm_rows_span(rows, constraints);
-    const int status = rm_check_rhs(context, &span, rhs, sides);
-    for (int32_t i = 0, number = 0; status == 0 && i < rows->count; i++) {
-        if (rm_rows_is_constraint(rows, i) != constraints)
-            continue;
-        for (int64_t side = 0; side < sides; side++)
-            all[(int64_t)i * sides + side] = rhs ? rhs[side * span.rows + number] : 0;
-        number++;
-    }
+    const int status = rm_rows_check_rhs(context, rows, constraints, rhs, sides, false);
+    if (status == 0)
+        rm_rows_copy_rhs(rows, constraints, rhs, sides, false, all);
     return status;
 }

@@ -244,23 +244,33 @@ int rm_input_prepare(const rm_context *context, rm_input *input)
     return status;
 }
 
-int rm_input_set_rhs(const rm_context *context, rm_input *input, bool constraints, const double *rhs)
+/* Whitening may overflow, so it is done on a copy before anything changes. */
+static int set_whitened_rhs(const rm_context *context, rm_input *input, bool constraints, const double *rhs)
 {
     const rm_rows *given = &input->given.rows;
-    if (!input->prepared || input->covariance.count == 0)
-        return rm_rows_place_rhs(context, given, constraints, rhs, given->sides, given->rhs);
-
-    /* Whitening may overflow, so it is done on a copy before anything changes. */
     const int64_t count = (int64_t)input->whitened.rows.count * given->sides;
     double *copy = rm_allocate(context, count, sizeof *copy);
     if (!copy)
         return ROWMERGE_OUT_OF_MEMORY;
     memcpy(copy, given->rhs, (size_t)given->count * (size_t)given->sides * sizeof *copy);
-    int status = rm_rows_place_rhs(context, given, constraints, rhs, given->sides, copy);
-    if (status == 0)
-        status = rm_input_whiten(context, input, copy, given->sides);
+    rm_rows_copy_rhs(given, constraints, rhs, given->sides, false, copy);
+    const int status = rm_input_whiten(context, input, copy, given->sides);
     if (status == 0)
         memcpy(input->whitened.rows.rhs, copy, (size_t)count * sizeof *copy);
     rm_free(context, copy);
-    return status ? status : rm_rows_place_rhs(context, given, constraints, rhs, given->sides, given->rhs);
+    return status;
+}
+
+int rm_input_set_rhs(const rm_context *context, rm_input *input, bool constraints, const double *rhs)
+{
+    const rm_rows *given = &input->given.rows;
+    int status = rm_rows_check_rhs(context, given, constraints, rhs, given->sides, context->options.missing);
+    if (status == 0 && input->prepared && input->covariance.count > 0)
+        status = set_whitened_rhs(context, input, constraints, rhs);
+    if (status)
+        return status;
+    rm_rows_copy_rhs(given, constraints, rhs, given->sides, true, given->rhs);
+    input->given.irregular = rm_rows_are_irregular(given, 0, given->count);
+    input->prepared = input->prepared && !input->given.irregular;
+    return 0;
 }

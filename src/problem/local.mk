@@ -22,7 +22,10 @@ librowmerge_core_la_SOURCES += \
   src/problem/store.h \
   src/problem/stream.c \
   src/problem/stream.h \
+  src/problem/terms.c \
+  src/problem/terms.h \
   src/problem/whitening.c \
   src/problem/whitening.h \
+  src/problem/widen.c \
   src/problem/writer.c \
   src/problem/writer.h

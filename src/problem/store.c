@@ -113,25 +113,48 @@ int32_t *rm_rows_places(const rm_context *context, const rm_rows *rows, bool con
     return place;
 }
 
-int rm_check_rhs(const rm_context *context, const rm_row_span *span, const double *rhs, int32_t sides)
+int rm_fail_rhs(const rm_context *context, const char *noun, int64_t row, int64_t side, double value)
 {
     const int64_t base = context->options.index_base;
-    for (int64_t k = 0; rhs && k < (int64_t)span->rows * sides; k++)
-        if (!isfinite(rhs[k]))
-            return rm_fail(context, ROWMERGE_BAD_INPUT, "%s %" PRId64 ": right-hand side %" PRId64 " is %s",
-                           span->noun, span->first + k % span->rows + base, k / span->rows + base,
-                           isnan(rhs[k]) ? "NaN" : "infinite");
+    return rm_fail(context, ROWMERGE_BAD_INPUT, "%s %" PRId64 ": right-hand side %" PRId64 " is %s", noun,
+                   row + base, side + base,
+                   isnan(value) ? "NaN, which needs the weight zero or the option missing" : "infinite");
+}
+
+static int check_rhs(const rm_context *context, const rm_row_span *span, const rm_attributes *given,
+                     int32_t sides)
+{
+    const double *rhs = given->rhs;
+    for (int64_t k = 0; rhs && k < (int64_t)span->rows * sides; k++) {
+        if (isfinite(rhs[k]))
+            continue;
+        const bool excused =
+            context->options.missing || (given->weight && given->weight[k % span->rows] == 0);
+        if (!isnan(rhs[k]) || !excused)
+            return rm_fail_rhs(context, span->noun, span->first + k % span->rows, k / span->rows, rhs[k]);
+    }
     return 0;
 }
 
-int rm_check_weights(const rm_context *context, const rm_row_span *span, const double *weight)
+int rm_check_weights(const rm_context *context, const rm_row_span *span, bool constraints,
+                     const double *weight)
 {
     for (int32_t i = 0; weight && i < span->rows; i++)
-        if (!isfinite(weight[i]) || weight[i] < 0)
-            return rm_fail(context, ROWMERGE_BAD_INPUT,
-                           "%s %" PRId64 " has the weight %g; a weight is finite and not negative",
-                           span->noun, span->first + i + context->options.index_base, weight[i]);
+        if (!(weight[i] >= 0) || (constraints && isinf(weight[i])))
+            return rm_fail(context, ROWMERGE_BAD_INPUT, "%s %" PRId64 " has the weight %g; %s", span->noun,
+                           span->first + i + context->options.index_base, weight[i],
+                           weight[i] > 0 ? "only an equation's may be infinite" : "a weight is 0 or more");
     return 0;
+}
+
+bool rm_rows_are_irregular(const rm_rows *rows, int32_t first, int32_t end)
+{
+    bool found = false;
+    for (int64_t k = (int64_t)first * rows->sides; k < (int64_t)end * rows->sides; k++)
+        found |= isnan(rows->rhs[k]) != 0;
+    for (int32_t i = first; rows->root_weight && i < end; i++)
+        found |= rows->root_weight[i] == INFINITY;
+    return found;
 }
 
 int rm_store_need_weights(const rm_context *context, rm_store *store)
@@ -202,9 +225,9 @@ int rm_store_open(const rm_context *context, rm_store *store, int32_t count, con
     if (count >= INT32_MAX - rows->count)
         return rm_fail(context, ROWMERGE_BAD_INPUT, "a problem has at most %d rows", INT32_MAX - 1);
     const rm_row_span span = rm_rows_new_span(rows, attributes->flags, count);
-    int status = rm_check_rhs(context, &span, attributes->rhs, rows->sides);
+    int status = check_rhs(context, &span, attributes, rows->sides);
     if (status == 0)
-        status = rm_check_weights(context, &span, attributes->weight);
+        status = rm_check_weights(context, &span, attributes->flags & RM_ROW_CONSTRAINT, attributes->weight);
     if (status == 0)
         status = reserve_attributes(context, store, count, attributes);
     if (status == 0)
@@ -255,6 +278,7 @@ int rm_store_close(rm_addition *addition, int status)
     if (status)
         return status;
     rm_rows *rows = &addition->store->rows;
+    addition->store->irregular |= rm_rows_are_irregular(rows, rows->count, rows->count + addition->count);
     rows->count += addition->count;
     rows->constraints += addition->flags & RM_ROW_CONSTRAINT ? addition->count : 0;
     rows->longest = addition->longest;

@@ -218,6 +218,36 @@ contains
         call rowmerge_destroy(problem)
         call expect(held == 0, "all is released")
     end subroutine
+
+    ! The residuals x1^2 - 4 and x1 x2 - 6.
+    integer(c_int) function product_model(data, x, residuals, jacobian) bind(c) result(status)
+        type(c_ptr), value :: data, jacobian
+        real(dp), intent(in) :: x(*)
+        real(dp), intent(out) :: residuals(*)
+        residuals(1:2) = [x(1)**2 - 4, x(1)*x(2) - 6]
+        status = merge(-1, 0, c_associated(data))
+        if (c_associated(jacobian)) status = rowmerge_set_values_triplets(jacobian, ROWMERGE_EQUATION, 3_long, &
+            [1_long, 2_long, 2_long], [1_long, 1_long, 2_long], [2*x(1), x(2), x(1)])
+    end function
+
+    subroutine test_fits()
+        type(c_ptr) :: problem
+        real(dp) :: x(2), multipliers(2)
+        call ok(rowmerge_create(2_long, 1_long, problem))
+        call ok(rowmerge_add_csr(problem, ROWMERGE_EQUATION, 3_long, start, column, value, b))
+        call ok(rowmerge_set_bounds(problem, 1_long, upper=[12.0_dp]))
+        call near(solution(problem), [10.0_dp, 12.0_dp], "a bounded fit")
+        call ok(rowmerge_active_bounds(problem, multipliers=multipliers))
+        call near(multipliers, [0.0_dp, -0.3_dp], "its multipliers")
+        call rowmerge_destroy(problem)
+
+        x = 1
+        call ok(rowmerge_create(2_long, 1_long, problem))
+        call ok(rowmerge_add_csr(problem, ROWMERGE_EQUATION, 2_long, [1_long, 1_long, 1_long], column, value))
+        call ok(rowmerge_solve_nonlinear(problem, product_model, c_null_ptr, x))
+        call near(x, [2.0_dp, 3.0_dp], "a nonlinear fit")
+        call rowmerge_destroy(problem)
+    end subroutine
 end module
 
 program test_fortran
@@ -230,4 +260,5 @@ program test_fortran
     call test_files()
     call test_callbacks()
     call test_statistics()
+    call test_fits()
 end program

@@ -1,79 +1,47 @@
-/* Adjusts a plane network of distances and directions by Gauss-Newton steps on one analysis, finds the
+/* Adjusts a plane network of distances and directions by a nonlinear fit, finds the
  * blunder that was planted in it, and draws the result as plane_network.svg. */
 #include <math.h>
 
 #include "../example.h"
 #include "survey.h"
 
-enum { MOST_STEPS = 10 };
-
-static const double CONVERGED = 1e-5;      /* metres */
 static const double CRITICAL_VALUE = 3.29; /* a sound observation exceeds it once in a thousand */
 
-/* The observation equations at the current estimate, by rows. Their unknowns are its corrections. */
-typedef struct {
-    int64_t start[MOST_OBSERVATIONS + 1], column[MOST_ROW_ENTRIES * MOST_OBSERVATIONS];
-    double value[MOST_ROW_ENTRIES * MOST_OBSERVATIONS], misclosure[MOST_OBSERVATIONS];
-} equations;
-
-static void linearize(const survey *network, equations *rows)
+/* The residuals at x and, when the library wants them, their derivatives. */
+static int model(void *data, const double *x, double *residuals, rowmerge_problem *jacobian)
 {
-    rows->start[0] = 0;
-    for (int i = 0; i < network->count; i++) {
-        int64_t at = rows->start[i];
-        rows->start[i + 1] = at + survey_linearize(network, &network->observations[i], rows->column + at,
-                                                   rows->value + at, &rows->misclosure[i]);
-    }
+    const survey *network = data;
+    int64_t start[MOST_OBSERVATIONS + 1] = {0}, column[MOST_ROW_ENTRIES * MOST_OBSERVATIONS];
+    double value[MOST_ROW_ENTRIES * MOST_OBSERVATIONS];
+    for (int i = 0; i < network->count; i++)
+        start[i + 1] = start[i] + survey_linearize(x, &network->observations[i], column + start[i],
+                                                   value + start[i], &residuals[i]);
+    return jacobian && rowmerge_set_values_csr(jacobian, ROWMERGE_EQUATION, start, column, value);
 }
 
-/* Gives the rows and analyzes their pattern, which no later step changes. */
+/* The equations bring their weights alone, since the model gives their entries. */
 static rowmerge_problem *set_up(const survey *network)
 {
-    equations rows;
-    double weight[MOST_OBSERVATIONS];
-    linearize(network, &rows);
-    for (int i = 0; i < network->count; i++)
-        weight[i] = pow(network->observations[i].sigma, -2);
     rowmerge_problem *problem = create(UNKNOWNS);
-    check(problem, rowmerge_add_csr(problem, ROWMERGE_EQUATION, network->count, rows.start, rows.column,
-                                    rows.value, rows.misclosure, weight));
+    for (int i = 0; i < network->count; i++)
+        check(problem, rowmerge_add_row(problem, ROWMERGE_EQUATION, 0, NULL, NULL, NULL,
+                                        pow(network->observations[i].sigma, -2), 0));
 
-    /* The corrections to a control station's coordinates are exactly zero. */
+    /* A control station keeps its coordinates. */
     const double one = 1;
     for (int64_t j = 0; j < UNKNOWNS; j++)
         if (network->is_control[j / PER_STATION] && j % PER_STATION != ORIENTATION)
-            check(problem, rowmerge_add_row(problem, ROWMERGE_CONSTRAINT, 1, &j, &one, NULL, 1, 0));
-    check(problem, rowmerge_analyze(problem));
+            check(problem,
+                  rowmerge_add_row(problem, ROWMERGE_CONSTRAINT, 1, &j, &one, &network->estimate[j], 1, 0));
     return problem;
-}
-
-/* Returns the largest correction. */
-static double gauss_newton_step(rowmerge_problem *problem, survey *network)
-{
-    equations rows;
-    double correction[UNKNOWNS], largest = 0;
-    linearize(network, &rows);
-    check(problem, rowmerge_set_values_csr(problem, ROWMERGE_EQUATION, rows.start, rows.column, rows.value));
-    check(problem, rowmerge_set_rhs(problem, ROWMERGE_EQUATION, rows.misclosure));
-    check(problem, rowmerge_factor(problem));
-    check(problem, rowmerge_solve(problem, correction));
-    for (int j = 0; j < UNKNOWNS; j++) {
-        network->estimate[j] += correction[j];
-        largest = fmax(largest, fabs(correction[j]));
-    }
-    return largest;
 }
 
 static void adjust(rowmerge_problem *problem, survey *network)
 {
-    double largest = INFINITY;
-    for (int step = 1; largest > CONVERGED; step++) {
-        expect(step <= MOST_STEPS, "the adjustment does not converge");
-        largest = gauss_newton_step(problem, network);
-        printf("  step %d: largest correction %.6f m\n", step, largest);
-    }
-    printf("  sigma0 %.2f on %.0f degrees of freedom\n", figure(problem, "sigma0"),
-           figure(problem, "degrees_of_freedom"));
+    check(problem, rowmerge_solve_nonlinear(problem, model, network, network->estimate));
+    expect(!rowmerge_warning(problem, 0), rowmerge_warning(problem, 0));
+    printf("  %.0f steps; sigma0 %.2f on %.0f degrees of freedom\n", figure(problem, "iterations"),
+           figure(problem, "sigma0"), figure(problem, "degrees_of_freedom"));
 }
 
 /* Baarda's data snooping: withdraws the observation of largest standardized residual, if that is too large.

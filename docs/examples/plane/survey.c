@@ -78,10 +78,10 @@ void survey_simulate(survey *network)
     network->observations[network->blunder].measured += BLUNDER;
 }
 
-int survey_linearize(const survey *network, const observation *sight, int64_t *column, double *value,
-                     double *misclosure)
+int survey_linearize(const double *x, const observation *sight, int64_t *column, double *value,
+                     double *residual)
 {
-    double east = offset(network->estimate, sight, EAST), north = offset(network->estimate, sight, NORTH);
+    double east = offset(x, sight, EAST), north = offset(x, sight, NORTH);
     double length = hypot(east, north);
     double slope[] = {sight->is_distance ? east / length : north / (length * length),
                       sight->is_distance ? north / length : -east / (length * length)};
@@ -92,11 +92,11 @@ int survey_linearize(const survey *network, const observation *sight, int64_t *c
         column[count] = PER_STATION * sight->from + axis;
         value[count++] = -slope[axis];
     }
-    *misclosure = sight->measured - reading(network->estimate, sight);
+    *residual = reading(x, sight) - sight->measured;
     if (!sight->is_distance) {
         column[count] = PER_STATION * sight->from + ORIENTATION;
         value[count++] = -1;
-        *misclosure = remainder(*misclosure, 2 * PI);
+        *residual = remainder(*residual, 2 * PI);
     }
     return count;
 }

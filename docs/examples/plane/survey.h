@@ -35,10 +35,10 @@ typedef struct {
 /* The same survey on every run, with estimates that are metres off. */
 void survey_simulate(survey *network);
 
-/* An observation's equation at the current estimate. Returns the number of entries, and sets `misclosure` to
- * the measured value less the computed one. */
-int survey_linearize(const survey *network, const observation *sight, int64_t *column, double *value,
-                     double *misclosure);
+/* An observation's equation at x. Returns the number of entries, and sets `residual` to the computed value
+ * less the measured one. */
+int survey_linearize(const double *x, const observation *sight, int64_t *column, double *value,
+                     double *residual);
 
 /* Draws the network, its rejected observations and its error ellipses as SVG. Returns false on failure. */
 bool survey_draw(const survey *network, const precision *precisions, const char *path);

@@ -72,6 +72,7 @@ module rowmerge
 
     ! Each subject's constants and interfaces. Its procedures are included at the end.
     include "direct.inc"
+    include "fitting.inc"
 
 contains
 

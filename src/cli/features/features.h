@@ -8,6 +8,7 @@ extern const cli_feature cli_rows_feature;
 extern const cli_feature cli_unknowns_feature;
 extern const cli_feature cli_solution_feature;
 extern const cli_feature cli_statistics_feature;
+extern const cli_feature cli_fitting_feature;
 extern const cli_feature cli_method_feature;
 extern const cli_feature cli_run_feature;
 

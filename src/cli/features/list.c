@@ -7,6 +7,7 @@ const cli_feature *const cli_features[] = {
     &cli_unknowns_feature,   /* and its second half */
     &cli_solution_feature,   /* Output */
     &cli_statistics_feature, /* and its second half */
+    &cli_fitting_feature,    /* Fitting */
     &cli_method_feature,     /* Method */
     &cli_run_feature,        /* last, so that the report has the time of the other outputs */
     NULL,

@@ -13,7 +13,7 @@ typedef struct {
 
 static int read_weights(const cli_request *request, const char *path, cli_length wanted, cli_array *weights)
 {
-    const int status = cli_read_array(request, path, wanted, 0, weights);
+    const int status = cli_read_array(request, path, wanted, MAY_BE_INFINITE, weights);
     for (int64_t i = 0; !status && i < wanted.count; i++)
         if (weights->values[i] < 0)
             return cli_fail(EXIT_BAD_INPUT, "%s: the weight of row %" PRId64 " is negative: %g",
@@ -43,8 +43,11 @@ static int read_rows(const cli_request *request, row_files files, cli_rows *rows
         return status;
     rowmerge_matrix_size(rows->matrix, &rows->rows, &rows->columns, &rows->entries, NULL);
     const cli_length wanted = {rows->rows, rows->name, "rows"};
-    status = files.rhs ? cli_read_array(request, files.rhs, wanted, MAY_BE_WIDE, &rows->rhs)
-                       : take_embedded_rhs(files.advice, rows);
+    status = files.rhs
+                 ? cli_read_array(request, files.rhs, wanted,
+                                  MAY_BE_WIDE | (cli_value(request, "missing") ? MAY_BE_BLANK : MAY_BE_NAN),
+                                  &rows->rhs)
+                 : take_embedded_rhs(files.advice, rows);
     return status || !files.weights ? status : read_weights(request, files.weights, wanted, &rows->weights);
 }
 

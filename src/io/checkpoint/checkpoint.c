@@ -103,6 +103,7 @@ static const struct {
     {"ROWS", ROWMERGE_STAGE_ROWS, rm_put_rows, rm_get_rows},
     {"BLOCKS", ROWMERGE_STAGE_ROWS, rm_put_covariance, rm_get_covariance},
     {"ORDER", ROWMERGE_STAGE_ROWS, put_order, get_order},
+    {"FIT", ROWMERGE_STAGE_ROWS, rm_put_fit, rm_get_fit},
     {"UPDATES", ROWMERGE_STAGE_ROWS, rm_put_updates, rm_get_updates},
     {"PLAN", ROWMERGE_STAGE_ANALYZED, rm_put_plan, rm_get_plan},
     {"factor", ROWMERGE_STAGE_FACTORED, rm_put_factor, rm_get_factor},
@@ -160,7 +161,7 @@ static bool pass_over(rm_decoder *decoder, const rm_checkpoint *checkpoint, int 
     for (; *next < found; ++*next)
         rm_require(decoder,
                    is_skippable(sections[*next].tag) || is_too_early(checkpoint, *next) ||
-                       sections[*next].get == rm_get_updates,
+                       sections[*next].get == rm_get_fit || sections[*next].get == rm_get_updates,
                    "a section is missing");
     return decoder->status == 0;
 }
@@ -179,6 +180,9 @@ int rm_checkpoint_load(const rm_context *context, const char *path, const char *
         while (found < SECTIONS && memcmp(tag, sections[found].tag, RM_TAG_BYTES) != 0)
             found++;
         if (found == SECTIONS || is_too_early(checkpoint, found)) {
+            if (sections[next].stage > ROWMERGE_STAGE_ROWS &&
+                !rm_require(&decoder, !rm_checkpoint_needs_fit(checkpoint), "a fit has a plan"))
+                break;
             rm_require(&decoder, is_skippable(tag), "a section is out of place, or needs a later release");
         } else if (pass_over(&decoder, checkpoint, &next, found)) {
             sections[next++].get(&decoder, checkpoint);
@@ -198,5 +202,7 @@ void rm_checkpoint_release(const rm_context *context, rm_checkpoint *checkpoint)
     rm_free(context, checkpoint->column_order);
     rm_free(context, checkpoint->x);
     rm_free(context, checkpoint->norms);
+    rm_terms_release(context, &checkpoint->terms);
+    rm_outcome_release(context, &checkpoint->outcome);
     *checkpoint = (rm_checkpoint){0};
 }

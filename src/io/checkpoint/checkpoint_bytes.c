@@ -13,7 +13,7 @@
 /* The high bit, line ends and end-of-file mark show up a transfer as text. */
 static const char signature[] = "\x89RMC\r\n\x1a\n";
 enum {
-    FORMAT_VERSION = 1,
+    FORMAT_VERSION = 2,
     WORD = 8,
     OPENING_BYTES = 2 * WORD,
     PIECE_BYTES = 1 << 12,
@@ -196,8 +196,9 @@ static void check_opening(rm_decoder *decoder)
     if (decoder->size >= OPENING_BYTES + WORD)
         rm_get_array(decoder, opening, WORD, 1);
     rm_require(decoder, memcmp(opening, signature, WORD) == 0, "it is too short, or another kind of file");
-    rm_require(decoder, rm_get_integer(decoder, INT64_MIN, INT64_MAX) == FORMAT_VERSION,
-               "it is damaged, or of a later format than version 1");
+    const int64_t version = rm_get_integer(decoder, INT64_MIN, INT64_MAX);
+    rm_require(decoder, version >= 1 && version <= FORMAT_VERSION,
+               "it is damaged, or of a later format than version 2");
 }
 
 static void check_sum(rm_decoder *decoder)

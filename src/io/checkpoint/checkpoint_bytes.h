@@ -72,6 +72,10 @@ void rm_put_updates(rm_encoder *encoder, const rm_checkpoint *checkpoint);
 void rm_get_updates(rm_decoder *decoder, rm_checkpoint *checkpoint);
 void rm_put_history(rm_encoder *encoder, const rm_factor *factor);
 void rm_get_history(rm_decoder *decoder, const rm_checkpoint *checkpoint);
+void rm_put_fit(rm_encoder *encoder, const rm_checkpoint *checkpoint);
+void rm_get_fit(rm_decoder *decoder, rm_checkpoint *checkpoint);
+/* Whether what has been read could not be a plain problem with a plan. */
+bool rm_checkpoint_needs_fit(const rm_checkpoint *checkpoint);
 void rm_put_plan(rm_encoder *encoder, const rm_checkpoint *checkpoint);
 void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint);
 void rm_put_factor(rm_encoder *encoder, const rm_checkpoint *checkpoint);

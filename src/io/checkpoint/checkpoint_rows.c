@@ -49,15 +49,18 @@ static bool check_attributes(rm_decoder *decoder, rm_rows *rows)
         legal = rows->start[i + 1] >= rows->start[i] &&
                 rows->start[i + 1] - rows->start[i] <= rows->columns &&
                 rows->flags[i] <= (RM_ROW_CONSTRAINT | RM_ROW_DENSE) && rm_rows_root_weight(rows, i) >= 0 &&
-                rm_rows_root_weight(rows, i) <= 0x1p512;
+                (rm_rows_root_weight(rows, i) <= 0x1p512 ||
+                 (isinf(rm_rows_root_weight(rows, i)) && !rm_rows_is_constraint(rows, i)));
         if (legal && rows->start[i + 1] - rows->start[i] > rows->longest)
             rows->longest = (int32_t)(rows->start[i + 1] - rows->start[i]);
         rows->constraints += rm_rows_is_constraint(rows, i);
     }
     for (int32_t j = 0; legal && rows->datum && j < rows->columns; j++)
         legal = rows->datum[j] <= 1;
-    return rm_require(decoder, legal, "a row's length, kind or weight, or the datum, is illegal") &&
-           rm_require_finite(decoder, rows->rhs, (int64_t)rows->count * rows->sides) &&
+    for (int64_t k = 0; legal && k < (int64_t)rows->count * rows->sides; k++)
+        legal = !isinf(rows->rhs[k]);
+    return rm_require(decoder, legal,
+                      "a row's length, kind, weight or right-hand side, or the datum, is illegal") &&
            rm_require_room(decoder, rows->start[rows->count], ENTRY_BYTES);
 }
 
@@ -126,6 +129,7 @@ void rm_get_rows(rm_decoder *decoder, rm_checkpoint *checkpoint)
     rows->datum = rm_get_optional(decoder, rows->columns, sizeof *rows->datum);
     if (decoder->status || !check_attributes(decoder, rows))
         return;
+    store->irregular = rm_rows_are_irregular(rows, 0, rows->count);
     if (decoder->folder)
         get_spooled_entries(decoder, rows);
     else

@@ -1,18 +1,20 @@
 """Sparse least squares by parallel row merging.
 
 `lstsq` solves a problem in one call. `Problem` takes it step by step, and keeps the
-analysis and the factor for reuse.
+analysis and the factor for reuse. `least_squares` fits a nonlinear model.
 """
 from ._driver import Solution, SolutionWarning, lstsq
 from ._errors import Cancelled, Error, FileError, InputError, OutOfMemory, OutOfSequence, Untrustworthy
 from ._files import FileWarning, MatrixFile, write_array
 from ._library import version
+from ._nonlinear import NonlinearSolution, least_squares
 from ._problem import Problem
 from ._rows import Kind
 from ._steps import ConstraintState
 
 __all__ = [
     "Solution", "SolutionWarning", "lstsq",
+    "NonlinearSolution", "least_squares",
     "Cancelled", "Error", "FileError", "InputError", "OutOfMemory", "OutOfSequence", "Untrustworthy",
     "FileWarning", "MatrixFile", "write_array",
     "ConstraintState", "Kind", "Problem", "version",

@@ -30,12 +30,14 @@ class Solution:
 
 def lstsq(A: Matrix, b: ArrayLike, *, weights: ArrayLike | None = None,
           constraints: tuple[Matrix, ArrayLike] | None = None, constraint_weights: ArrayLike | None = None,
-          covariance: Matrix | None = None, datum: ArrayLike | None = None, **options: Option) -> Solution:
+          covariance: Matrix | None = None, datum: ArrayLike | None = None, damping: ArrayLike | None = None,
+          bounds: tuple[ArrayLike | None, ArrayLike | None] = (None, None), **options: Option) -> Solution:
     """The x of least norm that meets C x = d, and then minimises the weighted norm of A x - b.
 
     `b` is a vector, or has a column for each right-hand side; a vector d serves them all. A weight is
     1 / sigma**2. `covariance` is that of b, and block diagonal. `datum` marks the unknowns whose norm is
-    minimised first. `options` are those of the C interface, such as threads=4 or refine=True.
+    minimised first. `damping` and each of the lower and upper `bounds` is a number, or one for each unknown.
+    `options` are those of the C interface, such as threads=4, missing=True or robust="huber".
     """
     if b is None or (constraints is not None and constraints[1] is None):
         raise InputError(f"{'b' if b is None else 'd'} is None, but a right-hand side is needed")
@@ -54,6 +56,8 @@ def lstsq(A: Matrix, b: ArrayLike, *, weights: ArrayLike | None = None,
         problem.set_covariance(covariance)
     if datum is not None:
         problem.set_datum(datum)
+    problem.set_damping(damping)
+    problem.set_bounds(*bounds)
     x = problem.solve()
     for message in problem.warnings():
         warnings.warn(message, SolutionWarning, stacklevel=2)

@@ -1,6 +1,7 @@
 """The whole problem: each subject's methods come from a base class in a module of its own."""
 import os
 
+from ._fitting import Fitting
 from ._library import c_string, declare
 from ._statistics import Statistics
 
@@ -8,6 +9,7 @@ declare(save="ps", load="ps", write_trace="ps")
 
 
 class Problem(
+    Fitting,
     Statistics,
 ):
     """A least-squares problem that keeps its analysis and its factor.
