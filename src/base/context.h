@@ -12,6 +12,7 @@
 #include "base/assertion.h"
 #include "base/float_environment.h"
 #include "base/options.h"
+#include "base/portable.h"
 #include "base/tolerances.h"
 #include "base/tuning.h"
 #include "rowmerge.h"
