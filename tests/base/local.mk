@@ -13,3 +13,6 @@ tests_base_test_quota_SOURCES = tests/base/test_quota.c tests/api/sample.c tests
 
 check_PROGRAMS += tests/base/test_team
 tests_base_test_team_SOURCES = tests/base/test_team.c tests/api/sample.c tests/api/sample.h
+
+check_PROGRAMS += tests/base/test_float_environment
+tests_base_test_float_environment_SOURCES = tests/base/test_float_environment.c tests/api/sample.c tests/api/sample.h

@@ -29,6 +29,14 @@ builds() {
     answers "$1" ./program
 }
 
+# keeps_blas NAME FLAG PKG-CONFIG-ARGUMENT...
+keeps_blas() {
+    local flags
+    read -ra flags <<<"$2 $(pkg-config --cflags --libs "${@:3}")"
+    bash "$top_srcdir/tests/host/test_own_blas.sh" "${flags[@]}"
+    echo "PASS: $1, with a BLAS of its own"
+}
+
 uses_shared_library() {
     [[ $(readelf -d program) == *librowmerge.so.* ]]
 }
@@ -41,6 +49,7 @@ cxx="${CXX:-c++} -std=c++11 -pedantic-errors first.cpp"
 builds 'C' "$c" rowmerge
 [[ ! -e ${libdir:?}/librowmerge.so ]] || uses_shared_library || fail 'the shared library was not used'
 builds 'C++' "$cxx" rowmerge
+keeps_blas 'C' '' rowmerge
 
 # A dependency in its own prefix is found without LD_LIBRARY_PATH.
 for flag in ${DEPENDENCY_LDFLAGS:-}; do
@@ -55,6 +64,7 @@ if [[ -e $libdir/librowmerge.a ]]; then
     builds 'C, static' "$c -Lstatic" --static rowmerge
     ! uses_shared_library || fail 'the static library was not used'
     builds 'C++, static' "$cxx -Lstatic" --static rowmerge
+    keeps_blas 'C, static' "-L$scratch/static" --static rowmerge
 fi
 
 if [[ -n ${FC:-} ]]; then
