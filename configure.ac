@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([rowmerge], [1.0.0])
+AC_INIT([rowmerge], [1.1.0])
 AC_CONFIG_SRCDIR([include/rowmerge.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])
@@ -8,7 +8,7 @@ AM_SILENT_RULES([yes])
 
 # libtool's current:revision:age. A release that adds functions raises current and age and
 # zeroes revision; any other release raises revision. Functions are never removed.
-AC_SUBST([LIBRARY_VERSION], [1:0:1])
+AC_SUBST([LIBRARY_VERSION], [2:0:2])
 
 : "${CFLAGS=-O2 -g}"
 AC_PROG_CC

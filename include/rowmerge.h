@@ -39,7 +39,7 @@ extern "C" {
 #define ROWMERGE_API
 #endif
 
-#define ROWMERGE_VERSION "1.0.0"
+#define ROWMERGE_VERSION "1.1.0"
 
 /* Statuses. */
 #define ROWMERGE_SUCCESS 0
@@ -143,7 +143,7 @@ ROWMERGE_API int rowmerge_set_progress(rowmerge_problem *problem, rowmerge_progr
  *   dense_rows          auto, none, or a count        index_base  0 or 1
  *   tolerance           auto, or 0 .. 1               absolute_tolerance  0 or more
  *   memory_limit        bytes, as 500M; 0 for none    spool       a folder for the rows; set before any row
- *   refine, keep_q, reproducible, trace   0 or 1
+ *   refine, keep_q, reproducible, trace, complex   0 or 1
  *
  * Those of fits are listed under "Fits". */
 ROWMERGE_API int rowmerge_set_text(rowmerge_problem *problem, const char *key, const char *value);
@@ -214,6 +214,40 @@ ROWMERGE_API int rowmerge_stream_begin(rowmerge_problem *problem, int kind, int6
 ROWMERGE_API int rowmerge_stream_triplets(rowmerge_problem *problem, int64_t count, const int64_t *row,
                                           const int64_t *column, const double *value);
 ROWMERGE_API int rowmerge_stream_end(rowmerge_problem *problem, const double *rhs, const double *weight);
+
+/* ---- Other layouts: 32-bit indices and complex numbers ----------------------------------------------
+ * A layout is one of the first three, plus any of the others. The functions below share these arguments:
+ *   count          in: entries, 0 or more. With offsets it is the number that they cover
+ *   first, second  in: the two arrays of integers named beside the layout, as in the functions above
+ *   value          in [count]
+ * With ROWMERGE_COMPLEX, `value` and the right-hand sides hold pairs of doubles, the real part first, as C's
+ * double complex does. The problem is then the real one of twice the size: create it with 2 n unknowns, and
+ * each row adds two. The unknowns 2 j and 2 j + 1 are the parts of x_j, so x and the residuals come back as
+ * complex arrays. Figures and all other functions count real rows and unknowns, so the rank is half the
+ * figure. Adding such rows sets the option "complex", under which warnings count pairs. */
+#define ROWMERGE_CSR 0       /* start, column */
+#define ROWMERGE_CSC 1       /* start, row */
+#define ROWMERGE_TRIPLETS 2  /* row, column */
+#define ROWMERGE_INT32 4     /* both are of int32_t, not of int64_t */
+#define ROWMERGE_COMPLEX 8   /* see above */
+#define ROWMERGE_FROM_ONE 16 /* indices and offsets count from 1; only for the driver, which has no options */
+
+/* Appends rows, as rowmerge_add_csr and its kin do. A complex row has one weight. */
+ROWMERGE_API int rowmerge_add_entries(rowmerge_problem *problem, int kind, int layout, int64_t rows,
+                                      int64_t count, const void *first, const void *second, const void *value,
+                                      const void *rhs, const double *weight);
+
+/* New values on the same pattern, as rowmerge_set_values_csr gives them. */
+ROWMERGE_API int rowmerge_set_entries(rowmerge_problem *problem, int kind, int layout, int64_t count,
+                                      const void *first, const void *second, const void *value);
+
+/* As rowmerge_lstsq. For a complex problem the sizes, the arrays and the rank are all the complex ones.
+ *   residuals  out [m by sides], or NULL: A x - b
+ *   rank       out, or NULL */
+ROWMERGE_API int rowmerge_lstsq_entries(int layout, int64_t rows, int64_t columns, int64_t sides,
+                                        int64_t count, const void *first, const void *second,
+                                        const void *value, const void *b, const double *weight, void *x,
+                                        void *residuals, int64_t *rank, char *message);
 
 /* ---- Describing and changing rows --------------------------------------------------------------------
  * Here `kind` is ROWMERGE_EQUATION or ROWMERGE_CONSTRAINT, and `rows` stands for m or p accordingly. */

@@ -43,6 +43,11 @@ static int add_entries(rowmerge_problem *problem, void *data)
                                 &job->attributes);
 }
 
+int rm_api_add_arrays(rowmerge_problem *problem, int kind, int64_t rows, const rm_arrays *entries, const double *rhs, const double *weight)
+{
+    return run(problem, add_entries, &(request){(int32_t)rows, *entries, {flags_of(kind), rhs, weight, NULL}, NULL, NULL});
+}
+
 int rowmerge_add_row(rowmerge_problem *problem, int kind, int64_t count, const int64_t *column,
                      const double *value, const double *rhs, double weight, int64_t label)
 {
@@ -62,7 +67,7 @@ int rowmerge_add_row(rowmerge_problem *problem, int kind, int64_t count, const i
     const int64_t start[] = {0, count};
     return run(problem, add_entries,
                &(request){.rows = 1,
-                          .entries = {count, start, NULL, column, value},
+                          .entries = {.count = count, .start = start, .column = column, .value = value},
                           .attributes = {flags_of(kind), rhs, &weight, &label}});
 }
 
@@ -81,7 +86,7 @@ int rowmerge_add_csr(rowmerge_problem *problem, int kind, int64_t rows, const in
 {
     RM_PUBLIC_ENTRY();
     request job = {
-        (int32_t)rows, {0, start, NULL, column, value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
+        (int32_t)rows, {.start = start, .column = column, .value = value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
     return add_compressed(problem, kind, rows, false, &job);
 }
 
@@ -90,7 +95,7 @@ int rowmerge_add_csc(rowmerge_problem *problem, int kind, int64_t rows, const in
 {
     RM_PUBLIC_ENTRY();
     request job = {
-        (int32_t)rows, {0, start, row, NULL, value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
+        (int32_t)rows, {.start = start, .row = row, .value = value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
     return add_compressed(problem, kind, rows, true, &job);
 }
 
@@ -100,7 +105,7 @@ int rowmerge_add_triplets(rowmerge_problem *problem, int kind, int64_t rows, int
 {
     RM_PUBLIC_ENTRY();
     request job = {
-        (int32_t)rows, {count, NULL, row, column, value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
+        (int32_t)rows, {.count = count, .row = row, .column = column, .value = value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
     int status = check_kind_and_rows(problem, kind, rows);
     if (status == 0)
         status = rm_check_triplets(problem, 4, &job.entries);
@@ -146,7 +151,7 @@ int rowmerge_stream_triplets(rowmerge_problem *problem, int64_t count, const int
                              const int64_t *column, const double *value)
 {
     RM_PUBLIC_ENTRY();
-    rm_arrays entries = {count, NULL, row, column, value};
+    rm_arrays entries = {.count = count, .row = row, .column = column, .value = value};
     int status = require_stream(problem, __func__);
     if (status == 0)
         status = rm_check_triplets(problem, 2, &entries);

@@ -18,7 +18,7 @@ static int32_t rows_of(const rowmerge_problem *problem, int kind)
     return rm_rows_span(&problem->input.given.rows, kind == ROWMERGE_CONSTRAINT).rows;
 }
 
-static int set_values(rowmerge_problem *problem, int kind, const rm_arrays *entries)
+int rm_api_set_values(rowmerge_problem *problem, int kind, const rm_arrays *entries)
 {
     rm_jacobian_report *jacobian = &problem->role.jacobian;
     if (jacobian->awaited && kind == ROWMERGE_CONSTRAINT)
@@ -36,22 +36,22 @@ int rowmerge_set_values_csr(rowmerge_problem *problem, int kind, const int64_t *
                             const double *value)
 {
     RM_PUBLIC_ENTRY();
-    rm_arrays entries = {0, start, NULL, column, value};
+    rm_arrays entries = {.start = start, .column = column, .value = value};
     int status = rm_check_kind(problem, kind);
     if (status == 0)
         status = rm_check_compressed(problem, 3, rows_of(problem, kind), false, &entries);
-    return status ? status : set_values(problem, kind, &entries);
+    return status ? status : rm_api_set_values(problem, kind, &entries);
 }
 
 int rowmerge_set_values_triplets(rowmerge_problem *problem, int kind, int64_t count, const int64_t *row,
                                  const int64_t *column, const double *value)
 {
     RM_PUBLIC_ENTRY();
-    const rm_arrays entries = {count, NULL, row, column, value};
+    const rm_arrays entries = {.count = count, .row = row, .column = column, .value = value};
     int status = rm_check_kind(problem, kind);
     if (status == 0)
         status = rm_check_triplets(problem, 3, &entries);
-    return status ? status : set_values(problem, kind, &entries);
+    return status ? status : rm_api_set_values(problem, kind, &entries);
 }
 
 int rowmerge_set_weights(rowmerge_problem *problem, int kind, const double *weight)
@@ -98,7 +98,7 @@ int rowmerge_set_covariance(rowmerge_problem *problem, int64_t count, const int6
                             const int64_t *column, const double *value)
 {
     RM_PUBLIC_ENTRY();
-    const rm_arrays entries = {count, NULL, row, column, value};
+    const rm_arrays entries = {.count = count, .row = row, .column = column, .value = value};
     int status = problem ? rm_check_triplets(problem, 2, &entries) : -1;
     if (status)
         return status;

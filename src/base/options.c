@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/portable.h"
+
 /* Every integer up to here is a double. */
 #define LARGEST 9007199254740992.0
 /* The OpenMP runtime ends the process when it cannot start a thread, so absurd counts are refused. */
@@ -40,6 +42,7 @@ static const rm_option table[] = {
     {FIELD(memory_limit, RUN), .most = LARGEST},
     {FIELD(trace, RUN), .most = 1},
     {FIELD(index_base, RUN), .most = 1},
+    {.key = "complex", .offset = offsetof(rm_options, complex_pairs), .affects = RM_AFFECTS_SOLUTION, .most = 1},
     {FIELD(tolerance, FACTOR), .real = true, .initial = -1, .least = -1, .most = 1, .words = auto_word},
     {FIELD(absolute_tolerance, FACTOR), .real = true, .most = 1e308},
     {FIELD(missing, FACTOR), .most = 1},

@@ -25,6 +25,7 @@ typedef struct {
     int64_t count;
     const int64_t *start, *row, *column;
     const double *value;
+    const int32_t *row32, *column32; /* may stand in for `row` and `column`; see rm_entry_row */
 } rm_arrays;
 
 /* Checks `lines` + 1 offsets and gives the entries they cover. */
@@ -42,6 +43,26 @@ static inline bool rm_entry_is_legal(const rm_row_span *span, int64_t row, int64
 static inline int64_t rm_from_base(const rm_context *context, int64_t index)
 {
     return (int64_t)((uint64_t)index - (uint64_t)context->options.index_base);
+}
+
+static inline bool rm_entries_name_rows(const rm_arrays *entries)
+{
+    return entries->row || entries->row32;
+}
+
+/* The row and the column of entry k, from 0. In the compressed direction that is `line`. */
+static inline int64_t rm_entry_row(const rm_context *context, const rm_arrays *entries, int64_t k, int64_t line)
+{
+    if (entries->row32)
+        return rm_from_base(context, entries->row32[k]);
+    return entries->row ? rm_from_base(context, entries->row[k]) : line;
+}
+
+static inline int64_t rm_entry_column(const rm_context *context, const rm_arrays *entries, int64_t k, int64_t line)
+{
+    if (entries->column32)
+        return rm_from_base(context, entries->column32[k]);
+    return entries->column ? rm_from_base(context, entries->column[k]) : line;
 }
 
 /* Offsets must have been checked. After a failure the batch is empty. */

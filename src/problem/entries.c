@@ -66,8 +66,8 @@ static int name_first_fault(const conversion *job)
     for (int64_t k = 0; status == 0 && k < entries->count; k++) {
         while (entries->start && entries->start[line + 1] - entries->start[0] <= k)
             line++;
-        const int64_t row = entries->row ? rm_from_base(context, entries->row[k]) : line;
-        const int64_t column = entries->column ? rm_from_base(context, entries->column[k]) : line;
+        const int64_t row = rm_entry_row(context, entries, k, line);
+        const int64_t column = rm_entry_column(context, entries, k, line);
         status = rm_check_entry(context, job->span, row, column, entries->value[k]);
     }
     return status;
@@ -85,7 +85,7 @@ static int copy_chunk(void *data, rm_chunk chunk)
         batch->start[i] = entries->start[i] - origin;
     const int64_t end = entries->start[last] - origin;
     for (int64_t k = entries->start[first] - origin; k < end; k++) {
-        const int64_t column = rm_from_base(job->context, entries->column[k]);
+        const int64_t column = rm_entry_column(job->context, entries, k, 0);
         if (!rm_entry_is_legal(job->span, 0, column, entries->value[k]))
             job->illegal = true;
         batch->column[k] = (int32_t)column;
@@ -110,7 +110,7 @@ static int count_band(void *data, rm_chunk chunk)
     int64_t *count = job->batch->start + 1;
     memset(count + rows.first, 0, (size_t)(rows.end - rows.first) * sizeof *count);
     for (int64_t k = 0; k < job->entries->count; k++) {
-        const int64_t row = rm_from_base(job->context, job->entries->row[k]);
+        const int64_t row = rm_entry_row(job->context, job->entries, k, 0);
         if (row >= rows.first && row < rows.end)
             count[row]++;
     }
@@ -126,12 +126,12 @@ static int scatter_band(void *data, rm_chunk chunk)
     const band rows = band_of(job, chunk.number);
     int64_t line = 0;
     for (int64_t k = 0; k < entries->count; k++) {
-        const int64_t row = rm_from_base(job->context, entries->row[k]);
+        const int64_t row = rm_entry_row(job->context, entries, k, 0);
         if (row < rows.first || row >= rows.end)
             continue;
         while (entries->start && entries->start[line + 1] - entries->start[0] <= k)
             line++;
-        const int64_t column = entries->column ? rm_from_base(job->context, entries->column[k]) : line;
+        const int64_t column = rm_entry_column(job->context, entries, k, line);
         if (!rm_entry_is_legal(job->span, row, column, entries->value[k]))
             job->illegal = true;
         const int64_t place = batch->start[row + 1]++;
@@ -166,7 +166,7 @@ int rm_batch_from_entries(const rm_context *context, const rm_row_span *span, co
     if (status)
         return status;
     conversion job = {.context = context, .span = span, .entries = entries, .batch = batch};
-    if (entries->row || entries->count == 0)
+    if (rm_entries_name_rows(entries) || entries->count == 0)
         gather_by_rows(&job);
     else
         rm_parallel_for(context, (rm_loop){span->rows, RM_CHUNK_ROWS, copy_chunk, .data = &job});

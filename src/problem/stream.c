@@ -87,8 +87,8 @@ int rm_stream_add(const rm_context *context, rm_stream *stream, const rm_arrays 
     for (int64_t k = 0; status == 0 && k < entries->count; k++) {
         while (entries->start && entries->start[line + 1] - entries->start[0] <= k)
             line++;
-        const int64_t row = rm_from_base(context, entries->row[k]);
-        const int64_t column = entries->column ? rm_from_base(context, entries->column[k]) : line;
+        const int64_t row = rm_entry_row(context, entries, k, 0);
+        const int64_t column = rm_entry_column(context, entries, k, line);
         if (!rm_entry_is_legal(&stream->span, row, column, entries->value[k]))
             return rm_check_entry(context, &stream->span, row, column, entries->value[k]);
         stream->start[row + 1]++;
@@ -253,8 +253,8 @@ static int fill_by_pieces(const rm_context *context, const rm_row_span *span, co
         const int32_t end = rm_piece_end(entries->start, first, span->rows, RM_PIECE_ENTRIES);
         const int64_t skipped = entries->start[first] - entries->start[0];
         const rm_row_span rows = {span->noun, span->first + first, end - first, span->columns};
-        const rm_arrays piece = {entries->start[end] - entries->start[first], entries->start + first, NULL,
-                                 entries->column + skipped, entries->value + skipped};
+        const rm_arrays piece = {.count = entries->start[end] - entries->start[first], .start = entries->start + first,
+ .column = entries->column ? entries->column + skipped : NULL, .column32 = entries->column32 ? entries->column32 + skipped : NULL, .value = entries->value + skipped};
         status = fill_directly(context, &rows, &piece, addition);
         first = end;
     }
@@ -283,7 +283,7 @@ int rm_store_add_entries(const rm_context *context, rm_store *store, int32_t cou
         return status;
     if (!store->rows.spool || entries->count <= RM_PIECE_ENTRIES)
         status = fill_directly(context, &span, entries, &addition);
-    else if (entries->row)
+    else if (rm_entries_name_rows(entries))
         status = fill_through_stream(context, entries, &addition);
     else
         status = fill_by_pieces(context, &span, entries, &addition);

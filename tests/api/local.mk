@@ -15,3 +15,6 @@ EXTRA_DIST += tests/api/test_environment.sh
 
 check_PROGRAMS += tests/api/test_matrix
 tests_api_test_matrix_SOURCES = tests/api/test_matrix.c
+
+check_PROGRAMS += tests/api/test_layouts
+tests_api_test_layouts_SOURCES = tests/api/test_layouts.c tests/api/sample.c tests/api/sample.h

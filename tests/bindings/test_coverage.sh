@@ -13,8 +13,8 @@ missing() {
 
 while read -r name; do
     grep -qE "(function|subroutine) $name\(" "${fortran[@]}" || missing Fortran "$name"
-    # Python has a driver of its own, and no use for another allocator.
-    [[ $name == rowmerge_@(lstsq|create_with_allocator) ]] ||
+    # Python has a driver of its own, no use for another allocator, and gives all layouts to the same functions.
+    [[ $name == rowmerge_@(lstsq*|create_with_allocator|@(add|set_values)_@(csr|csc|triplets)) ]] ||
         grep -qE "[ (]${name#rowmerge_}=\"" "${python[@]}" || missing Python "$name"
 done <tests/install/exports.txt
 

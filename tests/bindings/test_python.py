@@ -205,7 +205,7 @@ class Manners(Case):
         attempts = {
             "right-hand side has the shape": lambda: rowmerge.lstsq(self.a, self.b[1:]),
             "weights has the shape": lambda: problem.set_weights([1]),
-            "complex": lambda: rowmerge.lstsq(sp.csr_matrix(1j * self.a), self.b),
+            "complex": lambda: problem.add_rows(sp.csr_matrix(1j * self.a)),
             "C has 3 columns": lambda: rowmerge.lstsq(self.a, self.b, constraints=(np.eye(3), np.ones(3))),
             "two dimensions": lambda: rowmerge.lstsq(self.b, self.b),
             "matrix has the shape": lambda: problem.add_rows(cut_off),

@@ -73,6 +73,7 @@ module rowmerge
     ! Each subject's constants and interfaces. Its procedures are included at the end.
     include "direct.inc"
     include "fitting.inc"
+    include "entries.inc"
 
 contains
 
@@ -261,5 +262,8 @@ contains
         status = c_write_trace(problem, to_c(path))
     end function
 
+    include "entries_procedures.inc"
     include "matrix.inc"
 end module
+
+include "generic.inc"

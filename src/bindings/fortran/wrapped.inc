@@ -27,6 +27,19 @@ interface
         type(c_funptr), value :: progress
     end function
 
+    integer(c_int) function c_lstsq_entries(layout, rows, columns, sides, count, first, second, value, b, weight, &
+            x, residuals, rank, message) bind(c, name="rowmerge_lstsq_entries")
+        import
+        integer(c_int), value :: layout
+        integer(c_int64_t), value :: rows, columns, sides, count
+        type(*), intent(in) :: first(*), second(*), value(*), b(*)
+        real(c_double), intent(in), optional :: weight(*)
+        type(*) :: x(*)
+        type(*), optional :: residuals(*)
+        integer(c_int64_t), intent(out), optional :: rank
+        character(kind=c_char), intent(out) :: message(*)
+    end function
+
     type(c_ptr) function c_version() bind(c, name="rowmerge_version")
         import
     end function

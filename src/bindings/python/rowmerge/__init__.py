@@ -3,14 +3,17 @@
 `lstsq` solves a problem in one call. `Problem` takes it step by step, and keeps the
 analysis and the factor for reuse. `least_squares` fits a nonlinear model.
 """
-from ._driver import Solution, SolutionWarning, lstsq
-from ._errors import Cancelled, Error, FileError, InputError, OutOfMemory, OutOfSequence, Untrustworthy
+from ._driver import lstsq
+from ._errors import Cancelled, Error, FileError, InputError, OutOfMemory, OutOfSequence, SolutionWarning, Untrustworthy
 from ._files import FileWarning, MatrixFile, write_array
 from ._library import version
 from ._nonlinear import NonlinearSolution, least_squares
 from ._problem import Problem
 from ._rows import Kind
+from ._solution import Solution
 from ._steps import ConstraintState
+
+__version__ = version()
 
 __all__ = [
     "Solution", "SolutionWarning", "lstsq",

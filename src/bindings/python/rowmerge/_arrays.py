@@ -3,7 +3,7 @@
 The library checks values, but only this module can check lengths and types.
 """
 import operator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy.sparse as sp
@@ -15,6 +15,11 @@ Reals = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Matrix = Any  # a SciPy sparse matrix or array, or whatever NumPy takes as two-dimensional
+Numbers = NDArray[Any]  # real or complex
+
+KINDS: dict[type, tuple[str, str]] = {np.float64: ("biuf", "real numbers"), np.complex128: ("biufc", "numbers")}
+LAYOUTS = {"csr": 0, "csc": 1, "coo": 2}
+INT32, COMPLEX = 4, 8
 
 
 def integer(name: str, value: int) -> int:
@@ -25,16 +30,19 @@ def integer(name: str, value: int) -> int:
 
 
 def converted(name: str, values: Any, dtype: type, shape: tuple[int, ...] | None) -> NDArray[Any]:
-    """`shape` None stands for a vector of any length. A vector serves for a single column, and the reverse."""
+    """`shape` None stands for a vector of any length.
+
+    A vector serves for a single column, and the reverse; a number serves for a vector of one.
+    """
     if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
         raise InputError(f"{name} has masked values; fill them, and give their rows the weight zero")
     array = np.asarray(values.toarray() if sp.issparse(values) else values)
-    kinds, wanted = ("biuf", "real numbers") if dtype is np.float64 else ("biu", "integers")
+    kinds, wanted = KINDS.get(dtype, ("biu", "integers"))
     if array.size and array.dtype.kind not in kinds:
         raise InputError(f"{name} must hold {wanted}, not {array.dtype}")
     shape = (array.size,) if shape is None else shape
     single_column = [shape[:1], (shape[0], 1)] if shape[1:] in ((), (1,)) else []
-    if array.shape not in [shape, *single_column]:
+    if (array.shape or (1,)) not in [shape, *single_column]:
         raise InputError(f"{name} has the shape {array.shape}, not {shape}")
     return np.asfortranarray(array.reshape(shape), dtype)
 
@@ -45,6 +53,22 @@ def reals(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) ->
 
 def optional_reals(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Reals | None:
     return None if values is None else reals(name, values, shape)
+
+
+def optional_weights(values: ArrayLike | None, rows: int) -> Reals | None:
+    """A number stands for all the rows."""
+    if values is not None and np.isscalar(values) or getattr(values, "shape", None) == ():
+        return np.full(rows, reals("weights", cast(ArrayLike, values))[0])
+    return optional_reals("weights", values, (rows,))
+
+
+def marks(name: str, values: ArrayLike, length: int) -> Integers:
+    """Truth values, which may be given as 0 and 1 of any type."""
+    numbers = reals(name, values, (length,))
+    if not np.isin(numbers, (0, 1)).all():
+        place = np.flatnonzero(~np.isin(numbers, (0, 1)))[0]
+        raise InputError(f"element {place} of {name} is {numbers[place]:g}, not 0 or 1")
+    return numbers.astype(np.int64)
 
 
 def integers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Integers:
@@ -63,18 +87,28 @@ def sparse(name: str, matrix: Matrix, rows: int | None = None, columns: int | No
     if not sp.issparse(matrix):
         if np.ndim(matrix) != 2:
             raise InputError(f"{name} must have two dimensions, not {np.ndim(matrix)}")
-        matrix = sp.coo_matrix(reals(name, matrix, np.shape(matrix)))
+        matrix = sp.coo_matrix(converted(name, matrix, np.complex128 if np.iscomplexobj(matrix) else np.float64,
+                                         np.shape(matrix)))
     for size, wanted, what in zip(matrix.shape, (rows, columns), ("rows", "columns")):
         if wanted not in (None, size):
             raise InputError(f"{name} has {size} {what}, not {wanted}")
     return matrix if matrix.format in ("csr", "csc") else matrix.tocoo()
 
 
-def compressed(name: str, matrix: Any) -> tuple[Integers, Integers, Reals]:
-    """The starts, indices and values of a csr or csc matrix."""
-    start = integers(name, matrix.indptr, (matrix.shape[matrix.format == "csc"] + 1,))
-    count = (int(start.max()),)
-    return start, integers(name, matrix.indices[:count[0]], count), reals(name, matrix.data[:count[0]], count)
+def laid_out(name: str, matrix: Any, dtype: type = np.float64) -> tuple[int, int, Numbers, Numbers, Numbers]:
+    """The layout, count, first, second and value of rowmerge.h, for a result of `sparse`.
+
+    SciPy's own arrays are passed on, whichever the width of their integers.
+    """
+    compressed = matrix.format != "coo"
+    first, second = (matrix.indptr, matrix.indices) if compressed else (matrix.row, matrix.col)
+    narrow = first.dtype == second.dtype == np.int32
+    width = np.int32 if narrow else np.int64
+    lines = matrix.shape[matrix.format == "csc"]
+    first = converted(name, first, width, (lines + 1,) if compressed else None)
+    count = max(int(first.max()), 0) if compressed else len(first)
+    return (LAYOUTS[matrix.format] + INT32 * narrow + COMPLEX * (dtype is np.complex128), count, first,
+            converted(name, second[:count], width, (count,)), converted(name, matrix.data[:count], dtype, (count,)))
 
 
 def triplets(name: str, row: ArrayLike, column: ArrayLike, value: ArrayLike) -> tuple[int, Integers, Integers, Reals]:

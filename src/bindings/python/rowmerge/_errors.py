@@ -1,4 +1,6 @@
-"""The library's statuses as exceptions."""
+"""The library's statuses as exceptions, and its warnings."""
+import inspect
+import warnings
 
 
 class Error(Exception):
@@ -35,3 +37,15 @@ BY_STATUS: dict[int, type[Error]] = {1: InputError, 2: OutOfSequence, 3: OutOfMe
 
 def error_for(status: int, message: str) -> Error:
     return InputError(message) if status < 0 else BY_STATUS.get(status, Error)(message)
+
+
+class SolutionWarning(UserWarning):
+    """The solution comes with a doubt, such as undetermined unknowns or contradictory constraints."""
+
+
+def warn(message: str) -> None:
+    """Issues a SolutionWarning in the name of the first caller outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, SolutionWarning, stacklevel=level)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Integers, Matrix, Reals, compressed, optional_reals, reals, sparse
+from ._arrays import Integers, Matrix, Reals, laid_out, optional_reals, reals, sparse
 from ._library import declare, library
 from ._rows import Kind
 from ._steps import Steps
@@ -39,9 +39,9 @@ class Model:
             residuals = self.residuals(point)
             ctypes.memmove(out, residuals.ctypes.data, residuals.nbytes)
             if jacobian:
-                matrix = sparse("the Jacobian", self.jac(point.copy()), *self.shape).tocsr()
-                library.rowmerge_set_values_csr(jacobian, Kind.EQUATION, *compressed("the Jacobian", matrix))
-            return EVALUATED
+                matrix = sparse("the Jacobian", self.jac(point.copy()), *self.shape)
+                library.rowmerge_set_entries(jacobian, Kind.EQUATION, *laid_out("the Jacobian", matrix))
+            return CANCEL if self.raised else EVALUATED
         except BaseException as exception:
             if isinstance(exception, ArithmeticError) and self.latest is not None:
                 return FAILED
@@ -95,6 +95,8 @@ class Fitting(Steps):
         """
         n = self._count("columns")
         x = reals("x0", x0, (n,)).copy()
-        model = ModelFunction(Model(fun, jac, (self._count("rows"), n), self._raised_in_callback))
-        self._call("solve_nonlinear", model, None, x)
+        raised: list[BaseException] = []
+        model = ModelFunction(Model(fun, jac, (self._count("rows"), n), raised))
+        self._call_with_callbacks("solve_nonlinear", raised, model, None, x)
+        self._issue_warnings()
         return x

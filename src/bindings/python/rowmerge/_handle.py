@@ -1,9 +1,11 @@
 """The life of a problem's handle: calls, options, figures and progress."""
 import ctypes
+import functools
 import itertools
 import math
 import numbers
 import os
+import threading
 import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -12,6 +14,7 @@ import numpy as np
 
 from ._arrays import Reals, integer
 from ._errors import InputError, OutOfSequence, error_for
+from ._interrupt import interruptibly, on_this_thread
 from ._library import MESSAGE_SIZE, ProgressFunction, c_string, declare, library, text
 
 declare(create="iip", destroy="-:p", message="s:p", warning="s:pi", figure_key="s:i", set_progress="pfp",
@@ -20,6 +23,12 @@ declare(create="iip", destroy="-:p", message="s:p", warning="s:pi", figure_key="
 Option = str | int | float | os.PathLike[str]
 Figure = int | float | str | None
 Self = TypeVar("Self", bound="Handle")
+Progress = Callable[[str, float], bool | None]
+
+# The beginnings of the names of the functions that report no progress, and so cannot be cancelled.
+UNREPORTED = ("get_", "set_", "add_", "stream_", "withdraw_", "residual", "memory_needed", "solve_for")
+# With fewer entries and unknowns even a full R takes under a second, which is not worth a thread.
+QUICK_SIZE = 2000
 
 
 class Handle:
@@ -27,8 +36,8 @@ class Handle:
         """Without `sides` there is one right-hand side, and b, x and residuals are vectors."""
         self._vectors = sides is None
         self._pointer = ctypes.c_void_p()
-        self._progress: Any = None
-        self._raised_in_callback: list[BaseException] = []
+        self._progress: Progress | None = None
+        self._closure = "the problem is closed"
         status = library.rowmerge_create(integer("columns", columns), integer("sides", 1 if sides is None else sides),
                                          ctypes.byref(self._pointer))
         if status:
@@ -52,13 +61,42 @@ class Handle:
 
     def _open_pointer(self) -> ctypes.c_void_p:
         if not self._destroy.alive:
-            raise OutOfSequence("the problem is closed")
+            raise OutOfSequence(self._closure)
         return self._pointer
 
+    def _is_watched(self, name: str) -> bool:
+        if name.startswith(UNREPORTED):
+            return False
+        return bool(self._progress) or (threading.current_thread() is threading.main_thread() and (
+            name == "load" or self._count("entries") + self._count("columns") >= QUICK_SIZE))
+
+    def _watch(self, call: Callable[[], int], raised: list[BaseException],
+               runner: Callable[[Callable[[], int], list[BaseException]], int]) -> int:
+        """Makes the call with a callback that relays progress, and cancels once anything has been raised."""
+        def relay(data: object, stage: bytes, fraction: float) -> int:
+            try:
+                return int(bool(raised or (self._progress and self._progress(text(stage), fraction))))
+            except BaseException as exception:  # it cannot cross the C frames
+                raised.append(exception)
+                return 1
+
+        function = ProgressFunction(relay)
+        try:
+            library.rowmerge_set_progress(self._pointer, function, None)
+            return runner(call, raised)
+        finally:
+            library.rowmerge_set_progress(self._pointer, ProgressFunction(0), None)
+
     def _call(self, name: str, *arguments: object) -> None:
-        status = getattr(library, f"rowmerge_{name}")(self._open_pointer(), *arguments)
-        if self._raised_in_callback:
-            raise self._raised_in_callback.pop()
+        call = functools.partial(getattr(library, f"rowmerge_{name}"), self._open_pointer(), *arguments)
+        self._check(self._watch(call, [], interruptibly) if self._is_watched(name) else call())
+
+    def _call_with_callbacks(self, name: str, raised: list[BaseException], *arguments: object) -> None:
+        """The callbacks run on the caller's thread, and put what they raise into `raised`."""
+        call = functools.partial(getattr(library, f"rowmerge_{name}"), self._open_pointer(), *arguments)
+        self._check(self._watch(call, raised, on_this_thread))
+
+    def _check(self, status: int) -> None:
         if status:
             raise error_for(status, text(library.rowmerge_message(self._pointer)))
 
@@ -111,17 +149,7 @@ class Handle:
         """The doubts about the current factor and solution."""
         return [text(library.rowmerge_warning(self._pointer, index)) for index in range(self._count("warnings"))]
 
-    def set_progress(self, callback: Callable[[str, float], bool | None] | None) -> None:
+    def set_progress(self, callback: Progress | None) -> None:
         """`callback(stage, fraction)` cancels the running call by returning True, or by raising."""
-        raised = self._raised_in_callback  # not `self`, which the callback would keep alive
-
-        def relay(data: object, stage: bytes, fraction: float) -> int:
-            try:
-                return int(bool(raised or (callback and callback(text(stage), fraction))))
-            except BaseException as exception:  # it cannot cross the C frames, so _call raises it
-                raised.append(exception)
-                return 1
-
-        function = ProgressFunction(relay) if callback else ProgressFunction(0)
-        self._call("set_progress", function, None)
-        self._progress = function
+        self._open_pointer()
+        self._progress = callback

@@ -1,6 +1,7 @@
 """Loads librowmerge, and gives its functions their types."""
 import ctypes
 import os
+import sys
 from ctypes import c_char_p, c_double, c_int, c_int64, c_void_p
 from pathlib import Path
 from typing import Any
@@ -9,37 +10,42 @@ import numpy as np
 
 from ._errors import InputError
 
-SONAME = "librowmerge.so.0"
+SONAME = "librowmerge.0.dylib" if sys.platform == "darwin" else "librowmerge.so.0"
 MESSAGE_SIZE = 512
 
 ProgressFunction = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_double)
 
 
-def array_argument(dtype: type) -> Any:
-    """The ctypes type of an argument that is a column-major array of `dtype`, or None."""
+def array_argument(*dtypes: type) -> Any:
+    """The ctypes type of an argument that is a column-major array of one of `dtypes`, or None."""
     class Argument:
         @staticmethod
         def from_param(array: Any) -> Any:
             if array is None:
                 return None
-            assert array.dtype == dtype and array.flags.f_contiguous
+            assert array.dtype in dtypes and array.flags.f_contiguous
             return array.ctypes.data_as(c_void_p)
     return Argument
 
 
 # One letter per argument; a capital stands for an array.
 TYPES = {"p": c_void_p, "k": c_int, "i": c_int64, "d": c_double, "s": c_char_p, "f": ProgressFunction,
-         "I": array_argument(np.int64), "D": array_argument(np.float64), "-": None}
+         "I": array_argument(np.int64), "D": array_argument(np.float64), "-": None,
+         "J": array_argument(np.int32, np.int64), "Z": array_argument(np.float64, np.complex128)}
 
 
 def library_path() -> str:
-    """$ROWMERGE_LIBRARY, else the library installed with this package, else the system's."""
+    """$ROWMERGE_LIBRARY, else the library in this package or installed with it, else the system's."""
     record = Path(__file__).with_name("libdir.txt")
-    installed = Path(record.read_text().rstrip("\n"), SONAME) if record.exists() else None
-    return os.environ.get("ROWMERGE_LIBRARY") or (str(installed) if installed and installed.exists() else SONAME)
+    installed = Path(record.read_text().rstrip("\n") if record.exists() else record.parent, SONAME)
+    return os.environ.get("ROWMERGE_LIBRARY") or (str(installed) if installed.exists() else SONAME)
 
 
-library = ctypes.CDLL(library_path())
+try:
+    library = ctypes.CDLL(library_path())
+except OSError as error:
+    raise OSError(f"cannot load rowmerge's C library: {error}. It needs the shared libraries of hwloc, zlib, "
+                  "OpenMP, and SuiteSparse's AMD and CAMD") from None
 
 
 def declare(**signatures: str) -> None:

@@ -2,18 +2,17 @@
 from collections.abc import Iterable
 from enum import IntEnum
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import (Matrix, Reals, compressed, entries, indices, integer, integers, optional_reals, reals, sparse,
-                      triplets)
+from ._arrays import (Matrix, Reals, entries, indices, integer, integers, laid_out, marks, optional_reals,
+                      optional_weights, reals, sparse, triplets)
 from ._files import MatrixFile
 from ._handle import Handle
 from ._library import declare
 
-declare(add_row="pkiIDDdi", add_csr="pkiIIDDD", add_csc="pkiIIDDD", add_triplets="pkiiIIDDD", add_matrix="pkpDD",
+declare(add_row="pkiIDDdi", add_entries="pkkiiJJZZD", add_matrix="pkpDD",
         stream_begin="pki", stream_triplets="piIID", stream_end="pDD",
-        set_values_csr="pkIID", set_values_triplets="pkiIID", set_weights="pkD", set_rhs="pkD", set_labels="pkI",
+        set_entries="pkkiJJZ", set_weights="pkD", set_rhs="pkD", set_labels="pkI",
         set_covariance="piIID", set_covariance_block="piiD", set_datum="pI", set_column_order="pI",
         withdraw_rows="pkiI")
 
@@ -33,25 +32,21 @@ class Rows(Handle):
 
     def _rhs_and_weights(self, rows: int, rhs: ArrayLike | None,
                          weights: ArrayLike | None) -> tuple[Reals | None, Reals | None]:
-        return (optional_reals("the right-hand side", rhs, self._shape(rows)),
-                optional_reals("weights", weights, (rows,)))
+        return optional_reals("the right-hand side", rhs, self._shape(rows)), optional_weights(weights, rows)
 
     def add_rows(self, matrix: Matrix, rhs: ArrayLike | None = None, weights: ArrayLike | None = None, *,
                  kind: Kind = Kind.EQUATION, dense: bool = False) -> None:
         """Appends rows. `rhs` defaults to zeros and `weights` to ones; `dense` keeps the rows out of R."""
         matrix = sparse("the matrix", matrix, columns=self._count("columns"))
-        head = (Kind(kind) + DENSE * bool(dense), matrix.shape[0])
-        tail = self._rhs_and_weights(matrix.shape[0], rhs, weights)
-        if matrix.format == "coo":
-            self._call("add_triplets", *head, *entries("the matrix", matrix), *tail)
-        else:
-            self._call(f"add_{matrix.format}", *head, *compressed("the matrix", matrix), *tail)
+        layout, *arrays = laid_out("the matrix", matrix)
+        self._call("add_entries", Kind(kind) + DENSE * bool(dense), layout, matrix.shape[0], *arrays,
+                   *self._rhs_and_weights(matrix.shape[0], rhs, weights))
 
     def add_row(self, columns: ArrayLike, values: ArrayLike, rhs: ArrayLike | None = None, weight: float = 1.0, *,
                 kind: Kind = Kind.EQUATION, dense: bool = False, label: int = 0) -> None:
         """Appends one row. `rhs` is a number, or one for each right-hand side."""
         where = indices("columns", columns)
-        sides = None if rhs is None else reals("rhs", np.atleast_1d(rhs), (self._count("sides"),))
+        sides = None if rhs is None else reals("rhs", rhs, (self._count("sides"),))
         self._call("add_row", Kind(kind) + DENSE * bool(dense), len(where), where,
                    reals("values", values, where.shape), sides, weight, integer("label", label))
 
@@ -74,14 +69,11 @@ class Rows(Handle):
     def set_values(self, matrix: Matrix, kind: Kind = Kind.EQUATION) -> None:
         """New values within the pattern given before. The analysis stays valid."""
         matrix = sparse("the matrix", matrix, self._rows(kind), self._count("columns"))
-        if matrix.format == "csr":
-            self._call("set_values_csr", kind, *compressed("the matrix", matrix))
-        else:
-            self._call("set_values_triplets", kind, *entries("the matrix", matrix))
+        self._call("set_entries", kind, *laid_out("the matrix", matrix))
 
     def set_weights(self, weights: ArrayLike | None, kind: Kind = Kind.EQUATION) -> None:
         """The analysis stays valid."""
-        self._call("set_weights", kind, optional_reals("weights", weights, (self._rows(kind),)))
+        self._call("set_weights", kind, optional_weights(weights, self._rows(kind)))
 
     def set_rhs(self, rhs: ArrayLike | None, kind: Kind = Kind.EQUATION) -> None:
         """The factor stays valid."""
@@ -105,7 +97,7 @@ class Rows(Handle):
 
     def set_datum(self, marked: ArrayLike | None) -> None:
         """A truth value for each unknown: the norm is first minimised over those marked."""
-        self._call("set_datum", None if marked is None else integers("datum", marked, (self._count("columns"),)))
+        self._call("set_datum", None if marked is None else marks("datum", marked, self._count("columns")))
 
     def set_column_order(self, order: ArrayLike) -> None:
         """order[k] is the unknown to eliminate k-th."""

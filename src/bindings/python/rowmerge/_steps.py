@@ -5,8 +5,10 @@ from enum import IntEnum
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator
 
-from ._arrays import Flags, Integers, Reals, optional_reals
+from ._arrays import Flags, Integers, Numbers, Reals, optional_reals
+from ._errors import warn
 from ._library import declare
 from ._rows import Kind, Rows
 
@@ -42,18 +44,40 @@ class Steps(Rows):
         self._call("update")
 
     def solve(self) -> Reals:
-        """Takes the steps that are missing, and returns x."""
+        """Takes the steps that are missing, and returns x. Doubts are issued as SolutionWarning."""
         self.factor()
-        return self._result("solve", self._shape(self._count("columns")))
+        x = self._result("solve", self._shape(self._count("columns")))
+        self._issue_warnings()
+        return x
+
+    def _issue_warnings(self) -> None:
+        for message in self.warnings():
+            warn(message)
 
     def solve_for(self, b: ArrayLike, d: ArrayLike | None = None) -> tuple[Reals, float]:
         """After `factor`: x for other right-hand sides, and its estimated relative error."""
+        if d is None and self._count("constraints"):
+            warn("solve_for was given no d, so x meets C x = 0; pass the constraints' right-hand side")
         sides = np.shape(b)[1:2]
         x = np.empty((self._count("columns"), *sides), order="F")
         error = ctypes.c_double()
         self._call("solve_for", *(sides or (1,)), optional_reals("b", b, (self._count("rows"), *sides)),
                    optional_reals("d", d, (self._count("constraints"), *sides)), x, ctypes.byref(error))
         return x, error.value
+
+    def as_operator(self) -> LinearOperator:
+        """The n by m operator that takes b to its solution on this factor, with C x = 0.
+
+        Without weights and constraints it is the pseudoinverse of A. It follows the problem's later factors.
+        """
+        self.factor()
+
+        def apply(b: Numbers) -> Numbers:
+            if np.iscomplexobj(b):
+                return apply(b.real) + 1j * apply(b.imag)
+            return self.solve_for(b, np.zeros((self._count("constraints"), *b.shape[1:])))[0]
+
+        return LinearOperator((self._count("columns"), self._count("rows")), apply, matmat=apply, dtype=np.float64)
 
     def residuals(self, kind: Kind = Kind.EQUATION) -> Reals:
         """A x - b or C x - d, unweighted."""
