@@ -76,6 +76,7 @@ include tests/statistics/local.mk
 include tests/io/local.mk
 include tests/api/local.mk
 include tests/fit/local.mk
+include tests/host/local.mk
 include tests/cli/local.mk
 include tests/fuzz/local.mk
 include tests/bindings/local.mk

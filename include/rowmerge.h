@@ -225,12 +225,14 @@ ROWMERGE_API int rowmerge_stream_end(rowmerge_problem *problem, const double *rh
  * each row adds two. The unknowns 2 j and 2 j + 1 are the parts of x_j, so x and the residuals come back as
  * complex arrays. Figures and all other functions count real rows and unknowns, so the rank is half the
  * figure. Adding such rows sets the option "complex", under which warnings count pairs. */
-#define ROWMERGE_CSR 0       /* start, column */
-#define ROWMERGE_CSC 1       /* start, row */
-#define ROWMERGE_TRIPLETS 2  /* row, column */
-#define ROWMERGE_INT32 4     /* both are of int32_t, not of int64_t */
-#define ROWMERGE_COMPLEX 8   /* see above */
-#define ROWMERGE_FROM_ONE 16 /* indices and offsets count from 1; only for the driver, which has no options */
+#define ROWMERGE_CSR 0      /* start, column */
+#define ROWMERGE_CSC 1      /* start, row */
+#define ROWMERGE_TRIPLETS 2 /* row, column */
+#define ROWMERGE_INT32 4    /* both are of int32_t, not of int64_t */
+#define ROWMERGE_COMPLEX 8  /* see above */
+#define ROWMERGE_FROM_ONE                                                                                    \
+    16 /* indices and offsets count from 1; only for the driver, which has no options                        \
+        */
 
 /* Appends rows, as rowmerge_add_csr and its kin do. A complex row has one weight. */
 ROWMERGE_API int rowmerge_add_entries(rowmerge_problem *problem, int kind, int layout, int64_t rows,

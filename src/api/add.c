@@ -43,9 +43,11 @@ static int add_entries(rowmerge_problem *problem, void *data)
                                 &job->attributes);
 }
 
-int rm_api_add_arrays(rowmerge_problem *problem, int kind, int64_t rows, const rm_arrays *entries, const double *rhs, const double *weight)
+int rm_api_add_arrays(rowmerge_problem *problem, int kind, int64_t rows, const rm_arrays *entries,
+                      const double *rhs, const double *weight)
 {
-    return run(problem, add_entries, &(request){(int32_t)rows, *entries, {flags_of(kind), rhs, weight, NULL}, NULL, NULL});
+    return run(problem, add_entries,
+               &(request){(int32_t)rows, *entries, {flags_of(kind), rhs, weight, NULL}, NULL, NULL});
 }
 
 int rowmerge_add_row(rowmerge_problem *problem, int kind, int64_t count, const int64_t *column,
@@ -85,8 +87,11 @@ int rowmerge_add_csr(rowmerge_problem *problem, int kind, int64_t rows, const in
                      const int64_t *column, const double *value, const double *rhs, const double *weight)
 {
     RM_PUBLIC_ENTRY();
-    request job = {
-        (int32_t)rows, {.start = start, .column = column, .value = value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
+    request job = {(int32_t)rows,
+                   {.start = start, .column = column, .value = value},
+                   {flags_of(kind), rhs, weight, NULL},
+                   NULL,
+                   NULL};
     return add_compressed(problem, kind, rows, false, &job);
 }
 
@@ -94,8 +99,11 @@ int rowmerge_add_csc(rowmerge_problem *problem, int kind, int64_t rows, const in
                      const int64_t *row, const double *value, const double *rhs, const double *weight)
 {
     RM_PUBLIC_ENTRY();
-    request job = {
-        (int32_t)rows, {.start = start, .row = row, .value = value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
+    request job = {(int32_t)rows,
+                   {.start = start, .row = row, .value = value},
+                   {flags_of(kind), rhs, weight, NULL},
+                   NULL,
+                   NULL};
     return add_compressed(problem, kind, rows, true, &job);
 }
 
@@ -104,8 +112,11 @@ int rowmerge_add_triplets(rowmerge_problem *problem, int kind, int64_t rows, int
                           const double *weight)
 {
     RM_PUBLIC_ENTRY();
-    request job = {
-        (int32_t)rows, {.count = count, .row = row, .column = column, .value = value}, {flags_of(kind), rhs, weight, NULL}, NULL, NULL};
+    request job = {(int32_t)rows,
+                   {.count = count, .row = row, .column = column, .value = value},
+                   {flags_of(kind), rhs, weight, NULL},
+                   NULL,
+                   NULL};
     int status = check_kind_and_rows(problem, kind, rows);
     if (status == 0)
         status = rm_check_triplets(problem, 4, &job.entries);

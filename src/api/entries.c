@@ -75,11 +75,12 @@ int rowmerge_add_entries(rowmerge_problem *problem, int kind, int layout, int64_
         rm_rows_new_span(given, kind & ROWMERGE_CONSTRAINT ? RM_ROW_CONSTRAINT : 0, (int32_t)rows * parts),
         layout);
     rm_real_entries real;
-    status = rm_layout_to_real(problem, 5, &span, &(rm_given_entries){layout, count, first, second, value}, &real);
+    status = rm_real_entries_from(problem, 5, &span, &(rm_given_entries){layout, count, first, second, value},
+                                  &real);
     if (status == 0)
         status = parts == 2 ? add_complex(problem, kind, &span, &real.arrays, rhs, weight)
                             : rm_api_add_arrays(problem, kind, rows, &real.arrays, rhs, weight);
-    rm_layout_release(&problem->context, &real);
+    rm_real_entries_release(&problem->context, &real);
     return status ? rm_handle_leave(problem, status) : 0;
 }
 
@@ -93,9 +94,10 @@ int rowmerge_set_entries(rowmerge_problem *problem, int kind, int layout, int64_
     const rm_row_span span =
         in_callers_terms(rm_rows_span(&problem->input.given.rows, kind == ROWMERGE_CONSTRAINT), layout);
     rm_real_entries real;
-    status = rm_layout_to_real(problem, 4, &span, &(rm_given_entries){layout, count, first, second, value}, &real);
+    status = rm_real_entries_from(problem, 4, &span, &(rm_given_entries){layout, count, first, second, value},
+                                  &real);
     if (status == 0)
         status = rm_api_set_values(problem, kind, &real.arrays);
-    rm_layout_release(&problem->context, &real);
+    rm_real_entries_release(&problem->context, &real);
     return status ? rm_handle_leave(problem, status) : 0;
 }

@@ -138,7 +138,8 @@ int rm_handle_diagnose_constraints(const rowmerge_problem *problem, bool watched
                                    double *misfit);
 
 /* Add rows, or give them new values, once the arguments and the offsets are checked. */
-int rm_api_add_arrays(rowmerge_problem *problem, int kind, int64_t rows, const rm_arrays *entries, const double *rhs, const double *weight);
+int rm_api_add_arrays(rowmerge_problem *problem, int kind, int64_t rows, const rm_arrays *entries,
+                      const double *rhs, const double *weight);
 int rm_api_set_values(rowmerge_problem *problem, int kind, const rm_arrays *entries);
 
 /* Adds rows whose arrays come from rm_allocate on `owner` and meet rm_batch's terms. Where it can, it takes

@@ -69,8 +69,8 @@ static int take_offsets(const rowmerge_problem *problem, int position, int64_t l
 
 /* Writes the blocks of the entries first .. end - 1, which are those of one line or all the triplets. The two
  * real lines follow each other, so the halves of a block lie 2 (end - first) places apart. */
-static int write_blocks(const rm_context *context, const rm_row_span *span, const rm_arrays *entries, int form,
-                        int64_t line, rm_real_entries *real)
+static int write_blocks(const rm_context *context, const rm_row_span *span, const rm_arrays *entries,
+                        int form, int64_t line, rm_real_entries *real)
 {
     const int64_t base = context->options.index_base;
     const int64_t first = entries->start ? entries->start[line] - base : 0;
@@ -119,23 +119,24 @@ static int expand(const rm_context *context, const rm_row_span *span, const rm_a
     return status;
 }
 
-int rm_layout_to_real(const rowmerge_problem *problem, int position, const rm_row_span *span,
-                      const rm_given_entries *given, rm_real_entries *real)
+int rm_real_entries_from(const rowmerge_problem *problem, int position, const rm_row_span *span,
+                         const rm_given_entries *given, rm_real_entries *real)
 {
     const int form = given->layout & FORMS;
     *real = (rm_real_entries){.arrays = view(given)};
     int status = check_arguments(problem, position, given);
     if (status == 0 && form != ROWMERGE_TRIPLETS)
-        status = take_offsets(problem, position, form == ROWMERGE_CSC ? span->columns : span->rows, given, real);
+        status =
+            take_offsets(problem, position, form == ROWMERGE_CSC ? span->columns : span->rows, given, real);
     if (status || !(given->layout & ROWMERGE_COMPLEX))
         return status;
     rm_real_entries pairs = *real;
     status = expand(&problem->context, span, &pairs.arrays, form, real);
-    rm_layout_release(&problem->context, &pairs);
+    rm_real_entries_release(&problem->context, &pairs);
     return status;
 }
 
-void rm_layout_release(const rm_context *context, rm_real_entries *real)
+void rm_real_entries_release(const rm_context *context, rm_real_entries *real)
 {
     rm_free(context, real->offsets);
     rm_free(context, real->indices);

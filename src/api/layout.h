@@ -30,8 +30,8 @@ int rm_check_layout(const rowmerge_problem *problem, int position, int layout);
 
 /* `span` is in the caller's terms, and `position` is that of the argument `count`. Release `real` after a
  * failure too. */
-int rm_layout_to_real(const rowmerge_problem *problem, int position, const rm_row_span *span,
-                      const rm_given_entries *given, rm_real_entries *real);
-void rm_layout_release(const rm_context *context, rm_real_entries *real);
+int rm_real_entries_from(const rowmerge_problem *problem, int position, const rm_row_span *span,
+                         const rm_given_entries *given, rm_real_entries *real);
+void rm_real_entries_release(const rm_context *context, rm_real_entries *real);
 
 #endif

@@ -4,6 +4,7 @@ librowmerge_core_la_SOURCES += \
   src/api/change.c \
   src/api/chi_square.c \
   src/api/direct.h \
+  src/api/entries.c \
   src/api/figures.c \
   src/api/figures.h \
   src/api/figures/fit.c \
@@ -15,9 +16,12 @@ librowmerge_core_la_SOURCES += \
   src/api/handle.c \
   src/api/handle.h \
   src/api/inner.c \
+  src/api/layout.c \
+  src/api/layout.h \
   src/api/linear.c \
   src/api/linear.h \
   src/api/lstsq.c \
+  src/api/lstsq_entries.c \
   src/api/matrix.c \
   src/api/matrix.h \
   src/api/matrix_add.c \

@@ -26,7 +26,8 @@ static int give_rows(rowmerge_problem *problem, const request *job)
         status = rm_check_array(problem, 11, "x", job->x, (int64_t)given->columns * given->sides);
     if (status == 0)
         status = rowmerge_set_integer(problem, "index_base", layout != e->layout);
-    /* The arguments from count to weight have the same positions in both calls, so the status carries over. */
+    /* The arguments from count to weight have the same positions in both calls, so the status carries over.
+     */
     return status ? status
                   : rowmerge_add_entries(problem, ROWMERGE_EQUATION, layout, job->rows, e->count, e->first,
                                          e->second, e->value, job->b, job->weight);

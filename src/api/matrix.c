@@ -14,6 +14,7 @@ static int bad_argument(const rowmerge_matrix *matrix, int place, const char *wh
 
 int rowmerge_matrix_create(rowmerge_matrix **matrix)
 {
+    RM_PUBLIC_ENTRY();
     if (!matrix)
         return -1;
     *matrix = NULL;
@@ -40,6 +41,7 @@ void rm_api_matrix_clear(rowmerge_matrix *matrix)
 
 void rowmerge_matrix_destroy(rowmerge_matrix *matrix)
 {
+    RM_PUBLIC_ENTRY();
     if (!matrix)
         return;
     rm_matrix_file_release(&matrix->file);
@@ -51,11 +53,13 @@ void rowmerge_matrix_destroy(rowmerge_matrix *matrix)
 
 const char *rowmerge_matrix_message(const rowmerge_matrix *matrix)
 {
+    RM_PUBLIC_ENTRY();
     return matrix ? rm_message(&matrix->context) : "";
 }
 
 const char *rowmerge_matrix_remark(const rowmerge_matrix *matrix)
 {
+    RM_PUBLIC_ENTRY();
     return matrix ? matrix->file.remark : "";
 }
 
@@ -72,6 +76,7 @@ static int set_spool(rowmerge_matrix *matrix, const char *folder)
 
 int rowmerge_matrix_set_text(rowmerge_matrix *matrix, const char *key, const char *value)
 {
+    RM_PUBLIC_ENTRY();
     if (!matrix)
         return -1;
     if (!key || (strcmp(key, "threads") != 0 && strcmp(key, "bind") != 0 && strcmp(key, "spool") != 0))
@@ -97,6 +102,7 @@ static int choose_threads(rowmerge_matrix *matrix, bool small)
 
 int rowmerge_matrix_read(rowmerge_matrix *matrix, const char *path, int expect)
 {
+    RM_PUBLIC_ENTRY();
     enum { LEAST_BYTES_FOR_THREADS = 1 << 20 };
     if (!matrix)
         return -1;
@@ -120,6 +126,7 @@ int rowmerge_matrix_read(rowmerge_matrix *matrix, const char *path, int expect)
 int rowmerge_matrix_size(const rowmerge_matrix *matrix, int64_t *rows, int64_t *columns, int64_t *entries,
                          int64_t *sides)
 {
+    RM_PUBLIC_ENTRY();
     if (!matrix)
         return -1;
     const rm_matrix *const held = &matrix->file.matrix;
@@ -144,6 +151,7 @@ static int bring_into_memory(rowmerge_matrix *matrix)
 
 int rowmerge_matrix_get_csr(rowmerge_matrix *matrix, int64_t *start, int64_t *column, double *value)
 {
+    RM_PUBLIC_ENTRY();
     if (!matrix)
         return -1;
     const rm_matrix *const held = &matrix->file.matrix;
@@ -176,11 +184,13 @@ static int get_array(rowmerge_matrix *matrix, const rm_matrix *part, double *val
 
 int rowmerge_matrix_get_dense(rowmerge_matrix *matrix, double *values)
 {
+    RM_PUBLIC_ENTRY();
     return matrix ? get_array(matrix, &matrix->file.matrix, values) : -1;
 }
 
 int rowmerge_matrix_get_rhs(rowmerge_matrix *matrix, double *rhs)
 {
+    RM_PUBLIC_ENTRY();
     return matrix ? get_array(matrix, &matrix->file.rhs, rhs) : -1;
 }
 
@@ -196,6 +206,7 @@ static int prepare_write(rowmerge_matrix *matrix, int descriptor, int format, in
 
 int rowmerge_matrix_write(rowmerge_matrix *matrix, int descriptor, int format)
 {
+    RM_PUBLIC_ENTRY();
     if (!matrix)
         return -1;
     const rm_matrix *const held = &matrix->file.matrix;
@@ -208,6 +219,7 @@ int rowmerge_matrix_write(rowmerge_matrix *matrix, int descriptor, int format)
 int rowmerge_matrix_write_array(rowmerge_matrix *matrix, int descriptor, int format, int64_t rows,
                                 int64_t columns, const double *values)
 {
+    RM_PUBLIC_ENTRY();
     if (!matrix)
         return -1;
     if (rows < 0 || rows > INT32_MAX)

@@ -46,6 +46,7 @@ static int add_spooled(rowmerge_problem *problem, int kind, const rowmerge_matri
 int rowmerge_add_matrix(rowmerge_problem *problem, int kind, rowmerge_matrix *matrix, const double *rhs,
                         const double *weight)
 {
+    RM_PUBLIC_ENTRY();
     if (!problem)
         return -1;
     if (!matrix)

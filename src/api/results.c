@@ -6,6 +6,7 @@
 
 int rowmerge_residuals(const rowmerge_problem *problem, int kind, double *residuals)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind);
     if (status == 0)
         status = rm_require_stage(problem, ROWMERGE_STAGE_SOLVED, __func__);
@@ -22,6 +23,7 @@ int rowmerge_residuals(const rowmerge_problem *problem, int kind, double *residu
 
 int rowmerge_residual_norms(const rowmerge_problem *problem, int kind, double *norms)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind);
     if (status == 0)
         status = rm_require_stage(problem, ROWMERGE_STAGE_SOLVED, __func__);
@@ -36,6 +38,7 @@ int rowmerge_residual_norms(const rowmerge_problem *problem, int kind, double *n
 
 int rowmerge_null_space(const rowmerge_problem *problem, double *basis)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status)
         return status;
@@ -53,6 +56,7 @@ int rowmerge_null_space(const rowmerge_problem *problem, double *basis)
 
 int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status == 0)
         status = rm_check_array(problem, 2, "undetermined", undetermined, rm_handle_rows(problem)->columns);
@@ -111,6 +115,7 @@ int rm_handle_diagnose_constraints(const rowmerge_problem *problem, bool watched
 
 int rowmerge_dependent_constraints(const rowmerge_problem *problem, int64_t *state, double *misfit)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_SOLVED, __func__);
     if (status == 0)
         status = rm_check_array(problem, 2, "state", state, rm_handle_rows(problem)->constraints);
@@ -135,6 +140,7 @@ static void add_base(const rm_context *context, int64_t *index, int64_t count)
 int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *column, double *value,
                       int64_t *order)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status)
         return status;

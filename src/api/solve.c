@@ -53,6 +53,7 @@ static int solve(rowmerge_problem *problem, void *data)
 
 int rowmerge_solve(rowmerge_problem *problem, double *x)
 {
+    RM_PUBLIC_ENTRY();
     if (rm_handle_is_fit(problem))
         return rm_handle_step_fit(problem, RM_STEP_SOLVE, x);
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
@@ -83,6 +84,7 @@ static int gather_rhs(const rm_context *context, const rm_input *input, const do
 int rowmerge_solve_for(const rowmerge_problem *problem, int64_t sides, const double *b, const double *d,
                        double *x, double *error)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status == 0)
         status = rm_check_count(problem, 2, "sides", sides, INT32_MAX - 1);

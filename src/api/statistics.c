@@ -45,6 +45,7 @@ static int answer(rowmerge_problem *problem, void *data)
 
 int rowmerge_variances(rowmerge_problem *problem, double *variances)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status == 0)
         status = rm_check_array(problem, 2, "variances", variances, rm_handle_rows(problem)->columns);
@@ -56,6 +57,7 @@ int rowmerge_variances(rowmerge_problem *problem, double *variances)
 int rowmerge_cofactors(rowmerge_problem *problem, int64_t count, const int64_t *row, const int64_t *column,
                        double *cofactors)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status == 0)
         status = rm_check_count(problem, 2, "count", count, INT64_MAX);
@@ -77,6 +79,7 @@ int rowmerge_cofactors(rowmerge_problem *problem, int64_t count, const int64_t *
 
 int rowmerge_cofactor_block(rowmerge_problem *problem, int64_t count, const int64_t *unknown, double *block)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status == 0)
         status = rm_check_count(problem, 2, "count", count, INT32_MAX);
@@ -94,6 +97,7 @@ int rowmerge_cofactor_block(rowmerge_problem *problem, int64_t count, const int6
 
 int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status == 0)
         status = rm_check_array(problem, 2, "redundancy", redundancy,
@@ -109,6 +113,7 @@ int rowmerge_redundancy(rowmerge_problem *problem, double *redundancy)
 
 int rowmerge_standardized_residuals(rowmerge_problem *problem, double *standardized, int64_t *uncontrolled)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_SOLVED, __func__);
     if (status || (status = rm_handle_require_one_factor(problem, __func__)))
         return status;

@@ -54,6 +54,7 @@ static int advance(rowmerge_problem *problem, rm_state stage, int step,
 
 int rowmerge_analyze(rowmerge_problem *problem)
 {
+    RM_PUBLIC_ENTRY();
     if (rm_handle_is_fit(problem))
         return rm_handle_step_fit(problem, RM_STEP_ANALYZE, NULL);
     return problem ? advance(problem, RM_ANALYZED, RM_STEP_ANALYZE, analyze) : -1;
@@ -131,6 +132,7 @@ int rm_handle_predict(const rowmerge_problem *problem, int64_t *bytes)
 
 int rowmerge_memory_needed(const rowmerge_problem *problem, int64_t *bytes)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_ANALYZED, __func__);
     if (status == 0)
         status = rm_check_array(problem, 2, "bytes", bytes, 1);
@@ -186,6 +188,7 @@ static int factor(rowmerge_problem *problem, void *data)
 
 int rowmerge_factor(rowmerge_problem *problem)
 {
+    RM_PUBLIC_ENTRY();
     if (rm_handle_is_fit(problem))
         return rm_handle_step_fit(problem, RM_STEP_FACTOR, NULL);
     const int status = rm_require_stage(problem, ROWMERGE_STAGE_ANALYZED, __func__);

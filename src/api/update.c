@@ -49,6 +49,7 @@ static int withdraw(rowmerge_problem *problem, bool constraints, int64_t count, 
 
 int rowmerge_withdraw_rows(rowmerge_problem *problem, int kind, int64_t count, const int64_t *row)
 {
+    RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind);
     if (status == 0)
         status = rm_check_count(problem, 3, "count", count, INT64_MAX);
@@ -85,6 +86,7 @@ static int rotate(rowmerge_problem *problem)
 
 int rowmerge_update(rowmerge_problem *problem)
 {
+    RM_PUBLIC_ENTRY();
     if (rm_handle_is_fit(problem))
         return rm_handle_step_fit(problem, RM_STEP_FACTOR, NULL);
     if (!problem || !rm_handle_awaits_update(problem))

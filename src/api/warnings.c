@@ -43,6 +43,14 @@ __attribute__((format(printf, 2, 3))) static void warn(rm_solution *solution, co
     va_end(arguments);
 }
 
+/* The real unknowns, or rows, that stand for each of the caller's. */
+static int32_t width_of(const rowmerge_problem *problem)
+{
+    const rm_rows *rows = rm_handle_rows(problem);
+    return problem->context.options.complex_pairs && rows->columns % 2 == 0 && rows->constraints % 2 == 0 ? 2
+                                                                                                          : 1;
+}
+
 static int list_unknowns(const rowmerge_problem *problem, bool loose, list *unknowns)
 {
     const rm_context context = rm_handle_context(problem, false);
@@ -53,9 +61,9 @@ static int list_unknowns(const rowmerge_problem *problem, bool loose, list *unkn
     const int status =
         loose ? rm_basic_loose_unknowns(&context, problem->solver->basic, flags)
               : rm_solver_undetermined(&context, problem->solver, rm_handle_rows(problem), flags);
-    for (int32_t j = 0; status == 0 && j < n; j++)
-        if (flags[j])
-            add_to_list(problem, unknowns, j);
+    for (int32_t j = 0, width = width_of(problem); status == 0 && j < n; j += width)
+        if (flags[j] || flags[j + width - 1])
+            add_to_list(problem, unknowns, j / width);
     rm_free(&context, flags);
     return status;
 }
@@ -66,7 +74,7 @@ static int describe_free_network(const rowmerge_problem *problem, char *text, si
     list loose = {0};
     const int status = list_unknowns(problem, true, &loose);
     const int32_t parts = rm_basic_parts(problem->solver->basic);
-    if (loose.count > 0 && 2 * loose.count < rm_handle_rows(problem)->columns)
+    if (loose.count > 0 && 2 * loose.count < rm_handle_rows(problem)->columns / width_of(problem))
         (void)snprintf(text, size, "; loose or cut off from the rest: %s", close_list(&loose));
     else if (parts > 1)
         (void)snprintf(text, size, "; there are at least %d unconnected parts", parts);
@@ -79,16 +87,25 @@ static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
     list unknowns = {0};
     char detail[2 * LIST_SIZE] = "";
     int status = list_unknowns(problem, false, &unknowns);
-    if (status == 0 && problem->solver->basic && rows->columns - rank > 1 &&
-        2 * unknowns.count > rows->columns)
+    const int32_t columns = rows->columns / width_of(problem);
+    if (status == 0 && problem->solver->basic && columns - rank > 1 && 2 * unknowns.count > columns)
         status = describe_free_network(problem, detail, sizeof detail);
-    const bool all = unknowns.count == rows->columns && rows->columns > LISTED;
+    const bool all = unknowns.count == columns && columns > LISTED;
     warn(problem->solution,
          "the rank is %" PRId64
          " for %d unknowns, so x is the solution of least norm%s; undetermined unknowns: %s%s",
-         rank, rows->columns, rows->datum ? " over the datum" : "",
+         rank, columns, rows->datum ? " over the datum" : "",
          all ? "all, as in a free network" : close_list(&unknowns), detail);
     return status;
+}
+
+/* Leaves one state and one misfit for each of the caller's constraints. */
+static void join_pairs(const rowmerge_problem *problem, int64_t *state, double *misfit)
+{
+    for (int32_t i = 0; width_of(problem) == 2 && i < rm_handle_rows(problem)->constraints; i += 2) {
+        state[i / 2] = state[i] > state[i + 1] ? state[i] : state[i + 1];
+        misfit[i / 2] = hypot(misfit[i], misfit[i + 1]);
+    }
 }
 
 static void list_constraints(const rowmerge_problem *problem, const int64_t *state, const double *misfit)
@@ -96,7 +113,7 @@ static void list_constraints(const rowmerge_problem *problem, const int64_t *sta
     list redundant = {0};
     list contradictory = {0};
     int32_t worst = -1;
-    for (int32_t i = 0; i < rm_handle_rows(problem)->constraints; i++) {
+    for (int32_t i = 0; i < rm_handle_rows(problem)->constraints / width_of(problem); i++) {
         if (state[i] == ROWMERGE_REDUNDANT)
             add_to_list(problem, &redundant, i);
         if (state[i] != ROWMERGE_CONTRADICTORY)
@@ -124,8 +141,10 @@ static int warn_of_constraints(const rowmerge_problem *problem)
     double *misfit = state ? rm_allocate(context, count, sizeof *misfit) : NULL;
     const int status =
         misfit ? rm_handle_diagnose_constraints(problem, true, state, misfit) : ROWMERGE_OUT_OF_MEMORY;
-    if (status == 0)
+    if (status == 0) {
+        join_pairs(problem, state, misfit);
         list_constraints(problem, state, misfit);
+    }
     rm_free(context, misfit);
     rm_free(context, state);
     if (rm_precise_status(context, status) != ROWMERGE_MEMORY_LIMIT)
@@ -138,7 +157,8 @@ static int warn_of_constraints(const rowmerge_problem *problem)
          "the %d constraints have the rank %" PRId64
          " and are missed by a weighted norm of %.6g; the memory limit "
          "leaves no room to name the dependent ones",
-         count, rm_solver_describe(problem->solver).constraint_rank, norm);
+         count / width_of(problem), rm_solver_describe(problem->solver).constraint_rank / width_of(problem),
+         norm);
     return 0;
 }
 
@@ -189,23 +209,26 @@ int rm_handle_warn(const rowmerge_problem *problem)
              "data "
              "hide a rank defect, raise the tolerance to their relative accuracy",
              facts.sensitivity);
-    if (facts.rank_doubtful)
-        warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance", facts.rank);
+    const int32_t width = width_of(problem);
+    if (facts.rank_doubtful || facts.rank % width)
+        warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance",
+             facts.rank / width);
     warn_of_block(problem);
     if (facts.datum_defect > 0)
         warn(solution,
              "the datum is too small: its marked unknowns leave %" PRId64 " of the %" PRId64
              " null directions free, and the least norm over all unknowns settles those",
-             facts.datum_defect, rows->columns - facts.rank);
+             facts.datum_defect / width, (rows->columns - facts.rank) / width);
     int status = warn_of_residuals(problem);
     if (status == 0 && facts.rank < rows->columns)
-        status = warn_of_undetermined(problem, facts.rank);
+        status = warn_of_undetermined(problem, facts.rank / width);
     const bool dependent = facts.constraint_rank < rows->constraints && !problem->role.hidden_constraints;
     return status == 0 && dependent ? warn_of_constraints(problem) : status;
 }
 
 const char *rowmerge_warning(const rowmerge_problem *problem, int64_t index)
 {
+    RM_PUBLIC_ENTRY();
     const bool exists = problem && problem->solution && index >= 0 && index < problem->solution->warnings;
     return exists ? problem->solution->warning[index] : NULL;
 }

@@ -12,7 +12,6 @@
 #include "base/assertion.h"
 #include "base/float_environment.h"
 #include "base/options.h"
-#include "base/portable.h"
 #include "base/tolerances.h"
 #include "base/tuning.h"
 #include "rowmerge.h"
@@ -29,7 +28,6 @@ typedef struct rm_context {
     int threads;                      /* the most threads a stage may ask for; at least 1 */
     bool small;                       /* too little work for threads, so the default count is 1 */
     int most_threads;                 /* that fit in the memory limit; 0 when that has not mattered */
-    double share_per_flop; /* of the stage's progress, for dense products; 0: they only heed a cancellation */
     struct rm_trace *trace;           /* NULL when nothing is recorded */
     struct rm_memory *memory;
     struct rm_messages *messages;

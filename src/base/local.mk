@@ -41,6 +41,7 @@ librowmerge_core_la_SOURCES += \
   src/base/parallel/team.h \
   src/base/parallel/topology.c \
   src/base/parallel/trace.c \
+  src/base/portable.h \
   src/base/progress.c \
   src/base/progress.h \
   src/base/scratch.h \

@@ -30,7 +30,7 @@ typedef struct {
     int64_t keep_q;
     int64_t memory_limit; /* bytes; 0: none */
     int64_t trace;
-    int64_t complex_pairs; /* "complex": warnings count pairs of unknowns and of rows */
+    int64_t complex_pairs;     /* "complex": warnings count pairs of unknowns and of rows */
     int64_t index_base;        /* of the caller's indices, and so of those in messages */
     double tolerance;          /* relative rank threshold; negative: the default */
     double absolute_tolerance; /* a pivot this small, in the caller's units, counts as zero */

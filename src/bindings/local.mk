@@ -45,7 +45,8 @@ pkgpython_PYTHON = \
   src/bindings/python/rowmerge/_rows.py \
   src/bindings/python/rowmerge/_solution.py \
   src/bindings/python/rowmerge/_statistics.py \
-  src/bindings/python/rowmerge/_steps.py
+  src/bindings/python/rowmerge/_steps.py \
+  src/bindings/python/rowmerge/_target.py
 dist_pkgpython_DATA = src/bindings/python/rowmerge/py.typed
 
 # Tells the package where its own library is, under any prefix.

@@ -51,14 +51,16 @@ static inline bool rm_entries_name_rows(const rm_arrays *entries)
 }
 
 /* The row and the column of entry k, from 0. In the compressed direction that is `line`. */
-static inline int64_t rm_entry_row(const rm_context *context, const rm_arrays *entries, int64_t k, int64_t line)
+static inline int64_t rm_entry_row(const rm_context *context, const rm_arrays *entries, int64_t k,
+                                   int64_t line)
 {
     if (entries->row32)
         return rm_from_base(context, entries->row32[k]);
     return entries->row ? rm_from_base(context, entries->row[k]) : line;
 }
 
-static inline int64_t rm_entry_column(const rm_context *context, const rm_arrays *entries, int64_t k, int64_t line)
+static inline int64_t rm_entry_column(const rm_context *context, const rm_arrays *entries, int64_t k,
+                                      int64_t line)
 {
     if (entries->column32)
         return rm_from_base(context, entries->column32[k]);

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/messages.h"
+#include "base/portable.h"
 
 /* A row is its values followed by its columns. */
 enum { ENTRY_BYTES = sizeof(double) + sizeof(int32_t) };

@@ -253,8 +253,11 @@ static int fill_by_pieces(const rm_context *context, const rm_row_span *span, co
         const int32_t end = rm_piece_end(entries->start, first, span->rows, RM_PIECE_ENTRIES);
         const int64_t skipped = entries->start[first] - entries->start[0];
         const rm_row_span rows = {span->noun, span->first + first, end - first, span->columns};
-        const rm_arrays piece = {.count = entries->start[end] - entries->start[first], .start = entries->start + first,
- .column = entries->column ? entries->column + skipped : NULL, .column32 = entries->column32 ? entries->column32 + skipped : NULL, .value = entries->value + skipped};
+        const rm_arrays piece = {.count = entries->start[end] - entries->start[first],
+                                 .start = entries->start + first,
+                                 .column = entries->column ? entries->column + skipped : NULL,
+                                 .column32 = entries->column32 ? entries->column32 + skipped : NULL,
+                                 .value = entries->value + skipped};
         status = fill_directly(context, &rows, &piece, addition);
         first = end;
     }

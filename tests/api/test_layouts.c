@@ -94,11 +94,12 @@ static void check_real(const sample *s, int layout, int base, const char *spool)
         assert_ok(problem, rowmerge_set_integer(problem, "index_base", base));
         if (spool)
             assert_ok(problem, rowmerge_set_text(problem, "spool", spool));
-        assert_ok(problem, rowmerge_add_entries(problem, ROWMERGE_EQUATION, layout, rows->rows, a.count, a.first,
-                                                a.second, later ? zeros : a.value, rows->rhs, rows->weight));
+        assert_ok(problem,
+                  rowmerge_add_entries(problem, ROWMERGE_EQUATION, layout, rows->rows, a.count, a.first,
+                                       a.second, later ? zeros : a.value, rows->rhs, rows->weight));
         if (later)
-            assert_ok(problem,
-                      rowmerge_set_entries(problem, ROWMERGE_EQUATION, layout, a.count, a.first, a.second, a.value));
+            assert_ok(problem, rowmerge_set_entries(problem, ROWMERGE_EQUATION, layout, a.count, a.first,
+                                                    a.second, a.value));
         assert_same_solution(problem, sample_problem(s, NULL, NULL), 0);
         rowmerge_destroy(problem);
     }
@@ -147,8 +148,10 @@ static void check_complex(const sample *s, rowmerge_problem *real, int layout, i
     for (int64_t k = 0; k < m * SIDES; k++)
         b[k] = rows->rhs[k] * turn_of_row(k % m);
     int64_t rank = 0;
-    ck_assert_int_eq(rowmerge_lstsq_entries(a.layout + base * ROWMERGE_FROM_ONE, m, n, SIDES, a.count, a.first,
-                                            a.second, a.value, b, rows->weight, x, residuals, &rank, NULL), 0);
+    ck_assert_int_eq(rowmerge_lstsq_entries(a.layout + base * ROWMERGE_FROM_ONE, m, n, SIDES, a.count,
+                                            a.first, a.second, a.value, b, rows->weight, x, residuals, &rank,
+                                            NULL),
+                     0);
     assert_ok(real, rowmerge_residuals(real, ROWMERGE_EQUATION, real_residuals));
     ck_assert_int_eq(rank, integer_of(real, "rank"));
     assert_turned(n, x, real_x, turn_of_column);
@@ -181,26 +184,31 @@ START_TEST(faults_are_named_in_the_callers_terms)
     rowmerge_problem *p = NULL;
     ck_assert_int_eq(rowmerge_create(4, 1, &p), 0);
     assert_fails(p, rowmerge_add_entries(p, 0, 3, 2, 2, start, column, good, NULL, NULL), -3, "layout");
-    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, INT32_MAX / 2 + 1, 2, start, column, good, NULL, NULL), -4, "rows");
+    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, INT32_MAX / 2 + 1, 2, start, column, good, NULL, NULL),
+                 -4, "rows");
     assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 1, start, column, good, NULL, NULL), -5, "cover 2");
     assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, NULL, good, NULL, NULL), -7, "second");
-    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, beyond, good, NULL, NULL), ROWMERGE_BAD_INPUT,
-                 "equation 1 has the column 2, outside 0 .. 1");
-    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, column, good, bad, NULL), ROWMERGE_BAD_INPUT,
-                 "equation 1: right-hand side 0 is NaN");
-    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, column, good, NULL, negative), ROWMERGE_BAD_INPUT,
-                 "equation 1");
+    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, beyond, good, NULL, NULL),
+                 ROWMERGE_BAD_INPUT, "equation 1 has the column 2, outside 0 .. 1");
+    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, column, good, bad, NULL),
+                 ROWMERGE_BAD_INPUT, "equation 1: right-hand side 0 is NaN");
+    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, column, good, NULL, negative),
+                 ROWMERGE_BAD_INPUT, "equation 1");
     ck_assert(integer_of(p, "rows") == 0 && integer_of(p, "option.complex") == 0);
     assert_ok(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, column, good, NULL, NULL));
-    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, column, bad, NULL, NULL), ROWMERGE_BAD_INPUT,
-                 "equation 3, column 1: the value is NaN");
+    assert_fails(p, rowmerge_add_entries(p, 0, LAYOUT, 2, 2, start, column, bad, NULL, NULL),
+                 ROWMERGE_BAD_INPUT, "equation 3, column 1: the value is NaN");
     assert_ok(p, rowmerge_set_entries(p, 0, LAYOUT, 2, start, column, good));
     assert_ok(p, rowmerge_add_row(p, 0, 0, NULL, NULL, NULL, 1, 0));
     assert_fails(p, rowmerge_set_entries(p, 0, LAYOUT, 2, start, column, good), -3, "odd in number");
     rowmerge_destroy(p);
     double x[4];
-    ck_assert_int_eq(rowmerge_lstsq_entries(LAYOUT, 2, INT64_MAX, 1, 2, start, column, good, good, NULL, x, NULL, NULL, NULL), -3);
-    ck_assert_int_eq(rowmerge_lstsq_entries(LAYOUT, 2, 2, 1, 2, start, column, good, good, NULL, NULL, NULL, NULL, NULL), -11);
+    ck_assert_int_eq(rowmerge_lstsq_entries(LAYOUT, 2, INT64_MAX, 1, 2, start, column, good, good, NULL, x,
+                                            NULL, NULL, NULL),
+                     -3);
+    ck_assert_int_eq(
+        rowmerge_lstsq_entries(LAYOUT, 2, 2, 1, 2, start, column, good, good, NULL, NULL, NULL, NULL, NULL),
+        -11);
 }
 END_TEST
 

@@ -56,6 +56,13 @@ class Complex(unittest.TestCase):
         with self.assertWarns(rowmerge.SolutionWarning):
             close(rowmerge.lstsq([[1j, -1]], [2], datum=[1, 0]).x, [0, -2])
 
+    def test_warnings_are_in_complex_terms(self):
+        with self.assertWarnsRegex(rowmerge.SolutionWarning, "rank is 2 for 3 unknowns.*unknowns: 1, 2$"):
+            rowmerge.lstsq([[1, 0, 0], [0, 1j, 2]], [1, 2])
+        with self.assertWarnsRegex(rowmerge.SolutionWarning, "contradictory .*: 1, 2; constraint 2 .* by 4$"):
+            rowmerge.lstsq(np.eye(2), [1, 2], constraints=([[1j, 0], [0, 1], [0, 1]], [1, 0, 3 + 4j]),
+                           constraint_weights=[1, 4, 1])
+
     def test_refusals(self):
         with self.assertRaisesRegex(rowmerge.InputError, "covariance is only for real"):
             rowmerge.lstsq([[1j]], [1], covariance=[[1]])

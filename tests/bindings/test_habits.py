@@ -1,13 +1,16 @@
 """What a user of Python takes for granted."""
 import contextlib
 import copy
+import errno
 import os
+import pathlib
 import pickle
 import signal
+import tempfile
 import threading
 import time
 import tracemalloc
-import unittest
+import unittest.mock
 import warnings
 
 import numpy as np
@@ -58,6 +61,21 @@ class Habits(Case):
         close(problem.solve(), dense_solution(self.a, self.b, self.b < self.b.max()))
         self.assertRaisesRegex(rowmerge.InputError, "element 0 of datum is 0.5", problem.set_datum, np.full(N, 0.5))
         self.assertEqual(rowmerge.__version__, problem.figure("version"))
+
+    def test_a_writer_takes_a_path(self):
+        with tempfile.TemporaryDirectory() as folder:
+            table, link = pathlib.Path(folder, "x.CSV"), os.path.join(folder, "link")
+            rowmerge.write_array(table, [0.5, 2])
+            self.assertEqual(table.read_text().split(), ["0.5", "2"])
+            table.chmod(0o600)
+            os.symlink(table, link)
+            rowmerge.MatrixFile(table).write(link)
+            self.assertRegex(table.read_text(), "^%%MatrixMarket")
+            with unittest.mock.patch("os.replace", side_effect=OSError(errno.ENOSPC, "full")):
+                self.assertRaisesRegex(rowmerge.FileError, "x.CSV: full", rowmerge.write_array, table, [1])
+            close(rowmerge.MatrixFile(table).dense(), [[0.5], [2]], 0)
+            self.assertEqual((sorted(os.listdir(folder)), table.stat().st_mode & 0o777), (["link", "x.CSV"], 0o600))
+            self.assertRaisesRegex(rowmerge.FileError, "none/x", rowmerge.write_array, f"{folder}/none/x", [1])
 
     def test_indices_are_not_copied(self):
         a = sp.random(2000, 100, 0.5, "csr", random_state=1)

@@ -7,11 +7,12 @@ EXTRA_DIST += \
   tests/host/test_blis_loading.sh \
   tests/host/test_entries.sh \
   tests/host/test_own_blas.sh \
+  tests/host/test_portable.sh \
   tests/host/test_python_host.py \
   tests/host/test_threads.sh
 AM_TESTS_ENVIRONMENT += export CC='$(CC)' DEPENDENCY_CPPFLAGS='$(DEPENDENCY_CPPFLAGS)';
 
-TESTS += tests/host/test_entries.sh
+TESTS += tests/host/test_entries.sh tests/host/test_portable.sh
 
 # The sanitizers' builds have no shared library, and could bear neither these limits nor these mocks.
 if WITH_SHARED_LIBRARY

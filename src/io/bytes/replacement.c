@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/messages.h"
+#include "base/portable.h"
 
 enum { BUFFER_BYTES = 1 << 15, LINK_SIZE = 32 };
 

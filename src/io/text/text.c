@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/portable.h"
 #include "io/file_limits.h"
 
 enum { STEP_BYTES = 1 << 16 }; /* read at once, so that they are converted while still in the cache */

@@ -3,7 +3,7 @@ import ctypes
 import os
 import warnings
 import weakref
-from typing import Any, BinaryIO, Literal
+from typing import Any, Literal
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Reals, reals
 from ._errors import InputError, error_for
 from ._library import c_string, declare, library, text
+from ._target import Target, is_csv_name, replacing
 
 declare(matrix_create="p", matrix_destroy="-:p", matrix_message="s:p", matrix_remark="s:p", matrix_set_text="pss",
         matrix_read="psk", matrix_size="ppppp", matrix_get_csr="pIID", matrix_get_dense="pD", matrix_get_rhs="pD",
@@ -38,7 +39,10 @@ class MatrixHandle:
         if status := getattr(library, f"rowmerge_matrix_{name}")(self._pointer, *arguments):
             raise error_for(status, text(library.rowmerge_matrix_message(self._pointer)))
 
-    def _write(self, name: str, file: BinaryIO, csv: bool, *arguments: object) -> None:
+    def _write(self, name: str, file: Target, csv: bool | None, *arguments: object) -> None:
+        if isinstance(file, (str, os.PathLike)):
+            with replacing(file) as opened:
+                return self._write(name, opened, is_csv_name(file) if csv is None else csv, *arguments)
         file.flush()
         self._call(name, file.fileno(), int(bool(csv)), *arguments)
 
@@ -96,12 +100,12 @@ class MatrixFile(MatrixHandle):
         self._call("get_rhs", values)
         return values
 
-    def write(self, file: BinaryIO, *, csv: bool = False) -> None:
-        """Writes the matrix to an open file, as Matrix Market coordinates or as CSV."""
+    def write(self, file: Target, *, csv: bool | None = None) -> None:
+        """Writes the matrix as Matrix Market coordinates or as CSV, which is the default for a path in .csv."""
         self._write("write", file, csv)
 
 
-def write_array(file: BinaryIO, values: ArrayLike, *, csv: bool = False) -> None:
-    """Writes a vector or a dense matrix to an open file, in a form that reads back to the same bits."""
+def write_array(file: Target, values: ArrayLike, *, csv: bool | None = None) -> None:
+    """Writes a vector or a dense matrix as `MatrixFile.write` does, in a form that reads back to the same bits."""
     shape = (*np.shape(values), 1, 1)[:2]
     MatrixHandle()._write("write_array", file, csv, *shape, reals("values", values, shape))

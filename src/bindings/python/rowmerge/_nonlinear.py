@@ -1,5 +1,4 @@
 """Nonlinear least squares in one call, shaped like scipy.optimize.least_squares."""
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, cast
@@ -10,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Integers, Matrix, Reals, reals, sparse
 from ._differences import Differences
-from ._driver import SolutionWarning
 from ._errors import InputError
 from ._handle import Option
 from ._problem import Problem
@@ -97,8 +95,6 @@ def least_squares(fun: Callable[..., Any], x0: ArrayLike, jac: Callable[..., Mat
         return sparse("the Jacobian", matrix if sp.issparse(matrix) else np.atleast_2d(matrix), *shape).tocsr()
 
     x = problem.solve_nonlinear(residuals, jacobian, start)
-    for message in problem.warnings():
-        warnings.warn(message, SolutionWarning, stacklevel=2)
     status, message = ENDINGS[cast(str, problem.figure("convergence"))]
     return NonlinearSolution(x, cast(float, problem.figure("cost")), residuals(x.copy()), jacobian(x.copy()),
                              problem.active_bounds()[0], problem.final_weights(), residuals.calls, derivatives.calls,
