@@ -116,28 +116,17 @@ int rm_basic_restore(const rm_context *context, const rm_rows *rows, rm_factor *
     return discard_on_failure(context, add_dense_rows(context, rows, factor, basic, &confirmed), basic);
 }
 
-rm_context rm_inner_context(const rm_context *context, int ordering)
+rm_context rm_inner_context(const rm_context *context)
 {
     rm_context inner = *context;
     inner.trace = NULL;
     inner.progress_weight = 0;
-    inner.options.ordering = ordering;
+    inner.options.ordering = RM_ORDERING_AUTO;
     inner.options.row_order = RM_ROW_ORDER_AUTO;
     inner.options.refine = inner.options.keep_q = 0;
     inner.options.tolerance = -1;
     inner.options.absolute_tolerance = 0;
     return inner;
-}
-
-int rm_basic_of_inner_rows(const rm_context *inner, const rm_rows *rows, int class_spread, rm_basic **basic)
-{
-    rm_plan *plan = NULL;
-    *basic = NULL;
-    int status = rm_analyze(inner, rows, NULL, &plan);
-    if (!status)
-        status = rm_basic_create(inner, rows, plan, class_spread, (rm_terms){.leniency = 1}, basic);
-    rm_plan_free(inner, plan);
-    return status;
 }
 
 void rm_basic_free(const rm_context *context, rm_basic *basic)

@@ -76,14 +76,13 @@ static inline void rm_forget_dense_rows(rm_basic *copy)
 }
 
 /* Stages 1 to 4, with weight classes that span `class_spread` powers of two. The budget is as for
- * rm_solver_predict. Each of these three leaves NULL after a failure. */
+ * rm_solver_predict. Each of these two leaves NULL after a failure. */
 int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan, int class_spread,
                     rm_terms terms, rm_basic **basic);
 /* Stages 2 and 4 on a factor of these rows, which it takes over even when it fails. */
 int rm_basic_restore(const rm_context *context, const rm_rows *rows, rm_factor *factor, rm_basic **basic);
-/* Analyzes and factors a problem that the solver sets itself, under rm_inner_context. */
-int rm_basic_of_inner_rows(const rm_context *inner, const rm_rows *rows, int class_spread, rm_basic **basic);
-rm_context rm_inner_context(const rm_context *context, int ordering);
+/* For a problem that the solver sets itself. */
+rm_context rm_inner_context(const rm_context *context);
 void rm_basic_free(const rm_context *context, rm_basic *basic);
 
 /* x = Qxx x, for the cofactor matrix Qxx of the basic solution, which is zero at the dead places that are not

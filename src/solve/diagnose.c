@@ -147,6 +147,16 @@ static bool is_missed(const rm_rows *alone, int32_t i, const double *x, double t
     return false;
 }
 
+static int factor_alone(const rm_context *inner, const rm_rows *rows, rm_basic **basic)
+{
+    rm_plan *plan = NULL;
+    int status = rm_analyze(inner, rows, NULL, &plan);
+    if (!status)
+        status = rm_basic_create(inner, rows, plan, RM_WIDE_CLASS, (rm_terms){.leniency = 1}, basic);
+    rm_plan_free(inner, plan);
+    return status;
+}
+
 /* A dependent constraint is one that a random right-hand side makes miss. */
 static int flag_missed(const rm_context *inner, const rm_rows *alone, uint8_t *flags)
 {
@@ -154,7 +164,7 @@ static int flag_missed(const rm_context *inner, const rm_rows *alone, uint8_t *f
     rm_basic *basic = NULL;
     rm_quality quality;
     double *x = rm_allocate(inner, length, sizeof *x);
-    int status = x ? rm_basic_of_inner_rows(inner, alone, RM_WIDE_CLASS, &basic) : ROWMERGE_OUT_OF_MEMORY;
+    int status = x ? factor_alone(inner, alone, &basic) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = rm_checked_solve(inner, basic, (rm_projector){0}, (rm_sides){alone, .sides = RM_NULL_TRIALS},
                                   x, &quality);
@@ -174,7 +184,7 @@ static int flag_undetermined(const rm_context *inner, const rm_rows *alone, uint
     if (status)
         return status;
     memcpy(t->rows.root_weight, t->scale, (size_t)alone->columns * sizeof *t->scale);
-    if (!(status = rm_basic_of_inner_rows(inner, &t->rows, RM_WIDE_CLASS, &t->basic)))
+    if (!(status = factor_alone(inner, &t->rows, &t->basic)))
         status = rm_basic_undetermined(inner, t->basic, flags);
     rm_transposed_free(inner, t);
     return status;
@@ -183,7 +193,7 @@ static int flag_undetermined(const rm_context *inner, const rm_rows *alone, uint
 int rm_factor_constraints_alone(const rm_context *context, const rm_factor *factor, const rm_rows *rows,
                                 uint8_t *flags)
 {
-    rm_context inner = rm_inner_context(context, RM_ORDERING_AUTO);
+    rm_context inner = rm_inner_context(context);
     inner.options.dense_rows = RM_DENSE_AUTO;
     rm_rows alone = {0};
     bool wide = false;

@@ -80,8 +80,7 @@ double rm_second_flops(const rm_basic *basic);
 double rm_second_entries(const rm_basic *basic);
 int rm_second_create(const rm_context *context, const rm_basic *basic, struct rm_second **second);
 void rm_second_free(const rm_context *context, struct rm_second *second);
-/* Removes from x, in the caller's units, its part in R's null space. */
-int rm_second_project_out(const rm_context *context, const struct rm_second *second, int32_t sides,
-                          double *x);
+/* Leaves of x, in the caller's units, its part in R's null space, or else the rest. */
+int rm_second_split(const rm_context *context, const struct rm_second *second, bool null_part, int32_t sides, double *x);
 
 #endif

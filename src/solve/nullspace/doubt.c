@@ -38,10 +38,11 @@ static int mix_vectors(const rm_context *context, const rm_null_space *null, int
         w[j] = null->second ? rm_scatter((uint64_t)j) * worth_at(basic, j, norm) : 0;
     for (const rm_span *span = null->basis.span; span < null->basis.span + null->basis.spans; span++)
         add_vectors(basic, span, norm, spare, w);
-    const bool projected = null->second || null->seen.columns > 0;
-    const int status = projected ? rm_project(context, null, 1, memcpy(spare, w, (size_t)n * sizeof *w)) : 0;
+    int status = null->second ? rm_second_split(context, null->second, true, 1, w) : 0;
+    if (!status && null->seen.columns > 0 && !(status = rm_tall_reduce(context, null->seen, 1, w, spare)))
+        status = rm_tall_expand(context, null->seen, 1, -1, spare, w);
     for (int64_t j = 0; j < n; j++)
-        w[j] = (w[j] - (projected ? spare[j] : 0)) / rm_scale_at(basic, j);
+        w[j] /= rm_scale_at(basic, j);
     return status;
 }
 

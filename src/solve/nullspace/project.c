@@ -37,7 +37,7 @@ static int project_by_basis(const rm_context *context, const rm_null_space *null
 
 int rm_project_out_of_r(const rm_context *context, const rm_null_space *null, int32_t sides, double *x)
 {
-    return null->second ? rm_second_project_out(context, null->second, sides, x)
+    return null->second ? rm_second_split(context, null->second, false, sides, x)
                         : project_by_basis(context, null, false, sides, x);
 }
 

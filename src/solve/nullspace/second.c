@@ -1,7 +1,7 @@
 /* The least norm from a second sparse factorization, for null spaces too large for a basis.
  *
  * The part of x in R's null space is the z nearest to x with R z = 0. That is again a constrained problem,
- * with the identity for equations, and in the order of the places it has no fill beyond R's own. */
+ * with the identity for equations, and on R's own tree it has no fill beyond R's. */
 #include "solve/inner_rows.h"
 #include "solve/nullspace/basis.h"
 
@@ -13,8 +13,7 @@ struct rm_second {
 double rm_second_flops(const rm_basic *basic)
 {
     const rm_factor *factor = basic->factor;
-    double flops =
-        (double)RM_ANALYSIS_COST * (double)basic->r.entries + (double)RM_SECOND_COLUMN_COST * factor->columns;
+    double flops = RM_FILL_COST * (double)basic->r.entries + (double)RM_SECOND_COLUMN_COST * factor->columns;
     for (const rm_supernode *supernode = factor->supernode;
          supernode < factor->supernode + factor->supernodes; supernode++)
         flops += (double)(RM_SECOND_UPDATE_COST * supernode->pivots + supernode->dead) * supernode->width *
@@ -31,9 +30,8 @@ double rm_second_entries(const rm_basic *basic)
 }
 
 /* Each row is divided by its largest entry, so that all fall in one class. */
-static void add_supernode(const rm_supernode *supernode, int64_t *sorted, rm_rows *rows)
+static void add_rows(const rm_supernode *supernode, const int64_t *sorted, rm_rows *rows)
 {
-    rm_sort_columns(supernode, sorted);
     for (int32_t i = 0; i < supernode->pivots; i++) {
         const double *r = supernode->r + rm_packed_offset(i, supernode->width);
         const double largest = rm_largest(supernode->width - i, r);
@@ -44,25 +42,67 @@ static void add_supernode(const rm_supernode *supernode, int64_t *sorted, rm_row
     }
 }
 
-static int pose(const rm_context *context, const rm_basic *basic, rm_rows *rows)
+/* The front of a supernode takes its rows of R, and the identity's rows of its places. */
+static void add_front(const rm_supernode *supernode, const int64_t *sorted, int32_t first_row, rm_plan *plan)
+{
+    const int32_t f = plan->fronts++, places = supernode->pivots + supernode->dead;
+    int32_t *row = plan->row + plan->row_start[f];
+    for (int32_t j = 0; j < supernode->width; j++)
+        plan->column[plan->column_start[f] + j] = rm_key_place(sorted[j]);
+    for (int32_t k = 0; k < places; k++)
+        *row++ = supernode->first + k;
+    for (int32_t i = 0; i < supernode->pivots; i++)
+        *row++ = first_row + i;
+    plan->first_pivot[f + 1] = supernode->first + places;
+    plan->column_start[f + 1] = plan->column_start[f] + supernode->width;
+    plan->row_start[f + 1] = (int32_t)(row - plan->row);
+}
+
+static int begin_plan(const rm_context *context, const rm_factor *factor, rm_plan **made)
+{
+    const int64_t n = factor->columns, fronts = factor->supernodes;
+    int64_t widths = 0;
+    for (int32_t b = 0; b < fronts; b++)
+        widths += factor->supernode[b].width;
+    rm_plan *plan = *made = rm_allocate_zeroed(context, 1, sizeof *plan);
+    if (!plan || !(plan->order = rm_allocate(context, n, sizeof *plan->order)) ||
+        !(plan->position = rm_allocate(context, n, sizeof *plan->position)) ||
+        !(plan->parent = rm_allocate(context, fronts, sizeof *plan->parent)) ||
+        !(plan->first_pivot = rm_allocate_zeroed(context, fronts + 1, sizeof *plan->first_pivot)) ||
+        !(plan->column_start = rm_allocate_zeroed(context, fronts + 1, sizeof *plan->column_start)) ||
+        !(plan->row_start = rm_allocate_zeroed(context, fronts + 1, sizeof *plan->row_start)) ||
+        !(plan->column = rm_allocate(context, widths, sizeof *plan->column)) ||
+        !(plan->row = rm_allocate(context, 2 * n, sizeof *plan->row)) ||
+        !(plan->dense_row = rm_allocate(context, 0, sizeof *plan->dense_row)))
+        return ROWMERGE_OUT_OF_MEMORY;
+    plan->columns = factor->columns;
+    memcpy(plan->parent, factor->parent, (size_t)fronts * sizeof *plan->parent);
+    for (int32_t j = 0; j < n; j++)
+        plan->order[j] = plan->position[j] = j;
+    return 0;
+}
+
+static int pose(const rm_context *context, const rm_basic *basic, rm_rows *rows, rm_plan **plan)
 {
     const rm_factor *factor = basic->factor;
     const int32_t n = factor->columns;
     if (n > INT32_MAX / 2)
         return rm_fail(context, ROWMERGE_OUT_OF_MEMORY, "too many unknowns for a null space of this size");
     int64_t *sorted = rm_allocate(context, basic->r.widest, sizeof *sorted);
-    const int status =
-        sorted ? rm_inner_rows_init(context, 2 * n - basic->dead, n, 0, n + basic->r.entries, rows)
-               : ROWMERGE_OUT_OF_MEMORY;
+    int status = sorted ? begin_plan(context, factor, plan) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_inner_rows_init(context, 2 * n - basic->dead, n, 0, n + basic->r.entries, rows);
     for (int32_t j = 0; j < n && !status; j++) {
         rm_inner_rows_put(rows, j, 1);
         rm_inner_rows_close(rows, 0, rm_scale_at(basic, j));
     }
-    for (int32_t b = 0; b < factor->supernodes && !status; b++)
-        if (factor->supernode[b].pivots > 0)
-            add_supernode(&factor->supernode[b], sorted, rows);
+    for (int32_t b = 0; b < factor->supernodes && !status; b++) {
+        rm_sort_columns(&factor->supernode[b], sorted);
+        add_front(&factor->supernode[b], sorted, rows->count, *plan);
+        add_rows(&factor->supernode[b], sorted, rows);
+    }
     rm_free(context, sorted);
-    return status;
+    return status ? status : rm_plan_measure(context, rows, *plan);
 }
 
 /* Here the units are weights, and narrow classes keep rounding from crossing them. */
@@ -70,12 +110,14 @@ int rm_second_create(const rm_context *context, const rm_basic *basic, struct rm
 {
     const int class_spread =
         rm_spread_of_units(basic->factor) > RM_SAFE_UNIT_RATIO ? RM_UNIT_CLASS : RM_WIDE_CLASS;
-    rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
-    inner.options.dense_rows = RM_DENSE_NONE;
-    *second = rm_allocate_zeroed(context, 1, sizeof **second);
-    const int status = *second ? pose(context, basic, &(*second)->rows) : ROWMERGE_OUT_OF_MEMORY;
-    return status ? status
-                  : rm_basic_of_inner_rows(&inner, &(*second)->rows, class_spread, &(*second)->basic);
+    const rm_context inner = rm_inner_context(context);
+    rm_plan *plan = NULL;
+    struct rm_second *s = *second = rm_allocate_zeroed(context, 1, sizeof *s);
+    int status = s ? pose(context, basic, &s->rows, &plan) : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_basic_create(&inner, &s->rows, plan, class_spread, (rm_terms){.leniency = 1}, &s->basic);
+    rm_plan_free(context, plan);
+    return status;
 }
 
 void rm_second_free(const rm_context *context, struct rm_second *second)
@@ -87,9 +129,9 @@ void rm_second_free(const rm_context *context, struct rm_second *second)
     rm_free(context, second);
 }
 
-int rm_second_project_out(const rm_context *context, const struct rm_second *second, int32_t sides, double *x)
+int rm_second_split(const rm_context *context, const struct rm_second *second, bool null_part, int32_t sides, double *x)
 {
-    const rm_context inner = rm_inner_context(context, RM_ORDERING_NATURAL);
+    const rm_context inner = rm_inner_context(context);
     const int64_t n = second->rows.columns;
     double *rhs = rm_allocate_zeroed(context, (second->rows.count + n) * sides, sizeof *rhs);
     if (!rhs)
@@ -107,7 +149,7 @@ int rm_second_project_out(const rm_context *context, const struct rm_second *sec
                          "the solution of least norm cannot be found to any accuracy");
     for (int64_t j = 0; j < n && !status; j++)
         for (int32_t k = 0; k < sides; k++)
-            x[j * sides + k] -= z[k * n + j] * scale[j];
+            x[j * sides + k] = null_part ? z[k * n + j] * scale[j] : x[j * sides + k] - z[k * n + j] * scale[j];
     rm_free(context, rhs);
     return status;
 }
