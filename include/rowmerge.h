@@ -56,6 +56,8 @@ extern "C" {
 #define ROWMERGE_EQUATION 0
 #define ROWMERGE_CONSTRAINT 1
 #define ROWMERGE_DENSE 2
+/* In the place of a kind of row, where a function serves the unknowns too. */
+#define ROWMERGE_UNKNOWN 4
 
 /* Values of the figure "stage": the last step whose result is still valid. */
 #define ROWMERGE_STAGE_ROWS 0
@@ -143,6 +145,7 @@ ROWMERGE_API int rowmerge_set_progress(rowmerge_problem *problem, rowmerge_progr
  *   dense_rows          auto, none, or a count        index_base  0 or 1
  *   tolerance           auto, or 0 .. 1               absolute_tolerance  0 or more
  *   memory_limit        bytes, as 500M; 0 for none    spool       a folder for the rows; set before any row
+ *   memory_reserved     bytes that the caller holds itself; they count towards the limit and the peak
  *   refine, keep_q, reproducible, trace, complex   0 or 1
  *
  * Those of fits are listed under "Fits". */
@@ -297,6 +300,17 @@ ROWMERGE_API int rowmerge_set_datum(rowmerge_problem *problem, const int64_t *ma
 /* An elimination order, which makes the option "ordering" read "given". Go on with rowmerge_analyze.
  *   order  in [n]: a permutation; order[k] is the unknown eliminated k-th */
 ROWMERGE_API int rowmerge_set_column_order(rowmerge_problem *problem, const int64_t *order);
+
+/* Names, which warnings then show beside the numbers, and which checkpoints keep. They undo no step, so the
+ * warnings of a problem that is solved already stay as they are. Rows added later have none.
+ *   kind   in: ROWMERGE_EQUATION, ROWMERGE_CONSTRAINT or ROWMERGE_UNKNOWN
+ *   names  in: a line for each, or NULL or "" for none. A name is up to 255 bytes of UTF-8 without control
+ *              characters, and an empty line is no name. Under the option "complex" a line names a pair */
+ROWMERGE_API int rowmerge_set_names(rowmerge_problem *problem, int kind, const char *names);
+
+/* Those names, each followed by a line feed, or "". Valid until they are set again or the problem is loaded.
+ */
+ROWMERGE_API const char *rowmerge_names(const rowmerge_problem *problem, int kind);
 
 /* Gives rows the weight zero, as one does with a blunder. They keep their numbers and residuals. Go on with
  * rowmerge_factor or, if the problem had a factor, with rowmerge_update.
@@ -497,9 +511,9 @@ ROWMERGE_API int rowmerge_load(rowmerge_problem *problem, const char *path);
 ROWMERGE_API int rowmerge_write_trace(const rowmerge_problem *problem, const char *path);
 
 /* ---- Matrix files ------------------------------------------------------------------------------------
- * Matrix Market, Harwell-Boeing, Rutherford-Boeing and tables of numbers, plain or gzipped, told apart by
- * content and read alike in every locale. docs/formats.md gives the forms and the limits. A matrix serves one
- * thread at a time, and may read any number of files in turn. Its indices count from 0. */
+ * Matrix Market, Harwell-Boeing, Rutherford-Boeing, Octave's text, .npy, .npz and tables, plain or gzipped,
+ * told apart by content and read alike in every locale. docs/formats.md gives the forms and the limits. A
+ * matrix serves one thread at a time, and may read any number of files in turn. Its indices count from 0. */
 
 typedef struct rowmerge_matrix rowmerge_matrix;
 
@@ -507,6 +521,7 @@ typedef struct rowmerge_matrix rowmerge_matrix;
 #define ROWMERGE_EXPECT_ANY 0    /* nothing: such a table is refused */
 #define ROWMERGE_EXPECT_VECTOR 1 /* one number */
 #define ROWMERGE_EXPECT_MATRIX 2 /* two, with a remark */
+#define ROWMERGE_EXPECT_NAMES 3  /* the file has one name a line, and gives rows without columns */
 
 /* Formats for writing. In each, every finite number reads back to the same bits. */
 #define ROWMERGE_MATRIX_MARKET 0
@@ -524,9 +539,30 @@ ROWMERGE_API const char *rowmerge_matrix_message(const rowmerge_matrix *matrix);
 /* What the latest read assumed or passed over, such as a header row, or "". Valid until the next read. */
 ROWMERGE_API const char *rowmerge_matrix_remark(const rowmerge_matrix *matrix);
 
-/* As rowmerge_set_text, for the options threads, bind and spool. With spool, the entries of a
- * large file wait in that folder, and rowmerge_add_matrix hands them on without holding them in memory. */
+/* As rowmerge_set_text. An option lasts until it is set again; docs/formats.md explains each.
+ *
+ *   threads, bind, memory_limit, memory_reserved   as for a problem; the limit leaves out 8 MiB of buffers
+ *   spool                           a folder where the entries of a large file wait; rowmerge_add_matrix
+ * hands them on without holding them in memory header, name_column, triplets   auto, no, yes: what a table is
+ *   separator                       auto, comma, semicolon, tab, bar, blank, none
+ *   index_base                      auto, 0, 1: of triplets
+ *   rows, columns                   the size that is needed, or 0: it pads triplets and sharpens messages
+ *   infinite, nan, missing          1 accepts infinities; NaN; NaN and empty cells, as NaN
+ *   row_names, column_names         a line for each, or "": the names that CSV is written with */
 ROWMERGE_API int rowmerge_matrix_set_text(rowmerge_matrix *matrix, const char *key, const char *value);
+
+/* As rowmerge_set_progress, for the stages "read" and "write". The fraction of a pipe stays 0 until its end.
+ */
+ROWMERGE_API int rowmerge_matrix_set_progress(rowmerge_matrix *matrix, rowmerge_progress_function progress,
+                                              void *data);
+
+/* The figure "doubts", which counts the ways in which the remark says that the file could mean something
+ * else, or "current_bytes". */
+ROWMERGE_API int rowmerge_matrix_get_integer(const rowmerge_matrix *matrix, const char *key, int64_t *value);
+
+/* The names that the file gave, as rowmerge_set_names takes them, or "". Valid until the next read.
+ *   kind  in: ROWMERGE_UNKNOWN for those of the columns, or a kind of row for those of the rows */
+ROWMERGE_API const char *rowmerge_matrix_names(const rowmerge_matrix *matrix, int kind);
 
 /* Replaces the matrix by a file's. After a positive status it has no rows and no columns.
  *   path    in: the file's name, or "-" for standard input

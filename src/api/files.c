@@ -1,4 +1,6 @@
 /* Saving and loading a problem, and writing its trace. */
+#include <string.h>
+
 #include "api/linear.h"
 #include "base/memory.h"
 #include "base/progress.h"
@@ -56,7 +58,8 @@ int rowmerge_save(const rowmerge_problem *problem, const char *path)
     int status = check_path(problem, path);
     if (status)
         return status;
-    const rm_checkpoint checkpoint = rm_handle_is_fit(problem) ? describe_fit(problem) : describe(problem);
+    rm_checkpoint checkpoint = rm_handle_is_fit(problem) ? describe_fit(problem) : describe(problem);
+    memcpy(checkpoint.names, problem->context.names, sizeof checkpoint.names);
     status = rm_progress_begin(&problem->context, "save");
     return rm_handle_leave(problem,
                            status ? status : rm_checkpoint_save(&problem->context, &checkpoint, path));
@@ -129,6 +132,15 @@ static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
     return status;
 }
 
+static void swap_names(rm_names *these, rm_names *those)
+{
+    for (int place = 0; place < RM_NAMED_KINDS; place++) {
+        const rm_names kept = these[place];
+        these[place] = those[place];
+        those[place] = kept;
+    }
+}
+
 int rowmerge_load(rowmerge_problem *problem, const char *path)
 {
     RM_PUBLIC_ENTRY();
@@ -142,10 +154,13 @@ int rowmerge_load(rowmerge_problem *problem, const char *path)
     status = rm_progress_begin(context, "load");
     if (status == 0)
         status = rm_checkpoint_load(context, path, rm_store_folder(&problem->input.given), &checkpoint);
+    swap_names(context->names, checkpoint.names); /* the warnings that are restored need them */
     if (status == 0)
         status = restore(&loaded, &checkpoint);
     if (status == 0)
         status = rm_progress_end(context);
+    if (status)
+        swap_names(context->names, checkpoint.names);
     rm_checkpoint_release(context, &checkpoint);
     rm_handle_empty(status ? &loaded : problem);
     if (status == 0) {

@@ -25,6 +25,8 @@ librowmerge_core_la_SOURCES += \
   src/api/matrix.c \
   src/api/matrix.h \
   src/api/matrix_add.c \
+  src/api/matrix_options.c \
+  src/api/names.c \
   src/api/options.c \
   src/api/residual_norms.c \
   src/api/results.c \

@@ -1,13 +1,15 @@
 /* The public functions that read and write matrix files. */
 #include "api/matrix.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/messages.h"
+#include "base/progress.h"
 #include "io/write.h"
 
-static int bad_argument(const rowmerge_matrix *matrix, int place, const char *why)
+int rm_api_matrix_bad_argument(const rowmerge_matrix *matrix, int place, const char *why)
 {
     return rm_fail(&matrix->context, -place, "argument %d: %s", place, why);
 }
@@ -29,13 +31,15 @@ int rowmerge_matrix_create(rowmerge_matrix **matrix)
         return ROWMERGE_OUT_OF_MEMORY;
     }
     *made = (rowmerge_matrix){.context = context, .file = rm_matrix_file_empty(&made->context)};
+    rm_memory_reserve(&context, -RM_FILE_BUFFER_BYTES);
     *matrix = made;
     return 0;
 }
 
 void rm_api_matrix_clear(rowmerge_matrix *matrix)
 {
-    rm_matrix_file_release(&matrix->file);
+    rm_matrix_release(&matrix->file.matrix);
+    rm_matrix_release(&matrix->file.rhs);
     rm_memory_trim(&matrix->context, false);
 }
 
@@ -46,6 +50,8 @@ void rowmerge_matrix_destroy(rowmerge_matrix *matrix)
         return;
     rm_matrix_file_release(&matrix->file);
     rm_context context = matrix->context;
+    rm_names_release(&context, &matrix->row_names);
+    rm_names_release(&context, &matrix->column_names);
     rm_free(&context, matrix->spool);
     rm_free(&context, matrix);
     rm_context_release(&context);
@@ -63,36 +69,6 @@ const char *rowmerge_matrix_remark(const rowmerge_matrix *matrix)
     return matrix ? matrix->file.remark : "";
 }
 
-static int set_spool(rowmerge_matrix *matrix, const char *folder)
-{
-    const size_t size = strlen(folder) + 1;
-    char *const copy = *folder ? rm_allocate(&matrix->context, (int64_t)size, 1) : NULL;
-    if (*folder && !copy)
-        return ROWMERGE_OUT_OF_MEMORY;
-    rm_free(&matrix->context, matrix->spool);
-    matrix->spool = copy ? memcpy(copy, folder, size) : NULL;
-    return 0;
-}
-
-int rowmerge_matrix_set_text(rowmerge_matrix *matrix, const char *key, const char *value)
-{
-    RM_PUBLIC_ENTRY();
-    if (!matrix)
-        return -1;
-    if (!key || (strcmp(key, "threads") != 0 && strcmp(key, "bind") != 0 && strcmp(key, "spool") != 0))
-        return bad_argument(matrix, 2, "a matrix has the options threads, bind and spool");
-    if (!value)
-        return bad_argument(matrix, 3, "value is NULL");
-    if (strcmp(key, "spool") == 0)
-        return set_spool(matrix, value);
-    const rm_option *const option = rm_option_find(key);
-    if (rm_option_set(&matrix->context.options, option, rm_option_parse(option, value)))
-        return 0;
-    char legal[128];
-    rm_option_describe(option, legal, sizeof legal);
-    return rm_fail(&matrix->context, -3, "the option %s must be %s", key, legal);
-}
-
 /* Finding the machine's cores takes longer than reading or writing a small file. */
 static int choose_threads(rowmerge_matrix *matrix, bool small)
 {
@@ -100,27 +76,39 @@ static int choose_threads(rowmerge_matrix *matrix, bool small)
     return rm_context_configure(&matrix->context);
 }
 
-int rowmerge_matrix_read(rowmerge_matrix *matrix, const char *path, int expect)
+static int read_file(rowmerge_matrix *matrix, const char *path)
 {
-    RM_PUBLIC_ENTRY();
     enum { LEAST_BYTES_FOR_THREADS = 1 << 20 };
-    if (!matrix)
-        return -1;
-    if (!path)
-        return bad_argument(matrix, 2, "path is NULL");
-    if (expect < ROWMERGE_EXPECT_ANY || expect > ROWMERGE_EXPECT_MATRIX)
-        return bad_argument(matrix, 3, "expect is none of ROWMERGE_EXPECT_*");
-    rm_matrix_file_release(&matrix->file);
-    matrix->file.remark[0] = 0;
     rm_source source;
     int status = rm_source_open(&matrix->context, path, &source);
     if (!status)
         status = choose_threads(matrix, source.size > 0 && source.size < LEAST_BYTES_FOR_THREADS);
     if (!status)
-        status = rm_matrix_file_read(&source, matrix->spool, expect, &matrix->file);
+        status = rm_matrix_file_read(&source, &matrix->reading, &matrix->file);
     rm_source_close(&source);
-    rm_memory_trim(&matrix->context, false);
     return status;
+}
+
+int rowmerge_matrix_read(rowmerge_matrix *matrix, const char *path, int expect)
+{
+    RM_PUBLIC_ENTRY();
+    if (!matrix)
+        return -1;
+    if (!path)
+        return rm_api_matrix_bad_argument(matrix, 2, "path is NULL");
+    if (expect < ROWMERGE_EXPECT_ANY || expect > ROWMERGE_EXPECT_NAMES)
+        return rm_api_matrix_bad_argument(matrix, 3, "expect is none of ROWMERGE_EXPECT_*");
+    rm_matrix_file_release(&matrix->file);
+    matrix->reading.expect = expect;
+    int status = rm_progress_begin(&matrix->context, "read");
+    status = status ? status : read_file(matrix, path);
+    status = status ? status : rm_progress_end(&matrix->context);
+    if (status) {
+        rm_matrix_file_release(&matrix->file);
+        matrix->file = rm_matrix_file_empty(&matrix->context);
+    }
+    rm_memory_trim(&matrix->context, false);
+    return rm_precise_status(&matrix->context, status);
 }
 
 int rowmerge_matrix_size(const rowmerge_matrix *matrix, int64_t *rows, int64_t *columns, int64_t *entries,
@@ -146,7 +134,7 @@ static int bring_into_memory(rowmerge_matrix *matrix)
     const int status = rm_matrix_compress(&matrix->file.matrix, "the spooled matrix");
     if (status)
         rm_api_matrix_clear(matrix);
-    return status;
+    return rm_precise_status(&matrix->context, status);
 }
 
 int rowmerge_matrix_get_csr(rowmerge_matrix *matrix, int64_t *start, int64_t *column, double *value)
@@ -156,9 +144,10 @@ int rowmerge_matrix_get_csr(rowmerge_matrix *matrix, int64_t *start, int64_t *co
         return -1;
     const rm_matrix *const held = &matrix->file.matrix;
     if (!start)
-        return bad_argument(matrix, 2, "start is NULL");
+        return rm_api_matrix_bad_argument(matrix, 2, "start is NULL");
     if (held->entries.spilled + held->entries.count > 0 && (!column || !value))
-        return column ? bad_argument(matrix, 4, "value is NULL") : bad_argument(matrix, 3, "column is NULL");
+        return column ? rm_api_matrix_bad_argument(matrix, 4, "value is NULL")
+                      : rm_api_matrix_bad_argument(matrix, 3, "column is NULL");
     const int status = bring_into_memory(matrix);
     if (status)
         return status;
@@ -175,7 +164,7 @@ static int get_array(rowmerge_matrix *matrix, const rm_matrix *part, double *val
     if (part->rows == 0 || part->columns == 0)
         return 0;
     if (!values)
-        return bad_argument(matrix, 2, "the array is NULL");
+        return rm_api_matrix_bad_argument(matrix, 2, "the array is NULL");
     const int status = part->start ? 0 : bring_into_memory(matrix);
     if (!status)
         rm_matrix_to_dense(part, values);
@@ -194,14 +183,34 @@ int rowmerge_matrix_get_rhs(rowmerge_matrix *matrix, double *rhs)
     return matrix ? get_array(matrix, &matrix->file.rhs, rhs) : -1;
 }
 
-static int prepare_write(rowmerge_matrix *matrix, int descriptor, int format, int64_t numbers)
+static int prepare_write(rowmerge_matrix *matrix, int descriptor, int format, int64_t rows, int64_t columns,
+                         int64_t numbers)
 {
     enum { LEAST_NUMBERS_FOR_THREADS = 1 << 16 };
     if (descriptor < 0)
-        return bad_argument(matrix, 2, "descriptor is negative");
+        return rm_api_matrix_bad_argument(matrix, 2, "descriptor is negative");
     if (format != ROWMERGE_MATRIX_MARKET && format != ROWMERGE_CSV)
-        return bad_argument(matrix, 3, "format is neither ROWMERGE_MATRIX_MARKET nor ROWMERGE_CSV");
-    return choose_threads(matrix, numbers < LEAST_NUMBERS_FOR_THREADS);
+        return rm_api_matrix_bad_argument(matrix, 3,
+                                          "format is neither ROWMERGE_MATRIX_MARKET nor ROWMERGE_CSV");
+    const int64_t row_names = matrix->row_names.count, column_names = matrix->column_names.count;
+    if (format == ROWMERGE_CSV &&
+        ((row_names && row_names != rows) || (column_names && column_names != columns)))
+        return rm_fail(&matrix->context, ROWMERGE_BAD_INPUT,
+                       "there are %" PRId64 " and %" PRId64 " names for %" PRId64 " rows and %" PRId64
+                       " columns",
+                       row_names, column_names, rows, columns);
+    const int status = choose_threads(matrix, numbers < LEAST_NUMBERS_FOR_THREADS);
+    return status ? status : rm_progress_begin(&matrix->context, "write");
+}
+
+static rm_writing writing_of(const rowmerge_matrix *matrix, int descriptor, int format)
+{
+    return (rm_writing){descriptor, format, &matrix->row_names, &matrix->column_names};
+}
+
+static int finish_write(const rowmerge_matrix *matrix, int status)
+{
+    return status ? rm_precise_status(&matrix->context, status) : rm_progress_end(&matrix->context);
 }
 
 int rowmerge_matrix_write(rowmerge_matrix *matrix, int descriptor, int format)
@@ -210,10 +219,13 @@ int rowmerge_matrix_write(rowmerge_matrix *matrix, int descriptor, int format)
     if (!matrix)
         return -1;
     const rm_matrix *const held = &matrix->file.matrix;
-    int status = prepare_write(matrix, descriptor, format, held->entries.spilled + held->entries.count);
+    int status = prepare_write(matrix, descriptor, format, held->rows, held->columns,
+                               held->entries.spilled + held->entries.count);
     if (!status)
         status = bring_into_memory(matrix);
-    return status ? status : rm_write_matrix(&matrix->context, descriptor, format, held);
+    return status ? status
+                  : finish_write(matrix, rm_write_matrix(&matrix->context,
+                                                         writing_of(matrix, descriptor, format), held));
 }
 
 int rowmerge_matrix_write_array(rowmerge_matrix *matrix, int descriptor, int format, int64_t rows,
@@ -223,11 +235,14 @@ int rowmerge_matrix_write_array(rowmerge_matrix *matrix, int descriptor, int for
     if (!matrix)
         return -1;
     if (rows < 0 || rows > INT32_MAX)
-        return bad_argument(matrix, 4, "rows must be from 0 to 2^31 - 1");
+        return rm_api_matrix_bad_argument(matrix, 4, "rows must be from 0 to 2^31 - 1");
     if (columns < 0 || columns > INT32_MAX)
-        return bad_argument(matrix, 5, "columns must be from 0 to 2^31 - 1");
+        return rm_api_matrix_bad_argument(matrix, 5, "columns must be from 0 to 2^31 - 1");
     if (!values && rows * columns > 0)
-        return bad_argument(matrix, 6, "values is NULL");
-    const int status = prepare_write(matrix, descriptor, format, rows * columns);
-    return status ? status : rm_write_array(&matrix->context, descriptor, format, rows, columns, values);
+        return rm_api_matrix_bad_argument(matrix, 6, "values is NULL");
+    const int status = prepare_write(matrix, descriptor, format, rows, columns, rows * columns);
+    return status
+               ? status
+               : finish_write(matrix, rm_write_array(&matrix->context, writing_of(matrix, descriptor, format),
+                                                     rows, columns, values));
 }

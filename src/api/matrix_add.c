@@ -43,6 +43,20 @@ static int add_spooled(rowmerge_problem *problem, int kind, const rowmerge_matri
     return status ? status : rowmerge_stream_end(problem, rhs, weight);
 }
 
+static int add_compressed(rowmerge_problem *problem, int kind, rowmerge_matrix *matrix, const double *rhs,
+                          const double *weight)
+{
+    rm_matrix *const held = &matrix->file.matrix;
+    const rm_row_span span = {"row", 0, (int32_t)held->rows, (int32_t)held->columns};
+    for (int64_t i = 0; matrix->file.may_be_infinite && i < held->rows; i++)
+        for (int64_t k = held->start[i]; k < held->start[i + 1]; k++)
+            if (!rm_entry_is_legal(&span, i, held->entries.column[k], held->entries.value[k]))
+                return rm_check_entry(&problem->context, &span, i, held->entries.column[k],
+                                      held->entries.value[k]);
+    return rm_api_adopt_csr(problem, kind, held->rows, &matrix->context, &held->start, &held->entries.column,
+                            &held->entries.value, rhs, weight);
+}
+
 int rowmerge_add_matrix(rowmerge_problem *problem, int kind, rowmerge_matrix *matrix, const double *rhs,
                         const double *weight)
 {
@@ -58,10 +72,8 @@ int rowmerge_add_matrix(rowmerge_problem *problem, int kind, rowmerge_matrix *ma
         return rm_fail(&problem->context, -3,
                        "argument 3: the matrix has %" PRId64 " columns, but the problem has %" PRId64,
                        held->columns, columns);
-    const int status = held->start
-                           ? rm_api_adopt_csr(problem, kind, held->rows, &matrix->context, &held->start,
-                                              &held->entries.column, &held->entries.value, rhs, weight)
-                           : add_spooled(problem, kind, matrix, rhs, weight);
+    const int status = held->start ? add_compressed(problem, kind, matrix, rhs, weight)
+                                   : add_spooled(problem, kind, matrix, rhs, weight);
     if (status >= 0)
         rm_api_matrix_clear(matrix);
     return status;

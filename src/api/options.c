@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "api/linear.h"
+#include "base/memory.h"
 
 static int set_spool(rowmerge_problem *problem, const char *folder)
 {
@@ -49,6 +50,7 @@ static int set(rowmerge_problem *problem, const rm_option *option, double value,
 
     const bool same_kernels = options.isa != context->options.isa && kernels == context->kernels;
     const bool changed = value != rm_option_get(&context->options, option) && !same_kernels;
+    rm_memory_reserve(context, options.memory_reserved - context->options.memory_reserved);
     context->options = options;
     context->kernels = kernels;
     if (options.memory_limit == 0)

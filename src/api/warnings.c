@@ -3,33 +3,39 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "api/handle.h"
 #include "base/messages.h"
+#include "base/names.h"
 #include "solve/diagnose.h"
 
-/* The first few numbers of a set, as "3, 8, 9 and 12 more". */
-enum { LISTED = 8, LIST_SIZE = 160 };
+/* The first few of some rows or unknowns, as "3, 8, 9 and 12 more", with their names if they have any. */
+enum { LISTED = 8, LIST_SIZE = 180 };
 
 typedef struct {
-    int64_t count;
+    int kind;
+    int64_t count, listed;
     int used;
     char text[LIST_SIZE];
 } list;
 
 static void add_to_list(const rowmerge_problem *problem, list *numbers, int64_t index)
 {
-    if (numbers->count++ < LISTED)
-        numbers->used +=
-            snprintf(numbers->text + numbers->used, (size_t)(LIST_SIZE - numbers->used), "%s%" PRId64,
-                     numbers->used ? ", " : "", index + problem->context.options.index_base);
+    if (numbers->count++ > numbers->listed || numbers->listed == LISTED)
+        return;
+    const rm_label label = rm_label_of(&problem->context, numbers->kind, index);
+    if ((size_t)numbers->used + strlen(label.text) + sizeof ",  and 2147483647 more" > LIST_SIZE)
+        return;
+    numbers->used += snprintf(numbers->text + numbers->used, (size_t)(LIST_SIZE - numbers->used), "%s%s",
+                              numbers->listed++ ? ", " : "", label.text);
 }
 
 static const char *close_list(list *numbers)
 {
-    if (numbers->count > LISTED)
+    if (numbers->count > numbers->listed)
         (void)snprintf(numbers->text + numbers->used, (size_t)(LIST_SIZE - numbers->used),
-                       " and %" PRId64 " more", numbers->count - LISTED);
+                       " and %" PRId64 " more", numbers->count - numbers->listed);
     return numbers->text;
 }
 
@@ -71,7 +77,7 @@ static int list_unknowns(const rowmerge_problem *problem, bool loose, list *unkn
 /* Where most unknowns are undetermined, their list would hide the few that are at fault. */
 static int describe_free_network(const rowmerge_problem *problem, char *text, size_t size)
 {
-    list loose = {0};
+    list loose = {.kind = ROWMERGE_UNKNOWN};
     const int status = list_unknowns(problem, true, &loose);
     const int32_t parts = rm_basic_parts(problem->solver->basic);
     if (loose.count > 0 && 2 * loose.count < rm_handle_rows(problem)->columns / width_of(problem))
@@ -84,7 +90,7 @@ static int describe_free_network(const rowmerge_problem *problem, char *text, si
 static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
 {
     const rm_rows *rows = rm_handle_rows(problem);
-    list unknowns = {0};
+    list unknowns = {.kind = ROWMERGE_UNKNOWN};
     char detail[2 * LIST_SIZE] = "";
     int status = list_unknowns(problem, false, &unknowns);
     const int32_t columns = rows->columns / width_of(problem);
@@ -110,8 +116,8 @@ static void join_pairs(const rowmerge_problem *problem, int64_t *state, double *
 
 static void list_constraints(const rowmerge_problem *problem, const int64_t *state, const double *misfit)
 {
-    list redundant = {0};
-    list contradictory = {0};
+    list redundant = {.kind = ROWMERGE_CONSTRAINT};
+    list contradictory = {.kind = ROWMERGE_CONSTRAINT};
     int32_t worst = -1;
     for (int32_t i = 0; i < rm_handle_rows(problem)->constraints / width_of(problem); i++) {
         if (state[i] == ROWMERGE_REDUNDANT)
@@ -124,9 +130,10 @@ static void list_constraints(const rowmerge_problem *problem, const int64_t *sta
     }
     if (worst >= 0)
         warn(problem->solution,
-             "contradictory constraints, met in the least-squares sense: %s; constraint %" PRId64
-             " is missed most, by %.6g",
-             close_list(&contradictory), worst + problem->context.options.index_base, fabs(misfit[worst]));
+             "contradictory constraints, met in the least-squares sense: %s; constraint %s is missed most, "
+             "by %.6g",
+             close_list(&contradictory), rm_label_of(&problem->context, ROWMERGE_CONSTRAINT, worst).text,
+             fabs(misfit[worst]));
     if (redundant.count > 0)
         warn(problem->solution, "redundant constraints, each implied by the others: %s",
              close_list(&redundant));

@@ -8,6 +8,7 @@
 #include "base/crowding.h"
 #include "base/memory.h"
 #include "base/messages.h"
+#include "base/names.h"
 #include "base/progress.h"
 #include "base/topology.h"
 #include "base/trace.h"
@@ -19,7 +20,9 @@ int rm_context_init_small(rm_context *context, const rm_allocator *allocator)
     rm_options_init(&context->options);
     context->memory = rm_memory_create(allocator);
     context->messages = context->memory ? rm_messages_create(context) : NULL;
-    context->progress = context->messages ? rm_progress_create(context) : NULL;
+    context->names =
+        context->messages ? rm_allocate_zeroed(context, RM_NAMED_KINDS, sizeof *context->names) : NULL;
+    context->progress = context->names ? rm_progress_create(context) : NULL;
     context->topology = context->progress ? rm_topology_create(context) : NULL;
     context->crowding = context->topology ? rm_allocate_zeroed(context, 1, sizeof *context->crowding) : NULL;
     context->trace = context->crowding ? rm_trace_create(context) : NULL;
@@ -73,6 +76,9 @@ void rm_context_release(rm_context *context)
     rm_free(context, context->crowding);
     rm_topology_free(context, context->topology);
     rm_progress_free(context, context->progress);
+    for (int place = 0; context->names && place < RM_NAMED_KINDS; place++)
+        rm_names_release(context, &context->names[place]);
+    rm_free(context, context->names);
     rm_messages_free(context, context->messages);
     rm_memory_free(context->memory);
     *context = (rm_context){0};

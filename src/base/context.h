@@ -31,6 +31,7 @@ typedef struct rm_context {
     struct rm_trace *trace;           /* NULL when nothing is recorded */
     struct rm_memory *memory;
     struct rm_messages *messages;
+    struct rm_names *names;       /* of the rows and unknowns, for messages: RM_NAMED_KINDS lists */
     struct rm_progress *progress; /* NULL when nothing is reported */
     double progress_weight;       /* multiplies every share of it; at 0, work can still be cancelled */
     double share_per_flop;        /* for dense work; 0 where it is not counted */

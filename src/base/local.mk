@@ -22,6 +22,8 @@ librowmerge_core_la_SOURCES += \
   src/base/memory/scratch.c \
   src/base/messages.c \
   src/base/messages.h \
+  src/base/names.c \
+  src/base/names.h \
   src/base/numbers.h \
   src/base/options.c \
   src/base/options.h \

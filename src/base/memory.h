@@ -16,6 +16,9 @@ typedef struct {
 rm_memory_use rm_memory_usage(const rm_context *context);
 void rm_memory_begin_stage(const rm_context *context);
 
+/* Counts more bytes as in use, or fewer, that are no blocks of this context. */
+void rm_memory_reserve(const rm_context *context, int64_t change);
+
 /* Large blocks that were freed are kept for reuse. This gives them back; those it keeps stay within the peak.
  */
 void rm_memory_trim(const rm_context *context, bool keep_some);

@@ -40,6 +40,7 @@ static const rm_option table[] = {
     {FIELD(refine, SOLUTION), .most = 1},
     {FIELD(keep_q, FACTOR), .most = 1},
     {FIELD(memory_limit, RUN), .most = LARGEST},
+    {FIELD(memory_reserved, RUN), .most = LARGEST},
     {FIELD(trace, RUN), .most = 1},
     {FIELD(index_base, RUN), .most = 1},
     {.key = "complex",

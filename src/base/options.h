@@ -28,7 +28,8 @@ typedef struct {
     int64_t dense_rows; /* rows with more entries are dense, or RM_DENSE_* */
     int64_t refine;
     int64_t keep_q;
-    int64_t memory_limit; /* bytes; 0: none */
+    int64_t memory_limit;    /* bytes; 0: none */
+    int64_t memory_reserved; /* bytes that the caller holds, and that count as ours do */
     int64_t trace;
     int64_t complex_pairs;     /* "complex": warnings count pairs of unknowns and of rows */
     int64_t index_base;        /* of the caller's indices, and so of those in messages */

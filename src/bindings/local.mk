@@ -6,6 +6,8 @@ FORTRAN_INCLUDED = \
   src/bindings/fortran/generic.inc \
   src/bindings/fortran/matrix.inc \
   src/bindings/fortran/one_kind.inc \
+  src/bindings/fortran/names.inc \
+  src/bindings/fortran/names_interfaces.inc \
   src/bindings/fortran/wrapped.inc
 EXTRA_DIST += $(FORTRAN_INCLUDED)
 
@@ -41,6 +43,7 @@ pkgpython_PYTHON = \
   src/bindings/python/rowmerge/_interrupt.py \
   src/bindings/python/rowmerge/_library.py \
   src/bindings/python/rowmerge/_nonlinear.py \
+  src/bindings/python/rowmerge/_names.py \
   src/bindings/python/rowmerge/_problem.py \
   src/bindings/python/rowmerge/_rows.py \
   src/bindings/python/rowmerge/_solution.py \

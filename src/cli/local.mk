@@ -1,7 +1,7 @@
 bin_PROGRAMS += rowmerge
 # The command uses the public header alone: the shared library exports nothing else.
 rowmerge_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/src
-rowmerge_LDADD = librowmerge.la -lm
+rowmerge_LDADD = librowmerge.la -lm -lpthread
 rowmerge_SOURCES = \
   src/cli/commands/commands.h \
   src/cli/commands/convert.c \
@@ -9,9 +9,11 @@ rowmerge_SOURCES = \
   src/cli/commands/info.c \
   src/cli/commands/solve.c \
   src/cli/features/features.h \
+  src/cli/features/files.c \
   src/cli/features/fitting.c \
   src/cli/features/list.c \
   src/cli/features/method.c \
+  src/cli/features/names.c \
   src/cli/features/rows.c \
   src/cli/features/run.c \
   src/cli/features/solution.c \
@@ -23,6 +25,8 @@ rowmerge_SOURCES = \
   src/cli/input/build.h \
   src/cli/input/inputs.c \
   src/cli/input/inputs.h \
+  src/cli/input/reader.c \
+  src/cli/input/reader.h \
   src/cli/main.c \
   src/cli/output/arrays.c \
   src/cli/output/arrays.h \

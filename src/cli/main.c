@@ -20,8 +20,8 @@ static const cli_program program = {
     "weighted squares of A x - b, and then has the least norm. Any shape and rank\n"
     "will do. b may be left out when the file of A holds one.\n"
     "\n"
-    "Files are Matrix Market, Harwell-Boeing, Rutherford-Boeing, or plain or CSV\n"
-    "tables, gzipped or not. '-' is standard input or output.\n",
+    "Files are Matrix Market, Harwell-Boeing, Rutherford-Boeing, Octave's text, .npy,\n"
+    ".npz, or plain or CSV tables, gzipped or not. '-' is standard input or output.\n",
 
     "Examples:\n"
     "  rowmerge solve A.mtx b.mtx -o x.mtx\n"

@@ -1,21 +1,33 @@
 #include "cli/run.h"
 
+#include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/output/outputs.h"
 #include "cli/process/progress.h"
 #include "cli/process/signals.h"
 #include "cli/request/settings.h"
 
+static bool is_typed_in(const cli_request *request)
+{
+    bool piped = false;
+    for (int k = 0; cli_input(request, k); k++)
+        piped |= strcmp(cli_input(request, k), "-") == 0;
+    return piped && isatty(STDIN_FILENO);
+}
+
 int cli_prepare(const cli_request *request)
 {
     rowmerge_problem *empty = NULL;
     int status = cli_create_problem(request, 0, 0, &empty);
+    cli_memory_set_limit(status ? 0 : cli_integer(empty, "option.memory_limit"));
     rowmerge_destroy(empty);
     status = status ? status : cli_outputs_check(request);
     cli_signals_install();
-    if (!cli_value(request, "quiet"))
+    if (!cli_value(request, "quiet") && !is_typed_in(request))
         cli_progress_start();
     return status;
 }
@@ -23,6 +35,7 @@ int cli_prepare(const cli_request *request)
 int cli_run_start(const cli_request *request, cli_run *run)
 {
     *run = (cli_run){.request = request};
+    cli_memory_watch_problem(&run->problem);
     const int status = cli_prepare(request);
     run->mark = cli_now();
     return status;
@@ -30,6 +43,7 @@ int cli_run_start(const cli_request *request, cli_run *run)
 
 void cli_run_release(cli_run *run)
 {
+    cli_memory_watch_problem(NULL);
     rowmerge_destroy(run->problem);
     run->problem = NULL;
     while (run->result_count > 0)
@@ -78,6 +92,25 @@ int64_t cli_count(const rowmerge_problem *problem, int64_t per)
     return cli_integer(problem, per == PER_UNKNOWN    ? "columns"
                                 : per == PER_EQUATION ? "rows"
                                                       : "constraints");
+}
+
+int cli_kind(int64_t per)
+{
+    return per == PER_UNKNOWN    ? ROWMERGE_UNKNOWN
+           : per == PER_EQUATION ? ROWMERGE_EQUATION
+                                 : ROWMERGE_CONSTRAINT;
+}
+
+cli_label cli_label_of(const rowmerge_problem *problem, int per, int64_t index)
+{
+    const char *name = rowmerge_names(problem, cli_kind(per));
+    for (int64_t k = 0; k < index && *name; k++)
+        name = strchr(name, '\n') + 1;
+    const int length = (int)strcspn(name, "\n");
+    cli_label label;
+    (void)snprintf(label.text, sizeof label.text, "%" PRId64 "%s%.*s%s", index + 1, length ? " (" : "",
+                   length, name, length ? ")" : "");
+    return label;
 }
 
 int64_t cli_integer(const rowmerge_problem *problem, const char *key)

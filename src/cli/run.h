@@ -68,6 +68,15 @@ int cli_fetch(cli_run *run, const char *flag, int64_t rows, int64_t columns,
 /* The number that PER_* stands for; any other number is returned as it is. */
 int64_t cli_count(const rowmerge_problem *problem, int64_t per);
 
+/* The library's word for PER_*. */
+int cli_kind(int64_t per);
+
+/* A row or an unknown, counted from 0 here, as "3" or "3 (BM 17)". It takes time in proportion to `index`. */
+typedef struct {
+    char text[288];
+} cli_label;
+cli_label cli_label_of(const rowmerge_problem *problem, int per, int64_t index);
+
 /* A figure of the problem; -1 or NaN when it does not exist. */
 int64_t cli_integer(const rowmerge_problem *problem, const char *key);
 double cli_real(const rowmerge_problem *problem, const char *key);

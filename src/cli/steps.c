@@ -1,24 +1,35 @@
 #include "cli/steps.h"
 
+#include <stdio.h>
+
 #include "cli/output/arrays.h"
 #include "cli/output/outputs.h"
 #include "cli/output/summary.h"
 #include "cli/process/progress.h"
 #include "cli/process/signals.h"
 
+/* What an interrupted run says, before and after it has saved a checkpoint. */
+static const char *parting_line(const cli_run *run)
+{
+    static char lines[2][CLI_LINE_BYTES];
+    char text[CLI_LINE_BYTES / 2] = "no output was written";
+    if (run->saved)
+        (void)snprintf(text, sizeof text, "no output was written; go on with: rowmerge resume %s",
+                       cli_value(run->request, "checkpoint"));
+    if (!*lines[run->saved])
+        cli_compose(lines[run->saved], "interrupted", text);
+    return lines[run->saved];
+}
+
 int cli_interruptible(cli_run *run, int (*work)(cli_run *run))
 {
-    cli_signals_defer(true);
+    cli_signals_defer(parting_line(run));
     const int status = work(run);
-    cli_signals_defer(false);
+    cli_signals_defer(NULL);
     cli_progress_clear();
     if (!cli_signals_pending())
         return status;
-    if (run->saved)
-        cli_say("interrupted", "no output was written; go on with: rowmerge resume %s",
-                cli_value(run->request, "checkpoint"));
-    else
-        cli_say("interrupted", "no output was written");
+    (void)fputs(parting_line(run), stderr);
     return EXIT_INTERRUPTED;
 }
 
@@ -29,6 +40,7 @@ static int save(cli_run *run)
         return 0;
     const int status = cli_check(run->problem, rowmerge_save(run->problem, path), NULL);
     run->saved |= status == 0;
+    cli_signals_defer(parting_line(run));
     cli_run_charge(run, TIME_CHECKPOINT);
     return status;
 }
@@ -54,17 +66,13 @@ int cli_factor(cli_run *run)
     return status;
 }
 
-static int find_x(cli_run *run)
-{
-    const bool fresh = cli_integer(run->problem, "stage") < ROWMERGE_STAGE_SOLVED;
-    double *const x = cli_result(run, "output", PER_UNKNOWN, cli_integer(run->problem, "sides"));
-    return x ? end_step(run, rowmerge_solve(run->problem, x), TIME_SOLVE, fresh) : EXIT_NO_ROOM;
-}
-
 int cli_solve(cli_run *run)
 {
-    int status = cli_factor(run);
-    status = status ? status : find_x(run);
+    const bool fresh = cli_integer(run->problem, "stage") < ROWMERGE_STAGE_SOLVED;
+    /* First, so that the memory which the factorization predicts includes it. */
+    double *const x = cli_result(run, "output", PER_UNKNOWN, cli_integer(run->problem, "sides"));
+    int status = x ? cli_factor(run) : EXIT_NO_ROOM;
+    status = status ? status : end_step(run, rowmerge_solve(run->problem, x), TIME_SOLVE, fresh);
     for (const cli_feature *const *feature = run->request->program->features; !status && *feature; feature++)
         status = (*feature)->results ? (*feature)->results(run) : 0;
     cli_run_charge(run, TIME_STATISTICS);

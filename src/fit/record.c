@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/names.h"
 #include "base/numbers.h"
 #include "base/scratch.h"
 #include "fit/side.h"
@@ -90,10 +91,11 @@ static void warn_of_missed(const rm_side *side, int32_t count)
     }
     rm_side_warn(side,
                  "contradictory constraints, met in the least-squares sense%s: %" PRId32
-                 " missed, and %s %" PRId64 " most, by %.6g",
+                 " missed, and %s %s most, by %.6g",
                  side->multiplier ? " within the bounds" : "", count,
                  rm_rows_span(side->rows, rm_rows_is_constraint(side->rows, worst)).noun,
-                 worst_number + side->context->options.index_base, fabs(side->misfit[worst]));
+                 rm_label_of(side->context, rm_rows_is_constraint(side->rows, worst), worst_number).text,
+                 fabs(side->misfit[worst]));
 }
 
 /* The inner problem names no constraint once it has some that are not the caller's. Leaves side->misfit. */

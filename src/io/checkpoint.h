@@ -2,6 +2,7 @@
 #ifndef RM_CHECKPOINT_H
 #define RM_CHECKPOINT_H
 
+#include "base/names.h"
 #include "factor/factor.h"
 #include "problem/input.h"
 #include "problem/terms.h"
@@ -12,6 +13,7 @@ typedef struct {
     int stage; /* ROWMERGE_STAGE_* */
     bool updatable, rhs_changed;
     rm_input input;
+    rm_names names[RM_NAMED_KINDS];
     int32_t *column_order; /* or NULL */
     rm_plan *plan;         /* from ROWMERGE_STAGE_ANALYZED on */
     rm_factor *factor;     /* may be NULL at any stage: the rows and the plan determine it */

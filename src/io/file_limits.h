@@ -13,7 +13,9 @@
 
 enum {
     RM_MOST_LINE_BYTES = 16 << 20,
-    RM_MOST_TITLE_LINES = 100 /* lines of words above a table or a banner */
+    RM_MOST_TITLE_LINES = 100, /* lines of words above a table or a banner */
+    RM_MOST_WRAPPED_LINES = 8, /* that a row of a table may add by line ends within quotes */
+    RM_MOST_NPY_HEADER = 4096  /* bytes */
 };
 
 #endif

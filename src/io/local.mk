@@ -4,6 +4,7 @@ librowmerge_core_la_SOURCES += \
   src/io/boeing/fortran.h \
   src/io/boeing/header.c \
   src/io/boeing/lists.c \
+  src/io/boeing/vectors.c \
   src/io/bytes/descriptor.c \
   src/io/bytes/descriptor.h \
   src/io/bytes/replacement.c \
@@ -16,6 +17,7 @@ librowmerge_core_la_SOURCES += \
   src/io/checkpoint/checkpoint_bytes.h \
   src/io/checkpoint/checkpoint_factor.c \
   src/io/checkpoint/checkpoint_fit.c \
+  src/io/checkpoint/checkpoint_names.c \
   src/io/checkpoint/checkpoint_plan.c \
   src/io/checkpoint/checkpoint_rows.c \
   src/io/checkpoint/checkpoint_update.c \
@@ -24,15 +26,31 @@ librowmerge_core_la_SOURCES += \
   src/io/market/entries.c \
   src/io/market/header.c \
   src/io/market/market.h \
+  src/io/market/octave.c \
   src/io/matrix.c \
   src/io/matrix.h \
+  src/io/numpy/archive.c \
+  src/io/numpy/dense.c \
+  src/io/numpy/header.c \
+  src/io/numpy/npy.h \
+  src/io/numpy/sparse.c \
+  src/io/numpy/sparse.h \
+  src/io/numpy/zip.c \
+  src/io/numpy/zip.h \
   src/io/read.c \
   src/io/read.h \
+  src/io/read_options.c \
+  src/io/read_options.h \
   src/io/table/cells.c \
   src/io/table/cells.h \
   src/io/table/doubts.c \
+  src/io/table/formula.h \
+  src/io/table/heading.c \
   src/io/table/layout.c \
+  src/io/table/names.c \
   src/io/table/rows.c \
+  src/io/table/separator.c \
+  src/io/table/stub.c \
   src/io/table/table.h \
   src/io/text/decimal.h \
   src/io/text/decimal_print.c \

@@ -84,6 +84,20 @@ int rm_triplets_reserve(rm_triplets *entries, int64_t extra)
     return grow(entries, entries->count + extra + entries->count / 2);
 }
 
+static void lower(int32_t by, int64_t count, int32_t *row, int32_t *column)
+{
+    for (int64_t k = 0; k < count; k++) {
+        row[k] -= by;
+        column[k] -= by;
+    }
+}
+
+void rm_triplets_lower(rm_triplets *entries)
+{
+    lower(1, entries->count, entries->row, entries->column);
+    entries->lowered++;
+}
+
 static int visit_spilled(const rm_triplets *entries, rm_triplets_visitor visitor, void *data)
 {
     piece *const buffer = rm_allocate(entries->context, 1, sizeof *buffer);
@@ -93,6 +107,8 @@ static int visit_spilled(const rm_triplets *entries, rm_triplets_visitor visitor
     for (int64_t k = 0; !status && k < entries->spilled / RM_TRIPLETS_PIECE; k++) {
         status = rm_spool_get(entries->context, entries->disk, k * (int64_t)sizeof *buffer, buffer,
                               sizeof *buffer);
+        if (!status && entries->lowered)
+            lower(entries->lowered, RM_TRIPLETS_PIECE, buffer->row, buffer->column);
         if (!status)
             status = visitor(data, RM_TRIPLETS_PIECE, buffer->row, buffer->column, buffer->value);
     }

@@ -15,6 +15,7 @@ typedef struct {
     int32_t *row, *column;
     double *value;
     int64_t spilled; /* on disk, in whole pieces; they come before those in memory */
+    int32_t lowered; /* what the indices on disk are too large by */
     rm_spool *disk;
 } rm_triplets;
 
@@ -50,6 +51,9 @@ static inline bool rm_triplets_is_filler(double value)
 typedef int (*rm_triplets_visitor)(void *data, int64_t count, const int32_t *row, const int32_t *column,
                                    const double *value);
 int rm_triplets_visit(const rm_triplets *entries, rm_triplets_visitor visitor, void *data);
+
+/* Takes 1 from every index. No entry may be added afterwards. */
+void rm_triplets_lower(rm_triplets *entries);
 
 /* Brings all entries into memory. */
 int rm_triplets_load(rm_triplets *entries);

@@ -115,9 +115,10 @@ static int sum_duplicates(const rm_context *context, const rm_row_span *span, rm
         while (k < end) {
             const int32_t column = batch->column[k];
             double sum = batch->value[k++];
+            const int64_t second = k;
             while (k < end && batch->column[k] == column)
                 sum += batch->value[k++];
-            if (!isfinite(sum))
+            if (k > second && !isfinite(sum))
                 return rm_fail(context, ROWMERGE_BAD_INPUT,
                                "%s %" PRId64 ", column %" PRId64
                                ": the sum of the duplicate entries overflows",

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/names.h"
 
 /* The share by which the variances of a singular block are first raised, and its growth from try to try. */
 static const double first_shift = 64 * DBL_EPSILON, shift_growth = 16;
@@ -23,16 +24,17 @@ void rm_covariance_release(const rm_context *context, rm_covariance *covariance)
 const char *rm_members_text(const rm_context *context, rm_members members, char text[RM_MEMBERS_TEXT])
 {
     enum { LISTED = 6 };
-    const int64_t base = context->options.index_base;
-    int used = snprintf(text, RM_MEMBERS_TEXT, "rows %" PRId64, rm_member(members, 0) + base);
-    for (int32_t i = 1; members.number && i < members.size && i < LISTED; i++)
-        used +=
-            snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), ", %" PRId64, members.number[i] + base);
+    int32_t listed = 1;
+    int used = snprintf(text, RM_MEMBERS_TEXT, "rows %s",
+                        rm_label_of(context, ROWMERGE_EQUATION, rm_member(members, 0)).text);
+    for (; members.number && listed < members.size && listed < LISTED && used < RM_MEMBERS_TEXT / 2; listed++)
+        used += snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), ", %s",
+                         rm_label_of(context, ROWMERGE_EQUATION, members.number[listed]).text);
     if (!members.number)
-        (void)snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), " to %" PRId64,
-                       members.first + base + members.size - 1);
-    else if (members.size > LISTED)
-        (void)snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), " and %d more", members.size - LISTED);
+        (void)snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), " to %s",
+                       rm_label_of(context, ROWMERGE_EQUATION, members.first + members.size - 1).text);
+    else if (members.size > listed)
+        (void)snprintf(text + used, (size_t)(RM_MEMBERS_TEXT - used), " and %d more", members.size - listed);
     return text;
 }
 

@@ -78,7 +78,7 @@ static inline double rm_variance_in(rm_block_matrix matrix, int32_t i)
 }
 
 /* Writes "rows 4 to 6" or "rows 1, 5, 9" for a message, and returns `text`. */
-enum { RM_MEMBERS_TEXT = 128 };
+enum { RM_MEMBERS_TEXT = 176 };
 const char *rm_members_text(const rm_context *context, rm_members members, char text[RM_MEMBERS_TEXT]);
 
 void rm_covariance_release(const rm_context *context, rm_covariance *covariance);

@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "base/names.h"
+
 /* One value per unknown, from `count` given ones or from `otherwise`. */
 static double *spread(const rm_context *context, int32_t columns, int64_t count, const double *given,
                       double otherwise)
@@ -35,8 +37,8 @@ static int check_bounds(const rm_context *context, int64_t count, const double *
         const double low = lower ? lower[j] : -INFINITY, high = upper ? upper[j] : INFINITY;
         if (!(low <= high && low < INFINITY && high > -INFINITY))
             return rm_fail(context, ROWMERGE_BAD_INPUT,
-                           "unknown %" PRId64 " has the lower bound %.17g and the upper bound %.17g, %s",
-                           j + context->options.index_base, low, high,
+                           "unknown %s has the lower bound %.17g and the upper bound %.17g, %s",
+                           rm_label_of(context, ROWMERGE_UNKNOWN, j).text, low, high,
                            low > high ? "which cross" : "which no number meets");
     }
     return 0;

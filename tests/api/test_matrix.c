@@ -138,7 +138,7 @@ START_TEST(failures_give_a_status_and_a_message)
     ck_assert_int_eq(rowmerge_matrix_create(NULL), -1);
     ck_assert_int_eq(rowmerge_matrix_read(NULL, path, 0), -1);
     ck_assert_int_eq(rowmerge_matrix_read(matrix, NULL, 0), -2);
-    ck_assert_int_eq(rowmerge_matrix_read(matrix, path, 3), -3);
+    ck_assert_int_eq(rowmerge_matrix_read(matrix, path, 4), -3);
     ck_assert_int_eq(rowmerge_matrix_set_text(matrix, "merge", "auto"), -2);
     ck_assert_int_eq(rowmerge_matrix_set_text(matrix, "threads", "many"), -3);
     ck_assert_int_eq(rowmerge_matrix_write(matrix, -1, ROWMERGE_CSV), -2);

@@ -63,6 +63,28 @@ contains
         call expect(rowmerge_lstsq(3_long, -1_long, 1_long, start, column, value, b, x=x) == -2, "bad columns")
     end subroutine
 
+    subroutine test_names()
+        character(*), parameter :: names = "east"//new_line("a")//"north"//new_line("a")
+        type(c_ptr) :: problem, matrix
+        integer(long) :: doubts
+        integer :: unit
+        open (newunit=unit, file="test_fortran.scratch", status="replace")
+        write (unit, "(a)") "east,north", "1.5,0"
+        flush (unit)
+        call ok(rowmerge_matrix_create(matrix))
+        call ok(rowmerge_matrix_set_progress(matrix))
+        call ok(rowmerge_matrix_read(matrix, "test_fortran.scratch", ROWMERGE_EXPECT_MATRIX))
+        close (unit, status="delete")
+        call ok(rowmerge_matrix_get_integer(matrix, "doubts", doubts))
+        call ok(rowmerge_create(2_long, 1_long, problem))
+        call ok(rowmerge_set_names(problem, ROWMERGE_UNKNOWN, rowmerge_matrix_names(matrix, ROWMERGE_UNKNOWN)))
+        call expect(doubts == 0 .and. rowmerge_names(problem, ROWMERGE_UNKNOWN) == names, "names")
+        call ok(rowmerge_set_names(problem, ROWMERGE_UNKNOWN))
+        call expect(rowmerge_names(problem, ROWMERGE_UNKNOWN) == "", "no names")
+        call rowmerge_matrix_destroy(matrix)
+        call rowmerge_destroy(problem)
+    end subroutine
+
     subroutine test_ways_to_give_rows()
         type(c_ptr) :: problem
         integer :: way
@@ -254,6 +276,7 @@ program test_fortran
     use cases
     implicit none
     call test_driver()
+    call test_names()
     call test_ways_to_give_rows()
     call test_changes()
     call test_text()

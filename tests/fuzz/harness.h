@@ -38,7 +38,7 @@ static inline memory_file memory_file_create(const void *bytes, size_t count)
     return file;
 }
 
-static inline void check_rows(const rm_matrix *matrix)
+static inline void check_rows(const rm_matrix *matrix, const rm_reading *reading)
 {
     require(matrix->start[0] == 0 && matrix->start[matrix->rows] == matrix->entries.count,
             "the offsets cover the entries");
@@ -47,9 +47,21 @@ static inline void check_rows(const rm_matrix *matrix)
              least = matrix->entries.column[k++] + 1) {
             require(matrix->entries.column[k] >= least && matrix->entries.column[k] < matrix->columns,
                     "columns ascend within range");
-            require(isfinite(matrix->entries.value[k]), "values are finite");
+            require(isfinite(matrix->entries.value[k]) ||
+                        rm_reading_accepts(reading, matrix->entries.value[k]),
+                    "values are finite, or were allowed");
         }
     }
+}
+
+static inline void check_names(const rm_context *context, const rm_names *names, int64_t count)
+{
+    rm_names again;
+    require(rm_names_from_lines(context, rm_names_text(names), (size_t)names->bytes, &again) !=
+                ROWMERGE_BAD_INPUT,
+            "names are legal");
+    require(names->count == 0 || names->count == count, "there is a name for each, or none");
+    rm_names_release(context, &again);
 }
 
 static inline void check_round_trip(const rm_context *context, const rm_matrix *matrix)
@@ -57,9 +69,10 @@ static inline void check_round_trip(const rm_context *context, const rm_matrix *
     const memory_file written = memory_file_create("", 0);
     rm_matrix_file again = rm_matrix_file_empty(context);
     rm_source source = {.context = context};
-    int status = rm_write_matrix(context, written.descriptor, ROWMERGE_MATRIX_MARKET, matrix);
+    int status =
+        rm_write_matrix(context, (rm_writing){written.descriptor, .format = ROWMERGE_MATRIX_MARKET}, matrix);
     status = status ? status : rm_source_open(context, written.path, &source);
-    status = status ? status : rm_matrix_file_read(&source, NULL, ROWMERGE_EXPECT_ANY, &again);
+    status = status ? status : rm_matrix_file_read(&source, &(rm_reading){0}, &again);
     const size_t count = (size_t)matrix->entries.count;
     require(status == ROWMERGE_OUT_OF_MEMORY ||
                 (status == 0 && again.matrix.entries.count == matrix->entries.count &&
@@ -72,7 +85,7 @@ static inline void check_round_trip(const rm_context *context, const rm_matrix *
 }
 
 /* The bytes must give a sound matrix or a refusal with a message, and leave no memory behind. */
-static inline void check_matrix_file(const uint8_t *data, size_t size, int expect)
+static inline void check_matrix_file(const uint8_t *data, size_t size, rm_reading reading)
 {
     rm_context context;
     require(rm_context_init_small(&context, NULL) == 0, "a context can be made");
@@ -83,7 +96,7 @@ static inline void check_matrix_file(const uint8_t *data, size_t size, int expec
     const memory_file input = memory_file_create(data, size);
     int status = rm_source_open(&context, input.path, &source);
     close(input.descriptor);
-    status = status ? status : rm_matrix_file_read(&source, NULL, expect, &file);
+    status = status ? status : rm_matrix_file_read(&source, &reading, &file);
     rm_source_close(&source);
     if (status) {
         require(status == ROWMERGE_BAD_INPUT || status == ROWMERGE_OUT_OF_MEMORY,
@@ -91,9 +104,12 @@ static inline void check_matrix_file(const uint8_t *data, size_t size, int expec
         require(*rm_message(&context) && !strpbrk(rm_message(&context), "\n\033"),
                 "a refusal has a clean message");
     } else {
-        check_rows(&file.matrix);
-        check_rows(&file.rhs);
-        check_round_trip(&context, &file.matrix);
+        check_rows(&file.matrix, &reading);
+        check_rows(&file.rhs, &reading);
+        check_names(&context, &file.row_names, file.matrix.rows);
+        check_names(&context, &file.column_names, file.matrix.columns);
+        if (!file.may_be_infinite)
+            check_round_trip(&context, &file.matrix);
     }
     rm_matrix_file_release(&file);
     require(rm_memory_usage(&context).current == held, "all memory is given back");

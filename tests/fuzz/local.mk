@@ -4,6 +4,9 @@ EXTRA_DIST += \
   tests/fuzz/fuzz_checkpoint.c \
   tests/fuzz/fuzz_decimal.c \
   tests/fuzz/fuzz_market.c \
+  tests/fuzz/fuzz_names.c \
+  tests/fuzz/fuzz_numpy.c \
+  tests/fuzz/fuzz_octave.c \
   tests/fuzz/fuzz_option.c \
   tests/fuzz/fuzz_table.c \
   tests/fuzz/harness.h \

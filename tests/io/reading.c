@@ -12,6 +12,7 @@
 
 rm_context context;
 rm_matrix_file file;
+rm_reading reading;
 static int64_t bytes_at_start;
 
 static void set_up(void)
@@ -21,6 +22,7 @@ static void set_up(void)
     context.options.index_base = 1;
     ck_assert_int_eq(rm_context_configure(&context), 0);
     file = rm_matrix_file_empty(&context);
+    reading = (rm_reading){0};
     bytes_at_start = rm_memory_usage(&context).current;
 }
 
@@ -54,10 +56,11 @@ int open_bytes(const rm_context *owner, const void *bytes, size_t count, rm_sour
 int read_bytes(const void *bytes, size_t count, int expect)
 {
     rm_matrix_file_release(&file);
+    reading.expect = expect;
     rm_source source;
     int status = open_bytes(&context, bytes, count, &source);
     if (!status)
-        status = rm_matrix_file_read(&source, NULL, expect, &file);
+        status = rm_matrix_file_read(&source, &reading, &file);
     rm_source_close(&source);
     return status;
 }
@@ -75,7 +78,7 @@ void assert_matrix(const rm_matrix *matrix, int rows, int columns, const double 
     rm_matrix_to_dense(matrix, values);
     for (int k = 0; k < rows * columns; k++) {
         const double got = values[k / columns + k % columns * rows];
-        if (got != by_rows[k] || !signbit(got) != !signbit(by_rows[k]))
+        if (isnan(by_rows[k]) ? !isnan(got) : got != by_rows[k] || !signbit(got) != !signbit(by_rows[k]))
             ck_abort_msg("row %d, column %d is %.17g, not %.17g", k / columns + 1, k % columns + 1, got,
                          by_rows[k]);
     }

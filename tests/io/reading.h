@@ -10,6 +10,7 @@
 
 extern rm_context context;
 extern rm_matrix_file file;
+extern rm_reading reading; /* all zeros when a test starts */
 
 /* A test case in which `context` and `file` are ready, and which fails if memory is left over. */
 TCase *reading_case(Suite *suite, const char *name);

@@ -285,11 +285,19 @@ void rm_memory_begin_stage(const rm_context *context)
     pthread_mutex_unlock(&context->memory->lock);
 }
 
+void rm_memory_reserve(const rm_context *context, int64_t change)
+{
+    pthread_mutex_lock(&context->memory->lock);
+    count_bytes(&context->memory->use, change);
+    pthread_mutex_unlock(&context->memory->lock);
+}
+
 void rm_memory_trim(const rm_context *context, bool keep_some)
 {
     pthread_mutex_lock(&context->memory->lock);
     const rm_memory_use use = context->memory->use;
-    const int64_t share = keep_some ? use.current / SPARE_SHARE : 0, below_peak = use.peak - use.current;
+    const int64_t share = keep_some && use.current > 0 ? use.current / SPARE_SHARE : 0,
+                  below_peak = use.peak - use.current;
     rm_pages_trim(&context->memory->pages, (size_t)(share < below_peak ? share : below_peak));
     pthread_mutex_unlock(&context->memory->lock);
 }

@@ -3,6 +3,7 @@ module rowmerge_wrapped
     use, intrinsic :: iso_c_binding
     implicit none
     include "wrapped.inc"
+    include "names_interfaces.inc"
 end module
 
 ! rowmerge for Fortran. Each function has the name, the arguments and the status of its counterpart in
@@ -21,6 +22,7 @@ module rowmerge
                c_get_real, c_get_text, c_save, c_load, c_write_trace, c_matrix_destroy, c_matrix_message, &
                c_matrix_remark, c_matrix_set_text, c_matrix_read, c_matrix_get_csr, c_strlen, to_c, from_c, &
                count_from_one
+    private :: c_set_names, c_names, c_matrix_names, c_matrix_get_integer, c_matrix_set_progress
 
     integer(c_int), parameter :: ROWMERGE_SUCCESS = 0
     integer(c_int), parameter :: ROWMERGE_BAD_INPUT = 1
@@ -34,6 +36,7 @@ module rowmerge
     integer(c_int), parameter :: ROWMERGE_EQUATION = 0
     integer(c_int), parameter :: ROWMERGE_CONSTRAINT = 1
     integer(c_int), parameter :: ROWMERGE_DENSE = 2
+    integer(c_int), parameter :: ROWMERGE_UNKNOWN = 4
     integer(c_int), parameter :: ROWMERGE_STAGE_ROWS = 0
     integer(c_int), parameter :: ROWMERGE_STAGE_ANALYZED = 1
     integer(c_int), parameter :: ROWMERGE_STAGE_FACTORED = 2
@@ -45,6 +48,7 @@ module rowmerge
     integer(c_int), parameter :: ROWMERGE_EXPECT_ANY = 0
     integer(c_int), parameter :: ROWMERGE_EXPECT_VECTOR = 1
     integer(c_int), parameter :: ROWMERGE_EXPECT_MATRIX = 2
+    integer(c_int), parameter :: ROWMERGE_EXPECT_NAMES = 3
     integer(c_int), parameter :: ROWMERGE_MATRIX_MARKET = 0
     integer(c_int), parameter :: ROWMERGE_CSV = 1
 
@@ -264,6 +268,7 @@ contains
 
     include "entries_procedures.inc"
     include "matrix.inc"
+    include "names.inc"
 end module
 
 include "generic.inc"

@@ -6,6 +6,8 @@
 
 extern const cli_feature cli_rows_feature;
 extern const cli_feature cli_unknowns_feature;
+extern const cli_feature cli_names_feature;
+extern const cli_feature cli_files_feature;
 extern const cli_feature cli_solution_feature;
 extern const cli_feature cli_statistics_feature;
 extern const cli_feature cli_fitting_feature;

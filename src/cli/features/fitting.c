@@ -182,11 +182,12 @@ static int results(cli_run *run)
     return status ? status : list_rejected(run);
 }
 
-static void print_rejected(const cli_array *list, bool several_sides)
+static void print_rejected(const rowmerge_problem *problem, const cli_array *list, bool several_sides)
 {
     cli_put("Rejected", "%" PRId64 " equation%s\n", list->rows, cli_plural(list->rows));
     for (int64_t k = 0; k < list->rows && k < MOST_LISTED; k++) {
-        cli_put("", "%+10.3g  in row %.0f", list->values[2 * list->rows + k], list->values[k]);
+        cli_put("", "%+10.3g  in row %s", list->values[2 * list->rows + k],
+                cli_label_of(problem, PER_EQUATION, (int64_t)list->values[k] - 1).text);
         if (several_sides)
             cli_put(NULL, " of right-hand side %.0f", list->values[list->rows + k]);
         cli_put(NULL, "\n");
@@ -209,7 +210,7 @@ static void summarize(const cli_run *run)
                 cli_real(problem, "cost"), cli_real(problem, "robust_scale"), iterations,
                 cli_plural(iterations));
     if (rejected && cli_real(problem, "option.snoop") > 0)
-        print_rejected(&rejected->array, cli_integer(problem, "sides") > 1);
+        print_rejected(problem, &rejected->array, cli_integer(problem, "sides") > 1);
 }
 
 const cli_feature cli_fitting_feature = {"Fitting", flags,    RELEASE_1_1, figures,

@@ -5,6 +5,8 @@
 const cli_feature *const cli_features[] = {
     &cli_rows_feature,       /* Input */
     &cli_unknowns_feature,   /* and its second half */
+    &cli_names_feature,      /* last of the inputs, which are checked against the names in A */
+    &cli_files_feature,      /* Tables */
     &cli_solution_feature,   /* Output */
     &cli_statistics_feature, /* and its second half */
     &cli_fitting_feature,    /* Fitting */

@@ -64,7 +64,7 @@ static void rank_place(const double *values, int64_t place, int64_t *top, int *c
         top[k] = place;
 }
 
-static void print_suspects(const cli_array *standardised)
+static void print_suspects(const rowmerge_problem *problem, const cli_array *standardised)
 {
     int64_t top[MOST_SUSPECTS], beyond = 0;
     int count = 0;
@@ -77,24 +77,25 @@ static void print_suspects(const cli_array *standardised)
         cli_put("Suspects", "%" PRId64 " standardised residual%s beyond %g; the largest are\n", beyond,
                 cli_plural(beyond), suspect_residual);
     for (int k = 0; k < count; k++) {
-        cli_put("", "%+10.3g  in row %" PRId64, standardised->values[top[k]],
-                top[k] % standardised->rows + 1);
+        cli_put("", "%+10.3g  in row %s", standardised->values[top[k]],
+                cli_label_of(problem, PER_EQUATION, top[k] % standardised->rows).text);
         if (standardised->columns > 1)
             cli_put(NULL, " of right-hand side %" PRId64, top[k] / standardised->rows + 1);
         cli_put(NULL, "\n");
     }
 }
 
-static void print_uncontrolled(const int64_t *marks, int64_t rows)
+static void print_uncontrolled(const rowmerge_problem *problem, const int64_t *marks, int64_t rows)
 {
     int64_t count = 0;
     for (int64_t i = 0; i < rows; i++) {
         if (!marks[i] || count++ >= MOST_UNCONTROLLED)
             continue;
         if (count == 1)
-            cli_put("Uncontrolled", "no redundancy, so a blunder cannot show, in row %" PRId64, i + 1);
+            cli_put("Uncontrolled", "no redundancy, so a blunder cannot show, in row %s",
+                    cli_label_of(problem, PER_EQUATION, i).text);
         else
-            cli_put(NULL, ", %" PRId64, i + 1);
+            cli_put(NULL, ", %s", cli_label_of(problem, PER_EQUATION, i).text);
     }
     if (count > MOST_UNCONTROLLED)
         cli_put(NULL, " and %" PRId64 " more", count - MOST_UNCONTROLLED);
@@ -110,8 +111,9 @@ static void summarize(const cli_run *run)
         print_chi_square(run->problem);
     if (!standardised)
         return;
-    print_suspects(&standardised->array);
-    print_uncontrolled((void *)cli_find_result(run, "uncontrolled")->array.values, standardised->array.rows);
+    print_suspects(run->problem, &standardised->array);
+    print_uncontrolled(run->problem, (void *)cli_find_result(run, "uncontrolled")->array.values,
+                       standardised->array.rows);
 }
 
 const cli_feature cli_statistics_feature = {

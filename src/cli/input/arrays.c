@@ -2,34 +2,28 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/request/settings.h"
-
-const char *cli_shown(const char *path)
-{
-    return path && strcmp(path, "-") == 0 ? "standard input" : path;
-}
 
 cli_length cli_length_of(const cli_run *run, int per)
 {
     const char *const path =
         per == PER_CONSTRAINT ? cli_value(run->request, "constraints") : cli_file(run->request, 0);
     return (cli_length){cli_count(run->problem, per), path ? cli_shown(path) : "C",
-                        per == PER_UNKNOWN ? "columns" : "rows"};
+                        per == PER_UNKNOWN ? "columns" : "rows", rowmerge_names(run->problem, cli_kind(per))};
 }
 
-int cli_read_matrix(const cli_request *request, const char *path, int expect, rowmerge_matrix *matrix)
+int cli_need_size(rowmerge_matrix *matrix, const char *key, const cli_length *wanted)
 {
-    (void)request;
-    const int status = cli_check_matrix(matrix, rowmerge_matrix_read(matrix, path, expect), NULL);
-    if (!status && *rowmerge_matrix_remark(matrix))
-        cli_say("note", "%s: %s", cli_shown(path), rowmerge_matrix_remark(matrix));
-    return status;
+    char text[24];
+    (void)snprintf(text, sizeof text, "%" PRId64, wanted ? wanted->count : 0);
+    return cli_check_matrix(matrix, rowmerge_matrix_set_text(matrix, key, text), NULL);
 }
 
-static int fail_size(const char *path, const rowmerge_matrix *matrix, const char *needed, cli_length wanted)
+int cli_fail_size(const char *path, const rowmerge_matrix *matrix, const char *needed, cli_length wanted)
 {
     int64_t rows, columns;
     rowmerge_matrix_size(matrix, &rows, &columns, NULL, NULL);
@@ -56,10 +50,15 @@ static int take_array(const char *path, rowmerge_matrix *matrix, cli_length want
 {
     int64_t rows, columns, entries;
     rowmerge_matrix_size(matrix, &rows, &columns, &entries, NULL);
-    if (rows == 1 && columns == wanted.count)
+    const bool along_row = rows == 1 && columns == wanted.count;
+    if (along_row)
         columns = 1;
     else if (rows != wanted.count || (!wide && columns != 1))
-        return fail_size(path, matrix, wide ? "one row" : "one value", wanted);
+        return cli_fail_size(path, matrix, wide ? "one row" : "one value", wanted);
+    cli_compare_names(
+        path,
+        rowmerge_matrix_names(matrix, along_row && wanted.count > 1 ? ROWMERGE_UNKNOWN : ROWMERGE_EQUATION),
+        wanted.file, wanted.names);
     const int status = cli_make_array(cli_shown(path), wanted.count, columns, entries, array);
     return status ? status : cli_check_matrix(matrix, rowmerge_matrix_get_dense(matrix, array->values), NULL);
 }
@@ -80,21 +79,31 @@ static int repeat_number(double number, int64_t rows, cli_array *array)
     return array->values ? 0 : EXIT_NO_ROOM;
 }
 
-int cli_read_array(const cli_request *request, const char *path, cli_length rows, unsigned may,
-                   cli_array *array)
+int cli_read_array_by(rowmerge_matrix *reader, const cli_request *request, const char *path, cli_length rows,
+                      unsigned may, cli_array *array)
 {
     *array = (cli_array){0};
     double number;
     if (may & MAY_BE_NUMBER && is_number(path, &number))
         return repeat_number(number, rows.count, array);
+    rowmerge_matrix_set_text(reader, "infinite", may & MAY_BE_INFINITE ? "1" : "0");
+    rowmerge_matrix_set_text(reader, "nan", may & MAY_BE_NAN ? "1" : "0");
+    rowmerge_matrix_set_text(reader, "missing", may & MAY_BE_BLANK ? "1" : "0");
     const bool wide = may & MAY_BE_WIDE;
-    rowmerge_matrix *matrix = NULL;
-    int status = cli_create_matrix(request, false, &matrix);
+    int status = cli_need_size(reader, "rows", &rows);
     if (!status)
-        status = cli_read_matrix(request, path, wide ? ROWMERGE_EXPECT_ANY : ROWMERGE_EXPECT_VECTOR, matrix);
-    if (!status)
-        status = take_array(path, matrix, rows, wide, array);
-    cli_destroy_matrix(matrix);
+        status = cli_read_matrix(request, path, wide ? ROWMERGE_EXPECT_ANY : ROWMERGE_EXPECT_VECTOR, reader);
+    return status ? status : take_array(path, reader, rows, wide, array);
+}
+
+int cli_read_array(const cli_request *request, const char *path, cli_length rows, unsigned may,
+                   cli_array *array)
+{
+    *array = (cli_array){0};
+    rowmerge_matrix *reader = NULL;
+    int status = cli_create_matrix(request, false, &reader);
+    status = status ? status : cli_read_array_by(reader, request, path, rows, may, array);
+    cli_destroy_matrix(reader);
     return status;
 }
 
@@ -154,13 +163,18 @@ int cli_read_sparse(const cli_request *request, const char *path, const cli_leng
     *sparse = (cli_sparse){0};
     rowmerge_matrix *matrix = NULL;
     int status = cli_create_matrix(request, false, &matrix);
+    status = status ? status : cli_need_size(matrix, "rows", rows);
+    status = status ? status : cli_need_size(matrix, "columns", columns);
     status = status ? status : cli_read_matrix(request, path, ROWMERGE_EXPECT_MATRIX, matrix);
     if (!status)
         rowmerge_matrix_size(matrix, &sparse->rows, &sparse->columns, &sparse->count, NULL);
     if (!status && rows && sparse->rows != rows->count)
-        status = fail_size(path, matrix, "one row", *rows);
+        status = cli_fail_size(path, matrix, "one row", *rows);
     if (!status && columns && sparse->columns != columns->count)
-        status = fail_size(path, matrix, "one column", *columns);
+        status = cli_fail_size(path, matrix, "one column", *columns);
+    if (!status && columns)
+        cli_compare_names(path, rowmerge_matrix_names(matrix, ROWMERGE_UNKNOWN), columns->file,
+                          columns->names);
     status = status ? status : take_sparse(matrix, sparse);
     cli_destroy_matrix(matrix);
     return status;

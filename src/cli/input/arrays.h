@@ -2,6 +2,7 @@
 #ifndef CLI_INPUT_ARRAYS_H
 #define CLI_INPUT_ARRAYS_H
 
+#include "cli/input/reader.h"
 #include "cli/run.h"
 
 /* A small file must not claim much memory: unknowns without any entry, and zeros that a file of right-hand
@@ -14,16 +15,16 @@
 typedef struct {
     int64_t count;
     const char *file, *noun;
+    const char *names; /* that they have there, or NULL */
 } cli_length;
 
 /* That of PER_UNKNOWN, PER_EQUATION or PER_CONSTRAINT. */
 cli_length cli_length_of(const cli_run *run, int per);
 
-/* The name of an input file for messages. */
-const char *cli_shown(const char *path);
-
-/* Reads one file, and passes on what the reader assumed. */
-int cli_read_matrix(const cli_request *request, const char *path, int expect, rowmerge_matrix *matrix);
+/* Tells a reader its option "rows" or "columns", unless `wanted` is NULL. */
+int cli_need_size(rowmerge_matrix *matrix, const char *key, const cli_length *wanted);
+/* Says that a file `needed` something, such as "one row", for each of the `wanted`. */
+int cli_fail_size(const char *path, const rowmerge_matrix *matrix, const char *needed, cli_length wanted);
 
 /* What an array may be. These add up. */
 enum {
@@ -37,6 +38,9 @@ enum {
 /* A single column may also be written along a row. Free the values by cli_free, after a failure too. */
 int cli_read_array(const cli_request *request, const char *path, cli_length rows, unsigned may,
                    cli_array *array);
+/* The same by a reader from cli_create_matrix, which keeps the file's names. */
+int cli_read_array_by(rowmerge_matrix *reader, const cli_request *request, const char *path, cli_length rows,
+                      unsigned may, cli_array *array);
 /* Room for an array of which a file has `entries`. */
 int cli_make_array(const char *name, int64_t rows, int64_t columns, int64_t entries, cli_array *array);
 

@@ -5,13 +5,28 @@
 #include "cli/input/inputs.h"
 #include "cli/request/settings.h"
 
+static int give_names(const cli_run *run, int kind, const char *names)
+{
+    return *names ? cli_check(run->problem, rowmerge_set_names(run->problem, kind, names), NULL) : 0;
+}
+
 static int add_rows(const cli_run *run, int kind, const cli_rows *rows)
 {
     if (!rows->matrix)
         return 0;
-    const int status =
+    /* The first rows are taken over as they lie in memory, and must not count twice. */
+    cli_memory_watch_matrix(rows->matrix, false);
+    if (kind != ROWMERGE_EQUATION || cli_request_setting(run->request, "spool"))
+        cli_memory_watch_matrix(rows->matrix, true);
+    int status =
         rowmerge_add_matrix(run->problem, kind, rows->matrix, rows->rhs.values, rows->weights.values);
-    return cli_check(run->problem, status, status == ROWMERGE_BAD_INPUT ? rows->name : NULL);
+    cli_memory_share();
+    status = cli_check(run->problem, status, status == ROWMERGE_BAD_INPUT ? rows->name : NULL);
+    if (!status && !*rowmerge_names(run->problem, ROWMERGE_UNKNOWN))
+        status = give_names(run, ROWMERGE_UNKNOWN, rowmerge_matrix_names(rows->matrix, ROWMERGE_UNKNOWN));
+    return status
+               ? status
+               : give_names(run, kind, rows->names ? rows->names : rowmerge_matrix_names(rows->matrix, kind));
 }
 
 static int take_rows(cli_run *run)

@@ -33,21 +33,44 @@ static int take_embedded_rhs(const char *advice, cli_rows *rows)
                                      NULL);
 }
 
-static int read_rows(const cli_request *request, row_files files, cli_rows *rows)
+static int read_rhs(const cli_request *request, const char *path, cli_length wanted, cli_rows *rows)
+{
+    rowmerge_matrix *reader = NULL;
+    int status = cli_create_matrix(request, false, &reader);
+    status =
+        status ? status
+               : cli_read_array_by(reader, request, path, wanted,
+                                   MAY_BE_WIDE | (cli_value(request, "missing") ? MAY_BE_BLANK : MAY_BE_NAN),
+                                   &rows->rhs);
+    int64_t count = 0;
+    rowmerge_matrix_size(reader, &count, NULL, NULL, NULL);
+    const char *const names =
+        rowmerge_matrix_names(reader, count == wanted.count ? ROWMERGE_EQUATION : ROWMERGE_UNKNOWN);
+    if (!status && *names && !*wanted.names) {
+        rows->names = cli_allocate((int64_t)strlen(names) / 8 + 1, 1);
+        status = rows->names ? 0 : EXIT_NO_ROOM;
+    }
+    if (rows->names)
+        memcpy(rows->names, names, strlen(names) + 1);
+    cli_destroy_matrix(reader);
+    return status;
+}
+
+/* `columns` is NULL for any number. */
+static int read_rows(const cli_request *request, row_files files, const cli_length *columns, cli_rows *rows)
 {
     rows->name = cli_shown(files.matrix);
     int status = cli_create_matrix(request, true, &rows->matrix);
-    if (!status)
-        status = cli_read_matrix(request, files.matrix, ROWMERGE_EXPECT_MATRIX, rows->matrix);
+    status = status ? status : cli_need_size(rows->matrix, "columns", columns);
+    status = status ? status : cli_read_matrix(request, files.matrix, ROWMERGE_EXPECT_MATRIX, rows->matrix);
     if (status)
         return status;
     rowmerge_matrix_size(rows->matrix, &rows->rows, &rows->columns, &rows->entries, NULL);
-    const cli_length wanted = {rows->rows, rows->name, "rows"};
-    status = files.rhs
-                 ? cli_read_array(request, files.rhs, wanted,
-                                  MAY_BE_WIDE | (cli_value(request, "missing") ? MAY_BE_BLANK : MAY_BE_NAN),
-                                  &rows->rhs)
-                 : take_embedded_rhs(files.advice, rows);
+    cli_length wanted = {rows->rows, rows->name, "rows",
+                         rowmerge_matrix_names(rows->matrix, ROWMERGE_EQUATION)};
+    status = files.rhs ? read_rhs(request, files.rhs, wanted, rows) : take_embedded_rhs(files.advice, rows);
+    if (rows->names)
+        wanted = (cli_length){rows->rows, cli_shown(files.rhs), "rows", rows->names};
     return status || !files.weights ? status : read_weights(request, files.weights, wanted, &rows->weights);
 }
 
@@ -67,13 +90,15 @@ static int read_constraints(const cli_request *request, const cli_rows *equation
 {
     const row_files files = {cli_value(request, "constraints"), cli_value(request, "constraint-rhs"),
                              cli_value(request, "constraint-weights"), "give d with --constraint-rhs"};
-    const int status = read_rows(request, files, constraints);
+    const int status = read_rows(request, files, &(cli_length){.count = equations->columns}, constraints);
     if (status)
         return status;
     if (constraints->columns != equations->columns)
         return cli_fail(EXIT_BAD_INPUT,
                         "the sizes do not match: %s has %" PRId64 " columns, but %s has %" PRId64,
                         constraints->name, constraints->columns, equations->name, equations->columns);
+    cli_compare_names(files.matrix, rowmerge_matrix_names(constraints->matrix, ROWMERGE_UNKNOWN),
+                      equations->name, rowmerge_matrix_names(equations->matrix, ROWMERGE_UNKNOWN));
     if (constraints->rhs.columns == equations->rhs.columns)
         return 0;
     if (constraints->rhs.columns == 1)
@@ -100,7 +125,7 @@ int cli_inputs_read(const cli_request *request, cli_inputs *inputs)
     *inputs = (cli_inputs){0};
     const row_files files = {cli_file(request, 0), cli_file(request, 1), cli_value(request, "weights"),
                              "give the file of b after it"};
-    int status = read_rows(request, files, &inputs->equations);
+    int status = read_rows(request, files, NULL, &inputs->equations);
     if (!status && cli_value(request, "constraints"))
         status = read_constraints(request, &inputs->equations, &inputs->constraints);
     return status ? status : check_columns(inputs);
@@ -111,6 +136,7 @@ static void release_rows(cli_rows *rows)
     cli_destroy_matrix(rows->matrix);
     cli_free(rows->rhs.values);
     cli_free(rows->weights.values);
+    cli_free(rows->names);
 }
 
 void cli_inputs_release(cli_inputs *inputs)

@@ -11,6 +11,7 @@ typedef struct {
     rowmerge_matrix *matrix;
     int64_t rows, columns, entries;
     cli_array rhs, weights;
+    char *names; /* of the rows, from cli_allocate, if only the right-hand sides have any */
 } cli_rows;
 
 typedef struct {

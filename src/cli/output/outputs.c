@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "cli/output/target.h"
+#include "cli/process/progress.h"
 #include "cli/process/say.h"
 #include "cli/process/signals.h"
 
@@ -122,7 +123,7 @@ static int write_stream(const batch *files, int output)
 /* Puts the files in place, or after a failure removes them. A signal must not leave half of them in place. */
 static int settle(batch *files, int status)
 {
-    cli_signals_defer(true);
+    cli_signals_hold();
     for (int k = 0; k < files->count; k++) {
         if (!*files->temporary[k])
             continue;
@@ -148,6 +149,7 @@ int cli_outputs_write(const cli_request *request, cli_writer write, void *data)
     for (int k = 0; !status && k < files.count; k++)
         if (!files.targets[k].stream)
             status = write_temporary(&files, k);
+    cli_progress_stop(); /* a stream may lead to the terminal */
     for (int k = 0; !status && k < files.count; k++)
         if (files.targets[k].stream)
             status = write_stream(&files, k);

@@ -6,17 +6,37 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/input/reader.h"
+
 static const char *const stage_names[TIME_COUNT] = {"read",       "analyze", "factor",    "solve",
                                                     "statistics", "write",   "checkpoint"};
+
+/* The bytes of the character at `text`, or 0 if it is not UTF-8, as in a file's name or in a message cut
+ * short. */
+static size_t character_bytes(const unsigned char *text)
+{
+    const size_t bytes = *text < 0x80                   ? 1
+                         : *text < 0xC2 || *text > 0xF4 ? 0
+                         : *text < 0xE0                 ? 2
+                         : *text < 0xF0                 ? 3
+                                                        : 4;
+    const int least = *text == 0xE0 ? 0xA0 : *text == 0xF0 ? 0x90 : 0x80;
+    const int most = *text == 0xED ? 0x9F : *text == 0xF4 ? 0x8F : 0xBF;
+    for (size_t k = 1; k < bytes; k++)
+        if (text[k] < (k == 1 ? least : 0x80) || text[k] > (k == 1 ? most : 0xBF))
+            return 0;
+    return bytes;
+}
 
 static void put_text(FILE *file, const char *text)
 {
     (void)fputc('"', file);
-    for (; *text; text++) {
-        if (*text == '"' || *text == '\\' || (unsigned char)*text < ' ')
-            (void)fprintf(file, "\\u%04x", *text);
+    for (size_t bytes; *text; text += bytes ? bytes : 1) {
+        bytes = character_bytes((const unsigned char *)text);
+        if (bytes == 0 || *text == '"' || *text == '\\' || (unsigned char)*text < ' ')
+            (void)fprintf(file, "\\u%04x", bytes ? *text : 0xFFFD);
         else
-            (void)fputc(*text, file);
+            (void)fwrite(text, 1, bytes, file);
     }
     (void)fputc('"', file);
 }
@@ -64,9 +84,14 @@ static void put_report(FILE *file, const cli_run *run)
     }
     put_stages(file, run);
     (void)fputs("  \"warnings\": [", file);
-    for (int k = 0; rowmerge_warning(run->problem, k); k++) {
+    int inputs = 0;
+    while (cli_input_warning(inputs))
+        inputs++;
+    const char *warning;
+    for (int k = 0;
+         (warning = k < inputs ? cli_input_warning(k) : rowmerge_warning(run->problem, k - inputs)); k++) {
         (void)fputs(k ? ", " : "", file);
-        put_text(file, rowmerge_warning(run->problem, k));
+        put_text(file, warning);
     }
     (void)fputs("]\n}\n", file);
 }

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "cli/process/progress.h"
 #include "cli/process/say.h"
 #include "cli/process/signals.h"
 #include "cli/request/request.h"
@@ -23,6 +24,7 @@ int cli_main(const cli_program *program, int count, char **arguments)
     int status = cli_request_parse(program, count, arguments, &request);
     if (!status)
         status = request.command->run(&request);
+    cli_progress_stop();
     if (!status && (fflush(stdout) != 0 || ferror(stdout)))
         status = cli_fail_errno("write", "standard output");
     if (status == EXIT_INTERRUPTED)

@@ -12,7 +12,10 @@ double cli_lap(double *mark);
 void cli_progress_start(void);
 /* The library's callback. It cancels the call when a signal is pending. */
 int cli_progress_report(void *data, const char *stage, double fraction);
-/* Wipes the bar, so that other text can be printed. */
+/* Hides the bar, so that other text can be printed: until the next report, or for good. */
 void cli_progress_clear(void);
+void cli_progress_stop(void);
+/* Only wipes it, which a signal handler may do. */
+void cli_progress_wipe(void);
 
 #endif

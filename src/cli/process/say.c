@@ -15,15 +15,22 @@ void cli_say_as(const char *program)
 }
 
 /* Names of files may hold control characters, which must not reach the terminal. */
+void cli_compose(char line[CLI_LINE_BYTES], const char *kind, const char *text)
+{
+    (void)snprintf(line, CLI_LINE_BYTES - 1, "%s: %s: %s", speaker, kind, text);
+    for (; *line; line++)
+        if ((unsigned char)*line < ' ' || *line == 0x7F)
+            *line = '?';
+    memcpy(line, "\n", sizeof "\n");
+}
+
 __attribute__((format(printf, 2, 0))) static void say(const char *kind, const char *format, va_list arguments)
 {
-    char text[2048];
+    char text[2048], line[CLI_LINE_BYTES];
     (void)vsnprintf(text, sizeof text, format, arguments);
-    for (char *at = text; *at; at++)
-        if ((unsigned char)*at < ' ' || *at == 0x7F)
-            *at = '?';
+    cli_compose(line, kind, text);
     cli_progress_clear();
-    (void)fprintf(stderr, "%s: %s: %s\n", speaker, kind, text);
+    (void)fputs(line, stderr);
 }
 
 void cli_say(const char *kind, const char *format, ...)

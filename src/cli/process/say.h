@@ -19,6 +19,10 @@ void cli_say_as(const char *program);
 /* Prints "PROGRAM: KIND: ..." on a line. */
 void cli_say(const char *kind, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Composes that line without printing it. */
+enum { CLI_LINE_BYTES = 2200 };
+void cli_compose(char line[CLI_LINE_BYTES], const char *kind, const char *text);
+
 /* Prints an error, and returns `exit_status`. */
 int cli_fail(int exit_status, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Prints "cannot ACTION NAME" with the cause that errno holds. */

@@ -2,11 +2,18 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <string.h>
+#include <sys/time.h>
 #include <time.h>
 #include <unistd.h>
 
+#include "cli/process/progress.h"
+
+static const struct itimerval grace = {.it_value.tv_usec = 500000};
+
 static _Atomic(const char *) guarded[CLI_GUARD_SLOTS];
-static atomic_bool deferring;
+static _Atomic(const char *) parting_line;
+static atomic_bool holding;
 static atomic_int noted;
 static atomic_long noted_at; /* milliseconds */
 
@@ -17,8 +24,21 @@ static void end_by(int number)
         if (path)
             unlink(path);
     }
+    cli_progress_wipe();
     (void)signal(number, SIG_DFL);
     (void)raise(number);
+}
+
+static void lose_patience(int alarm)
+{
+    (void)alarm;
+    const char *const line = parting_line;
+    if (!line)
+        return;
+    cli_progress_wipe();
+    const bool told = write(STDERR_FILENO, line, strlen(line)) >= 0;
+    (void)told;
+    end_by(noted);
 }
 
 static void handle(int number)
@@ -26,11 +46,13 @@ static void handle(int number)
     struct timespec clock;
     clock_gettime(CLOCK_MONOTONIC, &clock);
     const long now = clock.tv_sec * 1000 + clock.tv_nsec / 1000000;
-    if (!deferring || (noted && now - noted_at > 1000)) {
+    if ((!parting_line && !holding) || (noted && now - noted_at > 1000)) {
         end_by(number);
     } else if (!noted) {
         noted_at = now;
         noted = number;
+        (void)signal(SIGALRM, lose_patience);
+        setitimer(ITIMER_REAL, &grace, NULL);
     }
 }
 
@@ -47,9 +69,16 @@ void cli_signals_install(void)
     (void)signal(SIGXFSZ, SIG_IGN);
 }
 
-void cli_signals_defer(bool defer)
+void cli_signals_defer(const char *parting)
 {
-    deferring = defer;
+    parting_line = parting;
+    holding = false;
+}
+
+void cli_signals_hold(void)
+{
+    holding = true;
+    parting_line = NULL;
 }
 
 bool cli_signals_pending(void)

@@ -8,9 +8,11 @@
  * failed write. */
 void cli_signals_install(void);
 
-/* While signals are deferred, one is only noted, so that the library can wind down. If the user insists, a
- * second later, the process ends at once. */
-void cli_signals_defer(bool defer);
+/* While signals are deferred, one is only noted, so that the library can wind down. If that takes more than
+ * half a second, the process ends with the line `parting`, which must last. NULL ends the deferral. */
+void cli_signals_defer(const char *parting);
+/* For a step that must not be cut: a signal is only noted, unless the user insists, a second later. */
+void cli_signals_hold(void);
 bool cli_signals_pending(void);
 /* Ends the process by the signal that was noted, as its parent expects. */
 void cli_signals_deliver(void);

@@ -46,6 +46,8 @@ static int take_any_setting(cli_request *request, char *text)
     if (strcmp(text, "index_base") == 0)
         return cli_fail(EXIT_BAD_USAGE,
                         "--set: the command always counts from 1, so index_base cannot be set");
+    if (strcmp(text, "memory_reserved") == 0)
+        return cli_fail(EXIT_BAD_USAGE, "--set: the command sets memory_reserved itself");
     return cli_request_set(request, (cli_setting){text, equals + 1, "set"});
 }
 

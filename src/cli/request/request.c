@@ -28,6 +28,11 @@ const char *cli_input(const cli_request *request, int k)
     return NULL;
 }
 
+const char *cli_shown(const char *path)
+{
+    return path && strcmp(path, "-") == 0 ? "standard input" : path;
+}
+
 const char *cli_request_setting(const cli_request *request, const char *key)
 {
     for (int k = 0; k < request->setting_count; k++)

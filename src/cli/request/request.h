@@ -40,6 +40,8 @@ const char *cli_value(const cli_request *request, const char *flag);
 const char *cli_file(const cli_request *request, int k);
 /* Likewise among all that is read: the files, then the values of the input flags. */
 const char *cli_input(const cli_request *request, int k);
+/* The name of an input file for messages. */
+const char *cli_shown(const char *path);
 
 /* The value last given to one of the library's options, or NULL. */
 const char *cli_request_setting(const cli_request *request, const char *key);

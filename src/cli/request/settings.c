@@ -1,5 +1,6 @@
 #include "cli/request/settings.h"
 
+#include "cli/process/memory.h"
 #include "cli/process/progress.h"
 #include "cli/process/say.h"
 
@@ -25,16 +26,19 @@ int cli_create_problem(const cli_request *request, int64_t columns, int64_t side
 
 int cli_create_matrix(const cli_request *request, bool spooled, rowmerge_matrix **matrix)
 {
-    const char *const keys[] = {"threads", "bind", spooled ? "spool" : NULL, NULL};
+    const char *const keys[] = {"threads", "bind", "memory_limit", spooled ? "spool" : NULL, NULL};
     int status = rowmerge_matrix_create(matrix);
     for (const char *const *key = keys; !status && *key; key++) {
         const char *const value = cli_request_setting(request, *key);
         status = value ? rowmerge_matrix_set_text(*matrix, *key, value) : 0;
     }
+    status = status ? status : rowmerge_matrix_set_progress(*matrix, cli_progress_report, NULL);
+    cli_memory_watch_matrix(*matrix, true);
     return cli_check_matrix(*matrix, status, NULL);
 }
 
 void cli_destroy_matrix(rowmerge_matrix *matrix)
 {
+    cli_memory_watch_matrix(matrix, false);
     rowmerge_matrix_destroy(matrix);
 }

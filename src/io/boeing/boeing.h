@@ -15,5 +15,7 @@ typedef struct {
 } rm_boeing_header;
 
 int rm_boeing_read_header(rm_text *text, rm_boeing_header *header);
+/* That of a supplementary file, which has only the members for the right-hand sides. */
+int rm_boeing_read_vectors_header(rm_text *text, rm_boeing_header *header);
 
 #endif

@@ -139,3 +139,15 @@ int rm_boeing_read(rm_text *text, rm_matrix *matrix, rm_matrix *rhs)
         status = read_rhs(text, &header, &rhs->entries);
     return status ? status : read_remainder(text, header.has_more);
 }
+
+int rm_boeing_read_vectors(rm_text *text, rm_matrix *matrix)
+{
+    rm_boeing_header header;
+    int status = rm_boeing_read_vectors_header(text, &header);
+    if (status)
+        return status;
+    matrix->rows = header.rhs_shape.rows;
+    matrix->columns = header.rhs_shape.columns;
+    status = read_rhs(text, &header, &matrix->entries);
+    return status ? status : read_remainder(text, false);
+}

@@ -31,7 +31,7 @@ static int read_stored(rm_source *source, void *bytes, size_t room, size_t *coun
             close(source->descriptor);
         source->descriptor = -1;
     }
-    return 0;
+    return rm_progress_advance(source->context, source->size > 0 ? (double)*count / (double)source->size : 0);
 }
 
 static int refill(rm_source *source)
@@ -40,12 +40,12 @@ static int refill(rm_source *source)
     return read_stored(source, source->buffer, BUFFER_BYTES, &source->waiting_count);
 }
 
-static void *allocate_for_zlib(void *source, unsigned count, unsigned size)
+void *rm_source_allocate_for_zlib(void *source, unsigned count, unsigned size)
 {
     return rm_allocate(((rm_source *)source)->context, count, size);
 }
 
-static void free_for_zlib(void *source, void *block)
+void rm_source_free_for_zlib(void *source, void *block)
 {
     rm_free(((rm_source *)source)->context, block);
 }
@@ -58,9 +58,11 @@ static int detect_gzip(rm_source *source)
     if (!source->inflater)
         return ROWMERGE_OUT_OF_MEMORY;
     source->inflater->stream =
-        (z_stream){.zalloc = allocate_for_zlib, .zfree = free_for_zlib, .opaque = source};
+        (z_stream){.zalloc = rm_source_allocate_for_zlib, .zfree = rm_source_free_for_zlib, .opaque = source};
     return inflateInit2(&source->inflater->stream, GZIP_WINDOW_BITS) == Z_OK ? 0 : ROWMERGE_OUT_OF_MEMORY;
 }
+
+static int read_unpacked(rm_source *source, void *bytes, size_t room, size_t *count);
 
 int rm_source_open(const rm_context *context, const char *path, rm_source *source)
 {
@@ -78,8 +80,9 @@ int rm_source_open(const rm_context *context, const char *path, rm_source *sourc
     source->buffer = rm_allocate(context, BUFFER_BYTES, 1);
     if (!source->buffer)
         return ROWMERGE_OUT_OF_MEMORY;
-    const int status = refill(source);
-    return status ? status : detect_gzip(source);
+    int status = refill(source);
+    status = status ? status : detect_gzip(source);
+    return status ? status : read_unpacked(source, source->head, sizeof source->head, &source->head_count);
 }
 
 void rm_source_close(rm_source *source)
@@ -136,10 +139,10 @@ static int read_gzip(rm_source *source, void *bytes, size_t room, size_t *count)
                 rm_fail(source->context, ROWMERGE_BAD_INPUT, "%s: the gzip data are cut off", source->name);
     }
     *count = room - stream->avail_out;
-    return status;
+    return status ? status : rm_progress_advance(source->context, 0);
 }
 
-int rm_source_read(rm_source *source, void *bytes, size_t room, size_t *count)
+static int read_unpacked(rm_source *source, void *bytes, size_t room, size_t *count)
 {
     if (source->inflater)
         return read_gzip(source, bytes, room, count);
@@ -150,6 +153,21 @@ int rm_source_read(rm_source *source, void *bytes, size_t room, size_t *count)
         source->waiting_count -= taken;
     }
     const int status = read_stored(source, (char *)bytes + taken, room - taken, count);
+    *count += taken;
+    return status;
+}
+
+bool rm_source_starts_with(const rm_source *source, const char *mark)
+{
+    return source->head_count >= strlen(mark) && memcmp(source->head, mark, strlen(mark)) == 0;
+}
+
+int rm_source_read(rm_source *source, void *bytes, size_t room, size_t *count)
+{
+    size_t taken = 0;
+    for (; taken < room && source->head_taken < source->head_count; taken++)
+        ((unsigned char *)bytes)[taken] = source->head[source->head_taken++];
+    const int status = read_unpacked(source, (char *)bytes + taken, room - taken, count);
     *count += taken;
     return status;
 }

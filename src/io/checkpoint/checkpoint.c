@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/names.h"
 #include "base/progress.h"
 #include "io/checkpoint/checkpoint_bytes.h"
 #include "kernels.h"
@@ -105,6 +106,7 @@ static const struct {
     {"ORDER", ROWMERGE_STAGE_ROWS, put_order, get_order},
     {"FIT", ROWMERGE_STAGE_ROWS, rm_put_fit, rm_get_fit},
     {"UPDATES", ROWMERGE_STAGE_ROWS, rm_put_updates, rm_get_updates},
+    {"names", ROWMERGE_STAGE_ROWS, rm_put_names, rm_get_names},
     {"PLAN", ROWMERGE_STAGE_ANALYZED, rm_put_plan, rm_get_plan},
     {"factor", ROWMERGE_STAGE_FACTORED, rm_put_factor, rm_get_factor},
     {"SOLUTION", ROWMERGE_STAGE_SOLVED, put_solution, get_solution},
@@ -196,6 +198,8 @@ int rm_checkpoint_load(const rm_context *context, const char *path, const char *
 void rm_checkpoint_release(const rm_context *context, rm_checkpoint *checkpoint)
 {
     rm_input_release(context, &checkpoint->input);
+    for (int place = 0; place < RM_NAMED_KINDS; place++)
+        rm_names_release(context, &checkpoint->names[place]);
     rm_plan_free(context, checkpoint->plan);
     rm_factor_free(context, checkpoint->factor);
     rm_free(context, checkpoint->pending.withdrawal);

@@ -76,6 +76,8 @@ void rm_put_fit(rm_encoder *encoder, const rm_checkpoint *checkpoint);
 void rm_get_fit(rm_decoder *decoder, rm_checkpoint *checkpoint);
 /* Whether what has been read could not be a plain problem with a plan. */
 bool rm_checkpoint_needs_fit(const rm_checkpoint *checkpoint);
+void rm_put_names(rm_encoder *encoder, const rm_checkpoint *checkpoint);
+void rm_get_names(rm_decoder *decoder, rm_checkpoint *checkpoint);
 void rm_put_plan(rm_encoder *encoder, const rm_checkpoint *checkpoint);
 void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint);
 void rm_put_factor(rm_encoder *encoder, const rm_checkpoint *checkpoint);

@@ -72,17 +72,28 @@ static inline const char *scan_index(const char *at, int64_t size, int32_t *inde
     return skip_blanks(end);
 }
 
+static inline const char *scan_value(const rm_reading *reading, const char *at, const char *end,
+                                     rm_decimal *number)
+{
+    const char *const next = rm_decimal_scan(at, end, RM_DECIMAL_COMMA, number);
+    if (next)
+        return isfinite(number->value) ? next : NULL;
+    const rm_slice word = word_at(at);
+    return !rm_slice_is_empty(word) && rm_field_special(word, reading, number) ? word.end : NULL;
+}
+
 /* Returns where the entry ends, or NULL if the line is faulty. */
-static inline const char *scan_entry(const rm_market_header *header, const char *at, const char *end,
-                                     int32_t *i, int32_t *j, rm_decimal *number)
+static inline const char *scan_entry(const rm_market_header *header, const rm_reading *reading,
+                                     const char *at, const char *end, int32_t *i, int32_t *j,
+                                     rm_decimal *number)
 {
     if (header->indices >= 1)
         at = scan_index(at, header->shape.rows, i);
     if (at && header->indices == 2)
         at = scan_index(at, header->shape.columns, j);
     if (at && !header->pattern)
-        at = rm_decimal_scan(at, end, RM_DECIMAL_COMMA, number);
-    if (!at || !isfinite(number->value))
+        at = scan_value(reading, at, end, number);
+    if (!at)
         return NULL;
     const char *const next = skip_blanks(at);
     return *next == '\n' || (ends_entry(*next) && rm_is_blank(next[-1])) ? next : NULL;
@@ -119,7 +130,8 @@ static int parse_piece(void *data, rm_chunk chunk)
         if (!ends_entry(*at)) {
             int32_t i = 0, j = 0;
             rm_decimal number = {.value = 1};
-            const char *const end = scan_entry(&header, at, part.text.end, &i, &j, &number);
+            const char *const end =
+                scan_entry(&header, &state->text->reading, at, part.text.end, &i, &j, &number);
             if (!end || part.count == part.most) {
                 part.stop = at;
                 part.stop_line = line;
@@ -162,13 +174,15 @@ static int explain(const reader *state, const piece *part)
             return rm_text_fail(
                 text, line, "the %s index %s is out of range: it must be a whole number from 1 to %" PRId64,
                 k == 0 ? "row" : "column", rm_slice_quote(word).text, size);
-        if (k == header->indices && !rm_field_number(word, RM_DECIMAL_COMMA, &number))
+        if (k == header->indices && !rm_field_number(word, RM_DECIMAL_COMMA, &number) &&
+            !rm_field_special(word, &text->reading, &number))
             return rm_text_fail(text, line, "the value %s %s", rm_slice_quote(word).text,
                                 rm_field_fault(word));
     }
-    return rm_text_fail(text, line, "%s has more than the %d field%s that the banner calls for",
+    return rm_text_fail(text, line, "%s has more than the %d field%s that the %s calls for",
                         rm_slice_quote(whole).text, header->indices + !header->pattern,
-                        header->indices + !header->pattern == 1 ? "" : "s");
+                        header->indices + !header->pattern == 1 ? "" : "s",
+                        header->octave ? "type" : "banner");
 }
 
 static int check_piece(reader *state, int k)
@@ -178,8 +192,9 @@ static int check_piece(reader *state, int k)
     if (state->found + part->count > stored) {
         part->most = stored - state->found;
         parse_piece(state, (rm_chunk){.number = k});
-        return rm_text_fail(state->text, part->stop_line,
-                            "more entries than the %" PRId64 " that the size line announces", stored);
+        return rm_text_fail(
+            state->text, part->stop_line, "more entries than the %" PRId64 " that the %s", stored,
+            state->header->octave ? "header announces; save one variable to a file" : "size line announces");
     }
     state->found += part->count;
     rm_marks_join(&state->marks, &part->marks);
@@ -209,7 +224,9 @@ static void gather_piece(reader *state, const piece *part)
         }
         if (!rm_triplets_is_filler(entries->value[k]))
             rm_triplets_put(entries, state->row, state->column, entries->value[k]);
-        if (++state->row == shape->rows)
+        if (state->header->diagonal)
+            state->column = ++state->row;
+        else if (++state->row == shape->rows)
             state->row = first_row(shape, ++state->column);
     }
 }
@@ -294,8 +311,8 @@ int rm_market_read_entries(rm_text *text, const rm_market_header *header, rm_tri
     if (!status && state.found < header->shape.stored)
         return rm_text_fail(text, text->line,
                             "the file is cut off: it ends after %" PRId64 " of the %" PRId64
-                            " entries that the size line announces",
-                            state.found, header->shape.stored);
+                            " entries that the %s announces",
+                            state.found, header->shape.stored, header->octave ? "header" : "size line");
     if (!status)
         status = rm_marks_check(&state.marks, text);
     return status ? status : rm_triangles_check(&state.triangles, header->shape.mirror, text);

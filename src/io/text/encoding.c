@@ -38,7 +38,8 @@ const char *rm_encoding_binary_kind(const unsigned char *bytes, size_t count)
         {0, "\x28\xB5\x2F\xFD", "packed by zstd; unpack it, or pipe it through zstdcat"},
         {0, "\x1F\x8B", "gzipped twice; unpack it once"},
         {257, "ustar", "a tar archive; take the matrix out of it first"},
-        {0, "\x93NUMPY", "a NumPy array; save it with numpy.savetxt or scipy.io.mmwrite"},
+        {0, "\x93NUMPY", "a NumPy array, not text"},
+        {0, "Octave-1-", "in Octave's binary format; save it with the option -text"},
         {0, "MATLAB 5.0 MAT", "a MAT-file; save the matrix as Matrix Market or CSV"},
         {0, "MATLAB 7.3 MAT", "a MAT-file; save the matrix as Matrix Market or CSV"},
         {0, "\x89HDF", "an HDF5 file; save the matrix as Matrix Market or CSV"},
@@ -73,11 +74,14 @@ bool rm_encoding_pass(rm_encoding *encoding, const unsigned char *bytes, size_t 
     return true;
 }
 
-/* Characters beyond U+FFFF can stand only in comments and titles, so nothing is lost by not decoding them.
- * A byte that is not UTF-8 is taken as Latin-1. */
+/* A byte that is not UTF-8 is taken as Latin-1. */
 static size_t decode_utf8(const unsigned char *bytes, size_t count, uint32_t *code)
 {
-    const size_t length = bytes[0] < 0xC2 ? 1 : bytes[0] < 0xE0 ? 2 : bytes[0] < 0xF0 ? 3 : 1;
+    const size_t length = bytes[0] < 0xC2   ? 1
+                          : bytes[0] < 0xE0 ? 2
+                          : bytes[0] < 0xF0 ? 3
+                          : bytes[0] < 0xF5 ? 4
+                                            : 1;
     *code = bytes[0];
     if (length == 1 || length > count)
         return 1;
@@ -91,6 +95,14 @@ static size_t decode_utf8(const unsigned char *bytes, size_t count, uint32_t *co
     return length;
 }
 
+static uint32_t code_unit(const rm_encoding *encoding, const unsigned char *bytes)
+{
+    uint32_t sum = 0;
+    for (int k = 0; k < encoding->unit; k++)
+        sum = sum << 8 | bytes[encoding->big_endian ? k : encoding->unit - 1 - k];
+    return sum;
+}
+
 static size_t decode(const rm_encoding *encoding, const unsigned char *bytes, size_t count, uint32_t *code)
 {
     const size_t unit = (size_t)encoding->unit;
@@ -99,11 +111,12 @@ static size_t decode(const rm_encoding *encoding, const unsigned char *bytes, si
     *code = UNREADABLE;
     if (count < unit)
         return count;
-    uint32_t sum = 0;
-    for (size_t k = 0; k < unit; k++)
-        sum = sum << 8 | bytes[encoding->big_endian ? k : unit - 1 - k];
-    *code = sum;
-    return unit;
+    *code = code_unit(encoding, bytes);
+    const uint32_t low = unit == 2 && count >= 4 ? code_unit(encoding, bytes + 2) : 0;
+    if (*code >> 10 != 0xD800 >> 10 || low >> 10 != 0xDC00 >> 10)
+        return unit;
+    *code = 0x10000 + ((*code & 0x3FF) << 10 | (low & 0x3FF)); /* a surrogate pair */
+    return 4;
 }
 
 static bool is_fixed_space(uint32_t code)
@@ -126,16 +139,16 @@ static uint32_t plain_form(uint32_t code)
         return '\n';
     if (code == 0x200B || code == 0x200E || code == 0x200F) /* invisible */
         return DROPPED;
-    return code > 0xFFFF || (code >= 0xD800 && code <= 0xDFFF) ? UNREADABLE : code;
+    return code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF) ? UNREADABLE : code;
 }
 
 static char *put(char *text, uint32_t code)
 {
-    if (code >= 0x800)
-        *text++ = (char)(0xE0 | code >> 12);
-    if (code >= 0x80)
-        *text++ = (char)(code >= 0x800 ? 0x80 | (code >> 6 & 0x3F) : 0xC0 | code >> 6);
-    *text++ = (char)(code >= 0x80 ? 0x80 | (code & 0x3F) : code);
+    static const unsigned char leads[] = {0, 0xC0, 0xE0, 0xF0};
+    int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    *text++ = (char)(leads[more] | code >> 6 * more);
+    while (more-- > 0)
+        *text++ = (char)(0x80 | (code >> 6 * more & 0x3F));
     return text;
 }
 

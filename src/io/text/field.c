@@ -55,6 +55,17 @@ static bool is_missing(rm_slice field)
     return is_spreadsheet_error(field);
 }
 
+bool rm_field_special(rm_slice field, const rm_reading *reading, rm_decimal *number)
+{
+    const rm_slice word = without_sign(field);
+    *number = (rm_decimal){.value = NAN};
+    if (rm_slice_is(word, "inf") || rm_slice_is(word, "infinity") || rm_slice_is(word, "\xE2\x88\x9E"))
+        number->value = *field.begin == '-' ? -INFINITY : INFINITY;
+    else if (!rm_slice_is(word, "nan"))
+        return reading->missing && (rm_slice_is_empty(field) || is_missing(field));
+    return rm_reading_accepts(reading, number->value);
+}
+
 bool rm_field_is_value(rm_slice field)
 {
     rm_slice rest = field;
@@ -111,7 +122,8 @@ const char *rm_field_fault(rm_slice field)
     if (rm_slice_is_empty(field))
         return "is empty; write 0 for a zero";
     if (is_not_finite(field))
-        return "is NaN or infinite, and every value must be finite";
+        return (*without_sign(field).begin | 0x20) == 'n' ? "is NaN, where a finite number is needed"
+                                                          : "is infinite, where a finite number is needed";
     if (is_missing(field))
         return "is a missing value, not a number";
     rm_decimal number;

@@ -10,6 +10,9 @@ bool rm_field_number(rm_slice field, unsigned spellings, rm_decimal *number);
 /* Whether it is a whole number that is not negative, as in 12 or 1.2e1. Huge ones give INT64_MAX. */
 bool rm_field_count(rm_slice field, int64_t *count);
 
+/* Whether it spells NaN, an infinity or a missing value that the caller accepts. */
+bool rm_field_special(rm_slice field, const rm_reading *reading, rm_decimal *number);
+
 /* Whether the field stands for a value, good or not, as 12, 12kg, NaN and #N/A do and a name does not. */
 bool rm_field_is_value(rm_slice field);
 /* Whether it is one number with thousands separators, as 1,234.5 and 1 234 567 are. */

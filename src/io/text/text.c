@@ -10,9 +10,9 @@
 
 enum { STEP_BYTES = 1 << 16 }; /* read at once, so that they are converted while still in the cache */
 
-int rm_text_open(rm_source *source, rm_text *text)
+int rm_text_open(rm_source *source, const rm_reading *reading, rm_text *text)
 {
-    *text = (rm_text){.context = source->context, .source = source};
+    *text = (rm_text){.context = source->context, .source = source, .reading = *reading};
     text->stored = rm_allocate(text->context, STEP_BYTES + RM_ENCODING_LOOKAHEAD, 1);
     return text->stored ? 0 : ROWMERGE_OUT_OF_MEMORY;
 }
@@ -92,20 +92,26 @@ static int extend(rm_text *text)
     return 0;
 }
 
-int rm_text_peek(rm_text *text, rm_slice *lines)
+int rm_text_peek_ahead(rm_text *text, size_t least, rm_slice *lines)
 {
     int status = 0;
-    if (text->taken == text->complete && !text->ended) {
+    if (text->complete - text->taken < least && !text->ended) {
         text->filled -= text->taken;
+        text->complete -= text->taken;
         if (text->taken > 0)
             memmove(text->window, text->window + text->taken, text->filled);
-        text->taken = text->complete = 0;
+        text->taken = 0;
         while (!status && !text->ended && (text->complete == 0 || text->filled < RM_TEXT_WINDOW))
             status = extend(text);
     }
     *lines = status ? (rm_slice){NULL, NULL}
                     : (rm_slice){text->window + text->taken, text->window + text->complete};
     return status;
+}
+
+int rm_text_peek(rm_text *text, rm_slice *lines)
+{
+    return rm_text_peek_ahead(text, 1, lines);
 }
 
 void rm_text_take(rm_text *text, const char *end, int64_t count)

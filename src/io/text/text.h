@@ -3,15 +3,18 @@
 #define RM_TEXT_H
 
 #include "io/bytes/source.h"
+#include "io/read_options.h"
 #include "io/text/encoding.h"
 #include "io/text/slice.h"
 
 typedef struct {
     const rm_context *context;
     rm_source *source;
+    rm_reading reading;
     int64_t line;      /* the number of the last line taken */
     bool unterminated; /* the end was reached, and the last line had no line end */
     bool ended;
+    int doubts;
     char remark[ROWMERGE_MESSAGE_SIZE];
 
     rm_encoding encoding;
@@ -22,7 +25,7 @@ typedef struct {
 } rm_text;
 
 /* Close the text after a failure too. */
-int rm_text_open(rm_source *source, rm_text *text);
+int rm_text_open(rm_source *source, const rm_reading *reading, rm_text *text);
 void rm_text_close(rm_text *text);
 
 /* Shows whole lines, each with its '\n', without taking them; none at the end. They are valid until the next
@@ -30,6 +33,8 @@ void rm_text_close(rm_text *text);
  * bytes. */
 enum { RM_TEXT_WINDOW = 1 << 20 };
 int rm_text_peek(rm_text *text, rm_slice *lines);
+/* The same, but reads on first if fewer than `least` bytes would be shown. */
+int rm_text_peek_ahead(rm_text *text, size_t least, rm_slice *lines);
 /* Takes the `count` lines that end at `end`, out of those shown. */
 void rm_text_take(rm_text *text, const char *end, int64_t count);
 /* Takes lines up to one that is not blank, and gives it without its '\n'. Its `begin` is NULL at the end. */
@@ -40,5 +45,7 @@ int rm_text_fail(const rm_text *text, int64_t line, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 /* Adds to the remark, which tells the user what was assumed. */
 void rm_text_remark(rm_text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* The same, for a reading that may well be the wrong one. Say how to settle it. */
+#define rm_text_doubt(text, ...) ((text)->doubts++, rm_text_remark(text, __VA_ARGS__))
 
 #endif

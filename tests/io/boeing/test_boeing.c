@@ -8,6 +8,8 @@
 #define WITH_RHS(type) START("5 1 1 1 2", "RRA", "(3F4.1) (2F4.1)") type "\n" PATTERN " 1.0 2.0 3.0\n"
 
 static const sample samples[] = {
+    {"Title\nrhsrd case 1   r 3 2 6\n(3F4.1)\n 1.0-2.0 3.0\n 4.0 5.0 6.0\n", 3, 2, {1, 4, -2, 5, 3, 6}},
+    {"\nRHSRS          R 3 2 2\n(3I2) (2I1) (2F4.1)\n 1 2 3\n31\n 1.5-2.0\n", 3, 2, {0, -2, 0, 0, 1.5, 0}},
     {REAL("(3E8.2)") "-.15E+010.20E+00-.30E-01\n", 3, 2, {-1.5, 0, 0, -0.03, 0.2, 0}},
     {REAL("(1P,2D10.2)") "  1.50D+01 -2.00-100\n  3.00d+00", 3, 2, {15, 0, 0, 3, -2e-100, 0}},
     {REAL("(1P3E9.2)") " 1.50E 01-2.00E 00 3.00E-01      17\n", 3, 2, {15, 0, 0, 0.3, -2, 0}},
@@ -23,6 +25,9 @@ static const sample samples[] = {
 };
 
 static const refusal refusals[] = {
+    {"t\nrhsre c r 3 1 4\n(3F4.1)\n", 2, "elemental"},
+    {"t\nrhsrd c r 900000 900000 0\n(3F4.1)\n 1.0 2.0 3.0\n", 4, "cut off"},
+    {"t\nrhsrs c r 3 1 1\n(3F4.1)\n", 3, "format"},
     {START("3 1 1 1", "CUA", "(3F4.1)"), 3, "complex"},
     {START("3 1 1 1", "RUE", "(3F4.1)"), 3, "elemental"},
     {START("3 1 1 1", "RSA", "(3F4.1)"), 3, "square"},

@@ -35,7 +35,7 @@ static const refusal refusals[] = {
     {"", 0, "empty"},
     {"\n# note\n", 0, "empty"},
     {"east,north\n", 1, "neither"},
-    {"P1,0.5\nP2,0.7\n", 1, "start with numbers"},
+    {"P1,Q1,0.5\nP2,Q2,0.7\n", 1, "start with numbers"},
     {"1 2\n3\n", 2, "line 1 has 2"},
     {"1 2\n3 4 5\n", 2, "3 values"},
     {"1.5,2\n3\n4,5\n", 2, "line 1 has 2"},
@@ -62,7 +62,7 @@ static const refusal refusals[] = {
     {"x1,2.5\n3,4.5\n", 1, "\"x1\" is not a number"},
     {"about 1.5\n2\n", 1, "not a number"},
     {"a\tb\tc\n1\t\t3\n\t5\t6\n", 2, "column 2 is empty"},
-    {"a,b\n1.5,\n2,\n", 2, "column 2 has a heading"},
+    {"a,b\n1.5,\n2,\n", 2, "column 2 is empty"},
     {"NaN\n1\n", 1, "finite"},
     {"#N/A\n1\n", 1, "missing"},
     {"1\n#DIV/0!\n", 2, "missing"},
@@ -78,7 +78,7 @@ static const refusal refusals[] = {
     {"\"1,234\",2\n", 1, "ambiguous comma"},
     {"1,5\n2,5\n", 1, "one number or two"},
     {"2 2 2\n1 1 0.5\n2 2 0.5\n", 1, "%%MatrixMarket"},
-    {"PK\x03\x04", 0, "save the sheet as CSV"},
+    {"\xD0\xCF\x11\xE0", 0, "save the sheet as CSV"},
 };
 
 START_TEST(spellings_agree)

@@ -133,7 +133,7 @@ START_TEST(every_allocation_may_fail)
         rm_source source;
         rm_matrix_file read = rm_matrix_file_empty(&failing);
         int status = open_bytes(&failing, bytes, count, &source);
-        status = status ? status : rm_matrix_file_read(&source, NULL, ROWMERGE_EXPECT_ANY, &read);
+        status = status ? status : rm_matrix_file_read(&source, &(rm_reading){0}, &read);
         rm_source_close(&source);
         ck_assert_int_eq(status, left < 0 ? ROWMERGE_OUT_OF_MEMORY : 0);
         rm_matrix_file_release(&read);

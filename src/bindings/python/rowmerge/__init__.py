@@ -5,7 +5,7 @@ analysis and the factor for reuse. `least_squares` fits a nonlinear model.
 """
 from ._driver import lstsq
 from ._errors import Cancelled, Error, FileError, InputError, OutOfMemory, OutOfSequence, SolutionWarning, Untrustworthy
-from ._files import FileWarning, MatrixFile, write_array
+from ._files import FileWarning, MatrixFile, read_names, write_array
 from ._library import version
 from ._nonlinear import NonlinearSolution, least_squares
 from ._problem import Problem
@@ -19,6 +19,6 @@ __all__ = [
     "Solution", "SolutionWarning", "lstsq",
     "NonlinearSolution", "least_squares",
     "Cancelled", "Error", "FileError", "InputError", "OutOfMemory", "OutOfSequence", "Untrustworthy",
-    "FileWarning", "MatrixFile", "write_array",
+    "FileWarning", "MatrixFile", "read_names", "write_array",
     "ConstraintState", "Kind", "Problem", "version",
 ]

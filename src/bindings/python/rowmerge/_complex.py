@@ -5,6 +5,7 @@ and each right-hand side becomes a pair.
 """
 import dataclasses
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ def add_block(problem: Problem, block: Block, sides: int, paired: bool) -> None:
 
 
 def solve_complex(blocks: list[Block], sides: int | None, datum: ArrayLike | None, damping: ArrayLike | None,
+                  names: tuple[Iterable[object] | None, Iterable[object] | None],
                   options: dict[str, Option]) -> Solution:
     paired = any(np.iscomplexobj(block.matrix) for block in blocks)
     columns, count, parts = blocks[0].matrix.shape[1], 1 if sides is None else sides, 1 + paired
@@ -65,6 +67,8 @@ def solve_complex(blocks: list[Block], sides: int | None, datum: ArrayLike | Non
         problem.set_datum(np.repeat(marks("datum", datum, columns), parts))
     if damping is not None:
         problem.set_damping(damping if np.ndim(damping) == 0 else np.repeat(reals("damping", damping, (columns,)), parts))
+    problem.set_names(names[0])
+    problem.set_names(names[1], Kind.EQUATION)
     real = solution_of(problem)
 
     def joined(pairs: Numbers) -> Numbers:

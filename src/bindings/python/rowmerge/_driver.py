@@ -1,4 +1,6 @@
 """The whole solve in one call."""
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -29,12 +31,14 @@ def blocks_of(A: Matrix, b: ArrayLike, weights: ArrayLike | None, constraints: t
 def lstsq(A: Matrix, b: ArrayLike, *, weights: ArrayLike | None = None,
           constraints: tuple[Matrix, ArrayLike] | None = None, constraint_weights: ArrayLike | None = None,
           covariance: Matrix | None = None, datum: ArrayLike | None = None, damping: ArrayLike | None = None,
-          bounds: tuple[ArrayLike | None, ArrayLike | None] = (None, None), **options: Option) -> Solution:
+          bounds: tuple[ArrayLike | None, ArrayLike | None] = (None, None), names: Iterable[object] | None = None,
+          row_names: Iterable[object] | None = None, **options: Option) -> Solution:
     """The x of least norm that meets C x = d, and then minimises the weighted norm of A x - b.
 
     `b` is a vector, or has a column for each right-hand side; a vector d serves them all. A weight is
     1 / sigma**2. `covariance` is that of b, and block diagonal. `datum` marks the unknowns whose norm is
     minimised first. `damping` and each of the lower and upper `bounds` is a number, or one for each unknown.
+    `names` and `row_names` are those of the unknowns and the equations, for the warnings.
     `options` are those of the C interface, such as threads=4, missing=True or robust="huber".
     A, b, C and d may be complex.
     """
@@ -42,7 +46,7 @@ def lstsq(A: Matrix, b: ArrayLike, *, weights: ArrayLike | None = None,
     sides = np.shape(b)[1] if np.ndim(b) == 2 else None
     if is_complex(blocks):
         refuse(options, covariance=covariance, lower=bounds[0], upper=bounds[1])
-        return solve_complex(blocks, sides, datum, damping, options)
+        return solve_complex(blocks, sides, datum, damping, (names, row_names), options)
     problem = Problem(blocks[0].matrix.shape[1], sides, **options)
     for block in blocks:
         problem.add_rows(block.matrix, block.rhs, block.weights, kind=block.kind)
@@ -51,5 +55,7 @@ def lstsq(A: Matrix, b: ArrayLike, *, weights: ArrayLike | None = None,
     if datum is not None:
         problem.set_datum(datum)
     problem.set_damping(damping)
+    problem.set_names(names)
+    problem.set_names(row_names, Kind.EQUATION)
     problem.set_bounds(*bounds)
     return solution_of(problem)

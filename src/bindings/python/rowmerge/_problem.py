@@ -3,6 +3,7 @@ import os
 
 from ._fitting import Fitting
 from ._library import c_string, declare
+from ._names import Names
 from ._statistics import Statistics
 
 declare(save="ps", load="ps", write_trace="ps")
@@ -11,6 +12,7 @@ declare(save="ps", load="ps", write_trace="ps")
 class Problem(
     Fitting,
     Statistics,
+    Names,
 ):
     """A least-squares problem that keeps its analysis and its factor.
 

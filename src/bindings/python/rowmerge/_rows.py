@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import (Matrix, Reals, entries, indices, integer, integers, laid_out, marks, optional_reals,
                       optional_weights, reals, sparse, triplets)
-from ._files import MatrixFile
+from ._files import UNKNOWN, MatrixFile, as_lines
 from ._handle import Handle
 from ._library import declare
 
@@ -62,9 +62,16 @@ class Rows(Handle):
 
     def add_file(self, file: MatrixFile, rhs: ArrayLike | None = None, weights: ArrayLike | None = None, *,
                  kind: Kind = Kind.EQUATION, dense: bool = False) -> None:
-        """Moves the file's rows in without a copy, and leaves it empty. `rhs` defaults to the file's own."""
+        """Moves the file's rows in without a copy, and leaves it empty. `rhs` defaults to the file's own.
+
+        Its header names the unknowns, and its row names are taken if the problem had no such rows before.
+        """
         tail = self._rhs_and_weights(file.shape[0], file.rhs() if rhs is None else rhs, weights)
         self._call("add_matrix", Kind(kind) + DENSE * bool(dense), file._pointer, *tail)
+        if file.column_names:
+            self._call("set_names", UNKNOWN, as_lines(file.column_names))
+        if len(file.row_names or ()) == self._rows(kind) > 0:
+            self._call("set_names", Kind(kind), as_lines(file.row_names))
 
     def set_values(self, matrix: Matrix, kind: Kind = Kind.EQUATION) -> None:
         """New values within the pattern given before. The analysis stays valid."""
