@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "patterns.h"
+#include "base/memory.h"
 
 static int32_t count_dense(const rm_rows *rows)
 {
@@ -54,6 +55,24 @@ START_TEST(long_rows_are_dense_only_if_they_tie_distant_parts)
     for (int32_t k = 0; k < 40; k++)
         add_spaced_row(&rows, _i ? 2 * k : 200 * k, _i ? 97 : 1, 100);
     ck_assert_int_eq(count_dense(&rows), _i ? 40 : 0);
+    free_rows(&rows);
+}
+END_TEST
+
+/* The sums along the rows and the columns of a table, whose entries are observed singly. */
+START_TEST(the_graph_of_plainly_dense_rows_is_never_built)
+{
+    enum { SIDE = 200, N = SIDE * SIDE };
+    rm_rows rows = no_rows(N);
+    for (int32_t j = 0; j < N; j++)
+        add_spaced_row(&rows, j, 1, 1);
+    for (int32_t k = 0; k < SIDE; k++) {
+        add_spaced_row(&rows, k, SIDE, SIDE);
+        add_spaced_row(&rows, k * SIDE, 1, SIDE);
+    }
+    rm_memory_begin_stage(&test_context);
+    ck_assert_int_eq(count_dense(&rows), 2 * SIDE);
+    ck_assert_int_lt(rm_memory_usage(&test_context).stage_peak, (int64_t)N * SIDE * (int64_t)sizeof(int32_t));
     free_rows(&rows);
 }
 END_TEST
@@ -206,6 +225,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, the_automatic_row_order_saves_flops, 0, 3);
     tcase_add_loop_test(tests, chains_stars_and_loose_parts_stay_sparse, 0, 4);
     tcase_add_loop_test(tests, a_tall_stack_is_merged_in_the_chosen_order, 0, RM_ROW_ORDER_WEIGHT + 1);
+    tcase_add_test(tests, the_graph_of_plainly_dense_rows_is_never_built);
     suite_add_tcase(suite, tests);
     return suite;
 }

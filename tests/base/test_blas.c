@@ -104,6 +104,42 @@ START_TEST(large_and_long_products_follow_the_definition)
 }
 END_TEST
 
+START_TEST(a_gram_matrix_is_the_upper_triangle_of_the_product)
+{
+    static const int64_t shapes[][2] = {{0, 3}, {5, 0}, {30, 5000}, {420, 150}};
+    const int64_t n = shapes[_i][0], k = shapes[_i][1];
+    matrix a = random_matrix(false, k, n), c = random_matrix(false, n, n);
+    double *expected = copy_of(&c);
+    rm_multiply(&context, true, false, n, n, k, -2, a.values, a.ld, a.values, a.ld, 0.5, expected, c.ld);
+    context.threads = 3;
+    ck_assert_int_eq(rm_gram_parallel(&context, n, k, -2, a.values, a.ld, 0.5, c.values, c.ld), 0);
+    for (int64_t i = 0; i < n; i++)
+        assert_all_close(n - i, c.values + i * (c.ld + 1), expected + i * (c.ld + 1), 1e-14 * (double)k);
+    free(a.values);
+    free(c.values);
+    free(expected);
+}
+END_TEST
+
+START_TEST(division_by_a_triangle_undoes_the_product)
+{
+    static const int64_t shapes[][2] = {{3, 1}, {11, 16}, {9, 45}, {600, 130}, {2, 1100}};
+    const int64_t m = shapes[_i / 2][0], n = shapes[_i / 2][1];
+    matrix t = random_matrix(false, n, n), x = random_matrix(false, m, n);
+    for (int64_t i = 0; i < n; i++)
+        for (int64_t j = 0; j < n; j++)
+            t.values[i * t.ld + j] = (j >= i) * t.values[i * t.ld + j] / (double)n + 2 * (i == j);
+    double *y = copy_of(&x);
+    rm_multiply(&context, false, _i % 2, m, n, n, 1, x.values, x.ld, t.values, t.ld, 0, y, x.ld);
+    context.threads = 3;
+    ck_assert_int_eq(rm_divide_parallel(&context, (rm_division){m, n, t.values, t.ld, _i % 2, y, x.ld}), 0);
+    assert_all_close(x.size, y, x.values, 1e-13);
+    free(t.values);
+    free(x.values);
+    free(y);
+}
+END_TEST
+
 /* Each test of the door needs a process of its own, which Check gives it. */
 START_TEST(door_picks_tuned_kernels_and_leaves_the_environment)
 {
@@ -157,6 +193,8 @@ Suite *test_suite(void)
     tcase_add_test(tests, offsets_beyond_blis_integers_are_refused);
     tcase_add_loop_test(tests, small_products_follow_the_definition, 0, test_variant_count());
     tcase_add_loop_test(tests, large_and_long_products_follow_the_definition, 0, 6);
+    tcase_add_loop_test(tests, a_gram_matrix_is_the_upper_triangle_of_the_product, 0, 4);
+    tcase_add_loop_test(tests, division_by_a_triangle_undoes_the_product, 0, 10);
     suite_add_tcase(suite, tests);
     return suite;
 }
