@@ -17,6 +17,7 @@ AM_PROG_AR
 ROWMERGE_FORTRAN
 LT_INIT
 ROWMERGE_PYTHON
+ROWMERGE_OCTAVE
 AM_CONDITIONAL([WITH_SHARED_LIBRARY], [test "$enable_shared" = yes])
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
@@ -61,7 +62,8 @@ AS_IF([test "$enable_shared" = no], [PC_LIBS=$PC_LIBS_PRIVATE PC_LIBS_PRIVATE=],
 AC_SUBST([PC_LIBS])
 AC_SUBST([PC_LIBS_PRIVATE])
 
-AC_CONFIG_FILES([Makefile rowmerge.pc src/bindings/fortran/rowmerge-fortran.pc])
+AC_CONFIG_FILES([Makefile rowmerge.pc src/bindings/fortran/rowmerge-fortran.pc
+  src/bindings/cmake/rowmerge-config.cmake src/bindings/cmake/rowmerge-config-version.cmake])
 AC_OUTPUT
 
 cat <<SUMMARY
@@ -77,5 +79,6 @@ rowmerge $PACKAGE_VERSION
   AMD and CAMD      $suitesparse_origin
   Fortran module    $fortran_summary
   Python package    $python_summary
+  Octave function   $octave_summary
   tests             $have_check
 SUMMARY

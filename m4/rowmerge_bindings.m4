@@ -47,3 +47,16 @@ AC_DEFUN([ROWMERGE_PYTHON], [
     [rowmerge_obstacle="there is no Python 3.10 or later with SciPy; set PYTHON"])
   _ROWMERGE_BINDING([python], [WITH_PYTHON])
 ])
+
+# ROWMERGE_OCTAVE: call it after LT_INIT, since the MEX file links the shared library.
+AC_DEFUN([ROWMERGE_OCTAVE], [
+  AC_ARG_ENABLE([octave], [AS_HELP_STRING([--disable-octave], [leave out the MEX function for Octave])])
+  AC_ARG_VAR([MKOCTFILE], [Octave's compiler driver])
+  AC_ARG_VAR([OCTAVE], [Octave's interpreter, for the tests])
+  AC_PATH_PROG([MKOCTFILE], [mkoctfile])
+  AC_PATH_PROGS([OCTAVE], [octave-cli octave])
+  AS_IF([test "$enable_shared" = no], [rowmerge_obstacle="the MEX file needs the shared library"],
+    [test -n "$MKOCTFILE" && test -n "$OCTAVE"], [rowmerge_obstacle=],
+    [rowmerge_obstacle="octave or mkoctfile was not found; on Debian: apt-get install octave-dev"])
+  _ROWMERGE_BINDING([octave], [WITH_OCTAVE])
+])

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 static void *read_words(FILE *file, int64_t count)
 {
@@ -20,8 +21,11 @@ packed_problem packed_read(const char *path)
     free(sizes);
     problem.start = read_words(file, problem.n + 1);
     problem.row = read_words(file, problem.entries);
-    problem.value = read_words(file, problem.entries);
-    problem.b = read_words(file, problem.m);
+    struct stat status;
+    require(fstat(fileno(file), &status) == 0, "cannot tell the size of the problem's file");
+    problem.parts = status.st_size - ftell(file) > 8 * (problem.entries + problem.m) ? 2 : 1;
+    problem.value = read_words(file, problem.parts * problem.entries);
+    problem.b = read_words(file, problem.parts * problem.m);
     fclose(file);
     return problem;
 }
@@ -32,4 +36,10 @@ void packed_free(packed_problem *problem)
     free(problem->row);
     free(problem->value);
     free(problem->b);
+}
+
+void packed_write_solution(const char *path, const double *x, int64_t count)
+{
+    FILE *file = fopen(path, "wb");
+    require(file && fwrite(x, sizeof *x, count, file) == (size_t)count && !fclose(file), "cannot write x");
 }

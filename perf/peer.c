@@ -94,13 +94,6 @@ static cholmod_dense *solve_by_cholesky(const char *ordering, int formed, cholmo
     return x;
 }
 
-static void write_solution(const char *path, const cholmod_dense *x)
-{
-    FILE *file = fopen(path, "wb");
-    require(file && fwrite(x->x, sizeof(double), x->nrow, file) == x->nrow && !fclose(file),
-            "cannot write x");
-}
-
 int main(int argc, char **argv)
 {
     require_openblas();
@@ -115,6 +108,8 @@ int main(int argc, char **argv)
     cholmod_common common;
     cholmod_l_start(&common);
     packed_problem problem = packed_read(argv[3]);
+    const int xtype = problem.parts == 2 ? CHOLMOD_COMPLEX : CHOLMOD_REAL;
+    require(problem.parts == 1 || !strcmp(method, "qr"), "only qr takes a complex problem");
     cholmod_sparse a = {.nrow = problem.m,
                         .ncol = problem.n,
                         .nzmax = problem.entries,
@@ -122,15 +117,11 @@ int main(int argc, char **argv)
                         .i = problem.row,
                         .x = problem.value,
                         .itype = CHOLMOD_LONG,
-                        .xtype = CHOLMOD_REAL,
+                        .xtype = xtype,
                         .sorted = 1,
                         .packed = 1};
-    cholmod_dense b = {.nrow = problem.m,
-                       .ncol = 1,
-                       .nzmax = problem.m,
-                       .d = problem.m,
-                       .x = problem.b,
-                       .xtype = CHOLMOD_REAL};
+    cholmod_dense b = {
+        .nrow = problem.m, .ncol = 1, .nzmax = problem.m, .d = problem.m, .x = problem.b, .xtype = xtype};
 
     figures out;
     double start = now(CLOCK_PROCESS_CPUTIME_ID);
@@ -141,7 +132,7 @@ int main(int argc, char **argv)
     printf("{\"seconds\": {\"analyze\": %.9f, \"factor\": %.9f, \"solve\": %.9f}, \"cpu_seconds\": %.9f, "
            "\"flops\": %.0f, \"nnz_r\": %.0f}\n",
            out.analyze, out.factor, out.solve, now(CLOCK_PROCESS_CPUTIME_ID) - start, out.flops, out.nnz_r);
-    write_solution(argv[4], x);
+    packed_write_solution(argv[4], x->x, problem.parts * problem.n);
     cholmod_l_free_dense(&x, &common);
     packed_free(&problem);
     cholmod_l_finish(&common);

@@ -11,11 +11,12 @@ import numpy as np
 from measure import ENOUGH_SECONDS, Run, SolverFailed, execute, fastest
 from problems import PACKED
 
-QR, CHOLESKY = "SuiteSparseQR", "CHOLMOD"
+QR, CHOLESKY, EIGEN_SPQR = "SuiteSparseQR", "CHOLMOD", "Eigen-SPQR"
 
 # Methods and orderings as peer.c names them, the likeliest winner first.
 CANDIDATES = {
     QR: [("qr", ordering) for ordering in ("amd", "default", "metis", "colamd")],
+    EIGEN_SPQR: [("spqr", ordering) for ordering in ("amd", "default", "metis", "colamd")],
     CHOLESKY: [(method, ordering) for ordering in ("amd", "metis")
                for method in ("cholesky", "cholesky-formed")],
 }

@@ -37,7 +37,7 @@ def write_packed(path: Path, a: sp.spmatrix, b: Array) -> None:
     a.sum_duplicates()
     with path.open("wb") as out:
         np.concatenate([[*a.shape, a.nnz], a.indptr, a.indices]).astype(np.int64).tofile(out)
-        np.concatenate([a.data, b]).astype(np.float64).tofile(out)
+        np.concatenate([a.data, b]).astype(np.complex128 if np.iscomplexobj(a) else np.float64).tofile(out)
 
 
 def store(folder: Path, arrays: dict[str, Any]) -> None:

@@ -58,3 +58,26 @@ CLEANFILES += libdir.txt
 libdir.txt: Makefile
 	$(AM_V_GEN)echo '$(libdir)' >$@
 endif
+
+# pip's way in.
+EXTRA_DIST += pyproject.toml src/bindings/python/backend/rowmerge_backend.py \
+  src/bindings/python/backend/rowmerge_native.py
+
+include_HEADERS += include/rowmerge_eigen.hpp
+cmakedir = $(libdir)/cmake/rowmerge
+nodist_cmake_DATA = src/bindings/cmake/rowmerge-config.cmake src/bindings/cmake/rowmerge-config-version.cmake
+
+MEX_FILES = src/bindings/octave/gateway.c src/bindings/octave/request.c src/bindings/octave/request.h
+EXTRA_DIST += $(MEX_FILES)
+
+if WITH_OCTAVE
+octavedir = $(pkglibdir)/octave
+dist_octave_DATA = src/bindings/octave/rowmerge.m
+nodist_octave_DATA = src/bindings/octave/rowmerge.mex
+CLEANFILES += src/bindings/octave/rowmerge.mex
+
+# mkoctfile takes flags from the environment, where make may have put ours.
+src/bindings/octave/rowmerge.mex: $(MEX_FILES) include/rowmerge.h librowmerge.la
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && CC='$(CC)' CFLAGS='$(CFLAGS) $(WARNING_CFLAGS)' $(MKOCTFILE) --mex -o $@ \
+	  -I$(top_srcdir)/include $(filter %.c,$^) -L.libs -lrowmerge -Wl,-rpath,'$(libdir)'
+endif

@@ -20,3 +20,9 @@ TESTS += tests/bindings/test_complex.py
 TESTS += tests/bindings/test_habits.py
 TESTS += tests/bindings/test_python.py
 endif
+
+EXTRA_DIST += tests/bindings/test_octave.m tests/bindings/test_octave.sh
+if WITH_OCTAVE
+AM_TESTS_ENVIRONMENT += export OCTAVE='$(OCTAVE)';
+TESTS += tests/bindings/test_octave.sh
+endif

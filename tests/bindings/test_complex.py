@@ -36,7 +36,8 @@ class Complex(unittest.TestCase):
             b = self.normal(m, 3) if trial % 2 else self.normal(m)
             form = (sp.csr_matrix, sp.csc_matrix, sp.coo_matrix, np.asarray)[trial % 4]
             with self.subTest(trial):
-                self.check(a.real if trial % 5 == 0 else a, b.real if trial % 5 == 1 else b, 1 + self.rng.random(m), form)
+                self.check(a.real if trial % 5 == 0 else a, b.real if trial % 5 == 1 else b,
+                           1 + self.rng.random(m), form)
 
     def test_a_real_matrix_keeps_its_size(self):
         self.assertEqual(rowmerge.lstsq(np.eye(3), self.normal(3)).problem.figure("columns"), 3)

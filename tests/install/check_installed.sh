@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run by `make installcheck`: builds the first examples against the installed files with pkg-config alone.
+# Run by `make installcheck`: builds the first examples against the installed files as a user would.
 set -euo pipefail
 examples=${top_srcdir:?}/docs/examples
 export PKG_CONFIG_PATH=${pkgconfigdir:?}
@@ -73,6 +73,33 @@ fi
 
 if [[ -n ${PYTHON:-} ]]; then
     PYTHONPATH=${pythondir:?} answers 'Python' "$PYTHON" -B "$examples/first_python.py"
+fi
+
+if [[ -n ${OCTAVE:-} ]]; then
+    answers 'Octave' "$OCTAVE" --norc --no-history --quiet --path "${octavedir:?}" \
+        --eval "printf('%.2f %.2f', rowmerge(sparse([1 0; -1 1; 0 1]), [10.0; 2.0; 12.3]))"
+fi
+
+# CMake is shown a copy in another place, and must take nothing from the old one.
+if command -v cmake >/dev/null && [[ $libdir == "${prefix:?}"/* && ${includedir:?} == "$prefix"/* ]]; then
+    moved="$scratch/moved prefix"
+    mkdir -p "$moved${libdir#"$prefix"}/cmake" "$moved${includedir#"$prefix"}"
+    cp -RP "$libdir"/librowmerge.* "$moved${libdir#"$prefix"}"
+    cp -R "$libdir/cmake/rowmerge" "$moved${libdir#"$prefix"}/cmake"
+    cp "$includedir"/rowmerge{.h,_eigen.hpp} "$moved${includedir#"$prefix"}"
+    unset MAKEFLAGS CFLAGS CXXFLAGS
+    { cmake -S "$top_srcdir/tests/install/cmake" -B user -DEXAMPLES="$examples" -DCMAKE_PREFIX_PATH="$moved" &&
+        cmake --build user --verbose; } >cmake.log 2>&1 || fail "CMake: $(cat cmake.log)"
+    ! grep -F -e "$libdir/librowmerge" -e "$includedir " cmake.log || fail 'CMake used the old prefix'
+    answers 'CMake, after the prefix was moved' user/first
+    if [[ -e user/eigen ]]; then
+        user/eigen
+        echo 'PASS: Eigen'
+    else
+        echo 'SKIP: Eigen'
+    fi
+else
+    echo 'SKIP: CMake and Eigen'
 fi
 
 ROWMERGE=${bindir:?}/rowmerge bash "$examples/levelling.sh" >x.mtx 2>summary.txt

@@ -66,7 +66,7 @@ def solve_complex(blocks: list[Block], sides: int | None, datum: ArrayLike | Non
     if datum is not None:
         problem.set_datum(np.repeat(marks("datum", datum, columns), parts))
     if damping is not None:
-        problem.set_damping(damping if np.ndim(damping) == 0 else np.repeat(reals("damping", damping, (columns,)), parts))
+        problem.set_damping(np.repeat(reals("damping", damping, (columns,)), parts) if np.ndim(damping) else damping)
     problem.set_names(names[0])
     problem.set_names(names[1], Kind.EQUATION)
     real = solution_of(problem)
