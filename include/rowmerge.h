@@ -160,8 +160,8 @@ ROWMERGE_API int rowmerge_set_real(rowmerge_problem *problem, const char *key, d
  *             nullity, constraint_rank, datum_defect, degrees_of_freedom, delayed_columns, refinement_steps,
  * updated_rows, threads, cores, predicted_bytes, peak_bytes, current_bytes, bytes.STAGE reals residual_norm,
  * constraint_residual_norm, sigma0, chi_square, chi_square_probability, condition, error_estimate, flops,
- * work_seconds, critical_path_seconds, idle_seconds, seconds.STAGE texts     version, topology, isa,
- * blis_arch, ordering
+ * givens_share, work_seconds, critical_path_seconds, idle_seconds, seconds.STAGE texts     version, topology,
+ * isa, blis_arch, ordering
  *
  * STAGE is rows, analyze, factor, solve or statistics. Norms and tests pool all right-hand sides.
  *   value  out: the figure

@@ -1,5 +1,5 @@
-/* Applies a block of reflectors to a strip C in two passes over its rows, with LANES by RM_STRIP_VECTORS
- * vectors in registers throughout:
+/* Applies the reflectors of a transform to a strip C in two passes over its rows, with LANES by
+ * REFLECTED_VECTORS vectors in registers throughout:
  *
  *     W = U^T C,     y_k = gamma_k (w_k + sum over j < k of (u_k . u_j) y_j),     C += U Y.
  *
@@ -16,14 +16,14 @@
  */
 #include "variant.h"
 
-typedef vector tile[LANES][RM_STRIP_VECTORS];
+typedef vector tile[LANES][REFLECTED_VECTORS];
 
-/* A loop of its own for the tail pays only when half a block is much. */
+/* A loop of its own for the tail pays only when half a transform is much. */
 enum { TAIL_LANE = LANES == 8 ? LANES / 2 : 0 };
 
 INLINE void gather_row(tile w, int vectors, const double *u, int from, int to, const double *row)
 {
-    vector c[RM_STRIP_VECTORS];
+    vector c[REFLECTED_VECTORS];
     load_vectors(c, vectors, LANES, row);
     UNROLL
     for (int k = from; k < to; k++) {
@@ -36,7 +36,7 @@ INLINE void gather_row(tile w, int vectors, const double *u, int from, int to, c
 
 INLINE void update_row(tile y, int vectors, const double *u, int from, int to, double *row)
 {
-    vector c[RM_STRIP_VECTORS];
+    vector c[REFLECTED_VECTORS];
     load_vectors(c, vectors, LANES, row);
     UNROLL
     for (int k = from; k < to; k++) {
@@ -90,15 +90,15 @@ INLINE void pass_over_rows(bool updating, tile w, int vectors, parts p, const do
         visit_row(updating, w, vectors, u + i * LANES, TAIL_LANE, LANES, p.row[i] + offset);
 }
 
-INLINE void reflect_strip(int vectors, parts p, const double *block, int64_t offset)
+INLINE void reflect_strip(int vectors, parts p, const double *transform, int64_t offset)
 {
     tile w = {{{0}}};
-    pass_over_rows(false, w, vectors, p, block + LANES * LANES, offset);
-    solve_couplings(w, vectors, block);
-    pass_over_rows(true, w, vectors, p, block + LANES * LANES, offset);
+    pass_over_rows(false, w, vectors, p, transform + LANES * LANES, offset);
+    solve_couplings(w, vectors, transform);
+    pass_over_rows(true, w, vectors, p, transform + LANES * LANES, offset);
 }
 
-void VARIANT(householder_apply)(const rm_band *band, int32_t column, const double *block,
+void VARIANT(householder_apply)(const rm_band *band, int32_t column, const double *transform,
                                 const rm_strip *strip)
 {
     const int32_t *top = band->top + column, *end = band->end + column;
@@ -109,9 +109,9 @@ void VARIANT(householder_apply)(const rm_band *band, int32_t column, const doubl
     int64_t offset = strip->offset;
     int32_t left = strip->columns / LANES;
     for (; left == 3 || left > 4; left -= 3, offset += 3 * LANES)
-        reflect_strip(3, p, block, offset);
+        reflect_strip(3, p, transform, offset);
     for (; left >= 2; left -= 2, offset += 2 * LANES)
-        reflect_strip(2, p, block, offset);
+        reflect_strip(2, p, transform, offset);
     if (left > 0)
-        reflect_strip(1, p, block, offset);
+        reflect_strip(1, p, transform, offset);
 }

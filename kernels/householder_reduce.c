@@ -5,7 +5,10 @@
  *
  * One pass over the rows serves each column. It applies the previous reflector and sums x_i row_i, which
  * holds at once |x|^2 in the column's own lane, its products with the columns to the right, and its products
- * with the earlier reflectors to the left, which householder_apply.c needs. */
+ * with the earlier reflectors to the left, which householder_apply.c needs.
+ *
+ * The transform is LANES vectors, of which the k-th has gamma_k in lane k and gamma_k (u_k . u_j) in the
+ * lanes before, then one vector per row with u_k in lane k. */
 #include "range.h"
 #include "variant.h"
 
@@ -31,7 +34,7 @@ INLINE vector reflect_rows(double *row, const double *end, int k, vector y, vect
     return even + odd;
 }
 
-/* Copies the rows into the block, and returns their sum, each times its first lane. */
+/* Copies the rows into the transform, and returns their sum, each times its first lane. */
 INLINE vector gather_rows(double *const *row, int64_t count, int64_t column, double *u)
 {
     vector even = zeros(), odd = zeros();
@@ -104,16 +107,16 @@ make_scaled_reflector(reflector *h, int64_t count, int k, double *pivot, double 
     finished[k] = scalbn(finished[k], exponent);
 }
 
-void VARIANT(householder_reduce)(const rm_band *band, int32_t column, double *block)
+void VARIANT(householder_reduce)(const rm_band *band, int32_t column, double *transform)
 {
     const int32_t *top = band->top + column, *end = band->end + column;
     double *const *row = band->row;
     int64_t first = top[0];
-    double *u = block + LANES * LANES;
+    double *u = transform + LANES * LANES;
     vector sum = gather_rows(row + first, end[LANES - 1] - first, column, u);
     UNROLL
     for (int k = 0; k < LANES; k++) {
-        double *pivot = u + (top[k] - first) * LANES, *couplings = block + k * LANES;
+        double *pivot = u + (top[k] - first) * LANES, *couplings = transform + k * LANES;
         reflector h = {zeros(), zeros()};
         store(couplings, zeros());
         if (top[k + 1] > top[k]) {
@@ -133,4 +136,15 @@ void VARIANT(householder_reduce)(const rm_band *band, int32_t column, double *bl
             sum = reflect_rows(u + (top[k + 1] - first) * LANES, u + (end[k + 1] - first) * LANES, k, h.y,
                                h.next_y);
     }
+}
+
+int64_t VARIANT(householder_transform_size)(int64_t rows)
+{
+    return (LANES + rows) * LANES;
+}
+
+int64_t VARIANT(householder_work_size)(int64_t rows)
+{
+    (void)rows;
+    return 0;
 }

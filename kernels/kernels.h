@@ -1,4 +1,4 @@
-/* Dense arithmetic on raw blocks, one table per instruction set. Nothing here allocates or fails. */
+/* Dense arithmetic on raw arrays, one table per instruction set. Nothing here allocates or fails. */
 #ifndef RM_KERNELS_H
 #define RM_KERNELS_H
 
@@ -20,33 +20,7 @@ static inline int64_t rm_packed_offset(int64_t i, int64_t width)
     return i * width - i * (i - 1) / 2;
 }
 
-enum { RM_PROBES = 4, RM_MOST_LANES = 8, RM_STRIP_VECTORS = 3 };
-
-/* The rows of a merge, and which of them meet in each column. Column j reduces rows top[j] .. end[j] - 1
- * into row top[j], and has no pivot when top[j + 1] == top[j]. Both arrays go on to a whole number of
- * vectors, and `top` one entry further.
- *
- * A block is the transformation that reduces one vector's worth of columns. Its layout belongs to its
- * method; it is aligned to a vector and has room for (its rows + lanes) * lanes * method->planes doubles. */
-typedef struct {
-    double *const *row;
-    const int32_t *top, *end;
-} rm_band;
-
-/* Some vectors of each row: row[i] + offset onwards. */
-typedef struct {
-    double *const *row;
-    int64_t offset;
-    int32_t columns; /* a whole number of vectors */
-} rm_strip;
-
-typedef struct {
-    int32_t planes;
-    /* Reduces the vector that starts at `column` and fills in its block. */
-    void (*reduce)(const rm_band *band, int32_t column, double *block);
-    /* Applies that block. A column's bits do not depend on where the strip begins or ends. */
-    void (*apply)(const rm_band *band, int32_t column, const double *block, const rm_strip *strip);
-} rm_method;
+enum { RM_PROBES = 4, RM_MOST_LANES = 8 };
 
 /* Entry (i, j) is values[i * row_step + j * column_step]. */
 typedef struct {
@@ -78,18 +52,15 @@ static inline rm_product rm_product_part(const rm_product *whole, int64_t i, int
     return p;
 }
 
+struct rm_strip;
+
 typedef struct rm_kernels {
     const char *name;
     int32_t lanes; /* doubles in a vector */
 
-    /* Block: `lanes` vectors, of which the k-th has gamma_k in lane k, then one vector per row with u_k in
-     * lane k. Column k's reflector is I + gamma_k u_k u_k^T. */
-    rm_method householder;
-    /* Block: for each row a vector of cosines and one of sines. Lane k rotates the block's row k with it. */
-    rm_method givens;
-
-    /* Copies rows first .. last - 1 of a strip of at most RM_STRIP_VECTORS vectors. */
-    void (*copy_strip)(int32_t first, int32_t last, const rm_strip *from, const rm_strip *to);
+    const struct rm_method *householder, *givens; /* see method.h */
+    /* Copies rows first .. last - 1 of a strip of at most four vectors. */
+    void (*copy_strip)(int32_t first, int32_t last, const struct rm_strip *from, const struct rm_strip *to);
 
     /* (x, y) = (c x + s y, c y - s x), unaligned. */
     void (*rotate)(int64_t n, double c, double s, double *x, double *y);

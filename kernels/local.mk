@@ -1,10 +1,15 @@
 ## These sources are compiled once per variant; kernels/vector.h lists the variants.
 kernel_sources = \
+  kernels/givens.h \
   kernels/givens_apply.c \
+  kernels/givens_plain.c \
+  kernels/givens_record.c \
   kernels/givens_reduce.c \
   kernels/householder_apply.c \
+  kernels/householder_record.c \
   kernels/householder_reduce.c \
   kernels/lanes.h \
+  kernels/method.h \
   kernels/multiply.c \
   kernels/range.h \
   kernels/rows.c \
@@ -12,6 +17,7 @@ kernel_sources = \
   kernels/solve_forward.c \
   kernels/solve_rows.h \
   kernels/spin.c \
+  kernels/steps.h \
   kernels/table.c \
   kernels/variant.h \
   kernels/vector.h

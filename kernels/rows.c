@@ -64,7 +64,9 @@ INLINE void copy_rows(int vectors, int64_t first, int64_t last, rm_strip from, r
 
 void VARIANT(copy_strip)(int32_t first, int32_t last, const rm_strip *from, const rm_strip *to)
 {
-    if (from->columns == 3 * LANES)
+    if (from->columns == 4 * LANES)
+        copy_rows(4, first, last, *from, *to);
+    else if (from->columns == 3 * LANES)
         copy_rows(3, first, last, *from, *to);
     else if (from->columns == 2 * LANES)
         copy_rows(2, first, last, *from, *to);

@@ -125,6 +125,14 @@ INLINE vector subtract_product(vector c, vector a, vector b)
 #endif
 }
 
+/* (s, a) = (s + p a, a - q s) */
+INLINE void shear(vector *s, vector *a, vector p, vector q)
+{
+    vector old = *a;
+    *a = subtract_product(old, q, *s);
+    *s = add_product(*s, p, old);
+}
+
 /* c + a b, rounded as one lane of add_product. */
 INLINE double scalar_add_product(double c, double a, double b)
 {
@@ -164,6 +172,16 @@ INLINE vector where_zero(vector test, vector a, vector b)
     return _mm512_mask_mov_pd(a, _mm512_cmp_pd_mask(test, zeros(), _CMP_NEQ_UQ), b);
 #else
     return choose(test == zeros(), a, b);
+#endif
+}
+
+/* Zero where test < limit, v elsewhere. */
+INLINE vector zero_if_below(vector test, vector limit, vector v)
+{
+#if defined(RM_VARIANT_AVX512)
+    return _mm512_maskz_mov_pd(_mm512_cmp_pd_mask(test, limit, _CMP_NLT_UQ), v);
+#else
+    return (vector)((lane_mask)v & ~(lane_mask)(test < limit));
 #endif
 }
 

@@ -193,7 +193,7 @@ int main(int argc, char **argv)
         return EXIT_FAILURE;
     if (argc == 4)
         print_table(&context, &one, 1);
-    for (int isa = RM_ISA_AVX512; argc == 1 && isa >= RM_ISA_GENERIC; isa--) {
+    for (int isa = RM_ISA_LAST; argc == 1 && isa >= RM_ISA_GENERIC; isa--) {
         context.kernels = rm_kernels_select(isa);
         if (context.kernels)
             print_table(&context, shapes, isa == RM_ISA_GENERIC ? SHAPES - 1 : SHAPES);

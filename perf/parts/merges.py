@@ -6,15 +6,17 @@ from measure import execute
 
 
 def givens(bench: Benchmark) -> None:
-    """Givens merges alone against the automatic choice"""
+    """Givens merges and the automatic choice against Householder merges"""
     def row(family: str) -> Row:
-        auto, rotated = bench.solve(family), bench.solve(family, "--merge", "givens")
-        return [family, *(figure(value) for run in (auto, rotated)
-                          for value in (run.seconds("factor"), run.report["flops"] / 1e9 / run.seconds("factor"))),
-                ratio(rotated.seconds("factor"), auto.seconds("factor")), difference(rotated, auto)]
+        reflected, rotated, auto = (bench.solve(family, "--merge", name) for name in ("householder", "givens", "auto"))
+        seconds = reflected.seconds("factor")
+        return [family, figure(seconds), figure(reflected.report["flops"] / 1e9 / seconds),
+                ratio(rotated.seconds("factor"), seconds), ratio(auto.seconds("factor"), seconds),
+                f"{auto.report['givens_share']:.0%}", difference(rotated, reflected)]
 
-    heading("Givens merges alone", "The factorization with `--merge auto` and with `--merge givens`.")
-    table(["Family", "Auto s", "Gflop/s", "Givens s", "Gflop/s", "Cost", "Difference"], map(row, bench.families))
+    heading("Rotations and reflectors", "The factorization with each choice of `--merge`, against `householder`.")
+    table(["Family", "Householder s", "Gflop/s", "Givens", "Auto", "Givens share of auto", "Difference"],
+          map(row, bench.families))
 
 
 def kernels(bench: Benchmark) -> None:

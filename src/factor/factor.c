@@ -27,7 +27,7 @@ static int merge_class(rm_front *front, rm_stack *stack)
         rm_front_take(front, rm_merge_scratch(context, staircase.rows, staircase.width), sizeof(double));
     if (stack->slot)
         merge.record = rm_record_merge(context, &worker->recorder, stack->rows, stack->slot,
-                                       rm_merge_record_size(context, &staircase));
+                                       rm_merge_record_size(&staircase));
     if (!merge.scratch || (stack->slot && !merge.record))
         return ROWMERGE_OUT_OF_MEMORY;
     const bool tiled = front->large && rm_merge_is_tiled(context, rm_merge_flops(&staircase));
@@ -35,7 +35,7 @@ static int merge_class(rm_front *front, rm_stack *stack)
     RM_ASSERT(rm_ascends(stack->lead, stack->rows, 0));
     stack->rows = rm_merge(context, &staircase, &merge);
     RM_ASSERT(rm_ascends(stack->lead, stack->rows, 1));
-    worker->flops += merge.flops;
+    worker->merge_flops[merge.rotated] += merge.flops;
     if (tiled)
         rm_stretch_resume(worker, merge.event);
     else
@@ -124,10 +124,12 @@ static void dismiss_workers(const factorization *f)
 {
     const rm_context *context = f->job.context;
     rm_factor *factor = f->job.factor;
-    double largest[2] = {0, 0};
+    double largest[2] = {0, 0}, merged = 0, rotated = 0;
     for (int w = 0; f->worker && w < f->layout.needs.threads; w++) {
         rm_worker *worker = &f->worker[w];
         factor->flops += worker->flops;
+        merged += worker->merge_flops[0] + worker->merge_flops[1];
+        rotated += worker->merge_flops[1];
         factor->delayed += worker->delayed;
         factor->margin = rm_smaller(factor->margin, worker->margin);
         for (int hard = 0; hard < 2; hard++)
@@ -136,6 +138,8 @@ static void dismiss_workers(const factorization *f)
         rm_free(context, worker->local);
         rm_free(context, worker->buffer);
     }
+    factor->flops += merged;
+    factor->givens_share = merged > 0 ? rotated / merged : 0;
     factor->largest = largest[largest[0] == 0];
     rm_free(context, f->worker);
 }

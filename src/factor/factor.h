@@ -63,7 +63,8 @@ typedef struct {
     double largest;   /* the largest entry of a soft row, or of a hard one if there is none */
     double margin;    /* the least ratio of an accepted pivot to its threshold */
     double flops;
-    int64_t delayed; /* columns that some front handed to its parent */
+    double givens_share; /* of the merges' flops; NaN from a checkpoint that does not tell */
+    int64_t delayed;     /* columns that some front handed to its parent */
     bool stiff;
     rm_history history;
 

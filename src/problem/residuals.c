@@ -4,22 +4,17 @@
 
 #include "base/parallel.h"
 #include "problem/store.h"
+#include "wide_sum.h"
 
-/* A residual is a small difference of large terms, so it is summed wider where the processor can. */
-#if LDBL_MANT_DIG == 64
-typedef long double wide;
-#else
-typedef double wide;
-#endif
-
+/* A residual is a small difference of large terms, so it is summed wider. */
 static inline double residual(const rm_rows *rows, int64_t i, rm_row row, const double *x, int64_t side)
 {
     x += side * rows->columns;
     rm_rows_fetch_ahead(rows, row, x, sizeof *x);
-    wide sum = -rows->rhs[i * rows->sides + side];
+    rm_wide_sum sum = rm_wide_start(-rows->rhs[i * rows->sides + side]);
     for (int32_t k = 0; k < row.count; k++)
-        sum += (wide)row.value[k] * x[row.column[k]];
-    return (double)sum;
+        sum = rm_wide_add_product(sum, row.value[k], x[row.column[k]]);
+    return rm_wide_round(sum);
 }
 
 /* The sum of squares is (scale)^2 * sum, where no term was larger than the scale. */
@@ -93,12 +88,12 @@ static bool add_plain_squares(const pass *job, int32_t first, int32_t end, squar
     const int64_t last = rows.start[rows.count] - 1;
     double sum = 0;
     for (int32_t i = first; i < end; i++) {
-        wide r = -rows.rhs[i];
+        rm_wide_sum r = rm_wide_start(-rows.rhs[i]);
         for (int64_t k = rows.start[i]; k < rows.start[i + 1]; k++) {
             __builtin_prefetch(x + rows.column[k + RM_ENTRIES_AHEAD < last ? k + RM_ENTRIES_AHEAD : last]);
-            r += (wide)rows.value[k] * x[rows.column[k]];
+            r = rm_wide_add_product(r, rows.value[k], x[rows.column[k]]);
         }
-        const double weighted = rm_rows_root_weight(&rows, i) * (double)r;
+        const double weighted = rm_rows_root_weight(&rows, i) * rm_wide_round(r);
         sum += weighted * weighted;
     }
     if (!(sum > 0x1p-900 && sum < 0x1p900))

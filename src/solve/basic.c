@@ -41,6 +41,7 @@ static void gather_facts(rm_basic *basic, bool confirmed)
                                      .nnz_r = basic->r.entries,
                                      .threads = 1,
                                      .flops = factor->flops,
+                                     .givens_share = factor->givens_share,
                                      .rank_doubtful = !confirmed || factor->margin < RM_DOUBTFUL_MARGIN};
 }
 

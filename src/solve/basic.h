@@ -15,7 +15,7 @@ typedef struct {
     int64_t dense_rows, delayed_columns, nnz_r;
     int threads; /* that the factorization asked for; fewer than the context's under a memory limit */
     int64_t predicted_bytes; /* as rm_solver_predict gives them; 0 after rm_solver_restore */
-    double flops;
+    double flops, givens_share;
     double condition;     /* estimate, for the scaled and weighted rows; NaN when the rank is 0 */
     double sensitivity;   /* the same, but among stiff weights for errors in proportion to each row */
     int64_t datum_defect; /* null directions that a datum leaves free; -1 without a datum */

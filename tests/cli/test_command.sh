@@ -18,7 +18,7 @@ holds r.mtx 3 1 1 1 -1
 has err '3 equations, 2 unknowns'
 near "$(figure rows) $(figure columns) $(figure rank) $(figure degrees_of_freedom)" '3 2 2 1'
 near "$(figure residual_norm) $(figure sigma0)" '1.7320508075688772 1.7320508075688772'
-for key in constraints dense_rows constraint_rank constraint_residual_norm condition nnz_r flops threads isa \
+for key in constraints dense_rows constraint_rank constraint_residual_norm condition nnz_r flops givens_share threads isa \
     blis_arch ordering predicted_bytes peak_bytes work_seconds critical_path_seconds idle_seconds read analyze \
     factor solve write; do
     [[ $(figure $key) =~ ^[0-9\"] ]] || fail "the report lacks $key"

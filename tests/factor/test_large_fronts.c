@@ -62,12 +62,46 @@ START_TEST(tasks_give_the_same_bits_as_one_thread)
 }
 END_TEST
 
+static double givens_share(const char *merge, int64_t columns)
+{
+    test_random random = {3};
+    rowmerge_problem *problem;
+    ck_assert_int_eq(rowmerge_create(columns, 1, &problem), 0);
+    ck_assert_int_eq(rowmerge_set_text(problem, "merge", merge), 0);
+    ck_assert_int_eq(rowmerge_set_text(problem, "dense_rows", "none"), 0);
+    for (int64_t i = 0; i < columns + 20; i++) {
+        int64_t column[WIDTH];
+        double value[WIDTH];
+        for (int64_t k = 0; k < columns; k++) {
+            column[k] = k;
+            value[k] = test_random_normal(&random);
+        }
+        ck_assert_int_eq(rowmerge_add_row(problem, ROWMERGE_EQUATION, columns, column, value, value, 1, 0),
+                         0);
+    }
+    double share = NAN;
+    ck_assert(!rowmerge_analyze(problem) && !rowmerge_factor(problem));
+    ck_assert_int_eq(rowmerge_get_real(problem, "givens_share", &share), 0);
+    rowmerge_destroy(problem);
+    return share;
+}
+
+START_TEST(wide_merges_are_rotated_unless_the_user_chooses)
+{
+    ck_assert(givens_share("auto", 300) == 1);
+    ck_assert(givens_share("auto", 5) == 0);
+    ck_assert(givens_share("householder", 300) == 0);
+    ck_assert(givens_share("givens", 5) == 1);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("large fronts");
     TCase *cases = tcase_create("large fronts");
     tcase_set_timeout(cases, 120);
     tcase_add_loop_test(cases, tasks_give_the_same_bits_as_one_thread, 0, CASES);
+    tcase_add_test(cases, wide_merges_are_rotated_unless_the_user_chooses);
     suite_add_tcase(suite, cases);
     return suite;
 }

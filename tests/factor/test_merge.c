@@ -1,3 +1,4 @@
+#include <fenv.h>
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +9,11 @@
 #include "kernels/variants.h"
 #include "support/context.h"
 #include "support/suite.h"
+
+/* Errors in a smaller column are judged against this. */
+#define FAINTEST 1e-260
+
+enum { TRAPPED = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
 
 static rm_context context;
 static test_random source;
@@ -75,12 +81,15 @@ typedef struct {
     rm_staircase stack;
     rm_merge_job job;
     int32_t rows;
+    int raised;
 } call;
 
 static void call_merge(void *data)
 {
     call *c = data;
+    feclearexcept(FE_ALL_EXCEPT);
     c->rows = rm_merge(&context, &c->stack, &c->job);
+    c->raised = fetestexcept(TRAPPED);
 }
 
 /* Merges the first `width` columns of m. Every array has exactly the promised size, for the sanitizer. */
@@ -98,12 +107,13 @@ static matrix merged(const matrix *m, int32_t width, int threads)
             row[i][j] = j < width ? m->a[i * m->width + j] : 0;
     }
     context.threads = threads;
-    call c = {{m->rows, m->columns, width, row, r.lead}, {.tasks = threads > 1, .event = RM_NO_EVENT}, 0};
+    call c = {{m->rows, m->columns, width, row, r.lead}, {.tasks = threads > 1, .event = RM_NO_EVENT}, 0, 0};
     double flops = rm_merge_flops(&c.stack);
     c.job.scratch = filled(rm_merge_scratch(&context, m->rows, width));
-    c.job.record = r.record = filled(rm_merge_record_size(&context, &c.stack));
+    c.job.record = r.record = filled(rm_merge_record_size(&c.stack));
     rm_parallel_tasks(&context, threads, call_merge, &c);
     ck_assert(c.job.flops == flops);
+    ck_assert_int_eq(c.raised, 0);
     r.rows = c.rows;
     r.flops = flops;
     r.event = c.job.event;
@@ -146,14 +156,24 @@ static void check_merge(const matrix *m, int threads)
     matrix r = merged(m, m->width, threads);
     check_leads(m, &r);
     double *b = copy_of(m), tolerance = 4 * (m->rows + 4) * DBL_EPSILON;
+    feclearexcept(FE_ALL_EXCEPT);
     rm_merge_replay(r.record, b, m->width);
+    ck_assert_int_eq(fetestexcept(TRAPPED), 0);
     for (int32_t j = 0; j < m->width; j++) {
         double norm = column_norm(m->a, m->rows, m->width, j), error = 0;
-        assert_close(column_norm(b, m->rows, m->width, j), norm, tolerance * norm);
+        norm = fmax(norm, FAINTEST);
+        assert_close(column_norm(b, m->rows, m->width, j), column_norm(m->a, m->rows, m->width, j),
+                     tolerance * norm);
         for (int32_t i = 0; i < (j < m->columns ? m->rows : r.rows); i++)
             error = hypot(error, b[i * m->width + j] - r.a[i * m->width + j]);
         assert_at_most(error, tolerance * norm);
     }
+    rm_merge_replay_transposed(r.record, b, m->width);
+    for (int64_t i = 0; i < (int64_t)m->rows * m->width; i++)
+        b[i] -= m->a[i];
+    for (int32_t j = 0; j < m->width; j++)
+        assert_at_most(column_norm(b, m->rows, m->width, j),
+                       tolerance * fmax(column_norm(m->a, m->rows, m->width, j), FAINTEST));
     free(b);
     release(&r);
 }
@@ -199,6 +219,58 @@ START_TEST(columns_may_be_huge_tiny_or_zero)
 }
 END_TEST
 
+/* A tiny entry ahead of a large one lowers a row's weight. Here that happens again and again to the same
+ * rows, by anything from 2^-2 to the whole range, which calls for rescalings and for plain rotations. */
+START_TEST(entries_may_be_of_any_size)
+{
+    start(_i);
+    for (int trial = 0; trial < 200; trial++) {
+        matrix m = random_matrix(1 + below(40), 1 + below(24), 2);
+        const int32_t step = 1 + below(150), period = 2 + below(9);
+        for (int32_t i = 0; i < m.rows; i++)
+            for (int32_t j = 0; j < m.width; j++) {
+                const int exponent[] = {i % period == period - 1 ? 0 : -step,
+                                        step * (i % period - period) / 2, i < j + 1 + trial % 3 ? -step : 0,
+                                        below(1400) - 1074};
+                m.a[i * m.width + j] = ldexp(m.a[i * m.width + j], exponent[trial % 4]);
+            }
+        check_merge(&m, 1);
+        release(&m);
+    }
+    rm_context_release(&context);
+}
+END_TEST
+
+/* The rows are in no order and are scaled over 1e-8 to 1e8; reflectors lose half the digits there. */
+START_TEST(rotations_are_accurate_row_by_row)
+{
+    enum { ROWS = 60, COLUMNS = 24, WIDTH = COLUMNS + 1 };
+    start(2 * _i + 1);
+    for (int trial = 0; trial < 30; trial++) {
+        int32_t lead[ROWS] = {0};
+        double a[ROWS][WIDTH], x[COLUMNS];
+        for (int32_t i = 0; i < ROWS; i++) {
+            const double scale = ldexp(1, below(55) - 27);
+            a[i][COLUMNS] = 0;
+            for (int32_t j = 0; j < COLUMNS; j++) {
+                a[i][j] = scale * (below(2001) - 1000);
+                a[i][COLUMNS] += a[i][j];
+            }
+        }
+        matrix m = {ROWS, COLUMNS, WIDTH, lead, (double *)a, NULL, 0, 0}, r = merged(&m, WIDTH, 1);
+        for (int32_t i = COLUMNS - 1; i >= 0; i--) {
+            x[i] = r.a[i * WIDTH + COLUMNS];
+            for (int32_t j = i + 1; j < COLUMNS; j++)
+                x[i] -= r.a[i * WIDTH + j] * x[j];
+            x[i] /= r.a[i * WIDTH + i];
+            assert_close(x[i], 1, 1e-12);
+        }
+        release(&r);
+    }
+    rm_context_release(&context);
+}
+END_TEST
+
 START_TEST(subnormal_column_leaves_the_others_sound)
 {
     start(_i);
@@ -225,7 +297,7 @@ START_TEST(trapezoid_matches_the_generic_one)
         memset(m.a + i * m.width, 0, (size_t)m.lead[i] * sizeof(double));
     matrix r = merged(&m, m.width, 1);
     context.kernels = &rm_kernels_generic;
-    context.options.merge = RM_MERGE_AUTO;
+    context.options.merge = RM_MERGE_HOUSEHOLDER;
     matrix expected = merged(&m, m.width, 1);
     for (int32_t j = 0; j < m.width; j++)
         for (int32_t k = j; k < m.width; k++) {
@@ -309,15 +381,13 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("merge");
     TCase *tests = tcase_create("merge");
-    const TTest *all[] = {small_merges_are_orthogonal_reductions,
-                          large_merge_is_an_orthogonal_reduction,
-                          columns_may_be_huge_tiny_or_zero,
-                          subnormal_column_leaves_the_others_sound,
-                          trapezoid_matches_the_generic_one,
-                          bits_depend_on_no_size_thread_or_side,
-                          trace_is_a_complete_graph};
+    const TTest *all[] = {small_merges_are_orthogonal_reductions,   large_merge_is_an_orthogonal_reduction,
+                          columns_may_be_huge_tiny_or_zero,         entries_may_be_of_any_size,
+                          subnormal_column_leaves_the_others_sound, trapezoid_matches_the_generic_one,
+                          bits_depend_on_no_size_thread_or_side,    trace_is_a_complete_graph};
     for (size_t i = 0; i < sizeof all / sizeof all[0]; i++)
         tcase_add_loop_test(tests, all[i], 0, 2 * test_variant_count());
+    tcase_add_loop_test(tests, rotations_are_accurate_row_by_row, 0, test_variant_count());
     suite_add_tcase(suite, tests);
     return suite;
 }

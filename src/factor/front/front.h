@@ -81,7 +81,9 @@ typedef struct {
     rm_recorder recorder;
     char *stack, *stack_top, *stack_end; /* contribution blocks within the task */
     double *r, *r_end;                   /* what is left of the task's region of R */
-    double flops, margin, largest[2];
+    double merge_flops[2];               /* by reflectors and by rotations */
+    double flops;                        /* all others */
+    double margin, largest[2];
     int64_t delayed;
 
     rm_event event; /* the stretch of work under way */

@@ -152,7 +152,7 @@ static int64_t q_bytes(const planner *p)
     int64_t doubles = plan->columns;
     if (p->symbolic)
         return with_classes(p, p->symbolic_q_bytes) + (doubles + plan->fronts) * (int64_t)sizeof(double);
-    const int64_t per_row = rm_merge_column_record(p->context, 3) - rm_merge_column_record(p->context, 2);
+    const int64_t per_row = rm_merge_column_record(3) - rm_merge_column_record(2);
     for (int32_t f = 0; f < plan->fronts; f++) {
         const int64_t active = plan->stacked[f] - rm_packed_offset(plan->merged[f], rm_plan_width(plan, f));
         doubles +=

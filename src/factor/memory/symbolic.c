@@ -67,7 +67,7 @@ static rm_stack merge(symbolic *r, int32_t *count, rm_front_size *size)
     int64_t record = 0;
     for (int32_t j = 0; j < r->width; j++) {
         size->stacked += height += count[j];
-        record += rm_merge_column_record(r->context, height - s.rows);
+        record += rm_merge_column_record(height - s.rows);
         if (s.rows < height)
             s.lead[s.rows++] = j;
     }

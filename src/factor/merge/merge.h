@@ -31,6 +31,7 @@ typedef struct {
     int32_t front;   /* for the trace */
     int32_t event;   /* in: the trace event that the merge follows; out, when tiled: its last event */
     double flops;    /* out: the useful flops, the staircase's zeros not counted */
+    bool rotated;    /* out: they were done by Givens rotations */
 } rm_merge_job;
 
 /* Whether a merge of this many flops (as rm_merge_flops counts them) runs as tile tasks, which it traces. */
@@ -39,17 +40,20 @@ double rm_merge_flops(const rm_staircase *stack);
 
 /* Scratch for any staircase of at most this size. */
 int64_t rm_merge_scratch(const rm_context *context, int32_t rows, int32_t width);
-int64_t rm_merge_record_size(const rm_context *context, const rm_staircase *stack);
+int64_t rm_merge_record_size(const rm_staircase *stack);
 /* The share of that for a column in which `depth` rows meet. */
-int64_t rm_merge_column_record(const rm_context *context, int64_t depth);
+int64_t rm_merge_column_record(int64_t depth);
 
 /* Merges in place and returns the number of rows left. They are the first ones, and their leads now ascend
  * strictly; what lies left of a lead, and in the spent rows, is undefined. The bits depend on the values,
  * leads, options and instruction set alone, and those of the trapezoid not on the right-hand sides.
- * Entries are at most about 1e100; a column may be zero or tiny. Cannot fail. */
+ * Entries are at most about 1e100; a column may be zero or tiny. Cannot fail, and raises no floating-point
+ * exception but underflow and inexact. */
 int32_t rm_merge(const rm_context *context, rm_staircase *stack, rm_merge_job *job);
 
 /* Applies a recorded merge to `sides` new right-hand sides: rows by sides, row-major, in place. */
 void rm_merge_replay(const double *record, double *values, int32_t sides);
+/* The inverse of that. */
+void rm_merge_replay_transposed(const double *record, double *values, int32_t sides);
 
 #endif

@@ -16,17 +16,17 @@ enum {
     MANY_THREADS = 24,
 };
 
-static int64_t tile_vectors(const rm_context *context)
+static int64_t tile_vectors(const rm_context *context, const rm_method *method)
 {
     int64_t threads = context->options.task_threads > 0 ? context->options.task_threads : context->threads;
-    return threads >= MANY_THREADS ? RM_STRIP_VECTORS - 1 : RM_STRIP_VECTORS;
+    return threads >= MANY_THREADS ? 2 : method->strip_vectors;
 }
 
-static rm_tile_sizes choose_sizes(const rm_context *context, int32_t width)
+static rm_tile_sizes choose_sizes(const rm_context *context, const rm_method *method, int32_t width)
 {
     const rm_options *options = &context->options;
     int64_t lanes = context->kernels->lanes, all = width > 0 ? width : 1;
-    int64_t tile = options->tile_columns > 0 ? options->tile_columns : tile_vectors(context) * lanes;
+    int64_t tile = options->tile_columns > 0 ? options->tile_columns : tile_vectors(context, method) * lanes;
     int64_t panel = options->panel_columns > 0
                         ? options->panel_columns
                         : rm_least(GROUP_COLUMNS * rm_divide_up(all, GROUP_WIDTH), MOST_GROUP_COLUMNS);
@@ -38,29 +38,31 @@ static rm_tile_sizes choose_sizes(const rm_context *context, int32_t width)
                            (int32_t)workers};
 }
 
-static int64_t blocks_kept(const rm_context *context, const rm_tile_sizes *sizes)
+static int64_t transforms_kept(const rm_context *context, const rm_tile_sizes *sizes)
 {
     int64_t panels = rm_least((int64_t)RM_GROUPS_KEPT * sizes->group, sizes->tiles);
     return panels * (sizes->tile_columns / context->kernels->lanes);
 }
 
 /* A worker's strip is a pointer for each row, then the rows. */
-static int64_t strip_size(const rm_context *context, int64_t rows)
+static int64_t strip_size(const rm_context *context, const rm_method *method, int64_t rows)
 {
-    return rm_round_up(rows, RM_MOST_LANES) * (1 + RM_STRIP_VECTORS * context->kernels->lanes);
+    return rm_round_up(rows, RM_MOST_LANES) * (1 + method->strip_vectors * context->kernels->lanes);
 }
 
-int64_t rm_merge_tiles_scratch(const rm_context *context, int32_t rows, int32_t width)
+int64_t rm_merge_tiles_scratch(const rm_context *context, const rm_method *method, int32_t rows,
+                               int32_t width)
 {
-    rm_tile_sizes sizes = choose_sizes(context, width);
+    rm_tile_sizes sizes = choose_sizes(context, method, width);
     int64_t integers = (int64_t)(4 + RM_GROUPS_KEPT) * sizes.tiles + 2 * sizes.workers;
-    return blocks_kept(context, &sizes) * rm_block_size(context, rows) +
-           sizes.workers * strip_size(context, rows) + rm_divide_up(integers, 2);
+    return transforms_kept(context, &sizes) * rm_transform_size(method, rows) +
+           sizes.workers * strip_size(context, method, rows) + rm_divide_up(integers, 2);
 }
 
-static double *block_of(const rm_tiling *tiling, int32_t column)
+static double *transform_of(const rm_tiling *tiling, int32_t column)
 {
-    return tiling->blocks + column / tiling->merge->lanes % tiling->blocks_kept * tiling->block_size;
+    return tiling->transforms +
+           column / tiling->merge->lanes % tiling->transforms_kept * tiling->transform_size;
 }
 
 static int32_t tile_start(const rm_tiling *tiling, int32_t tile, int32_t limit)
@@ -84,7 +86,7 @@ static int64_t column_flops(const rm_band *band, int32_t j)
     return band->top[j + 1] > band->top[j] ? rm_flops_per_column(band->end[j] - band->top[j]) : 0;
 }
 
-/* The blocks of columns first .. last - 1, and the rows top .. end - 1 that they reach. */
+/* The transforms of columns first .. last - 1, and the rows top .. end - 1 that they reach. */
 typedef struct {
     int32_t first, last, top, end;
     int64_t flops; /* per column that receives them */
@@ -102,6 +104,11 @@ static batch batch_of(const rm_tiling *tiling, int32_t first_panel, int32_t last
     return b;
 }
 
+static int32_t strip_columns(const rm_merge_state *merge)
+{
+    return merge->method->strip_vectors * merge->lanes;
+}
+
 static bool is_deep(const batch *b)
 {
     return (b->end - b->top) - (b->last - b->first) >= COPY_DEPTH;
@@ -110,23 +117,24 @@ static bool is_deep(const batch *b)
 /* The worker's room for a strip of the batch's rows, addressed from `offset` on. */
 static double **lay_out_copy(const rm_tiling *tiling, const batch *b, int32_t offset, int32_t worker)
 {
-    double *strip = tiling->strips + worker * strip_size(tiling->merge->context, tiling->rows);
+    double *strip = tiling->strips + worker * tiling->strip_size;
     double **row = (double **)strip, *entries = strip + rm_round_up(tiling->rows, RM_MOST_LANES) - offset;
     for (int64_t i = b->top; i < b->end; i++)
-        row[i] = entries + (i - b->top) * RM_STRIP_VECTORS * tiling->merge->lanes;
+        row[i] = entries + (i - b->top) * strip_columns(tiling->merge);
     return row;
 }
 
 static void apply_batch(const rm_tiling *tiling, const batch *b, const rm_strip *strip)
 {
     const rm_merge_state *merge = tiling->merge;
-    const double *block = block_of(tiling, b->first);
-    for (int32_t column = b->first; column < b->last; column += merge->lanes, block += tiling->block_size)
+    const double *transform = transform_of(tiling, b->first);
+    for (int32_t column = b->first; column < b->last;
+         column += merge->lanes, transform += tiling->transform_size)
         if (!rm_is_reduced(merge, column))
-            merge->method->apply(&merge->band, column, block, strip);
+            merge->method->apply(&merge->band, column, transform, strip);
 }
 
-/* A group's first panel also waits for the readers of the blocks that it overwrites. */
+/* A group's first panel also waits for the readers of the transforms that it overwrites. */
 static void trace_panel(rm_tiling *tiling, int32_t panel, const batch *previous, double start)
 {
     const rm_band *band = &tiling->merge->band;
@@ -156,8 +164,7 @@ void rm_tiling_reduce(rm_tiling *tiling, const rm_step *step, int32_t worker)
     int32_t limit = tile_start(tiling, panel + 1, merge.width);
     rm_strip home = {merge.band.row, first, limit - first}, work = home;
 
-    bool copied =
-        (is_deep(&previous) || step->crowded_right) && home.columns <= RM_STRIP_VECTORS * merge.lanes;
+    bool copied = (is_deep(&previous) || step->crowded_right) && home.columns <= strip_columns(&merge);
     if (copied) {
         /* Rows that begin within the tile stay where they are. */
         double **row = lay_out_copy(tiling, &previous, first, worker);
@@ -168,7 +175,7 @@ void rm_tiling_reduce(rm_tiling *tiling, const rm_step *step, int32_t worker)
     }
     apply_batch(tiling, &previous, &work);
     for (int32_t column = first; column < last; column += merge.lanes)
-        rm_merge_reduce_block(&merge, column, limit, block_of(tiling, column));
+        rm_merge_reduce_transform(&merge, column, limit, transform_of(tiling, column));
     if (copied)
         merge.context->kernels->copy_strip(previous.top, previous.end, &work, &home);
     tiling->merge->record = merge.record;
@@ -180,7 +187,7 @@ void rm_tiling_reduce(rm_tiling *tiling, const rm_step *step, int32_t worker)
 static void update_tile(const rm_tiling *tiling, const batch *b, int32_t tile, double *const *copy_row)
 {
     const rm_merge_state *merge = tiling->merge;
-    int32_t strip = RM_STRIP_VECTORS * merge->lanes, last = tile_start(tiling, tile + 1, merge->width);
+    int32_t strip = strip_columns(merge), last = tile_start(tiling, tile + 1, merge->width);
     for (int32_t offset = tile_start(tiling, tile, last); offset < last; offset += strip) {
         rm_strip home = {merge->band.row, offset, (int32_t)rm_least(strip, last - offset)};
         rm_strip copy = {copy_row, 0, home.columns};
@@ -234,10 +241,10 @@ void rm_merge_tiles(rm_merge_state *merge, const rm_staircase *stack, rm_merge_j
     const rm_context *context = merge->context;
     rm_tiling tiling = {
         .merge = merge,
-        .sizes = choose_sizes(context, stack->width),
+        .sizes = choose_sizes(context, merge->method, stack->width),
         .rows = stack->rows,
         .width = stack->width,
-        .blocks = scratch,
+        .transforms = scratch,
         .trace = tiled ? context->trace : NULL,
         .front = job->front,
     };
@@ -247,10 +254,11 @@ void rm_merge_tiles(rm_merge_state *merge, const rm_staircase *stack, rm_merge_j
         deepest = rows > deepest ? rows : deepest;
     }
     tiling.panels = (int32_t)rm_divide_up(merge->columns, tiling.sizes.tile_columns);
-    tiling.block_size = rm_block_size(context, deepest);
-    tiling.blocks_kept = blocks_kept(context, &tiling.sizes);
-    tiling.strips = scratch + tiling.blocks_kept * tiling.block_size;
-    tiling.last_event = (int32_t *)(tiling.strips + tiling.sizes.workers * strip_size(context, stack->rows));
+    tiling.transform_size = rm_transform_size(merge->method, deepest);
+    tiling.transforms_kept = transforms_kept(context, &tiling.sizes);
+    tiling.strips = scratch + tiling.transforms_kept * tiling.transform_size;
+    tiling.strip_size = strip_size(context, merge->method, stack->rows);
+    tiling.last_event = (int32_t *)(tiling.strips + tiling.sizes.workers * tiling.strip_size);
     tiling.group_event = tiling.last_event + tiles;
     tiling.schedule_space = tiling.group_event + (int64_t)RM_GROUPS_KEPT * tiles;
     for (int32_t tile = 0; tile < tiles; tile++)

@@ -1,4 +1,4 @@
-/* The steps of a large merge (merge_tiles.c), and the order in which threads take them (merge_schedule.c). */
+/* The steps of a large merge (tiles.c), and the order in which threads take them (schedule.c). */
 #ifndef RM_TILES_H
 #define RM_TILES_H
 
@@ -17,16 +17,17 @@ typedef struct {
     int32_t panels; /* the first tiles; the others hold right-hand sides alone */
     int32_t rows, width;
 
-    double *blocks; /* a ring */
-    int64_t block_size, blocks_kept;
+    double *transforms; /* a ring */
+    int64_t transform_size, transforms_kept;
     double *strips; /* one per worker */
+    int64_t strip_size;
 
     struct rm_trace *trace; /* may be NULL */
     int32_t front;
     int32_t *last_event;  /* per tile */
-    int32_t *group_event; /* per kept group and tile: the last event that read the group's blocks */
+    int32_t *group_event; /* per kept group and tile: the last event that read the group's transforms */
 
-    int32_t *schedule_space; /* for merge_schedule.c: 3 * tiles + 2 * workers */
+    int32_t *schedule_space; /* for schedule.c: 3 * tiles + 2 * workers */
 } rm_tiling;
 
 /* Tiles first_tile .. last_tile - 1 receive panels first_panel .. last_panel - 1, which lie in one group. */

@@ -196,8 +196,8 @@ static void check_opening(rm_decoder *decoder)
     if (decoder->size >= OPENING_BYTES + WORD)
         rm_get_array(decoder, opening, WORD, 1);
     rm_require(decoder, memcmp(opening, signature, WORD) == 0, "it is too short, or another kind of file");
-    const int64_t version = rm_get_integer(decoder, INT64_MIN, INT64_MAX);
-    rm_require(decoder, version >= 1 && version <= FORMAT_VERSION,
+    decoder->version = rm_get_integer(decoder, INT64_MIN, INT64_MAX);
+    rm_require(decoder, decoder->version >= 1 && decoder->version <= FORMAT_VERSION,
                "it is damaged, or of a later format than version 2");
 }
 

@@ -30,7 +30,7 @@ typedef struct {
     const char *folder; /* for the spool, or NULL */
     int status;
     int file;
-    int64_t size;
+    int64_t version, size;
     int64_t offset, end; /* of the next byte, and of the section */
     char *buffer;
     int64_t buffer_start, buffer_end;

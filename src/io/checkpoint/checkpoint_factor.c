@@ -23,8 +23,8 @@ void rm_put_factor(rm_encoder *encoder, const rm_checkpoint *checkpoint)
         return;
     if (checkpoint->updated)
         rm_put_history(encoder, factor);
-    const double figures[] = {factor->unit[0], factor->unit[1], factor->tolerance,
-                              factor->largest, factor->margin,  factor->flops};
+    const double figures[] = {factor->unit[0], factor->unit[1], factor->tolerance,   factor->largest,
+                              factor->margin,  factor->flops,   factor->givens_share};
     rm_put_array(encoder, figures, sizeof figures / sizeof figures[0], sizeof(double));
     rm_put_integer(encoder, factor->delayed);
     rm_put_array(encoder, factor->order, factor->columns, sizeof *factor->order);
@@ -56,11 +56,12 @@ static void get_figures(rm_decoder *decoder, rm_factor *factor)
     factor->largest = rm_get_real(decoder);
     factor->margin = rm_get_real(decoder);
     factor->flops = rm_get_real(decoder);
+    factor->givens_share = decoder->version >= 2 ? rm_get_real(decoder) : NAN;
     factor->delayed = rm_get_integer(decoder, 0, INT64_MAX);
     rm_require(decoder,
                is_scale(factor->unit[0]) && is_scale(factor->unit[1]) && factor->tolerance >= 0 &&
                    factor->tolerance <= 1 && factor->largest >= 0 && factor->margin >= 0 &&
-                   factor->flops >= 0,
+                   factor->flops >= 0 && !(factor->givens_share < 0 || factor->givens_share > 1),
                "a figure of the factor is illegal");
 }
 

@@ -36,8 +36,8 @@ static rowmerge_problem *rich_problem(const sample *s, const char *spool)
 
 static void assert_same_results(rowmerge_problem *problem, rowmerge_problem *other)
 {
-    static const char *const keys[] = {"rank",   "nnz_r",    "flops",         "condition",
-                                       "sigma0", "warnings", "error_estimate"};
+    static const char *const keys[] = {"rank",   "nnz_r",    "flops",          "condition",
+                                       "sigma0", "warnings", "error_estimate", "givens_share"};
     assert_ok(problem, advance(problem, ROWMERGE_STAGE_SOLVED));
     assert_ok(other, advance(other, ROWMERGE_STAGE_SOLVED));
     for (size_t k = 0; k < sizeof keys / sizeof keys[0]; k++)
