@@ -70,6 +70,14 @@ extern "C" {
 #define ROWMERGE_REDUNDANT 1     /* implied by the others, and met */
 #define ROWMERGE_CONTRADICTORY 2 /* in conflict with others, so met only in the least-squares sense */
 
+/* Operations of rowmerge_apply. */
+#define ROWMERGE_COFACTORS 0
+#define ROWMERGE_SOLVE_TRANSPOSED 1
+#define ROWMERGE_R_INVERSE 2
+#define ROWMERGE_R_INVERSE_TRANSPOSED 3
+#define ROWMERGE_Q 4
+#define ROWMERGE_Q_TRANSPOSED 5
+
 typedef struct rowmerge_problem rowmerge_problem;
 
 /* ---- One call ---------------------------------------------------------------------------------------- */
@@ -157,11 +165,13 @@ ROWMERGE_API int rowmerge_set_real(rowmerge_problem *problem, const char *key, d
  * rowmerge_get_real also reads integers. A figure that does not exist, or not yet, is -1, NaN or "".
  *
  *   integers  rows, columns, sides, constraints, entries, stage, warnings, dense_rows, fronts, nnz_r, rank,
- *             nullity, constraint_rank, datum_defect, degrees_of_freedom, delayed_columns, refinement_steps,
- * updated_rows, threads, cores, predicted_bytes, peak_bytes, current_bytes, bytes.STAGE reals residual_norm,
- * constraint_residual_norm, sigma0, chi_square, chi_square_probability, condition, error_estimate, flops,
- * givens_share, work_seconds, critical_path_seconds, idle_seconds, seconds.STAGE texts     version, topology,
- * isa, blis_arch, ordering
+ *             nullity, constraint_rank, datum_defect, degrees_of_freedom, delayed_columns,
+ *             refinement_steps, updated_rows, threads, cores, predicted_bytes, peak_bytes, current_bytes,
+ *             bytes.STAGE
+ *   reals     residual_norm, constraint_residual_norm, sigma0, chi_square, chi_square_probability,
+ *             log_determinant, condition, error_estimate, flops, givens_share, work_seconds,
+ *             critical_path_seconds, idle_seconds, seconds.STAGE
+ *   texts     version, topology, isa, blis_arch, ordering
  *
  * STAGE is rows, analyze, factor, solve or statistics. Norms and tests pool all right-hand sides.
  *   value  out: the figure
@@ -276,12 +286,12 @@ ROWMERGE_API int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const dou
  *   label  in [rows]: any numbers, for the row order "label" */
 ROWMERGE_API int rowmerge_set_labels(rowmerge_problem *problem, int kind, const int64_t *label);
 
-/* The covariance of b, positive definite, for all m equations. Its blocks are the sets of equations that
- * nonzero entries connect; each may have up to 8192, which need not be consecutive. It replaces any given
- * before. An equation with a weight w has its row and column of the covariance divided by sqrt(w); at weight
- * zero it leaves its block. Go on with rowmerge_analyze or, if the blocks are as before, rowmerge_factor.
- *   count               in: entries; 0 removes the covariance
- *   row, column, value  in [count]: either triangle, or both if they agree. Indices are 0 .. m - 1 */
+/* The covariance of b, positive definite or semidefinite, for all m equations. Its blocks are the sets of
+ * equations that nonzero entries connect; they need not be consecutive, and only a banded one may have over
+ * 8192. It replaces any given before. An equation with a weight w has its row and column of the covariance
+ * divided by sqrt(w); at weight zero it leaves its block. Go on with rowmerge_analyze or, if blocks and bands
+ * are as before, rowmerge_factor. count               in: entries; 0 removes the covariance row, column,
+ * value  in [count]: either triangle, or both if they agree. Indices are 0 .. m - 1 */
 ROWMERGE_API int rowmerge_set_covariance(rowmerge_problem *problem, int64_t count, const int64_t *row,
                                          const int64_t *column, const double *value);
 
@@ -378,17 +388,17 @@ ROWMERGE_API int rowmerge_dependent_constraints(const rowmerge_problem *problem,
                                                 double *misfit);
 
 /* After rowmerge_factor: the n by n upper triangle R by rows, and its permutation P. Without constraints and
- * dense rows, R' R = P' A' W A P. A column without a pivot has an empty row. Call it with column and value
- * NULL to learn the number of entries from start[n].
- *   start          out [n + 1]
- *   column, value  out [start[n]], or both NULL; columns are places in the elimination order, ascending
- *   order          out [n], or NULL: order[k] is the unknown in column k of R */
+ * rows that the caller made dense, R' R = P' A' W A P; where the library has set rows aside by itself, or a
+ * covariance is banded, each call factors afresh for that. A column without a pivot has an empty row. Call it
+ * with column and value NULL to learn the number of entries from start[n]. start          out [n + 1] column,
+ * value  out [start[n]], or both NULL; columns are places in the elimination order, ascending order out [n],
+ * or NULL: order[k] is the unknown in column k of R */
 ROWMERGE_API int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *column,
                                    double *value, int64_t *order);
 
 /* ---- Statistics --------------------------------------------------------------------------------------
  * Qxx is the cofactor matrix of x, for the chosen datum; times sigma0^2 it is the covariance of x. All need
- * rowmerge_factor, and the order of the calls changes no result. */
+ * rowmerge_factor, and on one factor the order of the calls changes no result. */
 
 /*   variances  out [n]: the diagonal of Qxx */
 ROWMERGE_API int rowmerge_variances(rowmerge_problem *problem, double *variances);
@@ -418,6 +428,75 @@ ROWMERGE_API int rowmerge_redundancy(rowmerge_problem *problem, double *redundan
  */
 ROWMERGE_API int rowmerge_standardized_residuals(rowmerge_problem *problem, double *standardized,
                                                  int64_t *uncontrolled);
+
+/* The diagonal of Qvv = W^-1 - A Qxx A'.
+ *   variances  out [m]: infinite for a row of weight zero */
+ROWMERGE_API int rowmerge_residual_variances(rowmerge_problem *problem, double *variances);
+
+/* The diagonal blocks of F Qxx F' for linear functions F x, such as distances or differences of stations.
+ *   functions             in: the rows of F, 0 .. 2^31 - 2
+ *   size                  in: of a block, which must divide them. 1 gives variances, and `functions` the
+ * whole start, column, value  in: F by rows, as for rowmerge_add_csr cofactors             out [size by
+ * functions]: the blocks, side by side undetermined          out [functions], or NULL: 1 where the rows do
+ * not determine the function, so that its cofactors belong to the datum; else 0 */
+ROWMERGE_API int rowmerge_function_cofactors(rowmerge_problem *problem, int64_t functions, int64_t size,
+                                             const int64_t *start, const int64_t *column, const double *value,
+                                             double *cofactors, int64_t *undetermined);
+
+/* The least blunder in each equation, in the units of b, that the test of its w finds with a given
+ * probability. level  in: the probability of a false alarm, above 0; usually 0.001 power  in: that of finding
+ * the blunder, between the level and 1; usually 0.8 bias   out [m]: infinite for an uncontrolled equation,
+ * and for one of weight zero */
+ROWMERGE_API int rowmerge_detectable_bias(rowmerge_problem *problem, double level, double power,
+                                          double *bias);
+
+/* What that bias, added to b, does to the unknown that it changes most. It takes a solve for each equation.
+ *   count     in: 0 or more
+ *   equation  in [count]: 0 .. m - 1
+ *   effect    out [count]: the change, with its sign
+ *   unknown   out [count], or NULL: the unknown, or -1 if none changes */
+ROWMERGE_API int rowmerge_bias_effects(rowmerge_problem *problem, double level, double power, int64_t count,
+                                       const int64_t *equation, double *effect, int64_t *unknown);
+
+/* After rowmerge_solve: tests groups of equations, such as the three of a GNSS vector, for blunders in any of
+ * them. groups       in: how many there are group        in [m]: each equation's, 0 .. groups - 1, or -1 for
+ * none statistic    out [groups by sides]: by how much chi_square would fall without the group freedom out
+ * [groups]: by how much the degrees of freedom would probability  out [groups by sides], or NULL: that of a
+ * larger statistic if there is no blunder */
+ROWMERGE_API int rowmerge_test_groups(rowmerge_problem *problem, int64_t groups, const int64_t *group,
+                                      double *statistic, int64_t *freedom, double *probability);
+
+/* At any stage: estimates a factor on the variances of each group of equations, so that the group's weighted
+ * squares equal its redundancy. It iterates on one analysis, up to the option "max_iterations", and leaves
+ * the problem solved with its weights divided by the factors. After a failure it has its old weights; go on
+ * with rowmerge_analyze. groups, group  in: as for rowmerge_test_groups factors        out [groups]: NaN,
+ * with a warning, for a group without redundancy, which keeps its weights redundancy     out [groups], or
+ * NULL: the sum of each group's redundancy numbers */
+ROWMERGE_API int rowmerge_variance_factors(rowmerge_problem *problem, int64_t groups, const int64_t *group,
+                                           double *factors, double *redundancy);
+
+/* ---- The factor as a tool ----------------------------------------------------------------------------
+ * Both need rowmerge_factor. What does not exist for the problem is ROWMERGE_BAD_INPUT, with the cause. */
+
+/* The natural logarithm of the determinant of A' W A, dense rows included. It needs full rank and no
+ * constraints. value  out */
+ROWMERGE_API int rowmerge_log_determinant(const rowmerge_problem *problem, double *value);
+
+/* out = an operator times `in`. R and P are those of rowmerge_export_r, and V is a root of the weights: V' V
+ * = W.
+ *
+ *   operation                      operator    rows of in, out
+ *   ROWMERGE_COFACTORS             Qxx         n, n
+ *   ROWMERGE_SOLVE_TRANSPOSED      W A Qxx     n, m    gives the z of least z' W^-1 z with A' z = in
+ *   ROWMERGE_R_INVERSE             P R^-1      n, n    these two give zero where R has an empty row
+ *   ROWMERGE_R_INVERSE_TRANSPOSED  R^-T P'     n, n
+ *   ROWMERGE_Q                     V^-1 Q      m, m    Q' V A P is R without its empty rows, above zeros
+ *   ROWMERGE_Q_TRANSPOSED          Q' V        m, m
+ *
+ * The last four need a factor without constraints, dense rows or a banded covariance, and the last two the
+ * option "keep_q". sides  in: the columns of both arrays, 0 .. 2^31 - 2 */
+ROWMERGE_API int rowmerge_apply(rowmerge_problem *problem, int operation, int64_t sides, const double *in,
+                                double *out);
 
 /* ---- Fits --------------------------------------------------------------------------------------------
  * Damping, bounds, a NaN in a right-hand side, an infinite weight, and the options robust and snoop make a

@@ -43,8 +43,9 @@ static int renumber_for_locality(const rm_context *context, elimination *e)
 static int eliminate_in_given_order(const rm_context *context, const int32_t *given, elimination *e)
 {
     const int32_t n = e->pattern.supervariables = e->pattern.rows->columns;
+    const int32_t hidden = e->pattern.rows->hidden;
     for (int32_t k = 0; k < n; k++)
-        e->pattern.supervariable[given ? given[k] : k] = k;
+        e->pattern.supervariable[k < hidden ? n - hidden + k : given ? given[k - hidden] : k - hidden] = k;
     e->ordering = given ? RM_ORDERING_GIVEN : RM_ORDERING_NATURAL;
     int status;
     if ((status = rm_graph_of_pattern(context, &e->pattern, &e->graph)) ||

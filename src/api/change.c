@@ -137,7 +137,8 @@ int rowmerge_set_covariance_block(rowmerge_problem *problem, int64_t first, int6
     for (int64_t i = 0; i < size; i++)
         for (int64_t j = 0; j <= i; j++)
             lower[rm_lower_offset(i, j)] = covariance[j * size + i];
-    const bool same = size == 1 || rm_covariance_block_of(&problem->input.covariance, (int32_t)first);
+    const rm_covariance_block *old = rm_covariance_block_of(&problem->input.covariance, (int32_t)first);
+    const bool same = size == 1 || (old && old->banded < 0);
     status = rm_covariance_set_block(context, &problem->input.covariance,
                                      (rm_members){(int32_t)first, .size = (int32_t)size}, lower);
     rm_free(context, lower);

@@ -201,7 +201,7 @@ static double of_plan(const rm_plan *plan, int figure)
 static double degrees_of_freedom(const rowmerge_problem *problem)
 {
     const rm_rows *rows = &problem->input.given.rows;
-    const rm_solver_facts facts = rm_solver_describe(problem->solver);
+    const rm_solver_facts facts = rm_handle_facts(problem);
     int64_t freedom = facts.constraint_rank - facts.rank;
     for (int32_t i = 0; i < rows->count; i++)
         freedom += !rm_rows_is_constraint(rows, i) && rm_rows_root_weight(rows, i) > 0;
@@ -210,7 +210,7 @@ static double degrees_of_freedom(const rowmerge_problem *problem)
 
 static double of_factor(const rowmerge_problem *problem, int figure)
 {
-    const rm_solver_facts facts = rm_solver_describe(problem->solver);
+    const rm_solver_facts facts = rm_handle_facts(problem);
     switch (figure) {
     case DENSE_ROWS:
         return (double)facts.dense_rows;

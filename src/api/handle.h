@@ -40,6 +40,7 @@ struct rowmerge_problem {
     rm_solution *solution;
     rm_statistics *statistics; /* of `solver`, from the first question on */
     rm_pending pending;        /* while an update is awaited */
+    rm_carried *carried;       /* statistics of pending.factor, or NULL */
     int32_t late_rows;         /* the last rows, which updates added and the plan does not know */
 
     rm_fit_terms terms;
@@ -114,6 +115,20 @@ static inline const rm_rows *rm_handle_rows(const rowmerge_problem *problem)
 }
 
 /* ---- Shared between the public functions ---- */
+
+/* A banded covariance hides unknowns behind the caller's. The first gives room for `count` vectors of all: x
+ * itself if that will do, or NULL for lack of memory. The second moves the caller's part to x, which may be
+ * the room. */
+double *rm_handle_room(const rowmerge_problem *problem, double *x, int64_t count);
+void rm_handle_drop_hidden(const rowmerge_problem *problem, const double *room, int64_t count, double *x);
+
+/* The solver's, with the rank of the caller's unknowns. */
+static inline rm_solver_facts rm_handle_facts(const rowmerge_problem *problem)
+{
+    rm_solver_facts facts = rm_solver_describe(problem->solver);
+    facts.rank -= problem->input.covariance.banded;
+    return facts;
+}
 
 /* Makes problem->plan know all the rows, once they are prepared. */
 int rm_handle_renew_plan(rowmerge_problem *problem);

@@ -1,5 +1,6 @@
 librowmerge_core_la_SOURCES += \
   src/api/add.c \
+  src/api/adjustment.c \
   src/api/arguments.c \
   src/api/change.c \
   src/api/chi_square.c \
@@ -27,7 +28,9 @@ librowmerge_core_la_SOURCES += \
   src/api/matrix_add.c \
   src/api/matrix_options.c \
   src/api/names.c \
+  src/api/operators.c \
   src/api/options.c \
+  src/api/questions.h \
   src/api/residual_norms.c \
   src/api/results.c \
   src/api/solve.c \
@@ -36,4 +39,5 @@ librowmerge_core_la_SOURCES += \
   src/api/statistics.c \
   src/api/steps.c \
   src/api/update.c \
+  src/api/variance_factors.c \
   src/api/warnings.c

@@ -1,4 +1,4 @@
-/* Residuals, the null space, the diagnosis and R. */
+/* Residuals, the null space and the diagnosis. */
 #include "api/direct.h"
 #include "api/linear.h"
 #include "problem/residuals.h"
@@ -49,8 +49,13 @@ int rowmerge_null_space(const rowmerge_problem *problem, double *basis)
         return status;
     const rm_context context = rm_handle_context(problem, false);
     const rm_solver *solver;
-    if (!(status = rm_handle_direct(problem, &solver)))
-        status = rm_basic_null_space(&context, rm_handle_rows(problem), solver->basic, basis);
+    double *room = rm_handle_room(problem, basis, nullity);
+    if (!(status = room ? rm_handle_direct(problem, &solver) : ROWMERGE_OUT_OF_MEMORY))
+        status = rm_basic_null_space(&context, rm_handle_rows(problem), solver->basic, room);
+    if (status == 0)
+        rm_handle_drop_hidden(problem, room, nullity, basis);
+    if (room != basis)
+        rm_free(&context, room);
     return rm_handle_leave(problem, status);
 }
 
@@ -59,7 +64,7 @@ int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined
     RM_PUBLIC_ENTRY();
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status == 0)
-        status = rm_check_array(problem, 2, "undetermined", undetermined, rm_handle_rows(problem)->columns);
+        status = rm_check_array(problem, 2, "undetermined", undetermined, problem->input.given.rows.columns);
     if (status)
         return status;
     problem = rm_handle_linear(problem);
@@ -68,7 +73,7 @@ int rowmerge_undetermined(const rowmerge_problem *problem, int64_t *undetermined
     uint8_t *flags = rm_allocate(&context, columns, sizeof *flags);
     status = flags ? rm_solver_undetermined(&context, problem->solver, rm_handle_rows(problem), flags)
                    : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t j = 0; status == 0 && j < columns; j++)
+    for (int32_t j = 0; status == 0 && j < problem->input.given.rows.columns; j++)
         undetermined[j] = flags[j];
     rm_free(&context, flags);
     return rm_handle_leave(problem, status);
@@ -105,8 +110,9 @@ int rm_handle_diagnose_constraints(const rowmerge_problem *problem, bool watched
     uint8_t *missed = dependent + rows->count;
     int status = rm_solver_dependent_constraints(&context, problem->solver, rows, dependent);
     if (status == 0)
-        status = rm_constraint_misfits(&context, rm_solver_scale(problem->solver), rows, problem->solution->x,
-                                       problem->solution->quality.error, misfit, missed);
+        status =
+            rm_constraint_misfits(&context, rm_solver_scale(problem->solver), &problem->input.given.rows,
+                                  problem->solution->x, problem->solution->quality.error, misfit, missed);
     if (status == 0)
         classify(rows, dependent, missed, state);
     rm_free(&context, dependent);
@@ -128,37 +134,5 @@ int rowmerge_dependent_constraints(const rowmerge_problem *problem, int64_t *sta
     status = own ? rm_handle_diagnose_constraints(problem, false, state, misfit ? misfit : own)
                  : ROWMERGE_OUT_OF_MEMORY;
     rm_free(&problem->context, own);
-    return rm_handle_leave(problem, status);
-}
-
-static void add_base(const rm_context *context, int64_t *index, int64_t count)
-{
-    for (int64_t k = 0; index && k < count; k++)
-        index[k] += context->options.index_base;
-}
-
-int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *column, double *value,
-                      int64_t *order)
-{
-    RM_PUBLIC_ENTRY();
-    int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
-    if (status)
-        return status;
-    if (!start)
-        return rm_bad_argument(problem, 2, "start", "is NULL");
-    if (!column != !value)
-        return rm_bad_argument(problem, column ? 4 : 3, column ? "value" : "column",
-                               "is NULL without the other");
-    problem = rm_handle_linear(problem);
-    const rm_context context = rm_handle_context(problem, false);
-    const int64_t columns = rm_handle_rows(problem)->columns;
-    const rm_solver *solver;
-    if (!(status = rm_handle_direct(problem, &solver)))
-        status = rm_basic_export(&context, solver->basic, start, column, value, order);
-    if (status == 0) {
-        add_base(&context, column, start[columns]);
-        add_base(&context, order, columns);
-        add_base(&context, start, columns + 1);
-    }
     return rm_handle_leave(problem, status);
 }

@@ -15,6 +15,20 @@ static int judge(const rowmerge_problem *problem, rm_quality quality)
         quality.error, rm_solver_describe(problem->solver).condition);
 }
 
+double *rm_handle_room(const rowmerge_problem *problem, double *x, int64_t count)
+{
+    const rm_rows *rows = rm_handle_rows(problem);
+    return rows->hidden == 0 && x ? x : rm_allocate(&problem->context, rows->columns * count, sizeof *x);
+}
+
+void rm_handle_drop_hidden(const rowmerge_problem *problem, const double *room, int64_t count, double *x)
+{
+    const rm_rows *rows = rm_handle_rows(problem);
+    const int64_t n = rows->columns - rows->hidden;
+    for (int64_t k = 0; rows->hidden > 0 && n > 0 && k < count; k++)
+        memmove(x + k * n, room + k * rows->columns, (size_t)n * sizeof *x);
+}
+
 /* Takes x over, even when it fails. */
 static int accept_solution(rowmerge_problem *problem, double *x, rm_quality quality)
 {
@@ -31,6 +45,7 @@ static int accept_solution(rowmerge_problem *problem, double *x, rm_quality qual
     solution->norms = rm_allocate(context, 2 * (int64_t)rows->sides, sizeof *solution->norms);
     const int status =
         solution->norms ? rm_rows_residual_norms(context, rows, x, solution->norms) : ROWMERGE_OUT_OF_MEMORY;
+    rm_handle_drop_hidden(problem, x, rows->sides, x);
     return status ? status : rm_handle_warn(problem);
 }
 
@@ -66,7 +81,7 @@ int rowmerge_solve(rowmerge_problem *problem, double *x)
         return status;
     }
     problem->state = RM_SOLVED;
-    const rm_rows *rows = rm_handle_rows(problem);
+    const rm_rows *rows = &problem->input.given.rows;
     if (x)
         memcpy(x, problem->solution->x, (size_t)rows->columns * (size_t)rows->sides * sizeof *x);
     return judge(problem, problem->solution->quality);
@@ -96,13 +111,18 @@ int rowmerge_solve_for(const rowmerge_problem *problem, int64_t sides, const dou
         return rm_handle_solve_fit_for(problem, (int32_t)sides, b, d, x, error);
     rm_context context = rm_handle_context(problem, false);
     context.threads = rm_context_threads(&context);
-    double none = 0;
+    double *room = rm_handle_room(problem, x, sides);
     rm_quality quality = {0};
     double *rhs = rm_allocate(&context, rm_handle_rows(problem)->count * sides, sizeof *rhs);
-    status = rhs ? gather_rhs(&context, &problem->input, b, d, (int32_t)sides, rhs) : ROWMERGE_OUT_OF_MEMORY;
+    status = rhs && room ? gather_rhs(&context, &problem->input, b, d, (int32_t)sides, rhs)
+                         : ROWMERGE_OUT_OF_MEMORY;
     if (status == 0)
         status = rm_solver_solve(&context, problem->solver, rm_handle_setup(problem), rhs, (int32_t)sides,
-                                 x ? x : &none, &quality);
+                                 room, &quality);
+    if (status == 0)
+        rm_handle_drop_hidden(problem, room, sides, x);
+    if (room != x)
+        rm_free(&context, room);
     rm_free(&context, rhs);
     if (error)
         *error = quality.error;

@@ -54,6 +54,8 @@ void rm_handle_change(rowmerge_problem *problem, rm_change change)
     RM_ASSERT(!had_factor || (problem->solver && problem->plan));
     if (had_factor && rm_handle_awaits_update(problem))
         problem->pending.factor = rm_solver_yield_factor(problem->solver);
+    if (had_factor && problem->pending.factor)
+        problem->carried = rm_statistics_yield(&problem->context, problem->statistics);
     const int stage = rm_handle_stage(problem);
     if (stage < ROWMERGE_STAGE_SOLVED)
         drop_solution(problem);
@@ -61,6 +63,15 @@ void rm_handle_change(rowmerge_problem *problem, rm_change change)
         drop_solver(problem);
     if (!rm_handle_awaits_update(problem))
         rm_pending_release(&problem->context, &problem->pending);
+    /* New rows would come before those of a banded covariance, and renumber them. */
+    if (problem->state == RM_ROWS_ADDED && problem->input.covariance.banded > 0) {
+        rm_factor_free(&problem->context, problem->pending.factor);
+        problem->pending.factor = NULL;
+    }
+    if (!problem->pending.factor) {
+        rm_carried_free(&problem->context, problem->carried);
+        problem->carried = NULL;
+    }
     if (stage < ROWMERGE_STAGE_ANALYZED && !problem->pending.factor) {
         rm_plan_free(&problem->context, problem->plan);
         problem->plan = NULL;

@@ -65,11 +65,23 @@ int rowmerge_withdraw_rows(rowmerge_problem *problem, int kind, int64_t count, c
     return status ? rm_handle_leave(problem, status) : 0;
 }
 
+static void carry_statistics(void *data, const rm_changes *changes)
+{
+    rowmerge_problem *problem = data;
+    const rm_context context = rm_handle_context(problem, true);
+    if (problem->carried)
+        problem->statistics =
+            rm_statistics_carry(&context, problem->carried, &problem->input, &problem->solver->null, changes);
+    rm_carried_free(&context, problem->carried);
+    problem->carried = NULL;
+}
+
 static int update_factor(rowmerge_problem *problem, void *data)
 {
     (void)data;
     const rm_context context = rm_handle_context(problem, true);
-    return rm_pending_apply(&context, &problem->input, &problem->pending, &problem->solver);
+    return rm_pending_apply(&context, &problem->input, &problem->pending, &problem->solver, carry_statistics,
+                            problem);
 }
 
 static int rotate(rowmerge_problem *problem)

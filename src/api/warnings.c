@@ -67,7 +67,8 @@ static int list_unknowns(const rowmerge_problem *problem, bool loose, list *unkn
     const int status =
         loose ? rm_basic_loose_unknowns(&context, problem->solver->basic, flags)
               : rm_solver_undetermined(&context, problem->solver, rm_handle_rows(problem), flags);
-    for (int32_t j = 0, width = width_of(problem); status == 0 && j < n; j += width)
+    for (int32_t j = 0, width = width_of(problem); status == 0 && j < problem->input.given.rows.columns;
+         j += width)
         if (flags[j] || flags[j + width - 1])
             add_to_list(problem, unknowns, j / width);
     rm_free(&context, flags);
@@ -80,7 +81,7 @@ static int describe_free_network(const rowmerge_problem *problem, char *text, si
     list loose = {.kind = ROWMERGE_UNKNOWN};
     const int status = list_unknowns(problem, true, &loose);
     const int32_t parts = rm_basic_parts(problem->solver->basic);
-    if (loose.count > 0 && 2 * loose.count < rm_handle_rows(problem)->columns / width_of(problem))
+    if (loose.count > 0 && 2 * loose.count < problem->input.given.rows.columns / width_of(problem))
         (void)snprintf(text, size, "; loose or cut off from the rest: %s", close_list(&loose));
     else if (parts > 1)
         (void)snprintf(text, size, "; there are at least %d unconnected parts", parts);
@@ -89,7 +90,7 @@ static int describe_free_network(const rowmerge_problem *problem, char *text, si
 
 static int warn_of_undetermined(const rowmerge_problem *problem, int64_t rank)
 {
-    const rm_rows *rows = rm_handle_rows(problem);
+    const rm_rows *rows = &problem->input.given.rows;
     list unknowns = {.kind = ROWMERGE_UNKNOWN};
     char detail[2 * LIST_SIZE] = "";
     int status = list_unknowns(problem, false, &unknowns);
@@ -202,8 +203,8 @@ int rm_handle_warn(const rowmerge_problem *problem)
 {
     if (problem->role.driven)
         return 0;
-    const rm_solver_facts facts = rm_solver_describe(problem->solver);
-    const rm_rows *rows = rm_handle_rows(problem);
+    const rm_solver_facts facts = rm_handle_facts(problem);
+    const rm_rows *rows = &problem->input.given.rows;
     rm_solution *solution = problem->solution;
     if (solution->quality.verdict != RM_ANSWER_GOOD)
         warn(solution,

@@ -145,6 +145,8 @@ enum { RM_LOOSE_EXPONENT = 8, RM_MOST_LOOSE = 16 };
  * to exceed 30,000 standard deviations. A larger share is found to the relative accuracy below. */
 #define RM_LEAST_VISIBLE 1e-8
 #define RM_VISIBLE_TOLERANCE 1e-5
+/* An update that leaves less than this share of a redundancy or a variance has cancelled. */
+#define RM_LEAST_CARRIED 1e-3
 /* A leverage from square roots with no more error than this is final: a solve's is of the same size. */
 #define RM_ROOT_ERROR (RM_LEAST_VISIBLE / 16)
 /* The residuals are corrected while the rounding of x shows in them by more than the first of these, and are

@@ -59,6 +59,8 @@ enum { RM_ENTRIES_AHEAD = 48, RM_LISTS_AHEAD = 12 };
 enum { RM_SHORT_LIST = 32 };
 /* Vectors that share one pass over R. */
 enum { RM_SIDES_AT_ONCE = 32 };
+/* To be exported whole, R may grow by this factor, and by so many entries. */
+enum { RM_EXPORT_GROWTH = 8, RM_EXPORT_ENTRIES = 1 << 26 };
 /* After an update, so many equations get a solve along their paths each, before R is inverted again. */
 enum { RM_MOST_SWEEPS = 256 };
 

@@ -1,4 +1,5 @@
 FORTRAN_INCLUDED = \
+  src/bindings/fortran/adjustment.inc \
   src/bindings/fortran/direct.inc \
   src/bindings/fortran/fitting.inc \
   src/bindings/fortran/entries.inc \
@@ -32,6 +33,7 @@ endif
 if WITH_PYTHON
 pkgpython_PYTHON = \
   src/bindings/python/rowmerge/__init__.py \
+  src/bindings/python/rowmerge/_adjustment.py \
   src/bindings/python/rowmerge/_arrays.py \
   src/bindings/python/rowmerge/_differences.py \
   src/bindings/python/rowmerge/_complex.py \

@@ -8,23 +8,28 @@ rowmerge_SOURCES = \
   src/cli/commands/help.c \
   src/cli/commands/info.c \
   src/cli/commands/solve.c \
+  src/cli/features/adjustment.c \
   src/cli/features/features.h \
   src/cli/features/files.c \
   src/cli/features/fitting.c \
   src/cli/features/list.c \
   src/cli/features/method.c \
   src/cli/features/names.c \
+  src/cli/features/operators.c \
   src/cli/features/rows.c \
   src/cli/features/run.c \
   src/cli/features/solution.c \
   src/cli/features/statistics.c \
   src/cli/features/unknowns.c \
+  src/cli/features/variance_factors.c \
   src/cli/input/arrays.c \
   src/cli/input/arrays.h \
   src/cli/input/build.c \
   src/cli/input/build.h \
   src/cli/input/inputs.c \
   src/cli/input/inputs.h \
+  src/cli/input/kept.c \
+  src/cli/input/kept.h \
   src/cli/input/reader.c \
   src/cli/input/reader.h \
   src/cli/main.c \

@@ -90,6 +90,18 @@ enum { RM_SCALE_ITERATIONS = 50, RM_LINE_SEARCH_STEPS = 30 };
 /* Each move to the datum of a free network leaves an error of second order, so few are needed. */
 enum { RM_DATUM_ROUNDS = 8 };
 
+/* ---- Variance factors ---- */
+
+/* They have converged when no step would change one by more than this share. */
+#define RM_VARIANCE_FACTOR_TOLERANCE 1e-7
+/* With less redundancy, a group's residuals say nothing about its variance. */
+#define RM_LEAST_GROUP_REDUNDANCY 1e-4
+/* Below this factor the residuals are mere rounding. */
+#define RM_LEAST_VARIANCE_FACTOR 1e-30
+/* The most by which a step multiplies or divides a factor, and an extrapolation. */
+#define RM_LONGEST_FACTOR_STEP 1e8
+#define RM_LONGEST_FACTOR_LEAP 10.0
+
 /* ---- Progress ---- */
 
 /* The number of solves is not known, so each step takes this share of the progress that is left. */

@@ -25,5 +25,7 @@ librowmerge_core_la_SOURCES += \
   src/fit/session.c \
   src/fit/side.c \
   src/fit/side.h \
+  src/fit/variance_factors.c \
+  src/fit/variance_factors.h \
   src/fit/view.c \
   src/fit/view.h

@@ -87,6 +87,9 @@ static int check_block(const rm_context *context, rm_block_matrix matrix)
     for (int64_t k = 0; k < values; k++)
         if (!isfinite(matrix.value[k]))
             return rm_covariance_fail(context, matrix.members, "holds NaN or infinity");
+    for (int32_t i = 0; matrix.profile.start && i < matrix.members.size; i++)
+        if (!(rm_variance_in(matrix, i) > 0))
+            return rm_covariance_fail(context, matrix.members, "is not positive definite or semidefinite");
     rm_context quiet = *context; /* no stage is running */
     quiet.progress = NULL;
     bool singular;

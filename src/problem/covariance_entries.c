@@ -8,7 +8,7 @@
 
 /* A block of at least so many equations is banded if its profile holds at most this share of its triangle. A
  * smaller or fuller one is quicker to decorrelate than to solve with further unknowns. */
-enum { LEAST_BANDED = INT32_MAX, BANDED_SHARE = 8 };
+enum { LEAST_BANDED = 64, BANDED_SHARE = 8 };
 
 typedef struct {
     const rm_context *context;

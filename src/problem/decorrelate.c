@@ -22,29 +22,15 @@ static void solve_block(const rm_input *input, const rm_covariance_block *block,
     }
 }
 
-static void move_to_constraints(const rm_input *input, const rm_covariance_block *block, int64_t sides,
-                                double *rhs)
-{
-    const rm_members members = rm_members_of(&input->covariance, block);
-    double *to = rhs + ((int64_t)input->given.rows.count + block->banded) * sides;
-    for (int32_t i = 0; i < block->size; i++) {
-        const int32_t row = rm_input_row_in_turn(input, members, i);
-        for (double *from = rhs + row * sides, *end = from + sides; from < end; from++) {
-            *to++ = rm_rows_root_weight(&input->given.rows, row) > 0 ? *from : 0;
-            *from = 0;
-        }
-    }
-}
-
 int rm_input_whiten(const rm_context *context, const rm_input *input, double *rhs, int32_t sides)
 {
+    for (int64_t at = 0; at < (int64_t)input->covariance.banded * sides; at++)
+        rhs[(int64_t)input->given.rows.count * sides + at] = 0;
     for (int32_t b = 0; b < input->covariance.count; b++) {
         const rm_covariance_block *block = &input->covariance.block[b];
         const rm_members members = rm_members_of(&input->covariance, block);
-        if (block->banded >= 0) {
-            move_to_constraints(input, block, sides, rhs);
+        if (block->banded >= 0)
             continue;
-        }
         solve_block(input, block, false, sides, rhs);
         for (int32_t i = 1; i < block->size; i++) {
             const int64_t row = rm_input_row_in_turn(input, members, i);
@@ -57,19 +43,41 @@ int rm_input_whiten(const rm_context *context, const rm_input *input, double *rh
     return 0;
 }
 
-static void weigh(const rm_input *input, int64_t sides, double *v)
+static void scale_row(double factor, int64_t sides, double *v)
+{
+    for (int64_t side = 0; side < sides; side++)
+        v[side] = factor > 0 ? factor * v[side] : 0;
+}
+
+/* By the weights of the solver's rows, or by their inverses. */
+static void weigh_rows(const rm_input *input, bool inverse, int64_t sides, double *v)
 {
     const rm_rows *rows = rm_input_rows(input);
     for (int32_t i = 0; i < input->given.rows.count; i++) {
         const double weight = rm_rows_is_constraint(rows, i) ? 0 : rm_rows_root_weight(rows, i);
-        for (int64_t at = i * sides; at < (i + 1) * sides; at++)
-            v[at] = weight > 0 ? weight * v[at] : 0;
+        scale_row(inverse && weight > 0 ? 1 / weight : weight, sides, v + i * sides);
+    }
+}
+
+/* By D^-1/2, which those weights are except in a banded block. */
+static void weigh(const rm_input *input, bool inverse, int64_t sides, double *v)
+{
+    weigh_rows(input, inverse, sides, v);
+    for (int32_t b = 0; b < input->covariance.count; b++) {
+        const rm_covariance_block *block = &input->covariance.block[b];
+        const rm_block_matrix matrix = rm_matrix_of(&input->covariance, block);
+        for (int32_t i = 0; block->banded >= 0 && i < block->size; i++) {
+            const int32_t row = rm_input_row_in_turn(input, matrix.members, i);
+            const double own = input->multiplier[block->offset + rm_profile_at(matrix.profile, i, i)];
+            const double taken = rm_rows_root_weight(rm_input_rows(input), row);
+            scale_row(own == 0 ? 0 : inverse ? taken / own : own / taken, sides, v + row * sides);
+        }
     }
 }
 
 void rm_input_blunder_products(const rm_input *input, int32_t sides, double *v)
 {
-    weigh(input, sides, v);
+    weigh_rows(input, false, sides, v);
     for (int32_t b = 0; b < input->covariance.count; b++)
         if (input->covariance.block[b].banded < 0)
             solve_block(input, &input->covariance.block[b], true, sides, v);
@@ -79,12 +87,51 @@ void rm_input_decorrelate(const rm_input *input, int32_t sides, double *v)
 {
     for (int32_t b = 0; b < input->covariance.count; b++)
         solve_block(input, &input->covariance.block[b], false, sides, v);
-    weigh(input, sides, v);
+    weigh(input, false, sides, v);
 }
 
 void rm_input_decorrelate_transposed(const rm_input *input, int32_t sides, double *v)
 {
-    weigh(input, sides, v);
+    weigh(input, false, sides, v);
     for (int32_t b = 0; b < input->covariance.count; b++)
         solve_block(input, &input->covariance.block[b], true, sides, v);
+}
+
+static void multiply_block(const rm_input *input, const rm_covariance_block *block, int64_t sides, double *v)
+{
+    const rm_block_matrix matrix = rm_matrix_of(&input->covariance, block);
+    for (int32_t i = block->size - 1; i > 0; i--) {
+        const double *multiplier = input->multiplier + block->offset + rm_profile_at(matrix.profile, i, 0);
+        double *own = v + rm_input_row_in_turn(input, matrix.members, i) * sides;
+        for (int32_t j = rm_profile_lead(matrix.profile, i); j < i; j++)
+            for (int64_t side = 0; side < sides; side++)
+                own[side] += multiplier[j] * v[rm_input_row_in_turn(input, matrix.members, j) * sides + side];
+    }
+}
+
+void rm_input_correlate(const rm_input *input, int32_t sides, double *v)
+{
+    weigh(input, true, sides, v);
+    for (int32_t b = 0; b < input->covariance.count; b++)
+        multiply_block(input, &input->covariance.block[b], sides, v);
+}
+
+/* The unknowns u add det(S) / (det(E) det(D)) to the normal equations' determinant, in the terms of band.h.
+ */
+double rm_input_band_log_determinant(const rm_input *input)
+{
+    const rm_rows *rows = rm_input_rows(input);
+    double sum = 0;
+    for (int32_t b = 0; b < input->covariance.count; b++) {
+        const rm_covariance_block *block = &input->covariance.block[b];
+        const rm_block_matrix matrix = rm_matrix_of(&input->covariance, block);
+        for (int32_t i = 0; block->banded >= 0 && i < block->size; i++) {
+            const double own = input->multiplier[block->offset + rm_profile_at(matrix.profile, i, i)];
+            sum += log(rm_rows_root_weight(rows, input->given.rows.count + block->banded + i));
+            sum += own > 0
+                       ? log(rm_rows_root_weight(rows, rm_input_row_in_turn(input, matrix.members, i)) / own)
+                       : 0;
+        }
+    }
+    return 2 * sum;
 }

@@ -5,6 +5,7 @@
 
 #include "base/numbers.h"
 #include "base/scratch.h"
+#include "problem/band.h"
 #include "problem/whitening.h"
 
 /* An equation of variance zero outweighs every other entry by this much, which leaves it a share of 1e-18 of
@@ -34,6 +35,7 @@ void rm_input_release(const rm_context *context, rm_input *input)
 typedef struct {
     const rm_context *context;
     rm_input *input;
+    double *bands; /* as for rm_whitening_fill */
     void *buffer;
     int32_t *turn;  /* of the current block, as for rm_covariance_factor */
     double *size;   /* of its rows in that order: the largest entry, in standard deviations */
@@ -97,27 +99,11 @@ static bool apply_weights(factoring *job, rm_block_matrix matrix, double *lower)
         const bool exact = own > 0 && rm_variance_in(matrix, rm_input_in_turn(input, matrix.members, i)) == 0;
         job->exacts += exact;
         input->whitened.rows.root_weight[place] = exact ? INFINITY : own / sqrt(row[i]);
-        if (!isfinite(own / sqrt(row[i])))
+        row[i] = own / sqrt(row[i]);
+        if (!isfinite(row[i]))
             return false;
     }
     return true;
-}
-
-/* Paige's constraints count in standard deviations, and take over the marks of their equations. */
-static void describe_constraints(rm_input *input, const rm_covariance_block *block)
-{
-    const rm_block_matrix matrix = rm_matrix_of(&input->covariance, block);
-    const rm_rows *given = &input->given.rows;
-    rm_rows *rows = &input->whitened.rows;
-    for (int32_t i = 0, to = given->count + block->banded; i < block->size; i++, to++) {
-        const int32_t from = rm_input_row_in_turn(input, matrix.members, i);
-        const double weight = rm_rows_root_weight(given, from);
-        rows->root_weight[to] = (weight > 0 ? weight : 1) / sqrt(rm_variance_in(matrix, i));
-        rows->flags[to] = given->flags[from] | RM_ROW_CONSTRAINT;
-        rows->flags[from] = 0;
-        if (given->label)
-            rows->label[to] = given->label[from];
-    }
 }
 
 static int factor_block(factoring *job, int32_t b)
@@ -137,9 +123,8 @@ static int factor_block(factoring *job, int32_t b)
     if ((singular || job->exacts > exacts) && input->singular_blocks++ == 0)
         input->first_singular = b;
     if (block->banded >= 0)
-        describe_constraints(input, block);
-    else
-        note_ratio(input, b, job->size);
+        return rm_band_split(job->context, input, block, job->bands + block->offset);
+    note_ratio(input, b, job->size);
     return 0;
 }
 
@@ -159,13 +144,13 @@ static void weigh_exact_rows(const factoring *job)
     }
 }
 
-static int factor_blocks(const rm_context *context, rm_input *input)
+static int factor_blocks(const rm_context *context, rm_input *input, double *bands)
 {
     rm_scratch scratch = {.context = context};
     int32_t largest = 0;
     for (int32_t b = 0; b < input->covariance.count; b++)
         largest = input->covariance.block[b].size > largest ? input->covariance.block[b].size : largest;
-    factoring job = {context, .input = input};
+    factoring job = {context, input, .bands = bands};
     job.buffer = rm_scratch_take(&scratch, 1, rm_rows_buffer_size(&input->given.rows));
     job.turn = rm_scratch_indices(&scratch, largest);
     job.size = rm_scratch_take(&scratch, largest, sizeof *job.size);
@@ -213,7 +198,9 @@ static int build_whitened(const rm_context *context, rm_input *input)
         input->place ? rm_allocate(context, input->covariance.covered, sizeof *input->sequence) : NULL;
     input->multiplier =
         input->sequence ? rm_allocate(context, input->covariance.values, sizeof(double)) : NULL;
-    if (!input->multiplier)
+    double *bands =
+        input->multiplier ? rm_allocate(context, banded ? input->covariance.values : 0, sizeof *bands) : NULL;
+    if (!bands)
         return ROWMERGE_OUT_OF_MEMORY;
     rm_store *store = &input->whitened;
     rm_addition addition = {0};
@@ -224,11 +211,13 @@ static int build_whitened(const rm_context *context, rm_input *input)
     if (status == 0)
         status = copy_attributes(context, input);
     if (status == 0)
-        status = factor_blocks(context, input);
+        status = factor_blocks(context, input, bands);
     if (status == 0)
-        status = rm_whitening_fill(context, input, &addition);
+        status = rm_whitening_fill(context, input, bands, &addition);
+    rm_free(context, bands);
     status = rm_store_close(&addition, status);
-    store->rows.constraints = given->constraints + banded;
+    store->rows.constraints = given->constraints;
+    store->rows.hidden = banded;
     return status ? status : rm_input_whiten(context, input, store->rows.rhs, given->sides);
 }
 

@@ -9,9 +9,7 @@
  * A block is factored in its own sequence, lightest row first: the other way round, a light row would drown
  * in its multiple of a heavy one. See rm_input_in_turn.
  *
- * L^-1 is full even if L is banded, so a banded block takes Paige's form instead: minimise u' D^-1 u subject
- * to A x + L u = b. Each of its equations then reads u_i = 0, with the weight 1 / D_i. The unknowns u follow
- * the caller's, and the constraints follow all the caller's rows; there are covariance.banded of each. */
+ * A banded block is posed with further unknowns and rows instead, covariance.banded of each; see band.h. */
 #ifndef RM_INPUT_H
 #define RM_INPUT_H
 
@@ -25,7 +23,7 @@ typedef struct {
     /* Made by rm_input_prepare, when the covariance has blocks. */
     bool prepared; /* to be cleared at every change of the above */
     rm_store whitened;
-    double *multiplier;  /* each block's L, laid out like covariance.value; the diagonals are undefined */
+    double *multiplier;  /* each block's L, laid out like covariance.value; the diagonal holds D^-1/2 */
     int32_t *place;      /* equation number -> row */
     int32_t *sequence;   /* at each block's equations, a permutation of its members */
     double widest_ratio; /* of the sizes of two rows of one block, in standard deviations */
@@ -67,9 +65,16 @@ int rm_input_whiten(const rm_context *context, const rm_input *input, double *rh
 void rm_input_decorrelate(const rm_input *input, int32_t sides, double *v);
 void rm_input_decorrelate_transposed(const rm_input *input, int32_t sides, double *v);
 
+/* The inverse of the first. Rows that it gives 0 get 0. */
+void rm_input_correlate(const rm_input *input, int32_t sides, double *v);
+
 /* Once prepared: from weighted residuals of the solver's rows, their products with what a blunder of 1 in
  * each equation adds to them. For those of a solution this is W v. */
 void rm_input_blunder_products(const rm_input *input, int32_t sides, double *v);
+
+/* Once prepared: by how much the log-determinant of the solver's normal equations exceeds that of the
+ * caller's. */
+double rm_input_band_log_determinant(const rm_input *input);
 
 /* Replaces the right-hand sides of all equations or all constraints. A prepared input stays so. */
 int rm_input_set_rhs(const rm_context *context, rm_input *input, bool constraints, const double *rhs);

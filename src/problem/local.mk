@@ -1,4 +1,6 @@
 librowmerge_core_la_SOURCES += \
+  src/problem/band.c \
+  src/problem/band.h \
   src/problem/batch.c \
   src/problem/batch.h \
   src/problem/change.c \

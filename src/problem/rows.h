@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     int32_t count, columns, sides; /* rows, unknowns, right-hand sides */
     int32_t constraints;           /* how many of the rows are constraints */
+    int32_t hidden;                /* the last so many unknowns are not the caller's; see band.h */
     int32_t longest;               /* entries in the longest row */
     int64_t *start;                /* count + 1 offsets of the rows' entries */
     int32_t *column;               /* NULL when spooled */

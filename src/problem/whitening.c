@@ -6,6 +6,7 @@
 
 #include "base/blas.h"
 #include "base/memory.h"
+#include "problem/band.h"
 #include "problem/writer.h"
 
 /* Columns of a block that are decorrelated together, within the cache. */
@@ -34,7 +35,10 @@ typedef struct {
     double *dense; /* the block's rows in its sequence, on the pattern, and then scratch */
     int64_t dense_capacity;
     waiting_block **waiting; /* per block, unless all are consecutive */
-    int32_t *error_column;   /* per equation of a banded block: its unknown u */
+    const double *bands;
+    int32_t *turn; /* per equation of a banded block: its place there */
+    int32_t *band_column;
+    double *band_value;
 } whitening;
 
 static int compare_columns(const void *a, const void *b)
@@ -143,8 +147,8 @@ static int whiten_row(whitening *job, int32_t i, int32_t equation, rm_row *row)
         return 0;
     }
     if (block->banded >= 0) {
-        static const double one = 1;
-        *row = (rm_row){1, job->error_column + equation, &one};
+        *row = rm_band_row(job->input, block, job->bands + block->offset, job->turn[equation],
+                           rm_rows_get(given, i, job->buffer), job->band_column, job->band_value);
         return 0;
     }
     const rm_members members = rm_members_of(&job->input->covariance, block);
@@ -164,33 +168,6 @@ static int whiten_row(whitening *job, int32_t i, int32_t equation, rm_row *row)
     return 0;
 }
 
-/* The rows of [A L]. */
-static int put_constraints(whitening *job, const rm_covariance_block *block, rm_row_writer *writer)
-{
-    const rm_input *input = job->input;
-    const rm_rows *given = &input->given.rows;
-    const rm_block_matrix matrix = rm_matrix_of(&input->covariance, block);
-    const int64_t longest = (int64_t)given->longest + block->size;
-    double *value = rm_allocate(job->context, longest, sizeof *value + sizeof(int32_t));
-    int32_t *column = value ? (int32_t *)(value + longest) : NULL;
-    int status = value ? 0 : ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t i = 0; i < block->size && !status; i++) {
-        const rm_row row = rm_rows_get(given, rm_input_row_in_turn(input, matrix.members, i), job->buffer);
-        int32_t count = 0;
-        for (; count < row.count; count++) {
-            column[count] = row.column[count];
-            value[count] = row.value[count];
-        }
-        for (int32_t j = rm_profile_lead(matrix.profile, i); j <= i; j++, count++) {
-            column[count] = given->columns + block->banded + j;
-            value[count] = j < i ? input->multiplier[block->offset + rm_profile_at(matrix.profile, i, j)] : 1;
-        }
-        status = rm_row_writer_put(job->context, writer, (rm_row){count, column, value});
-    }
-    rm_free(job->context, value);
-    return status;
-}
-
 static int whiten_entries(whitening *job, rm_addition *addition)
 {
     const rm_rows *given = &job->input->given.rows;
@@ -205,44 +182,47 @@ static int whiten_entries(whitening *job, rm_addition *addition)
             status = rm_progress_advance(job->context, 0);
         equation += !rm_rows_is_constraint(given, i);
     }
-    const rm_covariance *covariance = &job->input->covariance;
-    for (int32_t b = 0; status == 0 && b < covariance->count; b++)
-        if (covariance->block[b].banded >= 0)
-            status = put_constraints(job, &covariance->block[b], &writer);
+    for (int32_t j = given->columns; status == 0 && j < given->columns + job->input->covariance.banded; j++)
+        status = rm_row_writer_put(job->context, &writer, (rm_row){1, &j, &(double){1}});
     return rm_row_writer_finish(job->context, &writer, status ? status : rm_rows_status(job->context, given));
 }
 
-static int32_t *number_errors(const rm_context *context, const rm_input *input)
+static bool prepare_bands(whitening *job)
 {
-    const rm_covariance *covariance = &input->covariance;
-    int32_t *column = rm_allocate(context, covariance->banded ? covariance->covered : 0, sizeof *column);
-    for (int32_t b = 0; column && b < covariance->count; b++) {
+    const rm_covariance *covariance = &job->input->covariance;
+    const int64_t longest =
+        covariance->banded ? (int64_t)job->input->given.rows.longest + covariance->banded : 0;
+    job->turn = rm_allocate(job->context, (covariance->banded ? covariance->covered : 0) + longest,
+                            sizeof *job->turn);
+    job->band_value = job->turn ? rm_allocate(job->context, longest, sizeof *job->band_value) : NULL;
+    for (int32_t b = 0; job->band_value && b < covariance->count; b++) {
         const rm_covariance_block *block = &covariance->block[b];
         for (int32_t i = 0; block->banded >= 0 && i < block->size; i++)
-            column[rm_member(rm_members_of(covariance, block), i)] =
-                input->given.rows.columns + block->banded + i;
+            job->turn[rm_member(rm_members_of(covariance, block), i)] = i;
     }
-    return column;
+    job->band_column = job->turn && covariance->banded ? job->turn + covariance->covered : NULL;
+    return job->band_value != NULL;
 }
 
-int rm_whitening_fill(const rm_context *context, const rm_input *input, rm_addition *addition)
+int rm_whitening_fill(const rm_context *context, const rm_input *input, const double *bands,
+                      rm_addition *addition)
 {
     const rm_rows *given = &input->given.rows;
-    whitening job = {.context = context, .input = input};
+    whitening job = {.context = context, .input = input, .bands = bands};
     job.buffer = rm_allocate(context, 1, rm_rows_buffer_size(given));
     job.slot = job.buffer ? rm_allocate(context, 2 * (int64_t)given->columns, sizeof *job.slot) : NULL;
     const int32_t blocks = input->covariance.numbers > 0 ? input->covariance.count : 0;
     job.waiting = job.slot ? rm_allocate_zeroed(context, blocks, sizeof(waiting_block *)) : NULL;
-    job.error_column = job.waiting ? number_errors(context, input) : NULL;
     int status = ROWMERGE_OUT_OF_MEMORY;
-    if (job.error_column) {
+    if (job.waiting && prepare_bands(&job)) {
         job.pattern = job.slot + given->columns;
         memset(job.slot, -1, (size_t)given->columns * sizeof *job.slot);
         status = whiten_entries(&job, addition);
     }
     for (int32_t b = 0; job.waiting && b < blocks; b++)
         rm_free(context, job.waiting[b]);
-    rm_free(context, job.error_column);
+    rm_free(context, job.band_value);
+    rm_free(context, job.turn);
     rm_free(context, job.waiting);
     rm_free(context, job.dense);
     rm_free(context, job.slot);

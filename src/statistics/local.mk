@@ -2,6 +2,7 @@ librowmerge_core_la_SOURCES += \
   src/statistics/cofactors/cofactors.c \
   src/statistics/cofactors/functions.c \
   src/statistics/cofactors/projection.c \
+  src/statistics/cofactors/responses.c \
   src/statistics/cofactors/s_transformation.c \
   src/statistics/cofactors/variances.c \
   src/statistics/gram/bundle.c \
@@ -20,6 +21,10 @@ librowmerge_core_la_SOURCES += \
   src/statistics/inverse/path.c \
   src/statistics/inverse/path.h \
   src/statistics/inverse/takahashi.c \
+  src/statistics/operators.h \
+  src/statistics/operators/products.c \
+  src/statistics/operators/triangle.c \
+  src/statistics/reliability/carry.c \
   src/statistics/reliability/equation.c \
   src/statistics/reliability/equation.h \
   src/statistics/reliability/groups.c \

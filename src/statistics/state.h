@@ -47,6 +47,9 @@ typedef struct {
     double *storage, *m_storage;
     int32_t moved_count;
     int32_t *moved; /* ascending */
+    /* What its errors add to the standard deviation of a projected function whose largest entry is 1. 0 if
+     * the units are too close for that to matter. */
+    double blur;
 } rm_projection;
 
 /* How rounding errors spread in Z or in Y; see noise.c. Both are by place. */
@@ -70,7 +73,15 @@ typedef struct {
     double *redundancy;
     double *visible; /* c^T P c / c^T c: the share of a blunder's square that shows in the residuals */
     double *length, *variance; /* |c| and p^T P p; NULL without a covariance */
+    float *error;              /* that updates have added to `visible`; NULL before the first */
 } rm_reliability;
+
+/* All variances by unknown, as an update has carried them. */
+typedef struct {
+    double *value; /* or NULL */
+    double error;  /* relative, of the worst */
+    bool asked;    /* for all variances, since the factor last changed */
+} rm_known_variances;
 
 struct rm_statistics {
     const rm_input *input;
@@ -99,6 +110,7 @@ struct rm_statistics {
 
     /* Made for the first redundancy number, or carried through an update. */
     rm_reliability reliability;
+    rm_known_variances known;
 };
 
 /* The shares of a call's progress. */
@@ -159,11 +171,15 @@ double rm_sum_error(double z_size, double y_size, double y_square);
 int rm_projection_build(const rm_context *context, rm_statistics *statistics);
 void rm_projection_release(const rm_context *context, rm_projection *projection);
 
+/* Whether the errors of the solver's projection spoil a variance, given S T^T f by place. */
+bool rm_is_blurred(const rm_statistics *statistics, const double *projected, int64_t stride, double variance);
+
 /* s_transformation.c: fills in what depends on Z and Y, once the parts have their V and K. */
 int rm_s_transformation_find(const rm_context *context, rm_statistics *statistics);
 
-/* cofactors.c: x = S^-1 Qxx S^-1 x, for vectors by place. */
-int rm_apply_cofactors(const rm_context *context, const rm_null_space *null, int32_t sides, double *x);
+/* responses.c: gives each column of a root of Qxx to `visit`, by unknown. */
+int rm_responses_visit(const rm_context *context, const rm_statistics *statistics,
+                       void (*visit)(void *data, const double *x), void *data);
 
 /* variances.c */
 /* Makes the projection, the methods and the variances that sums can give. */

@@ -86,6 +86,7 @@ void rm_statistics_free(const rm_context *context, rm_statistics *statistics)
     rm_free(context, statistics->y.value);
     release_inverse(context, statistics);
     rm_projection_release(context, &statistics->projection);
+    rm_free(context, statistics->known.value);
     rm_free(context, statistics->method);
     rm_free(context, statistics->variance);
     rm_reliability_release(context, &statistics->reliability);

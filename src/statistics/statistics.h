@@ -8,6 +8,7 @@
 
 #include "problem/input.h"
 #include "solve/solver.h"
+#include "update/factor_update.h"
 
 typedef struct rm_statistics rm_statistics;
 
@@ -15,6 +16,17 @@ typedef struct rm_statistics rm_statistics;
 int rm_statistics_create(const rm_context *context, const rm_input *input, const rm_null_space *null,
                          rm_statistics **statistics);
 void rm_statistics_free(const rm_context *context, rm_statistics *statistics);
+
+/* The variances and the equations' reliability, while the factor waits for an update. */
+typedef struct rm_carried rm_carried;
+
+/* Takes what was asked for out of statistics that are about to be freed, or gives NULL. */
+rm_carried *rm_statistics_yield(const rm_context *context, rm_statistics *statistics);
+/* As rm_statistics_create after the update, with those brought up to date by a solve for each row that
+ * changed. Gives NULL where that is not safe, not quick or not possible. `carried` can then only be freed. */
+rm_statistics *rm_statistics_carry(const rm_context *context, rm_carried *carried, const rm_input *input,
+                                   const rm_null_space *null, const rm_changes *changes);
+void rm_carried_free(const rm_context *context, rm_carried *carried);
 
 /* The diagonal of Qxx, by unknown. */
 int rm_statistics_variances(const rm_context *context, rm_statistics *statistics, double *variances);
@@ -59,8 +71,8 @@ int rm_statistics_standardize(const rm_context *context, rm_statistics *statisti
                               double *standardized, int64_t *uncontrolled);
 
 typedef struct {
-    int32_t groups;
-    const int64_t *group; /* per equation, from the index base; less for none */
+    int32_t groups, equations;
+    const int64_t *group; /* for the first so many equations, from the index base; less for none */
     double *statistic;    /* groups by sides, column-major */
     int64_t *freedom;
 } rm_group_query;

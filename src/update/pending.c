@@ -16,7 +16,8 @@ static int compare_rows(const void *a, const void *b)
     return *(const int32_t *)a - *(const int32_t *)b;
 }
 
-/* The equations in row i's block of the covariance; none if it has no block. */
+/* The equations in row i's block of the covariance; none if it has no block, and itself alone in a banded
+ * one. */
 static rm_members block_of_row(const rm_input *input, int32_t i)
 {
     const size_t equations = (size_t)rm_rows_span(&input->given.rows, false).rows;
@@ -24,6 +25,8 @@ static rm_members block_of_row(const rm_input *input, int32_t i)
         input->covariance.count > 0 ? bsearch(&i, input->place, equations, sizeof i, compare_rows) : NULL;
     const int32_t equation = found ? (int32_t)(found - input->place) : 0;
     const rm_covariance_block *block = found ? rm_covariance_block_of(&input->covariance, equation) : NULL;
+    if (block && block->banded >= 0)
+        return (rm_members){equation, 1, NULL};
     return block ? rm_members_of(&input->covariance, block) : (rm_members){0};
 }
 
@@ -86,7 +89,8 @@ static void list_changes(const rm_input *input, const rm_pending *pending, rm_ch
 }
 
 /* The pending factor is spent only once all that the update needs is at hand. */
-int rm_pending_apply(const rm_context *context, rm_input *input, rm_pending *pending, rm_solver **solver)
+int rm_pending_apply(const rm_context *context, rm_input *input, rm_pending *pending, rm_solver **solver,
+                     void (*follow)(void *data, const rm_changes *changes), void *data)
 {
     int status = rm_input_prepare(context, input);
     if (status)
@@ -98,7 +102,7 @@ int rm_pending_apply(const rm_context *context, rm_input *input, rm_pending *pen
     rm_input former = {.given = input->given, .covariance = input->covariance};
     rm_changes changes = {.rows = rm_input_rows(input),
                           .before = rm_input_rows(correlated ? &former : input),
-                          .first_new = pending->rows,
+                          .first_new = pending->rows + input->covariance.banded,
                           .entering = rm_allocate(context, most, sizeof *changes.entering),
                           .leaving = rm_allocate(context, most, sizeof *changes.leaving)};
     status = changes.entering && changes.leaving ? 0 : ROWMERGE_OUT_OF_MEMORY;
@@ -109,6 +113,8 @@ int rm_pending_apply(const rm_context *context, rm_input *input, rm_pending *pen
         status = rm_solver_update(context, pending->factor, &changes, solver);
         pending->factor = NULL;
     }
+    if (status == 0)
+        follow(data, &changes);
     rm_input_unprepare(context, &former);
     rm_free(context, changes.entering);
     rm_free(context, changes.leaving);

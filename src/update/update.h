@@ -22,8 +22,9 @@ void rm_pending_release(const rm_context *context, rm_pending *pending);
 rm_factor *rm_solver_yield_factor(rm_solver *solver);
 
 /* Brings the waiting factor up to date with `input`. It is spent unless pending->factor stays. May give
- * RM_REFACTOR. */
-int rm_pending_apply(const rm_context *context, rm_input *input, rm_pending *pending, rm_solver **solver);
+ * RM_REFACTOR. After a success, `follow` is told which rows changed. */
+int rm_pending_apply(const rm_context *context, rm_input *input, rm_pending *pending, rm_solver **solver,
+                     void (*follow)(void *data, const rm_changes *changes), void *data);
 
 /* Takes the factor over, whatever the status; that may be RM_REFACTOR. */
 int rm_solver_update(const rm_context *context, rm_factor *factor, const rm_changes *changes,

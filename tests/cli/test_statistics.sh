@@ -30,3 +30,45 @@ lines datum.txt 1 0
 exits 0 solve free.txt two.txt --datum datum.txt --variances q.mtx
 holds out 2 1 0 2
 holds q.mtx 2 1 0 1
+has err 'belong to the chosen datum, the least norm over the marked unknowns'
+
+# y - x is observed, and x + y is not.
+lines F.txt '-1 1' '1 1'
+exits 0 solve free.txt two.txt --datum datum.txt --functions F.txt --function-variances f.mtx --function-cofactors g.mtx
+holds f.mtx 2 1 1 1
+holds g.mtx 2 2 1 1 1 1
+has err 'do not determine 1 of the 2 functions, first that in row 2'
+lines F.txt '1 0' '0 1' '1 1' '1 -1'
+exits 0 solve A.mtx b.txt --functions F.txt --function-cofactors g.mtx --function-block 2 --report report.json
+holds g.mtx 4 2 0.666666666666667 -0.333333333333333 0.666666666666667 0 -0.333333333333333 0.666666666666667 0 2
+near "$(figure log_determinant)" 1.09861228866811
+refused 3 'which --function-block does not divide' solve A.mtx b.txt --functions F.txt --function-cofactors h.mtx --function-block 3
+refused 2 'needs --functions' solve A.mtx b.txt --function-variances h.mtx
+
+# At the power 0.5 the bias is the critical value over the root of the redundancy.
+exits 0 solve A.mtx b.txt --residual-variances v.mtx --detectable-bias d.mtx --bias-effects e.mtx --test-level 0.05 --test-power 0.5
+holds v.mtx 3 1 0.333333333333333 0.333333333333333 0.333333333333333
+holds d.mtx 3 1 3.39475720222852 3.39475720222852 3.39475720222852
+near "$(sed -n '3,4p;6,7p' e.mtx | tr '\n' ' ')" '2.26317146815235 2.26317146815235 1 2'
+refused 2 'level < power' solve A.mtx b.txt --test-power 1
+
+lines groups.txt 1 1 2 2 0
+exits 0 solve spur.txt readings.txt --test-groups groups.txt --group-tests t.mtx
+near "$(sed -n 2,6p t.mtx | tr '\n' ' ')" '2 3 2 2 36 108'
+has err 'the worst is group 2'
+lines groups.txt 1 1 1 1 2
+exits 0 solve spur.txt readings.txt --checkpoint saved
+exits 0 resume saved --groups groups.txt --group-redundancy r.mtx --variances q.mtx
+holds r.mtx 2 1 3 0
+holds q.mtx 2 1 9 1
+has err 'group 1 times 36'
+has err 'group 2 has no redundancy'
+lines groups.txt 1 1 1.5 1 2
+refused 3 'row 3 has the group 1.5' solve spur.txt readings.txt --groups groups.txt
+
+lines y.txt 3 0
+exits 0 solve A.mtx b.txt --apply solve-transposed --operand y.txt --product z.mtx
+holds z.mtx 3 1 2 -1 1
+exits 0 solve A.mtx b.txt --apply q-transposed --operand b.txt --product c.mtx
+exits 0 solve A.mtx b.txt --apply q --operand c.mtx --product z.mtx
+holds z.mtx 3 1 1 2 6

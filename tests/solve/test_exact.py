@@ -21,17 +21,17 @@ DOUBTS = ("is doubtful", "ill-conditioned")
 
 def sparse_row(rng, n, shape):
     row, start = [0] * n, rng.randrange(n)
-    for _ in range(1 if shape == "network" else rng.randint(1, 4)):
-        j = rng.randrange(n) if shape == "scattered" else (start + rng.randint(1, 4)) % n
+    for _ in range({"network": 1, "long": 2 * n}.get(shape) or rng.randint(1, 4)):
+        j = rng.randrange(n) if shape in ("scattered", "long") else (start + rng.randint(1, 4)) % n
         row[j] = rng.choice((-3, -2, -1, 1, 2, 3))
         row[start] -= row[j] * (shape == "network")
     return row
 
 
-def whole_rows(rng, m, n):
+def whole_rows(rng, m, n, wide):
     """Small whole numbers, with some rows and columns that depend on others."""
     shape = rng.choice(("scattered", "banded", "network"))
-    rows = [sparse_row(rng, n, shape) for _ in range(m)]
+    rows = [sparse_row(rng, n, "long" if wide and (i < 2 or rng.random() < 0.5) else shape) for i in range(m)]
     for _ in range(rng.randint(0, 2)):
         rows[rng.randrange(m)] = [x - y for x, y in zip(rng.choice(rows), rng.choice(rows))]
     for _ in range(rng.randint(0, 3)):
@@ -44,17 +44,17 @@ def whole_rows(rng, m, n):
 def draw(seed, wide=False, datum=False, mixed=False, stiff=False):
     """Decimal units round the entries, so the stored problem is only close to the one that is meant."""
     rng = random.Random(seed)
-    n = rng.randint(40, 48) if wide else rng.randint(2, 12)
-    m = rng.randint(1, 6) if wide else rng.randint(1, 2 * n)
+    n = rng.randint(44, 48) if wide else rng.randint(2, 12)
+    m = rng.randint(2, 7) if wide else rng.randint(1, 2 * n)
     base, most = rng.choice(((10, 8), (10, 8), (2, 27), (10, 3)))
     unit = [Fraction(base) ** rng.randint(-most, most) for _ in range(n)]
-    rows = [[entry * u for entry, u in zip(row, unit)] for row in whole_rows(rng, m, n)]
+    rows = [[entry * u for entry, u in zip(row, unit)] for row in whole_rows(rng, m, n, wide)]
     kinds = [rng.choice((0, 0, 0, 0, 0, 1, 1, 2, 3)) if mixed else 0 for _ in rows]
     weights = [Fraction(10) ** rng.randint(-12, 12) if stiff else Fraction(rng.randint(0, 9)) for _ in rows]
     share = rng.random()
     return SimpleNamespace(n=n, rows=rows, kinds=kinds, weights=weights, b=[rng.randint(-9, 9) for _ in rows],
                            marked=[int(rng.random() < share) for _ in range(n)] if datum else None,
-                           options=dict(ordering=rng.choice(("auto", "natural")), basis_entries=rng.choice((0, 0, 0, 1))))
+                           options=dict(ordering=rng.choice(("auto", "amd" if wide else "natural")), basis_entries=rng.choice((0, 0, 0, 1))))
 
 
 def exact(p):
@@ -117,8 +117,9 @@ MIXES = {
     "every kind": (60, dict(mixed=True)),
     "every kind and a datum": (60, dict(mixed=True, datum=True)),
     "stiff": (40, dict(mixed=True, stiff=True)),
-    "wide": (6, dict(wide=True)),
-    "wide, every kind": (6, dict(wide=True, mixed=True)),
+    "wide": (4, dict(wide=True)),
+    "wide, every kind": (4, dict(wide=True, mixed=True)),
+    "wide and stiff": (4, dict(wide=True, stiff=True)),
 }
 
 

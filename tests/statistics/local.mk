@@ -9,3 +9,8 @@ tests_statistics_test_networks_SOURCES = tests/statistics/test_networks.c $(stat
 
 check_PROGRAMS += tests/statistics/test_queries
 tests_statistics_test_queries_SOURCES = tests/statistics/test_queries.c $(statistics_samples)
+
+EXTRA_DIST += tests/statistics/adjustments.py tests/statistics/test_adjustment.py
+if WITH_PYTHON
+TESTS += tests/statistics/test_adjustment.py
+endif

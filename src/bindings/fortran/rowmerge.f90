@@ -78,6 +78,7 @@ module rowmerge
     include "direct.inc"
     include "fitting.inc"
     include "entries.inc"
+    include "adjustment.inc"
 
 contains
 

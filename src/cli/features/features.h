@@ -11,6 +11,9 @@ extern const cli_feature cli_files_feature;
 extern const cli_feature cli_solution_feature;
 extern const cli_feature cli_statistics_feature;
 extern const cli_feature cli_fitting_feature;
+extern const cli_feature cli_adjustment_feature;
+extern const cli_feature cli_variance_factors_feature;
+extern const cli_feature cli_operators_feature;
 extern const cli_feature cli_method_feature;
 extern const cli_feature cli_run_feature;
 

@@ -214,4 +214,4 @@ static void summarize(const cli_run *run)
 }
 
 const cli_feature cli_fitting_feature = {"Fitting", flags,    RELEASE_1_1, figures,
-                                         check,     describe, results,     summarize};
+                                         check,     describe, results,     .summarize = summarize};

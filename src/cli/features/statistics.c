@@ -32,6 +32,11 @@ static int results(cli_run *run)
 {
     int status = cli_fetch(run, "variances", PER_UNKNOWN, 1, rowmerge_variances);
     status = status ? status : cli_fetch(run, "redundancy", PER_EQUATION, 1, rowmerge_redundancy);
+    if (!status && cli_value(run->request, "variances") && cli_integer(run->problem, "nullity") > 0)
+        cli_say("note",
+                "the variances of undetermined unknowns belong to the chosen datum, the least norm over %s; "
+                "they do not say how well the rows determine those",
+                cli_integer(run->problem, "datum_defect") < 0 ? "all unknowns" : "the marked unknowns");
     /* Whoever asks for statistics is also told of suspect and uncontrolled observations. */
     bool asked = false;
     for (const cli_flag *flag = flags; flag->name; flag++)

@@ -62,6 +62,7 @@ typedef struct {
     int (*describe)(cli_run *run);         /* the problem has its rows; not called for a checkpoint */
     int (*results)(cli_run *run);          /* the problem is solved: fills cli_result */
     void (*summarize)(const cli_run *run); /* adds lines to the summary */
+    int (*adjust)(cli_run *run);           /* the problem is factored: may change it, before x is taken */
 } cli_feature;
 
 enum { RELEASE_1_0 = 1, RELEASE_1_1 };

@@ -79,12 +79,13 @@ int64_t rm_q_step_bytes(int64_t steps)
     return bytes;
 }
 
-static void replay_merge(const rm_q_entry *entry, int64_t sides, double *values, double *stack)
+static void replay_merge(const rm_q_entry *entry, bool transposed, int64_t sides, double *values,
+                         double *stack)
 {
     const size_t bytes = (size_t)sides * sizeof *values;
     for (int32_t i = 0; i < entry->count; i++)
         memcpy(stack + i * sides, values + entry->slot[i] * sides, bytes);
-    rm_merge_replay(entry->record, stack, (int32_t)sides);
+    (transposed ? rm_merge_replay_transposed : rm_merge_replay)(entry->record, stack, (int32_t)sides);
     for (int32_t i = 0; i < entry->count; i++)
         memcpy(values + entry->slot[i] * sides, stack + i * sides, bytes);
 }
@@ -101,27 +102,61 @@ static void replay_steps(const rm_q_entry *entry, int64_t sides, double *values)
     }
 }
 
+static void replay_steps_transposed(const rm_q_entry *entry, int64_t sides, double *values)
+{
+    for (int32_t at = entry->count - 1; at >= 0; at--) {
+        const rm_q_step step = entry->step[at];
+        double *x = values + step.a * sides, *y = values + step.b * sides;
+        for (int32_t k = 0; k < sides; k++) {
+            const double a = x[k], b = y[k];
+            x[k] = (step.c == RM_ELIMINATION ? a : step.c * a) - step.s * b;
+            y[k] = step.c == RM_ELIMINATION ? b : step.c * b + step.s * a;
+        }
+    }
+}
+
+/* `list` has room for the front's entries. */
+static void replay_front(const rm_q_entry *entry, bool transposed, const rm_q_entry **list, int64_t sides,
+                         double *values, double *stack)
+{
+    int64_t count = 0;
+    for (; entry; entry = entry->next)
+        list[count++] = entry;
+    for (int64_t k = 0; k < count; k++) {
+        entry = list[transposed ? count - 1 - k : k];
+        if (entry->slot)
+            replay_merge(entry, transposed, sides, values, stack);
+        else
+            (transposed ? replay_steps_transposed : replay_steps)(entry, sides, values);
+    }
+}
+
+int rm_stored_q_transform(const rm_context *context, const rm_stored_q *stored_q, bool transposed,
+                          int32_t sides, double *values)
+{
+    int64_t tallest = 0, longest = 0;
+    for (int32_t f = 0; f < stored_q->fronts; f++) {
+        int64_t count = 0;
+        for (const rm_q_entry *entry = stored_q->entry[f]; entry; entry = entry->next, count++)
+            tallest = entry->slot && entry->count > tallest ? entry->count : tallest;
+        longest = count > longest ? count : longest;
+    }
+    double *stack = rm_allocate(context, tallest * sides + longest, sizeof *stack);
+    if (!stack)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t k = 0; k < stored_q->fronts; k++)
+        replay_front(stored_q->entry[transposed ? stored_q->fronts - 1 - k : k], transposed,
+                     (void *)(stack + tallest * sides), sides, values, stack);
+    rm_free(context, stack);
+    return 0;
+}
+
 int rm_stored_q_apply(const rm_context *context, const rm_stored_q *stored_q, int32_t sides, double *values,
                       double *c)
 {
-    int32_t tallest = 0;
-    for (int32_t f = 0; f < stored_q->fronts; f++)
-        for (const rm_q_entry *entry = stored_q->entry[f]; entry; entry = entry->next)
-            tallest = entry->slot && entry->count > tallest ? entry->count : tallest;
-    double *stack = rm_allocate(context, (int64_t)tallest * sides, sizeof *stack);
-    if (!stack)
-        return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t f = 0; f < stored_q->fronts; f++) {
-        for (const rm_q_entry *entry = stored_q->entry[f]; entry; entry = entry->next) {
-            if (entry->slot)
-                replay_merge(entry, sides, values, stack);
-            else
-                replay_steps(entry, sides, values);
-        }
-    }
+    const int status = rm_stored_q_transform(context, stored_q, false, sides, values);
     for (int64_t j = 0; j < stored_q->columns; j++)
         for (int64_t k = 0, slot = stored_q->pivot_slot[j]; k < sides; k++)
             c[j * sides + k] = slot < 0 ? 0 : values[slot * sides + k];
-    rm_free(context, stack);
-    return 0;
+    return status;
 }

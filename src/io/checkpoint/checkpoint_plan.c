@@ -76,6 +76,11 @@ void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint)
 {
     const rm_rows *rows = &checkpoint->input.given.rows;
     const int ordering = (int)rm_get_integer(decoder, RM_ORDERING_AUTO, RM_ORDERING_GIVEN);
+    const int32_t banded = checkpoint->input.covariance.banded;
+    if (!rm_require(decoder,
+                    banded < INT32_MAX - rows->columns && (banded == 0 || checkpoint->late_rows == 0),
+                    "a banded covariance does not fit the plan"))
+        return;
     if (ordering == RM_ORDERING_AUTO) {
         if (!decoder->status)
             rm_note_status(decoder, plan_again(decoder->context, checkpoint));
@@ -87,7 +92,7 @@ void rm_get_plan(rm_decoder *decoder, rm_checkpoint *checkpoint)
         rm_note_status(decoder, ROWMERGE_OUT_OF_MEMORY);
         return;
     }
-    plan->columns = rows->columns;
+    plan->columns = rows->columns + banded;
     plan->ordering = ordering;
     plan->fronts = (int32_t)rm_get_integer(decoder, 0, INT32_MAX - 1);
     plan->dense_count = (int32_t)rm_get_integer(decoder, 0, rows->count);

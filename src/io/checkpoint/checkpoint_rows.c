@@ -2,6 +2,7 @@
  * of memory. */
 #include <stdlib.h>
 
+#include "base/keys.h"
 #include "io/checkpoint/checkpoint_bytes.h"
 #include "problem/spool.h"
 
@@ -143,38 +144,72 @@ void rm_put_covariance(rm_encoder *encoder, const rm_checkpoint *checkpoint)
     for (int32_t b = 0; b < covariance->count; b++) {
         const rm_covariance_block *block = &covariance->block[b];
         rm_put_integer(encoder, block->first);
+        const rm_block_matrix matrix = rm_matrix_of(covariance, block);
+        if (matrix.profile.start)
+            rm_put_integer(encoder, 0);
         rm_put_integer(encoder, block->listed < 0 ? block->size : -block->size);
         if (block->listed >= 0)
-            rm_put_array(encoder, covariance->number + block->listed, block->size, sizeof(int32_t));
-        rm_put_array(encoder, covariance->value + block->offset, rm_lower_offset(block->size, 0),
-                     sizeof(double));
+            rm_put_array(encoder, matrix.members.number, block->size, sizeof(int32_t));
+        if (matrix.profile.start)
+            rm_put_array(encoder, matrix.profile.start + 1, block->size, sizeof(int64_t));
+        rm_put_array(encoder, matrix.value, rm_profile_entries(matrix.profile), sizeof(double));
     }
 }
 
-static int32_t *get_members(rm_decoder *decoder, int32_t first, int32_t size, int32_t equations)
+/* Those of a full block ascend, and those of a band come in any order. */
+static int32_t *get_members(rm_decoder *decoder, rm_members members, bool banded, int32_t equations)
 {
-    int32_t *number = rm_get_new_array(decoder, size, sizeof *number);
-    bool legal = decoder->status == 0 && number[0] == first && number[size - 1] < equations;
-    for (int32_t i = 1; legal && i < size; i++)
-        legal = number[i] > number[i - 1];
+    int32_t *number = rm_get_new_array(decoder, members.size, sizeof *number);
+    int64_t *key = decoder->status ? NULL : rm_allocate(decoder->context, members.size, sizeof *key);
+    if (decoder->status || !rm_note_status(decoder, key ? 0 : ROWMERGE_OUT_OF_MEMORY) || !key)
+        return number;
+    for (int32_t i = 0; i < members.size; i++)
+        key[i] = number[i];
+    if (banded)
+        rm_keys_sort(members.size, key);
+    bool legal = key[0] == members.first && key[members.size - 1] < equations;
+    for (int32_t i = 1; legal && i < members.size; i++)
+        legal = key[i] > key[i - 1];
+    rm_free(decoder->context, key);
     rm_require(decoder, legal, "a covariance block's rows are out of range or out of order");
     return number;
+}
+
+static int64_t *get_profile(rm_decoder *decoder, int32_t size)
+{
+    int64_t *start = rm_require_room(decoder, size, sizeof *start)
+                         ? rm_allocate_zeroed(decoder->context, size + 1L, sizeof *start)
+                         : NULL;
+    if (!start) {
+        rm_note_status(decoder, decoder->status ? decoder->status : ROWMERGE_OUT_OF_MEMORY);
+        return NULL;
+    }
+    for (int32_t i = 0; i < size && decoder->status == 0; i++)
+        start[i + 1] = rm_get_integer(decoder, start[i] + 1, start[i] + i + 1);
+    return start;
 }
 
 static void get_block(rm_decoder *decoder, rm_input *input)
 {
     const int32_t equations = rm_rows_span(&input->given.rows, false).rows;
     const int32_t first = (int32_t)rm_get_integer(decoder, 0, equations - 1);
-    const int32_t signed_size = (int32_t)rm_get_integer(decoder, first - equations, equations - first);
-    const int32_t size = abs(signed_size);
-    if (!rm_require(decoder, size > 0, "a covariance block is empty"))
+    int64_t signed_size = rm_get_integer(decoder, first - equations, equations - first);
+    const bool banded = signed_size == 0;
+    signed_size = banded ? rm_get_integer(decoder, first - equations, equations - first) : signed_size;
+    const int32_t size = abs((int32_t)signed_size);
+    if (!rm_require(decoder, size > banded, "a covariance block is empty"))
         return;
-    int32_t *number = signed_size < 0 ? get_members(decoder, first, size, equations) : NULL;
-    double *lower = rm_get_new_array(decoder, rm_lower_offset(size, 0), sizeof *lower);
+    int32_t *number =
+        signed_size < 0 ? get_members(decoder, (rm_members){first, size, NULL}, banded, equations) : NULL;
+    int64_t *start = banded ? get_profile(decoder, size) : NULL;
+    const rm_profile profile = {size, start};
+    double *lower =
+        decoder->status ? NULL : rm_get_new_array(decoder, rm_profile_entries(profile), sizeof *lower);
     if (decoder->status == 0)
-        rm_note_status(decoder, rm_covariance_set_block(decoder->context, &input->covariance,
-                                                        (rm_members){first, size, number}, lower));
+        rm_note_status(decoder, rm_covariance_set(decoder->context, &input->covariance,
+                                                  (rm_block_matrix){{first, size, number}, profile, lower}));
     rm_free(decoder->context, lower);
+    rm_free(decoder->context, start);
     rm_free(decoder->context, number);
 }
 

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "statistics/gram/room.h"
 #include "statistics/inverse/path.h"
 
 typedef struct {
@@ -201,26 +202,47 @@ static int solve_column(void *data, rm_chunk chunk)
     return 0;
 }
 
-int rm_apply_cofactors(const rm_context *context, const rm_null_space *null, int32_t sides, double *x)
-{
-    int status = rm_least_norm_apply_transposed(context, null, sides, x);
-    if (!status)
-        status = rm_apply_qxx(context, null->basic, sides, x);
-    return status ? status : rm_least_norm_apply(context, null, sides, x);
-}
-
-static int project_column(const request *r, const entry *first, const entry *end)
+/* Leaves NaN if the projection is blurred. */
+static int project_column(const request *r, const entry *first, const entry *end, bool *blurred)
 {
     const rm_basic *basic = r->statistics->basic;
-    double *x = rm_allocate_zeroed(r->context, basic->factor->columns, sizeof *x);
-    if (!x)
+    const int64_t n = basic->factor->columns;
+    double *g = rm_allocate_zeroed(r->context, 2 * n, sizeof *g);
+    if (!g)
         return ROWMERGE_OUT_OF_MEMORY;
-    x[first->column] = rm_unit_at(basic, first->column);
-    const int status = rm_apply_cofactors(r->context, r->statistics->null, 1, x);
-    for (const entry *e = first; e < end && !status; e++)
+    g[first->column] = rm_unit_at(basic, first->column);
+    int status = rm_least_norm_apply_transposed(r->context, r->statistics->null, 1, g);
+    double *x = memcpy(g + n, g, (size_t)n * sizeof *x);
+    if (!status)
+        status = rm_apply_qxx(r->context, basic, 1, x);
+    const bool spoiled = !status && rm_is_blurred(r->statistics, g, 1, rm_dot(n, g, x));
+    if (!status && !spoiled)
+        status = rm_least_norm_apply(r->context, r->statistics->null, 1, x);
+    for (const entry *e = first; e < end && !status && !spoiled; e++)
         r->answer[e->index] = rm_unit_at(basic, e->row) * x[e->row];
-    rm_free(r->context, x);
+    *blurred |= spoiled;
+    rm_free(r->context, g);
     return status ? status : rm_progress_advance(r->context, rm_solves_share / (double)r->columns);
+}
+
+static void add_response(void *data, const double *x)
+{
+    const request *r = data;
+    const int32_t *unknown = r->statistics->basic->factor->order;
+    for (const entry *e = r->open; e < r->open + r->open_count; e++)
+        r->answer[e->index] += x[unknown[e->row]] * x[unknown[e->column]];
+}
+
+static int sum_responses(request *r)
+{
+    r->open_count = 0;
+    for (int64_t k = 0; k < r->start[r->columns]; k++) {
+        if (!isnan(r->answer[r->open[k].index]))
+            continue;
+        r->answer[r->open[k].index] = 0;
+        r->open[r->open_count++] = r->open[k];
+    }
+    return rm_responses_visit(r->context, r->statistics, add_response, r);
 }
 
 static int solve_columns(request *r)
@@ -229,10 +251,11 @@ static int solve_columns(request *r)
         rm_path_bytes(r->statistics) + r->statistics->projection.most_vectors * (int64_t)sizeof(double);
     int status = rm_parallel_for(r->context,
                                  (rm_loop){r->columns, 1, solve_column, r, scratch_bytes, rm_solves_share});
+    bool blurred = false;
     for (int64_t c = 0; c < r->columns && !status; c++)
         if (r->open[r->start[c]].method == RM_BY_PROJECTION)
-            status = project_column(r, r->open + r->start[c], r->open + r->start[c + 1]);
-    return status;
+            status = project_column(r, r->open + r->start[c], r->open + r->start[c + 1], &blurred);
+    return status || !blurred ? status : sum_responses(r);
 }
 
 int rm_statistics_cofactors(const rm_context *context, rm_statistics *statistics, rm_cofactor_query query,

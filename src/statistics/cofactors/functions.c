@@ -190,7 +190,12 @@ static rm_bundle load_from_batch(void *data, int32_t index, rm_room *room)
 static bool take_from_batch(void *data, int32_t index, rm_gram gram, rm_room *room)
 {
     const batch *b = data;
+    const rm_statistics *statistics = b->request->statistics;
     (void)room;
+    for (int64_t v = 0; v < gram.vectors; v++)
+        if (rm_is_blurred(statistics, b->x + index * (int64_t)gram.vectors + v, b->sides,
+                          gram.value[v * gram.vectors + v]))
+            return false;
     store(b->request, b->item[index], gram);
     return true;
 }
@@ -227,6 +232,41 @@ static int32_t list_open(const request *r, int32_t items, bool by_solver)
     return count;
 }
 
+typedef struct {
+    const request *request;
+    int32_t count;
+    double *image;
+} accumulation;
+
+static void add_response(void *data, const double *x)
+{
+    const accumulation *a = data;
+    const rm_functions *f = a->request->f;
+    const int64_t k = f->size;
+    for (const int32_t *item = a->request->open; item < a->request->open + a->count; item++) {
+        for (int32_t v = 0; v < k; v++) {
+            const rm_row row = f->row(f->data, *item * f->size + v);
+            a->image[v] = 0;
+            for (int32_t e = 0; e < row.count; e++)
+                a->image[v] += row.value[e] * x[row.column[e]];
+        }
+        for (int64_t at = 0; at < k * k; at++)
+            f->cofactors[*item * k * k + at] += a->image[at / k] * a->image[at % k];
+    }
+}
+
+static int sum_responses(const rm_context *context, const request *r, int32_t count)
+{
+    const int64_t k = r->f->size;
+    accumulation a = {r, count, rm_allocate(context, k, sizeof *a.image)};
+    for (int32_t i = 0; i < count; i++)
+        memset(r->f->cofactors + r->open[i] * k * k, 0, (size_t)(k * k) * sizeof *a.image);
+    const int status =
+        a.image ? rm_responses_visit(context, r->statistics, add_response, &a) : ROWMERGE_OUT_OF_MEMORY;
+    rm_free(context, a.image);
+    return status;
+}
+
 static int write_out(const rm_context *context, request *r, int32_t items, double share)
 {
     int32_t count = list_open(r, items, false);
@@ -239,7 +279,8 @@ static int write_out(const rm_context *context, request *r, int32_t items, doubl
         const int32_t some = (int32_t)rm_least(step, count - first);
         status = project_batch(context, &(batch){r, .item = r->open + first}, some, share * some / items);
     }
-    return status;
+    count = list_open(r, items, true);
+    return status || count == 0 ? status : sum_responses(context, r, count);
 }
 
 int rm_functions_serve(const rm_context *context, const rm_statistics *statistics, const rm_functions *f,

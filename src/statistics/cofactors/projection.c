@@ -29,6 +29,21 @@ static int list_moved(const rm_context *context, const rm_basic *basic, rm_proje
     return status;
 }
 
+/* The solver projects in the caller's units, in which the basic solution may be far less certain than x. */
+static double find_blur(const rm_statistics *statistics)
+{
+    const rm_projection *projection = &statistics->projection;
+    double least = INFINITY, most = 0, deviation = 0;
+    for (const int32_t *j = projection->moved; j < projection->moved + projection->moved_count; j++) {
+        const double unit = rm_unit_at(statistics->basic, *j);
+        const double y = statistics->y_noise.deviation ? statistics->y_noise.deviation[*j] : 0;
+        least = rm_smaller(least, unit);
+        most = rm_larger(most, unit);
+        deviation = rm_larger(deviation, unit * (statistics->z_noise.deviation[*j] + y));
+    }
+    return most > RM_SAFE_UNIT_RATIO * least ? RM_ENTRY_ERROR * deviation : 0;
+}
+
 static int64_t part_entries(const rm_statistics *statistics, rm_tall v)
 {
     return (v.rows + statistics->y.columns + 2) * v.columns;
@@ -116,6 +131,7 @@ int rm_projection_build(const rm_context *context, rm_statistics *statistics)
 {
     rm_projection *projection = &statistics->projection;
     int status = rm_nullity(statistics->basic) > 0 ? find_parts(context, statistics) : 0;
+    projection->blur = status ? 0 : find_blur(statistics);
     if (status || projection->parts == 0)
         return status;
     status = link_parts(context, statistics->basic->factor->columns, projection);
@@ -131,4 +147,15 @@ void rm_projection_release(const rm_context *context, rm_projection *projection)
     rm_free(context, projection->m_storage);
     rm_free(context, projection->moved);
     *projection = (rm_projection){0};
+}
+
+bool rm_is_blurred(const rm_statistics *statistics, const double *projected, int64_t stride, double variance)
+{
+    const rm_projection *projection = &statistics->projection;
+    double largest = 0;
+    for (int32_t k = 0; k < projection->moved_count && projection->blur > 0; k++) {
+        const int32_t j = projection->moved[k];
+        largest = rm_larger(largest, fabs(projected[j * stride]) / rm_unit_at(statistics->basic, j));
+    }
+    return largest * projection->blur > RM_LARGEST_SUM_ERROR * sqrt(fabs(variance));
 }

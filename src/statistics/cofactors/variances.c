@@ -184,7 +184,7 @@ int rm_variances_settle(const rm_context *context, rm_statistics *statistics, in
     return status;
 }
 
-int rm_statistics_variances(const rm_context *context, rm_statistics *statistics, double *variances)
+static int settle_all(const rm_context *context, rm_statistics *statistics)
 {
     const int32_t n = statistics->basic->factor->columns;
     int32_t *unknown = rm_allocate(context, n, sizeof *unknown), count = 0;
@@ -194,8 +194,16 @@ int rm_statistics_variances(const rm_context *context, rm_statistics *statistics
             unknown[count++] = j;
     if (!status)
         status = rm_variances_settle(context, statistics, count, unknown);
-    for (int32_t j = 0; j < statistics->input->given.rows.columns && !status; j++)
-        variances[j] = statistics->variance[statistics->place[j]];
     rm_free(context, unknown);
+    return status;
+}
+
+int rm_statistics_variances(const rm_context *context, rm_statistics *statistics, double *variances)
+{
+    const double *known = statistics->known.value;
+    const int status = known ? 0 : settle_all(context, statistics);
+    for (int32_t j = 0; j < statistics->input->given.rows.columns && !status; j++)
+        variances[j] = known ? known[j] : statistics->variance[statistics->place[j]];
+    statistics->known.asked = status == 0;
     return status;
 }

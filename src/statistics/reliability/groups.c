@@ -145,11 +145,11 @@ static bool take(void *data, int32_t item, rm_gram gram, rm_room *room)
     return eliminate(s, item, gram, y, room);
 }
 
-static void list_members(const rm_context *context, const survey *s, int32_t equations)
+static void list_members(const rm_context *context, const survey *s)
 {
     const rm_input *input = s->statistics->input;
     for (int pass = 0; pass < 2; pass++) {
-        for (int32_t i = 0; i < equations; i++) {
+        for (int32_t i = 0; i < s->query->equations; i++) {
             const int64_t group = rm_from_base(context, s->query->group[i]);
             const rm_covariance_block *block = rm_full_block_of(input, i);
             if (group < 0 || rm_rows_root_weight(s->statistics->rows, s->row[i]) == 0)
@@ -176,15 +176,14 @@ int rm_statistics_test_groups(const rm_context *context, rm_statistics *statisti
                               rm_group_query query)
 {
     const rm_rows *given = &statistics->input->given.rows;
-    const int32_t equations = rm_rows_span(given, false).rows;
     rm_scratch scratch = {.context = context};
     survey s = {statistics, &query, residuals, .row = rm_rows_places(context, given, false)};
     s.turn = rm_scratch_indices(&scratch, statistics->input->covariance.covered);
     s.start = rm_scratch_zeroed(&scratch, (int64_t)query.groups + 2, sizeof *s.start);
-    s.key = rm_scratch_take(&scratch, equations, sizeof *s.key);
+    s.key = rm_scratch_take(&scratch, query.equations, sizeof *s.key);
     int status = s.row ? scratch.status : ROWMERGE_OUT_OF_MEMORY;
     if (!status && !(status = rm_statistics_invert(context, statistics))) {
-        list_members(context, &s, equations);
+        list_members(context, &s);
         status = rm_leverages_find(context, statistics,
                                    (rm_leverage_source){query.groups, &s, describe, take, RM_ALL_WAYS});
     }

@@ -143,10 +143,14 @@ static int32_t list_items(const survey *s)
         if (!isnan(r->redundancy[i]))
             continue;
         const rm_covariance_block *block = rm_full_block_of(s->input, i);
+        if (r->error)
+            r->error[i] = 0;
         if (!block && rm_rows_root_weight(s->statistics->rows, s->row[i]) == 0)
             record_alone(s, i, (rm_estimate){0, 0});
         else if (!block || block->first == i)
             s->equation[count++] = i;
+        else if (!isnan(r->redundancy[block->first]))
+            r->redundancy[s->equation[count++] = block->first] = NAN;
     }
     return count;
 }
@@ -190,6 +194,7 @@ void rm_reliability_release(const rm_context *context, rm_reliability *r)
     rm_free(context, r->visible);
     rm_free(context, r->length);
     rm_free(context, r->variance);
+    rm_free(context, r->error);
     *r = (rm_reliability){0};
 }
 

@@ -3,6 +3,7 @@
 `lstsq` solves a problem in one call. `Problem` takes it step by step, and keeps the
 analysis and the factor for reuse. `least_squares` fits a nonlinear model.
 """
+from ._adjustment import Operation
 from ._driver import lstsq
 from ._errors import Cancelled, Error, FileError, InputError, OutOfMemory, OutOfSequence, SolutionWarning, Untrustworthy
 from ._files import FileWarning, MatrixFile, read_names, write_array
@@ -20,5 +21,5 @@ __all__ = [
     "NonlinearSolution", "least_squares",
     "Cancelled", "Error", "FileError", "InputError", "OutOfMemory", "OutOfSequence", "Untrustworthy",
     "FileWarning", "MatrixFile", "read_names", "write_array",
-    "ConstraintState", "Kind", "Problem", "version",
+    "ConstraintState", "Kind", "Operation", "Problem", "version",
 ]

@@ -1,6 +1,7 @@
 """The whole problem: each subject's methods come from a base class in a module of its own."""
 import os
 
+from ._adjustment import Adjustment
 from ._fitting import Fitting
 from ._library import c_string, declare
 from ._names import Names
@@ -10,6 +11,7 @@ declare(save="ps", load="ps", write_trace="ps")
 
 
 class Problem(
+    Adjustment,
     Fitting,
     Statistics,
     Names,
