@@ -66,6 +66,13 @@ void rm_inner_hide(rowmerge_problem *inner, int32_t constraints)
     inner->role.hidden_constraints = constraints;
 }
 
+void rm_inner_trust(rowmerge_problem *inner, bool damped)
+{
+    if (inner->context.damped != damped)
+        rm_handle_change(inner, RM_NEW_VALUES);
+    inner->context.damped = damped;
+}
+
 rm_quality rm_inner_quality(const rowmerge_problem *inner)
 {
     return inner->solution->quality;

@@ -27,8 +27,9 @@ typedef struct rm_context {
     const struct rm_kernels *kernels; /* chosen from options.isa */
     int threads;                      /* the most threads a stage may ask for; at least 1 */
     bool small;                       /* too little work for threads, so the default count is 1 */
-    int most_threads;                 /* that fit in the memory limit; 0 when that has not mattered */
-    struct rm_trace *trace;           /* NULL when nothing is recorded */
+    bool damped;      /* every unknown is, which bounds the condition, and the caller tests each x itself */
+    int most_threads; /* that fit in the memory limit; 0 when that has not mattered */
+    struct rm_trace *trace; /* NULL when nothing is recorded */
     struct rm_memory *memory;
     struct rm_messages *messages;
     struct rm_names *names;       /* of the rows and unknowns, for messages: RM_NAMED_KINDS lists */

@@ -68,12 +68,12 @@ int cli_factor(cli_run *run)
 
 int cli_solve(cli_run *run)
 {
-    const bool fresh = cli_integer(run->problem, "stage") < ROWMERGE_STAGE_SOLVED;
     /* First, so that the memory which the factorization predicts includes it. */
     double *const x = cli_result(run, "output", PER_UNKNOWN, cli_integer(run->problem, "sides"));
     int status = x ? cli_factor(run) : EXIT_NO_ROOM;
     for (const cli_feature *const *feature = run->request->program->features; !status && *feature; feature++)
         status = (*feature)->adjust ? (*feature)->adjust(run) : 0;
+    const bool fresh = cli_integer(run->problem, "stage") < ROWMERGE_STAGE_SOLVED;
     status = status ? status : end_step(run, rowmerge_solve(run->problem, x), TIME_SOLVE, fresh);
     for (const cli_feature *const *feature = run->request->program->features; !status && *feature; feature++)
         status = (*feature)->results ? (*feature)->results(run) : 0;

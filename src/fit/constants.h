@@ -87,6 +87,9 @@ enum { RM_SCALE_ITERATIONS = 50, RM_LINE_SEARCH_STEPS = 30 };
 #define RM_HELD_BACK 0.1
 /* After failed steps, the iteration has stalled if an undamped step promises this share of the cost. */
 #define RM_STALLED_GAIN 1e-4
+/* A step is refused if it leaves a column of the Jacobian this share of its norm, but only so often. */
+#define RM_FADING_SHARE 1e-3
+enum { RM_MOST_FADINGS = 20 };
 /* Each move to the datum of a free network leaves an error of second order, so few are needed. */
 enum { RM_DATUM_ROUNDS = 8 };
 

@@ -21,6 +21,9 @@ rm_input *rm_inner_change(rowmerge_problem *inner);
 /* So many constraints, the last ones, are not the user's. If there are any, no warning names a constraint. */
 void rm_inner_hide(rowmerge_problem *inner, int32_t constraints);
 
+/* Sets rm_context.damped for the steps to come. A factor made under the other setting is dropped. */
+void rm_inner_trust(rowmerge_problem *inner, bool damped);
+
 /* After rowmerge_solve. The second makes the warnings that rowmerge_warning gives. */
 rm_quality rm_inner_quality(const rowmerge_problem *inner);
 int rm_inner_warn(rowmerge_problem *inner);

@@ -44,9 +44,8 @@ int rm_copy_rows(const rm_context *context, const rm_rows *source, const double 
 }
 
 /* The caller's weights with 1 for infinity, which is all that the units need to know. */
-static int measure_units(const rm_linear *linear)
+static int measure_units(const rm_context *context, const rm_linear *linear)
 {
-    const rm_context *context = linear->context;
     rm_rows rows = linear->input->given.rows;
     double *finite = rm_allocate(context, rows.count, sizeof *finite);
     if (!finite)
@@ -132,7 +131,7 @@ static int fill_input(rm_linear *linear, rm_input *input)
     if (status)
         return status;
     rm_row_copy *copy = rm_allocate(context, count, sizeof *copy);
-    status = copy ? measure_units(linear) : ROWMERGE_OUT_OF_MEMORY;
+    status = copy ? measure_units(context, linear) : ROWMERGE_OUT_OF_MEMORY;
     if (status == 0)
         status = rm_store_init(context, given->columns, linear->extras.sides,
                                rm_store_folder(&linear->input->given), &input->given);
@@ -233,8 +232,10 @@ int rm_linear_load_values(rm_linear *linear, const int32_t *order)
     if (given->spool || linear->grown)
         return rm_linear_load(linear, linear->extras, order, true);
     const rm_rows *rows = &rm_inner_change(linear->problem)->given.rows;
-    const int status = measure_units(linear);
     memcpy(rows->value, given->value, (size_t)given->start[given->count] * sizeof *rows->value);
+    rm_context plain = *linear->context;
+    plain.damped = true;
+    const int status = measure_units(&plain, linear);
     RM_ASSERT(linear->first_hold == given->constraints);
     for (int64_t k = given->start[given->count]; k < rows->start[rows->count]; k++)
         rows->value[k] = linear->unit[rows->column[k]];

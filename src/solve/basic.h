@@ -111,4 +111,12 @@ int64_t rm_factor_budget(const rm_rows *rows, const rm_scales *scales, int64_t b
 int64_t rm_total_bytes(const rm_context *context, const rm_rows *rows, const rm_plan *plan,
                        const rm_scales *scales, rm_factor_needs needs);
 
+/* Whether the factor serves a step of a nonlinear fit, and needs neither an estimate of its condition nor a
+ * check. */
+static inline bool rm_basic_is_trusted(const rm_context *context, const rm_basic *basic)
+{
+    return context->damped && !basic->factor->stiff && basic->facts.dense_rows == 0 &&
+           basic->facts.rank == basic->factor->columns;
+}
+
 #endif

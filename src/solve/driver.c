@@ -94,7 +94,8 @@ static int find_null_space(const rm_context *context, const rm_rows *rows, rm_ba
 
 static int complete(const rm_context *context, const rm_rows *rows, rm_solver *solver)
 {
-    int status = rm_estimate_condition(context, rows, solver->basic);
+    int status =
+        rm_basic_is_trusted(context, solver->basic) ? 0 : rm_estimate_condition(context, rows, solver->basic);
     if (!status)
         status = find_null_space(context, rows, solver->basic, &solver->null);
     return status ? status : rm_test_fragility(context, rows, solver->basic, rm_projector_of(&solver->null));

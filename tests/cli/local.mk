@@ -1,6 +1,7 @@
 command_tests = \
   tests/cli/test_command.sh \
   tests/cli/test_names.sh \
+  tests/cli/test_fitting.sh \
   tests/cli/test_outputs.sh \
   tests/cli/test_refusals.sh \
   tests/cli/test_statistics.sh

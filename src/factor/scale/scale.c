@@ -133,7 +133,7 @@ static int scale_columns(const rm_context *context, survey *s)
     int status = s->column_size ? run_survey(context, s, survey_columns) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         rm_parallel_for(context, (rm_loop){n, RM_VECTOR_RUN, choose_scales, .data = s});
-    if (!status && spread_of(sizes_of(s, 0)) > RM_TRUSTED_SPREAD)
+    if (!status && !context->damped && spread_of(sizes_of(s, 0)) > RM_TRUSTED_SPREAD)
         status = equilibrate(context, s);
     rm_free(context, s->column_size);
     return status;

@@ -74,11 +74,22 @@ static int linearize(rm_search *search)
         if (!rm_rows_is_constraint(side->rows, i))
             side->rhs[i] = search->best.misfit[i] - search->change[i];
     rm_loss_linearize(&search->loss, search->best.z, NULL, 1, side->root_weight, NULL);
+    rm_inner_trust(side->fit->linear.problem, false);
     return status ? status : rm_side_settle(side, true);
 }
 
+/* The length of the undamped step: by so much x is in doubt, however the iteration ended. */
+static int measure_doubt(rm_search *search, double *length)
+{
+    rm_side *side = &search->side;
+    const int status = rm_linear_solve_for(&side->fit->linear, &(rm_system){.rhs = search->best.misfit}, 1,
+                                           side->step, NULL);
+    *length = status ? INFINITY : rm_norm(side->rows->columns, NULL, side->step);
+    return status == ROWMERGE_UNTRUSTWORTHY ? 0 : status;
+}
+
 /* Puts into side->step the free motion after which x - origin has the least norm, over the datum if there is
- * one. *worthwhile tells whether it is above the tolerances. */
+ * one. *worthwhile tells whether it is above the tolerances, and above the doubt in x. */
 static int find_motion(rm_search *search, const double *origin, bool *worthwhile)
 {
     rm_side *side = &search->side;
@@ -88,7 +99,11 @@ static int find_motion(rm_search *search, const double *origin, bool *worthwhile
     double *back = search->target;
     for (int32_t j = 0; j < n; j++)
         back[j] = origin[j] - side->x[j];
-    int status = rm_subtract_product(side->context, side->rows, NULL, back, search->rhs);
+    double doubt = 0;
+    int status = side->fit->source.terms->damping ? 0 : measure_doubt(search, &doubt);
+    if (status || doubt >= rm_norm(n, NULL, back))
+        return status;
+    status = rm_subtract_product(side->context, side->rows, NULL, back, search->rhs);
     for (int32_t j = 0; j < n; j++)
         search->spring[j] = -back[j];
     const rm_system system = {
@@ -100,7 +115,7 @@ static int find_motion(rm_search *search, const double *origin, bool *worthwhile
     const double least =
         rm_larger(sqrt(options->cost_tolerance) * rm_norm(n, NULL, back),
                   rm_larger(options->step_tolerance, RM_BOUND_MARGIN) * rm_norm(n, NULL, side->x));
-    *worthwhile = status == 0 && rm_norm(n, NULL, side->step) > least;
+    *worthwhile = status == 0 && rm_norm(n, NULL, side->step) > rm_larger(least, doubt);
     return status == ROWMERGE_UNTRUSTWORTHY ? 0 : status;
 }
 

@@ -33,6 +33,8 @@ static int find_step(rm_search *search)
     for (int32_t i = 0; rows->constraints && i < rows->count; i++)
         search->rhs[i] = rm_rows_is_constraint(rows, i) ? search->change[i] : search->rhs[i];
     set_springs(search);
+    rm_inner_trust(side->fit->linear.problem,
+                   rows->constraints == 0 && search->damping >= RM_NEGLIGIBLE_DAMPING);
     const rm_system system = {side->root_weight, search->rhs, search->spring, search->target, NULL};
     rm_bounded bounded = {
         &side->fit->linear, side->fit->source.terms, system, side->x, side->x, true, side->step, side->point,

@@ -129,9 +129,32 @@ int rm_search_start(rm_search *search)
     return status ? status : adopt(search, search->side.x);
 }
 
+/* Whether some unknown has all but lost its effect at x, as the rate of an exponential does after a wild
+ * step. The cost may be lower there, but no later step could bring the unknown back. On a bound, an amplitude
+ * of zero does that rightly. */
+static int find_fading(const rm_search *search, const double *x, bool *fades)
+{
+    const rm_side *side = &search->side;
+    const rm_fit_terms *terms = side->fit->source.terms;
+    double *norm = search->spring;
+    const int status = rm_view_column_norms(&search->loss.view, side->fit->linear.unit, INFINITY, 0, norm);
+    bool arrives = false;
+    for (int32_t j = 0; status == 0 && j < search->columns; j++) {
+        *fades = *fades || norm[j] < RM_FADING_SHARE * search->norm[j];
+        arrives = arrives || (rm_terms_active(terms, j, x[j]) && x[j] != side->x[j]);
+    }
+    *fades = *fades && !arrives;
+    return status;
+}
+
 int rm_search_move(rm_search *search, const double *x, bool *moved)
 {
-    const int status = linearize(search, x, false, moved);
+    bool fades = false;
+    int status = linearize(search, x, false, moved);
+    if (status == 0 && *moved && search->refusals < RM_MOST_FADINGS)
+        status = find_fading(search, x, &fades);
+    search->refusals += fades;
+    *moved = *moved && !fades;
     if (status)
         return status;
     return *moved ? adopt(search, x) : rm_search_start(search);

@@ -27,6 +27,7 @@ typedef struct {
     double caution;         /* as for rm_loss_linearize */
     bool troubled, failed;  /* some step has failed; the latest has */
     bool grown;             /* the pattern, since the inner problem was loaded */
+    int refusals;           /* of steps that let an unknown fade */
     int32_t rows, columns;  /* which the model must leave alone */
 } rm_search;
 

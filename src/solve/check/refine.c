@@ -219,9 +219,10 @@ int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projec
         status = ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = start(&it, !given.rhs);
-    if (!status)
+    const bool checked = given.rhs || !rm_basic_is_trusted(context, basic);
+    if (!status && checked)
         status = iterate(&it, quality);
-    if (!status)
+    if (!status && checked)
         status = add_unseen_errors(&it, quality);
     if (!status && !deliver(&it, x))
         quality->error = INFINITY;
