@@ -37,9 +37,14 @@ AC_CHECK_FUNCS([gettid memrchr mkostemp])
 ROWMERGE_BLIS
 ROWMERGE_DEPENDENCY([hwloc], [hwloc.h], [hwloc_topology_init], [-lhwloc], [libhwloc-dev])
 ROWMERGE_DEPENDENCY([zlib], [zlib.h], [inflate], [-lz], [zlib1g-dev])
-ROWMERGE_DEPENDENCY([suitesparse], [camd.h], [camd_l2], [-lcamd -lamd -lsuitesparseconfig],
-  [libsuitesparse-dev], [suitesparse])
-ROWMERGE_STRAY_BLAS
+# Where the benchmark finds its peer. The library needs nothing from SuiteSparse.
+AC_ARG_WITH([suitesparse],
+  [AS_HELP_STRING([--with-suitesparse=PREFIX], [find the benchmark's peers in PREFIX/include and PREFIX/lib])])
+AS_CASE([$with_suitesparse], [''|yes|no], [PEER_CPPFLAGS='-isystem /usr/include/suitesparse'],
+  [PEER_CPPFLAGS="-isystem $with_suitesparse/include -isystem $with_suitesparse/include/suitesparse"
+   PEER_LDFLAGS="-L$with_suitesparse/lib -Wl,-rpath,$with_suitesparse/lib"])
+AC_SUBST([PEER_CPPFLAGS])
+AC_SUBST([PEER_LDFLAGS])
 AC_SUBST([DEPENDENCY_CPPFLAGS])
 AC_SUBST([DEPENDENCY_LDFLAGS])
 AC_SUBST([DEPENDENCY_LIBS])
@@ -76,7 +81,6 @@ rowmerge $PACKAGE_VERSION
   BLIS              $blis_origin
   hwloc             $hwloc_origin
   zlib              $zlib_origin
-  AMD and CAMD      $suitesparse_origin
   Fortran module    $fortran_summary
   Python package    $python_summary
   Octave function   $octave_summary

@@ -584,8 +584,8 @@ ROWMERGE_API int rowmerge_save(const rowmerge_problem *problem, const char *path
  *   path  in: the file's name */
 ROWMERGE_API int rowmerge_load(rowmerge_problem *problem, const char *path);
 
-/* After rowmerge_factor with the option "trace": writes its tasks in the Chrome trace format. The file is
- * replaced whole or not at all.
+/* After rowmerge_factor with the option "trace": writes the tasks in the Chrome trace format: those of the
+ * factorization, and of the analysis and the solution if they ran under the option too. The file is replaced whole or not at all.
  *   path  in: the file's name */
 ROWMERGE_API int rowmerge_write_trace(const rowmerge_problem *problem, const char *path);
 

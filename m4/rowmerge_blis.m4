@@ -140,32 +140,3 @@ Install it (on Debian: apt-get install libblis-openmp-dev) or give --with-blis=P
     [AC_DEFINE_UNQUOTED([RM_BLIS_VERSION], ["$blis_version"], [The version of BLIS that matches blis.h.])])
   DEPENDENCY_CPPFLAGS="$DEPENDENCY_CPPFLAGS $rowmerge_includes"
 ])
-
-# ROWMERGE_STRAY_BLAS
-#
-# Warns when a linked dependency was itself linked to a BLAS, which every user of rowmerge would then get.
-AC_DEFUN([ROWMERGE_STRAY_BLAS], [
-  AC_MSG_CHECKING([whether the dependencies bring in a BLAS])
-  rowmerge_saved_cppflags=$CPPFLAGS
-  rowmerge_saved_libs=$LIBS
-  CPPFLAGS="$CPPFLAGS $DEPENDENCY_CPPFLAGS"
-  LIBS="$DEPENDENCY_LDFLAGS $DEPENDENCY_LIBS -lm $LIBS"
-  AC_RUN_IFELSE([AC_LANG_PROGRAM([[
-#define _GNU_SOURCE
-#include <amd.h>
-#include <camd.h>
-#include <dlfcn.h>
-#include <hwloc.h>
-#include <zlib.h>]], [[
-    double control[AMD_CONTROL + CAMD_CONTROL];
-    amd_l_defaults(control);
-    camd_l_defaults(control);
-    return !hwloc_get_api_version() || !zlibVersion() || dlsym(RTLD_DEFAULT, "dgemm_");]])],
-    [AC_MSG_RESULT([no])],
-    [AC_MSG_RESULT([yes])
-     AC_MSG_WARN([a dependency, or LIBS, brings in a BLAS. It may displace that of a program that links rowmerge.
-rowmerge needs none: build AMD, CAMD and SuiteSparse_config without one.])],
-    [AC_MSG_RESULT([unknown])])
-  CPPFLAGS=$rowmerge_saved_cppflags
-  LIBS=$rowmerge_saved_libs
-])

@@ -1,8 +1,7 @@
-# ROWMERGE_DEPENDENCY(NAME, HEADER, FUNCTION, LIBRARIES, DEBIAN-PACKAGE, [SUBFOLDER])
+# ROWMERGE_DEPENDENCY(NAME, HEADER, FUNCTION, LIBRARIES, DEBIAN-PACKAGE)
 #
 # Finds a required library, under --with-NAME=PREFIX or else on the compiler's own paths,
-# and stops with a message that names it when it is missing. SUBFOLDER is where some
-# distributions put HEADER below include/. Appends to DEPENDENCY_CPPFLAGS,
+# and stops with a message that names it when it is missing. Appends to DEPENDENCY_CPPFLAGS,
 # DEPENDENCY_LDFLAGS and DEPENDENCY_LIBS, and sets NAME_origin for the summary.
 AC_DEFUN([ROWMERGE_DEPENDENCY], [
   AC_ARG_WITH([$1],
@@ -12,11 +11,10 @@ AC_DEFUN([ROWMERGE_DEPENDENCY], [
   rowmerge_libs="$4"
   AS_CASE([$with_$1],
     [no], [AC_MSG_ERROR([$1 is required; --without-$1 is not supported])],
-    [yes], [$1_origin=system
-      rowmerge_roots=/usr/include],
+    [yes], [$1_origin=system],
     [$1_origin=$with_$1
       rowmerge_roots=$with_$1/include
-      AS_IF([test ! -f "$rowmerge_roots/$2" && test ! -f "$rowmerge_roots/$6/$2"],
+      AS_IF([test ! -f "$rowmerge_roots/$2"],
         [AC_MSG_ERROR([$1 is not in $with_$1: there is no $2 under $rowmerge_roots])])
       rowmerge_includes="-isystem $rowmerge_roots"
       for rowmerge_folder in "$with_$1/lib" "$with_$1/lib64"; do
@@ -24,8 +22,6 @@ AC_DEFUN([ROWMERGE_DEPENDENCY], [
           [rowmerge_libs="-L$rowmerge_folder $rowmerge_libs"
            DEPENDENCY_LDFLAGS="$DEPENDENCY_LDFLAGS -Wl,-rpath,$rowmerge_folder"])
       done])
-  m4_ifval([$6], [AS_IF([test -f "$rowmerge_roots/$6/$2"],
-    [rowmerge_includes="$rowmerge_includes -isystem $rowmerge_roots/$6"])])
 
   rowmerge_saved_cppflags=$CPPFLAGS
   rowmerge_saved_libs=$LIBS

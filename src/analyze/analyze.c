@@ -5,11 +5,13 @@
 #include "analyze/order/ordering.h"
 #include "analyze/tree/draft.h"
 #include "base/scratch.h"
+#include "base/trace.h"
 
 /* All that follows from one choice of dense rows, up to the elimination tree. */
 typedef struct {
     int32_t dense_limit;
     int ordering;
+    double share; /* of the progress: only the first elimination has one */
     rm_pattern pattern;
     rm_graph graph;
     rm_tree tree;
@@ -22,6 +24,13 @@ static void release_elimination(const rm_context *context, elimination *e)
     rm_graph_release(context, &e->graph);
     rm_tree_release(context, &e->tree);
     *e = (elimination){0};
+}
+
+/* Names the next step for the trace, and reports the share of the progress that the last one has earned. */
+static int step(const rm_context *context, double earned, const char *next)
+{
+    rm_trace_phase(context->trace, next);
+    return rm_progress_advance(context, earned);
 }
 
 static void rename_supervariables(rm_pattern *pattern, const int32_t *name)
@@ -59,13 +68,13 @@ static int eliminate_in_given_order(const rm_context *context, const int32_t *gi
 static int eliminate_with_low_fill(const rm_context *context, elimination *e)
 {
     int status;
-    if ((status = rm_find_supervariables(context, &e->pattern)) ||
-        (status = rm_progress_advance(context, 0)) ||
+    if ((status = rm_find_supervariables(context, &e->pattern)) || (status = step(context, 0.05 * e->share, "graph")) ||
         (status = rm_graph_of_pattern(context, &e->pattern, &e->graph)) ||
         (status = rm_tree_allocate(context, e->graph.vertices, &e->tree)) ||
-        (status = renumber_for_locality(context, e)) || (status = rm_progress_advance(context, 0)))
+        (status = step(context, 0.15 * e->share, "locality")) ||
+        (status = renumber_for_locality(context, e)) || (status = step(context, 0.05 * e->share, "order")))
         return status;
-    return rm_order(context, &e->graph, &e->tree, &e->ordering);
+    return rm_order(context, &e->graph, 0.75 * e->share, &e->tree, &e->ordering);
 }
 
 static int eliminate(const rm_context *context, const rm_rows *rows, const int32_t *given, elimination *e)
@@ -74,6 +83,7 @@ static int eliminate(const rm_context *context, const rm_rows *rows, const int32
     if (!(e->pattern.original = rm_allocate(context, rows->count, sizeof *e->pattern.original)) ||
         !(e->pattern.supervariable = rm_allocate(context, rows->columns, sizeof *e->pattern.supervariable)))
         return ROWMERGE_OUT_OF_MEMORY;
+    rm_trace_phase(context->trace, "compress");
     int status = rm_find_duplicates(context, &e->pattern, e->dense_limit);
     if (status)
         return status;
@@ -160,7 +170,7 @@ static int choose_elimination(const rm_context *context, const rm_rows *rows, co
     rm_context first = *context;
     first.options.ordering = probing ? RM_ORDERING_AMD : context->options.ordering;
     if ((status = find_cheapest(&first, rows, given, e)) || !probing ||
-        !rm_is_worth_reordering(&e->graph, &e->tree))
+        !rm_is_worth_reordering(&e->graph, e->tree.flops))
         return status;
     const int32_t limit = e->dense_limit;
     release_elimination(context, e);
@@ -172,11 +182,12 @@ static int make_fronts(const rm_context *context, elimination *e, rm_plan *plan)
 {
     rm_draft draft = {.pattern = &e->pattern, .weight = e->tree.weight};
     int status = rm_draft_begin(context, &e->graph, &e->tree, &draft);
-    if (!status && context->options.row_order == RM_ROW_ORDER_AUTO)
+    if (!status && !(status = step(context, 0.08, "sink")) && context->options.row_order == RM_ROW_ORDER_AUTO)
         status = rm_draft_sink(context, &e->graph, &e->tree, &draft);
     rm_graph_release(context, &e->graph);
-    if (!status && !(status = rm_progress_advance(context, 0.15)) &&
-        !(status = rm_draft_sort_rows(context, &draft)) && !(status = rm_draft_premerge(context, &draft)))
+    if (!status && !(status = step(context, 0.07, "sort")) && !(status = rm_draft_sort_rows(context, &draft)) &&
+        !(status = step(context, 0.03, "premerge")) && !(status = rm_draft_premerge(context, &draft)) &&
+        !(status = step(context, 0, "plan")))
         status = rm_draft_finish(context, &draft, plan);
     rm_draft_release(context, &draft);
     return status;
@@ -186,18 +197,18 @@ int rm_analyze(const rm_context *context, const rm_rows *rows, const int32_t *gi
 {
     if (!(*plan = rm_allocate_zeroed(context, 1, sizeof **plan)))
         return ROWMERGE_OUT_OF_MEMORY;
-    elimination e = {0};
+    elimination e = {.share = 0.65};
     int status;
     if ((status = choose_elimination(context, rows, given, &e)) ||
-        (status = rm_progress_advance(context, 0.65)) ||
+        (status = step(context, 0, "fronts")) ||
         (status = rm_dense_list(context, rows, e.dense_limit, &(*plan)->dense_count, &(*plan)->dense_row)))
         goto done;
     (*plan)->ordering = e.ordering;
     status = make_fronts(context, &e, *plan);
 done:
     release_elimination(context, &e);
-    if (status || (status = rm_plan_measure(context, rows, *plan)) ||
-        (status = rm_progress_advance(context, 0.1))) {
+    if (status || (status = step(context, 0.03, "shape")) || (status = rm_plan_measure(context, rows, *plan)) ||
+        (status = rm_progress_advance(context, 0.04))) {
         rm_plan_free(context, *plan);
         *plan = NULL;
     }

@@ -238,7 +238,7 @@ static double of_factor(const rowmerge_problem *problem, int figure)
 static double of_trace(const rowmerge_problem *problem, int figure)
 {
     const rm_trace_summary trace = rm_trace_summarize(problem->context.trace);
-    if (!trace.complete || trace.count == 0)
+    if (!trace.complete || trace.last_end < trace.first_start)
         return NAN;
     if (figure == IDLE)
         return fmax(0, threads_of(problem) * (trace.last_end - trace.first_start) - trace.work);

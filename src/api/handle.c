@@ -154,6 +154,17 @@ rm_context rm_handle_context(const rowmerge_problem *problem, bool watched)
     return context;
 }
 
+rm_context rm_handle_traced_context(const rowmerge_problem *problem, int stage, const char *phase)
+{
+    rm_context context = problem->context;
+    if (!context.options.trace)
+        context.trace = NULL;
+    if (context.trace)
+        rm_trace_begin(&context, context.trace, stage);
+    rm_trace_phase(context.trace, phase);
+    return context;
+}
+
 int rm_handle_leave(const rowmerge_problem *problem, int status)
 {
     if (!problem->role.driven)

@@ -94,6 +94,9 @@ void rm_handle_size_team(rowmerge_problem *problem, int64_t entries);
 int rm_handle_run(rowmerge_problem *problem, int step, int (*body)(rowmerge_problem *problem, void *data),
                   void *data);
 
+/* A copy of the context for the analysis or the solution. Under the option "trace" it records that stage of
+ * base/trace.h, from this phase on until the caller ends the last. */
+rm_context rm_handle_traced_context(const rowmerge_problem *problem, int stage, const char *phase);
 /* A copy of the context that records no trace and, unless `watched`, reports no progress. */
 rm_context rm_handle_context(const rowmerge_problem *problem, bool watched);
 

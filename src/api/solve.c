@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "api/linear.h"
+#include "base/trace.h"
 #include "problem/residuals.h"
 
 static int judge(const rowmerge_problem *problem, rm_quality quality)
@@ -52,17 +53,18 @@ static int accept_solution(rowmerge_problem *problem, double *x, rm_quality qual
 static int solve(rowmerge_problem *problem, void *data)
 {
     (void)data;
-    const rm_context context = rm_handle_context(problem, true);
+    const rm_context context = rm_handle_traced_context(problem, RM_TRACED_SOLVE, "solve");
     const rm_rows *rows = rm_handle_rows(problem);
     double *x = rm_allocate(&context, (int64_t)rows->columns * rows->sides, sizeof *x);
-    if (!x)
-        return ROWMERGE_OUT_OF_MEMORY;
     rm_quality quality = {0};
-    const int status =
-        rm_solver_solve(&context, problem->solver, rm_handle_setup(problem), NULL, rows->sides, x, &quality);
+    int status = x ? rm_solver_solve(&context, problem->solver, rm_handle_setup(problem), NULL, rows->sides, x, &quality)
+                   : ROWMERGE_OUT_OF_MEMORY;
+    rm_trace_phase(context.trace, "residuals");
     if (status == 0)
-        return accept_solution(problem, x, quality);
-    rm_free(&context, x);
+        status = accept_solution(problem, x, quality);
+    else
+        rm_free(&context, x);
+    rm_trace_phase(context.trace, NULL);
     return status;
 }
 

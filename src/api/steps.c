@@ -24,15 +24,14 @@ static int replan(const rm_context *context, const rowmerge_problem *problem, co
 static int analyze(rowmerge_problem *problem, void *data)
 {
     (void)data;
-    rm_context context = rm_handle_context(problem, true);
+    rm_context context = rm_handle_traced_context(problem, RM_TRACED_ANALYSIS, "rows");
     int status = rm_input_prepare(&context, &problem->input);
-    if (status)
-        return status;
-    status = rm_analyze_either_way(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
-    if (context.threads == 1 || rm_precise_status(&context, status) != ROWMERGE_MEMORY_LIMIT)
-        return status;
-    context.threads = 1;
-    return rm_analyze_either_way(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
+    for (bool again = !status; again; context.threads = 1) {
+        status = rm_analyze_either_way(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
+        again = context.threads > 1 && rm_precise_status(&context, status) == ROWMERGE_MEMORY_LIMIT;
+    }
+    rm_trace_phase(context.trace, NULL);
+    return status;
 }
 
 /* Runs the step that leads to `stage`. A failed one leaves nothing behind. */

@@ -39,7 +39,7 @@ enum { RM_PROGRESS_COST = 3000000 };
  * solve. */
 enum { RM_VECTOR_RUN = 1 << 14, RM_CHUNK_ROWS = 8192, RM_ITEM_RUN = 2048, RM_HEAVY_RUN = 256 };
 /* Fewer simple steps than this take less time than waking a thread. */
-enum { RM_CHUNK_STEPS = 100000 };
+enum { RM_CHUNK_STEPS = 40000 };
 /* The most parts of a loop: where each needs a vector of its own, where each running one does, and otherwise.
  */
 enum { RM_FEW_CHUNKS = 8, RM_SOME_CHUNKS = 16, RM_MANY_CHUNKS = 64 };
@@ -89,20 +89,40 @@ enum {
     RM_NESTED_SHARE = 4,      /* it must be in at least one of every so many rows of its host */
     RM_NESTED_MOST_BITS = 48  /* a fuller filter passes too many rows */
 };
+/* The simple steps that a vertex's link to a row takes while the graph is built. */
+enum { RM_LINK_STEPS = 4 };
 /* A smaller graph stays in the cache under any numbering. */
 enum { RM_RENUMBERED_VERTICES = 10000 };
+/* The search that numbers it stops at so many times the mean degree. */
+enum { RM_SEARCHED_DEGREE = 3 };
 /* With more columns, one serial minimum degree ordering takes longer than a dissection. */
 enum { RM_PROBED_COLUMNS = 100000 };
 
 /* ---- Analysis: ordering ---- */
 
 enum {
-    RM_HUB_RATIO = 10,       /* times the square root of the number of vertices, as in AMD */
-    RM_LEAST_HUB_RATIO = 2,  /* the same, for a vertex that also has... */
-    RM_HUB_OVER_MEAN = 50,   /* ...so many times the mean degree */
-    RM_SATELLITE_RATIO = 3,  /* its neighbours' degrees over its own */
-    RM_SATELLITE_DEGREE = 32 /* at most */
+    RM_HUB_RATIO = 10,      /* times the square root of the number of vertices, as in AMD */
+    RM_LEAST_HUB_RATIO = 2, /* the same, for a vertex that also has... */
+    RM_HUB_OVER_MEAN = 50,  /* ...so many times the mean degree */
 };
+enum {
+    RM_FRINGE_DEGREE = 32,   /* no vertex of the fringe has more neighbours, at first or when it goes */
+    RM_FRINGE_RATIO = 4,     /* nor more than so many times one more than the plain fringe has on average */
+    RM_THIN_DEGREE = 3,      /* a vertex with so few is plainly of the fringe... */
+    RM_SATELLITE_RATIO = 3,  /* ...as is one whose neighbours have so many times as many */
+    RM_FRINGE_SAMPLES = 512, /* vertices that are looked at to tell; a smaller graph has no fringe */
+    RM_BORDER_SHARE = 4,     /* the parts may lose one in so many vertices to the core */
+    RM_RUN_OVER_BORDER = 32  /* the vertices in a part of the fringe, over those that it loses to the core */
+};
+/* Minimum degree deducts this share of the edges that a pivot's neighbours are known to have, and divides
+ * the fill by this root of the pivot's columns. The whole of either lets one front sweep through a mesh. */
+#define RM_CLIQUE_CREDIT 0.8F
+enum { RM_WEIGHT_ROOT = 4 };
+/* A stage of minimum degree takes in degrees of up to so many times the mean, or those of the stage before.
+ * It is worth its setup if it saves so many passes over the graph. */
+enum { RM_STAGE_RATIO = 4, RM_DEAR_PASSES = 16 };
+/* The most members of an element's halo that are compared with a pivot's. */
+enum { RM_HALO_SAMPLES = 16 };
 /* A smaller graph starts with minimum degree. */
 enum { RM_DISSECTED_VERTICES = 32000 };
 /* Cholesky flops per entry of the graph beyond which a second ordering is worth trying. */
@@ -186,6 +206,9 @@ enum {
 enum { RM_MEAN_STEPS = 8 };
 #define RM_SETTLED_MEAN 0.125
 #define RM_LEAST_CURVATURE 1e-4
+/* To halve the harm of negligible entries, its sum of squares must fall by some ten times that harm. A step
+ * that gains less than this share of the harm is the last. */
+#define RM_TRIFLING_GAIN 0.125
 /* Up to this many unknowns a full R takes a few seconds at most, and is the remedy for fragile dense rows. */
 enum { RM_MOST_DENSE_COLUMNS = 3000 };
 /* A problem is transposed if its unknowns outnumber its rows by more than this, and one in so many rows. */

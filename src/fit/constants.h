@@ -18,6 +18,9 @@
 #define RM_FIRM_PULL 1e-9
 /* The weight of an estimated multiplier beside a known gradient. */
 #define RM_ESTIMATE_WEIGHT 1e-12
+/* A solution of zero comes with the rounding errors of the residuals, so the check takes x to be at least
+ * this share of what would explain one of them. */
+#define RM_LEAST_SIZE 1e-5
 /* A hard row is missed beyond this share of its terms: well above the margins, which move x. */
 #define RM_MISSED_ROW 1e-10
 

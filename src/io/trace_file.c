@@ -21,14 +21,17 @@ static void print_event(rm_replacement *output, const rm_trace_summary *trace, i
 {
     const rm_trace_record *record = &trace->record[id];
     const rm_event *event = &record->event;
-    const long long start = llround((event->start - trace->first_start) * 1e9);
-    const long long length = llround((event->end - trace->first_start) * 1e9) - start;
+    static const char *const stages[RM_TRACED_STAGES] = {"analyze", "factor", "solve"};
+    const double origin = trace->record[0].event.start;
+    const long long start = llround((event->start - origin) * 1e9);
+    const long long length = llround((event->end - origin) * 1e9) - start;
     print(output, "%s\n{\"name\":\"%s\",\"cat\":\"%s\",\"ph\":\"X\",\"pid\":0,\"tid\":%d,", id ? "," : "",
           event->kind, record->phase, record->thread);
     print(output, "\"ts\":%lld.%03lld,\"dur\":%lld.%03lld,", start / 1000, start % 1000, length / 1000,
           length % 1000);
-    print(output, "\"args\":{\"id\":%d,\"front\":%d,\"rows\":%d,\"columns\":%d,\"flops\":%lld,\"after\":[",
-          id, event->front, event->rows, event->columns, llround(event->flops));
+    print(output, "\"args\":{\"id\":%d,\"stage\":\"%s\",", id, stages[record->stage]);
+    print(output, "\"front\":%d,\"rows\":%d,\"columns\":%d,\"flops\":%lld,\"after\":[",
+          event->front, event->rows, event->columns, llround(event->flops));
     for (int32_t k = 0; k < record->after_count; k++)
         print(output, "%s%d", k ? "," : "", trace->after[record->first_after + k]);
     print(output, "]}}");

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/trace.h"
 
 #include "support/context.h"
 
@@ -19,6 +20,7 @@ void start_context(void)
 
 void stop_context(void)
 {
+    rm_trace_begin(&test_context, test_context.trace, RM_TRACED_ANALYSIS);
     ck_assert_int_eq(rm_memory_usage(&test_context).current, bytes_at_start);
     rm_context_release(&test_context);
 }

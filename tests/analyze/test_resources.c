@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/trace.h"
 #include "base/progress.h"
 #include "patterns.h"
 #include "problem/store.h"
@@ -118,6 +119,8 @@ START_TEST(every_allocation_may_fail)
     failing.options.ordering = RM_ORDERING_ND;
     failing.options.dissection_leaf = _i == 1 ? 8000 : 30 * _i + 20;
     failing.options.row_order = _i == 2 ? RM_ROW_ORDER_COUNT : RM_ROW_ORDER_AUTO;
+    rm_trace_free(&failing, failing.trace);
+    failing.trace = NULL;
     const int64_t before = rm_memory_usage(&failing).current;
     for (int status = 1; status; failures += status != 0) {
         rm_plan *plan;

@@ -160,16 +160,18 @@ START_TEST(the_trace_adds_up_to_the_work)
     FILE *file = fopen(place.file, "r");
     char line[4096];
     double work = 0;
-    int events = 0;
+    int events = 0, analyzing = 0, solving = 0;
     while (fgets(line, sizeof line, file)) {
         if (!strstr(line, "\"ph\":\"X\""))
             continue;
-        work += number_after(line, "\"dur\":") * 1e-6;
+        work += strstr(line, "\"stage\":\"factor\"") ? number_after(line, "\"dur\":") * 1e-6 : 0;
+        analyzing += strstr(line, "\"stage\":\"analyze\"") != NULL;
+        solving += strstr(line, "\"stage\":\"solve\"") != NULL;
         ck_assert(number_after(line, "\"id\":") == events++);
         ck_assert(number_after(line, "\"after\":[") < events);
     }
     (void)fclose(file);
-    ck_assert_int_gt(events, 1);
+    ck_assert(analyzing > 1 && solving > 1 && events - analyzing - solving > 1);
     assert_close(work, real_of(problem, "work_seconds"), events * 2e-9);
     rowmerge_destroy(problem);
     folder_remove(&place);

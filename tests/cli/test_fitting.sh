@@ -39,7 +39,7 @@ lines gap.txt 1 nan 6
 lines zero.txt 1 0 1
 exits 0 solve A.mtx gap.txt --weights zero.txt
 holds out 2 1 1 5
-refused 1 'equation 2: right-hand side 1 is NaN' solve A.mtx gap.txt
+refused 1 'gap.txt: row 2 has NaN' solve A.mtx gap.txt --weights b.txt
 
 # Five readings of one unknown, the third a blunder.
 lines ones.txt 1 1 1 1 1

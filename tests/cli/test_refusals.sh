@@ -24,7 +24,7 @@ bad_file() {
     refused 1 "$1" solve A.mtx b.txt "$2" bad.txt -o x.mtx
 }
 bad_file 'bad.txt: the weight of row 2 is negative' -w 1 -1 1
-bad_file 'bad.txt, line 3' -w 1 1 inf
+bad_file 'bad.txt, line 3' -w 1 1 nan
 bad_file 'sizes do not match' -w 1 1
 bad_file 'sizes do not match' -w '1 1' '1 1' '1 1'
 bad_file 'row 2 has 0.5' --datum 1 0.5

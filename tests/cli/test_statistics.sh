@@ -42,7 +42,7 @@ lines F.txt '1 0' '0 1' '1 1' '1 -1'
 exits 0 solve A.mtx b.txt --functions F.txt --function-cofactors g.mtx --function-block 2 --report report.json
 holds g.mtx 4 2 0.666666666666667 -0.333333333333333 0.666666666666667 0 -0.333333333333333 0.666666666666667 0 2
 near "$(figure log_determinant)" 1.09861228866811
-refused 3 'which --function-block does not divide' solve A.mtx b.txt --functions F.txt --function-cofactors h.mtx --function-block 3
+refused 1 'which --function-block does not divide' solve A.mtx b.txt --functions F.txt --function-cofactors h.mtx --function-block 3
 refused 2 'needs --functions' solve A.mtx b.txt --function-variances h.mtx
 
 # At the power 0.5 the bias is the critical value over the root of the redundancy.
@@ -64,7 +64,7 @@ holds q.mtx 2 1 9 1
 has err 'group 1 times 36'
 has err 'group 2 has no redundancy'
 lines groups.txt 1 1 1.5 1 2
-refused 3 'row 3 has the group 1.5' solve spur.txt readings.txt --groups groups.txt
+refused 1 'row 3 has the group 1.5' solve spur.txt readings.txt --groups groups.txt
 
 lines y.txt 3 0
 exits 0 solve A.mtx b.txt --apply solve-transposed --operand y.txt --product z.mtx

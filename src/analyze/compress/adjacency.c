@@ -1,7 +1,7 @@
-/* Builds the graph of a pattern. Each supervariable first lists its links, one per row: the other
- * supervariable of a row that has two, or ~row for a longer one. Its neighbours are the union of its links,
- * in the order of the rows. Spooled rows are brought in by batches, each of which adds to the graph of those
- * before it. */
+/* Builds a graph from cliques, such as the rows of a pattern. Each vertex first lists its links, one per
+ * clique: the other vertex of a clique that has two, or ~clique for a larger one. Its neighbours are the union
+ * of its links, in the order of the cliques. Spooled rows are brought in by batches, each of which adds to
+ * the graph of those before it. */
 #include <string.h>
 
 #include "analyze/compress/graph.h"
@@ -9,70 +9,81 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 
-enum { SPARE_ROOM = 1024, PENDING = 128, MOST_SHARES = 4, LEAST_BATCH = 1 << 16 };
+enum { SPARE_ROOM = 1024, PENDING = 128, LEAST_BATCH = 1 << 16 };
 
 typedef struct {
     const rm_context *context;
-    const rm_pattern *pattern;   /* its rows are in memory */
-    const rm_graph *earlier;     /* or NULL */
-    int shares;                  /* runs of rows that are listed at once; the graph does not depend on it */
-    int64_t *cursors;            /* per share and supervariable */
-    int32_t *row_supervariables; /* per share */
+    rm_cliques cliques;
+    const rm_graph *earlier; /* or NULL */
+    int shares;              /* runs of cliques that are listed at once; the graph does not depend on it */
+    int64_t *cursors;        /* per share and vertex */
     int32_t *link;
-    int32_t *marks; /* per worker and supervariable */
     int chunks;
-    int32_t *lists[RM_FEW_CHUNKS];
+    int32_t first[RM_MANY_CHUNKS + 1]; /* per chunk: its first vertex */
+    int32_t *lists[RM_MANY_CHUNKS];
+    int64_t listed[RM_MANY_CHUNKS + 1]; /* entries in the chunks before */
     rm_graph *graph;
 } builder;
 
 /* Counts the links in `cursor` or, once `link` exists, files them there. Taken in bulk, the scattered
  * accesses overlap. */
-static void file_links(const builder *b, int64_t *cursor, const int32_t *supervariable, const int32_t *link,
+static void file_links(const builder *b, int64_t *cursor, const int32_t *vertex, const int32_t *link,
                        int count)
 {
     int64_t slot[PENDING];
     for (int k = 0; k < count; k++)
-        __builtin_prefetch(&cursor[supervariable[k]]);
+        __builtin_prefetch(&cursor[vertex[k]]);
     for (int k = 0; k < count; k++)
-        slot[k] = cursor[supervariable[k]]++;
+        slot[k] = cursor[vertex[k]]++;
     for (int k = 0; b->link && k < count; k++)
         __builtin_prefetch(&b->link[slot[k]]);
     for (int k = 0; b->link && k < count; k++)
         b->link[slot[k]] = link[k];
 }
 
+/* How many vertices a clique has, up to 3. Neighbouring members that stand for the same count once. */
+static inline int few_vertices(const rm_cliques *c, int32_t i, int32_t pair[3])
+{
+    int count = 0;
+    for (int64_t e = c->start[i]; e < c->start[i + 1] && count < 3; e++) {
+        pair[count] = c->vertex[c->member[e]];
+        count += count == 0 || pair[count] != pair[count - 1];
+    }
+    return count;
+}
+
 static int list_links(void *data, rm_chunk chunk)
 {
     const builder *b = data;
-    const rm_pattern *pattern = b->pattern;
-    int64_t *cursor = b->cursors + chunk.number * pattern->supervariables;
-    int32_t *supervariables = b->row_supervariables + chunk.number * rm_padded(pattern->longest),
-            supervariable[PENDING], link[PENDING];
-    const int32_t end = rm_chunk_start(pattern->rows->count, chunk.number + 1, b->shares);
+    const rm_cliques c = b->cliques;
+    int64_t *cursor = b->cursors + chunk.number * c.vertices;
+    int32_t vertex[PENDING], link[PENDING], pair[3];
+    const int32_t end = rm_chunk_start(c.count, chunk.number + 1, b->shares);
     int pending = 0;
-    for (int32_t i = rm_chunk_start(pattern->rows->count, chunk.number, b->shares); i < end; i++) {
-        rm_fetch_supervariables_ahead(pattern, i);
-        if (pattern->original[i] != i)
+    for (int32_t i = rm_chunk_start(c.count, chunk.number, b->shares); i < end; i++) {
+        const int count = c.original && c.original[i] != i ? 0 : few_vertices(&c, i, pair);
+        if (count < 2)
             continue;
-        const int32_t count = rm_row_supervariables(pattern, i, NULL, supervariables);
-        for (int32_t k = 0; k < count && count > 1; k++) {
-            supervariable[pending] = supervariables[k];
-            link[pending] = count == 2 ? supervariables[1 - k] : ~i;
-            if (++pending == PENDING) {
-                file_links(b, cursor, supervariable, link, pending);
+        int32_t previous = -1;
+        for (int64_t e = c.start[i], last = c.start[i + 1]; e < last; e++) {
+            const int32_t v = vertex[pending] = c.vertex[c.member[e]];
+            link[pending] = count == 2 ? pair[0] ^ pair[1] ^ v : ~i;
+            pending += v != previous;
+            previous = v;
+            if (pending == PENDING) {
+                file_links(b, cursor, vertex, link, pending);
                 pending = 0;
             }
         }
     }
-    file_links(b, cursor, supervariable, link, pending);
+    file_links(b, cursor, vertex, link, pending);
     return 0;
 }
 
-/* Turns the counts into starts. Once filled, the last share's cursors are the ends of the supervariables'
- * lists. */
+/* Turns the counts into starts. Once filled, the last share's cursors are the ends of the vertices' lists. */
 static int64_t start_links(const builder *b)
 {
-    const int64_t n = b->pattern->supervariables;
+    const int64_t n = b->cliques.vertices;
     int64_t total = 0;
     for (int64_t v = 0; v < n; v++) {
         for (int64_t *cursor = b->cursors + v; cursor < b->cursors + b->shares * n; cursor += n) {
@@ -86,7 +97,7 @@ static int64_t start_links(const builder *b)
 
 static const int64_t *link_ends(const builder *b)
 {
-    return b->cursors + (int64_t)(b->shares - 1) * b->pattern->supervariables;
+    return b->cursors + (int64_t)(b->shares - 1) * b->cliques.vertices;
 }
 
 /* `out` must have room for one more. */
@@ -99,95 +110,111 @@ static inline int32_t add_neighbour(int32_t u, int32_t stamp, int32_t *mark, int
 }
 
 /* Writes the neighbours of v, and returns how many they are. */
-static int32_t gather(const builder *b, int32_t v, int32_t *mark, int32_t *out)
+static int32_t gather(const builder *b, int32_t v, int32_t *restrict mark, int32_t *restrict out)
 {
-    const rm_pattern *pattern = b->pattern;
-    const int64_t *end = link_ends(b), all = end[pattern->supervariables - 1];
-    const int32_t stamp = mark[v] = v + 1, *supervariable = pattern->supervariable;
+    const rm_cliques c = b->cliques;
+    const int64_t *end = link_ends(b), all = end[c.vertices - 1];
+    const int32_t stamp = mark[v] = v + 1, *link = b->link;
     int32_t count = 0;
     if (b->earlier)
         for (int64_t e = b->earlier->start[v]; e < b->earlier->start[v + 1]; e++)
             count = add_neighbour(b->earlier->adjacent[e], stamp, mark, out, count);
-    for (int64_t e = v > 0 ? end[v - 1] : 0; e < end[v] && count < pattern->supervariables - 1; e++) {
-        const int32_t soon = e + RM_LISTS_AHEAD < all ? b->link[e + RM_LISTS_AHEAD] : 0;
-        __builtin_prefetch(soon < 0 ? pattern->rows->column + pattern->rows->start[~soon] : mark + soon);
-        if (b->link[e] >= 0) {
-            count = add_neighbour(b->link[e], stamp, mark, out, count);
-            continue;
-        }
-        const rm_row row = rm_rows_get(pattern->rows, ~b->link[e], NULL);
-        for (int32_t k = 0; k < row.count; k++)
-            count = add_neighbour(supervariable[row.column[k]], stamp, mark, out, count);
+    for (int64_t e = v > 0 ? end[v - 1] : 0; e < end[v] && count < c.vertices - 1; e++) {
+        const int32_t soon = e + RM_LISTS_AHEAD < all ? link[e + RM_LISTS_AHEAD] : 0;
+        __builtin_prefetch(soon < 0 ? c.member + c.start[~soon] : mark + soon);
+        if (link[e] >= 0)
+            count = add_neighbour(link[e], stamp, mark, out, count);
+        else
+            for (int64_t k = c.start[~link[e]], last = c.start[~link[e] + 1]; k < last; k++)
+                count = add_neighbour(c.vertex[c.member[k]], stamp, mark, out, count);
     }
     return count;
 }
 
-/* Leaves each supervariable's degree in graph->start, and the chunk's lists in b->lists, or NULL. */
+/* Leaves the chunk's lists in b->lists, and their ends within it in graph->start. */
 static int gather_chunk(void *data, rm_chunk chunk)
 {
     builder *b = data;
-    const int32_t n = b->graph->vertices, first = rm_chunk_start(n, chunk.number, b->chunks);
-    const int32_t end = rm_chunk_start(n, chunk.number + 1, b->chunks);
+    const int32_t first = b->first[chunk.number], end = b->first[chunk.number + 1];
     const int64_t *link_end = link_ends(b);
-    int64_t used = 0, links = first > 0 ? link_end[first - 1] : 0;
-    int64_t room = (end > 0 ? link_end[end - 1] : 0) - links + SPARE_ROOM;
-    int32_t *list = rm_allocate(b->context, room, sizeof *list);
-    for (int32_t v = first; v < end && list; links = link_end[v++]) {
-        const int64_t most =
-            (link_end[v] - links) * b->pattern->longest + (b->earlier ? rm_degree(b->earlier, v) : 0);
-        int32_t *grown = rm_grow(b->context, list, &room, used + (most < n ? most : n) + 1, sizeof *list);
-        if (grown)
-            used += b->graph->start[v + 1] =
-                gather(b, v, b->marks + chunk.worker * rm_padded(n), grown + used);
-        else
-            rm_free(b->context, list);
-        list = grown;
+    int64_t used = 0, room = 0, links = first < end ? link_end[end - 1] - (first ? link_end[first - 1] : 0) : 0;
+    int32_t **list = &b->lists[chunk.number], *mark = chunk.scratch, *found = mark + b->cliques.vertices;
+    int status = 0;
+    for (int32_t v = first; v < end && !status; v++) {
+        const int32_t count = gather(b, v, mark, found);
+        if (!*list || used + count > room) {
+            int32_t *grown = rm_grow(b->context, *list, &room, used + count + links + SPARE_ROOM, sizeof *grown);
+            if (!grown)
+                return ROWMERGE_OUT_OF_MEMORY;
+            *list = grown;
+        }
+        memcpy(*list + used, found, (size_t)count * sizeof *found);
+        b->graph->start[v + 1] = used += count;
+        if (count > RM_HEAVY_RUN)
+            status = rm_progress_advance(b->context, 0);
     }
-    b->lists[chunk.number] = list;
+    b->listed[chunk.number + 1] = used;
+    return status ? status : rm_progress_advance(b->context, 0);
+}
+
+static int move_chunk(void *data, rm_chunk chunk)
+{
+    const builder *b = data;
+    const int64_t before = b->listed[chunk.number], count = b->listed[chunk.number + 1] - before;
+    for (int32_t v = b->first[chunk.number]; v < b->first[chunk.number + 1]; v++)
+        b->graph->start[v + 1] += before;
+    if (count > 0)
+        memcpy(b->graph->adjacent + before, b->lists[chunk.number], (size_t)count * sizeof(int32_t));
     return 0;
+}
+
+/* The chunks have about equally many links. */
+static void cut_into_chunks(builder *b)
+{
+    const int32_t n = b->cliques.vertices;
+    const int64_t *end = link_ends(b), links = n > 0 ? end[n - 1] : 0;
+    b->chunks = rm_chunk_count(RM_LINK_STEPS * links, RM_MANY_CHUNKS);
+    for (int32_t chunk = 1, v = 0; chunk < b->chunks; chunk++) {
+        while (end[v] < links / b->chunks * chunk)
+            v++;
+        b->first[chunk] = v;
+    }
+    b->first[b->chunks] = n;
 }
 
 static int gather_all(builder *b)
 {
     rm_graph *graph = b->graph;
-    if (!(graph->start = rm_allocate(b->context, (int64_t)graph->vertices + 1, sizeof *graph->start)))
+    const int64_t n = graph->vertices;
+    if (!(graph->start = rm_allocate(b->context, n + 1, sizeof *graph->start)))
         return ROWMERGE_OUT_OF_MEMORY;
     graph->start[0] = 0;
-    rm_parallel_for(b->context, (rm_loop){b->chunks, 1, gather_chunk, .data = b});
-    bool complete = true;
+    cut_into_chunks(b);
+    int status = rm_parallel_for(b->context, (rm_loop){b->chunks, 1, gather_chunk, b,
+                                                       .scratch_bytes = (2 * n + 1) * (int64_t)sizeof(int32_t)});
     for (int chunk = 0; chunk < b->chunks; chunk++)
-        complete = complete && b->lists[chunk];
-    for (int32_t v = 0; complete && v < graph->vertices; v++)
-        graph->start[v + 1] += graph->start[v];
-    if (complete)
-        graph->adjacent = rm_allocate(b->context, graph->start[graph->vertices], sizeof *graph->adjacent);
-    for (int chunk = 0; chunk < b->chunks; chunk++) {
-        const int64_t *first = graph->start + rm_chunk_start(graph->vertices, chunk, b->chunks);
-        const int64_t *end = graph->start + rm_chunk_start(graph->vertices, chunk + 1, b->chunks);
-        if (graph->adjacent && b->lists[chunk])
-            memcpy(graph->adjacent + *first, b->lists[chunk], (size_t)(*end - *first) * sizeof(int32_t));
+        b->listed[chunk + 1] += b->listed[chunk];
+    if (!status && !(graph->adjacent = rm_allocate(b->context, b->listed[b->chunks], sizeof(int32_t))))
+        status = ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        rm_parallel_for(b->context, (rm_loop){b->chunks, 1, move_chunk, .data = b});
+    for (int chunk = 0; chunk < b->chunks; chunk++)
         rm_free(b->context, b->lists[chunk]);
-    }
-    return graph->adjacent ? 0 : ROWMERGE_OUT_OF_MEMORY;
+    return status;
 }
 
-static int build(const rm_context *context, const rm_pattern *pattern, const rm_graph *earlier,
-                 rm_graph *graph)
+int rm_graph_add_cliques(const rm_context *context, const rm_cliques *cliques, rm_graph *graph)
 {
-    const int64_t n = pattern->supervariables;
-    *graph = (rm_graph){.vertices = pattern->supervariables};
+    rm_graph earlier = *graph;
+    *graph = (rm_graph){cliques->vertices, .weight = earlier.weight};
+    earlier.weight = NULL;
     rm_scratch scratch = {.context = context};
-    builder b = {.context = context, .pattern = pattern, .earlier = earlier, .graph = graph};
-    b.chunks = rm_chunk_count(pattern->rows->start[pattern->rows->count], RM_FEW_CHUNKS);
-    b.shares = b.chunks < context->threads ? b.chunks : context->threads;
-    b.shares = b.shares < MOST_SHARES ? b.shares : MOST_SHARES;
-    b.cursors = rm_scratch_zeroed(&scratch, b.shares * n, sizeof *b.cursors);
-    b.row_supervariables = rm_scratch_indices(&scratch, b.shares * rm_padded(pattern->longest));
-    if (!scratch.status) {
+    builder b = {context, *cliques, earlier.start ? &earlier : NULL, .graph = graph};
+    b.shares = rm_chunk_count(RM_LINK_STEPS * cliques->start[cliques->count],
+                              (int)rm_least(context->threads, RM_FEW_CHUNKS));
+    if ((b.cursors = rm_scratch_zeroed(&scratch, b.shares * (int64_t)cliques->vertices, sizeof *b.cursors))) {
         rm_parallel_for(context, (rm_loop){b.shares, 1, list_links, .data = &b});
         b.link = rm_scratch_indices(&scratch, start_links(&b));
-        const int workers = b.chunks < context->threads ? b.chunks : context->threads;
-        b.marks = rm_scratch_zeroed(&scratch, workers * rm_padded(n), sizeof *b.marks);
     }
     int status = scratch.status;
     if (!status) {
@@ -195,6 +222,7 @@ static int build(const rm_context *context, const rm_pattern *pattern, const rm_
         status = gather_all(&b);
     }
     rm_scratch_release(&scratch);
+    rm_graph_release(context, &earlier);
     return status;
 }
 
@@ -212,29 +240,22 @@ static int add_batch(const rm_context *context, const rm_pattern *pattern, int32
         entries += pattern->original[end] == end ? rm_row_length(rows, end) : 0;
     }
     rm_scratch scratch = {.context = context};
-    rm_rows batch = {.start = rm_scratch_zeroed(&scratch, (int64_t)count + 1, sizeof(int64_t)),
-                     .column = rm_scratch_indices(&scratch, entries),
-                     .value = rm_scratch_take(&scratch, entries, sizeof(double))};
-    rm_pattern view = *pattern;
-    view.rows = &batch;
-    view.original = rm_scratch_indices(&scratch, count);
+    int64_t *start = rm_scratch_zeroed(&scratch, (int64_t)count + 1, sizeof *start);
+    int32_t *column = rm_scratch_indices(&scratch, entries);
     void *buffer = rm_scratch_take(&scratch, 1, rm_rows_buffer_size(rows));
     int status = scratch.status;
-    for (; *next < end && !status; ++*next) {
+    for (int32_t k = 0; *next < end && !status; ++*next) {
         if (pattern->original[*next] != *next)
             continue;
         const rm_row row = rm_rows_get(rows, *next, buffer);
-        for (int32_t k = 0; k < row.count; k++)
-            batch.column[batch.start[batch.count] + k] = row.column[k];
-        view.original[batch.count] = batch.count;
-        batch.start[batch.count + 1] = batch.start[batch.count] + row.count;
-        batch.count++;
+        for (int32_t j = 0; j < row.count; j++)
+            column[start[k] + j] = row.column[j];
+        start[k + 1] = start[k] + row.count;
+        k++;
     }
-    if (!status) {
-        rm_graph earlier = *graph;
-        status = build(context, &view, earlier.start ? &earlier : NULL, graph);
-        rm_graph_release(context, &earlier);
-    }
+    const rm_cliques batch = {count, pattern->supervariables, start, column, .vertex = pattern->supervariable};
+    if (!status)
+        status = rm_graph_add_cliques(context, &batch, graph);
     rm_scratch_release(&scratch);
     return status ? status : rm_rows_status(context, rows);
 }
@@ -243,9 +264,11 @@ int rm_graph_of_pattern(const rm_context *context, const rm_pattern *pattern, rm
 {
     int status = 0;
     *graph = (rm_graph){0};
-    if (!pattern->rows->spool)
-        status = build(context, pattern, NULL, graph);
-    for (int32_t next = 0; !status && pattern->rows->spool && (next < pattern->rows->count || !graph->start);)
+    const rm_rows *rows = pattern->rows;
+    const rm_cliques all = {rows->count, pattern->supervariables, rows->start, rows->column, pattern->supervariable, pattern->original};
+    if (!rows->spool)
+        status = rm_graph_add_cliques(context, &all, graph);
+    for (int32_t next = 0; !status && rows->spool && (next < rows->count || !graph->start);)
         status = add_batch(context, pattern, &next, graph);
     if (status)
         return status;

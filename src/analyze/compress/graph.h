@@ -16,8 +16,23 @@ typedef struct {
 int rm_graph_allocate(const rm_context *context, int32_t vertices, int64_t entries, rm_graph *graph);
 void rm_graph_release(const rm_context *context, rm_graph *graph);
 
+/* Sets of vertices, in compressed rows. */
+typedef struct {
+    int32_t count, vertices;
+    const int64_t *start;
+    const int32_t *member;
+    const int32_t *vertex;   /* what each member stands for */
+    const int32_t *original; /* NULL, or as in rm_pattern: a set counts only if it is its own original */
+} rm_cliques;
+
+/* Makes each set a clique of the graph, which may come zeroed, and keeps its weights. */
+int rm_graph_add_cliques(const rm_context *context, const rm_cliques *cliques, rm_graph *graph);
+
 /* The same graph whether the rows are in memory or spooled. */
 int rm_graph_of_pattern(const rm_context *context, const rm_pattern *pattern, rm_graph *graph);
+
+/* The columns that so many vertices have on average, or INT32_MAX if that is less. */
+int32_t rm_columns_of(const rm_graph *graph, double vertices);
 
 /* A run of places in an order of the vertices, where order[place[v]] == v. */
 typedef struct {

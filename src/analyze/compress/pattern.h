@@ -30,15 +30,6 @@ static inline int32_t rm_row_length(const rm_rows *rows, int32_t i)
     return (int32_t)(rows->start[i + 1] - rows->start[i]);
 }
 
-/* For a pass over the rows in their order: asks for the supervariables of those just after row i. */
-__attribute__((always_inline)) static inline void rm_fetch_supervariables_ahead(const rm_pattern *pattern,
-                                                                                int32_t i)
-{
-    if (!pattern->rows->spool)
-        rm_rows_fetch_ahead(pattern->rows, rm_rows_get(pattern->rows, i, NULL), pattern->supervariable,
-                            sizeof *pattern->supervariable);
-}
-
 /* Writes the supervariables of row i to `supervariables` and returns how many. A supervariable is repeated
  * only if its columns are not adjacent in the row. `buffer` is as for rm_rows_get. */
 static inline int32_t rm_row_supervariables(const rm_pattern *pattern, int32_t i, void *buffer,

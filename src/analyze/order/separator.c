@@ -90,7 +90,7 @@ static int cut_by_levels(cutter *c, const rm_graph *graph, int level, bool hasty
         status = cut_by_levels(c, &coarse, stalled ? RM_MOST_COARSENINGS : level + 1, hasty,
                                rm_scramble(seed), cut);
     }
-    if (!status) {
+    if (!status && !(status = rm_progress_advance(c->context, 0))) {
         memcpy(c->spare, cut->side, (size_t)coarse.vertices);
         for (int32_t v = 0; v < graph->vertices; v++)
             cut->side[v] = c->spare[group[v]];
@@ -136,7 +136,7 @@ static int try_cut(const rm_context *context, const rm_graph *graph, int attempt
     return status;
 }
 
-int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool tasks, rm_cut *cut)
+int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool tasks, rm_strand *strand, rm_cut *cut)
 {
     uint8_t *sides = rm_allocate(context, RM_MOST_ATTEMPTS * (int64_t)graph->vertices, 1);
     rm_cut trial[RM_MOST_ATTEMPTS] = {{.side = sides}};
@@ -149,12 +149,21 @@ int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool ta
         const double paid = rm_cut_stake(cut, graph->start[graph->vertices]) / RM_ATTEMPT_STAKE;
         attempts = clear ? 0 : paid < RM_MOST_ATTEMPTS ? (int)paid : RM_MOST_ATTEMPTS;
     }
+    rm_strand_mark(strand, "cut", graph->vertices);
+    int32_t event[RM_MOST_ATTEMPTS];
 #pragma omp taskgroup
     for (int k = 0; k < attempts; k++) {
         trial[k].side = sides + (int64_t)k * graph->vertices;
-#pragma omp task shared(trial, outcome) if (tasks)
-        outcome[k] = try_cut(context, graph, k + 1, &trial[k]);
+#pragma omp task shared(trial, outcome, event) if (tasks)
+        {
+            rm_strand own = {.trace = strand->trace};
+            rm_strand_resume(&own, strand->after, 1);
+            outcome[k] = try_cut(context, graph, k + 1, &trial[k]);
+            event[k] = rm_strand_mark(&own, "attempt", graph->vertices);
+        }
     }
+    if (attempts > 0)
+        rm_strand_resume(strand, event, attempts);
     for (int k = 0; k < attempts && !status; k++)
         if (!(status = outcome[k]))
             keep_better(graph, &trial[k], cut);

@@ -111,9 +111,8 @@ static void sum_costs(rm_tree *tree)
 {
     tree->entries = tree->flops = 0;
     for (int32_t k = 0; k < tree->vertices; k++) {
-        const double weight = tree->weight[k], mean_width = tree->row_width[k] - (weight - 1) / 2;
-        tree->entries += weight * mean_width;
-        tree->flops += weight * mean_width * mean_width;
+        tree->entries += tree->weight[k] * rm_mean_width(tree->weight[k], tree->row_width[k]);
+        tree->flops += rm_cholesky_flops(tree->weight[k], tree->row_width[k]);
     }
 }
 
@@ -130,4 +129,22 @@ int rm_tree_build(const rm_context *context, const rm_graph *graph, rm_tree *tre
     }
     rm_scratch_release(&scratch);
     return scratch.status;
+}
+
+int rm_tree_adopt(const rm_context *context, const rm_graph *graph, const rm_pivot *pivot, rm_tree *tree)
+{
+    const int32_t n = tree->vertices;
+    int32_t *parent = rm_allocate(context, 2 * (int64_t)n, sizeof *parent);
+    if (!parent)
+        return ROWMERGE_OUT_OF_MEMORY;
+    for (int32_t v = 0; v < n; v++)
+        parent[tree->rank[v]] = pivot[v].parent < 0 ? -1 : tree->rank[pivot[v].parent];
+    postorder(graph, tree, parent, parent + n);
+    for (int32_t v = 0; v < n; v++) {
+        tree->row_vertices[tree->rank[v]] = pivot[v].row_vertices;
+        tree->row_width[tree->rank[v]] = pivot[v].row_width;
+    }
+    sum_costs(tree);
+    rm_free(context, parent);
+    return 0;
 }

@@ -20,8 +20,8 @@
 #endif
 
 enum { ALIGNMENT = 64 };
-/* Once a problem has needed a huge page, blocks from this size on share the spare pages. */
-enum { MEDIUM_BLOCK = 64 << 10 };
+/* Once a problem has needed half a huge page, its blocks from this size on share such pages. */
+enum { PAGED_USE = RM_HUGE_PAGE / 2, MEDIUM_BLOCK = 16 << 10 };
 /* A block of this size has its last huge page to itself: giving back the rest would split that page. */
 enum { LARGE_BLOCK = 4 * RM_HUGE_PAGE };
 /* Between calls, spare pages of this fraction of the memory in use stay for the next solve's vectors. */
@@ -117,7 +117,7 @@ static void *take_block(struct rm_memory *memory, size_t bytes, size_t *dirty)
     if (memory->allocator.allocate) {
         block.raw = ask_user(&memory->allocator, bytes + RM_BLOCK_OVERHEAD);
         offset = RM_BLOCK_OVERHEAD - (uintptr_t)block.raw % ALIGNMENT;
-    } else if (!SANITIZED && bytes >= (memory->paged ? MEDIUM_BLOCK : RM_HUGE_PAGE)) {
+    } else if (!SANITIZED && bytes >= MEDIUM_BLOCK && (memory->paged || memory->use.current + (int64_t)bytes >= PAGED_USE)) {
         memory->paged = true;
         block.mapped = mapped_length(bytes);
         block.raw = rm_pages_take(&memory->pages, block.mapped, dirty);

@@ -7,7 +7,7 @@
 #include "base/memory.h"
 
 typedef struct {
-    double path; /* the longest chain of work that ends with this event */
+    double path; /* the longest chain of work of the factor stage that ends with this event */
     bool followed;
 } vertex;
 
@@ -21,6 +21,7 @@ struct rm_trace {
     int64_t after_count;
     int64_t vertex_capacity, record_capacity, after_capacity;
 
+    int stage;
     const char *phase;
     bool forked;
     int32_t stretch;      /* the latest serial event */
@@ -37,7 +38,7 @@ struct rm_trace *rm_trace_create(const rm_context *context)
     return trace;
 }
 
-void rm_trace_restart(const rm_context *context, struct rm_trace *trace)
+static void forget_all(const rm_context *context, struct rm_trace *trace)
 {
     rm_free(context, trace->vertex);
     rm_free(context, trace->record);
@@ -46,17 +47,31 @@ void rm_trace_restart(const rm_context *context, struct rm_trace *trace)
     trace->record = NULL;
     trace->after = NULL;
     trace->after_count = trace->vertex_capacity = trace->record_capacity = trace->after_capacity = 0;
+    trace->sums.complete = true;
+}
+
+void rm_trace_begin(const rm_context *context, struct rm_trace *trace, int stage)
+{
+    rm_trace_summary *sums = &trace->sums;
+    if (stage <= RM_TRACED_FACTOR) {
+        *sums = (rm_trace_summary){sums->complete, sums->count, .first_start = INFINITY, .last_end = -INFINITY};
+        sums->count = context->options.trace && trace->record ? sums->count : 0;
+    }
+    while (trace->record && sums->count > 0 && trace->record[sums->count - 1].stage >= stage)
+        trace->after_count = trace->record[--sums->count].first_after;
+    if (sums->count == 0)
+        forget_all(context, trace);
     trace->context = *context;
-    trace->sums = (rm_trace_summary){.complete = true, .first_start = INFINITY, .last_end = -INFINITY};
+    trace->stage = stage;
     trace->phase = NULL;
-    trace->stretch = RM_NO_EVENT;
+    trace->stretch = sums->count > 0 ? sums->count - 1 : RM_NO_EVENT;
 }
 
 void rm_trace_free(const rm_context *context, struct rm_trace *trace)
 {
     if (!trace)
         return;
-    rm_trace_restart(context, trace);
+    forget_all(context, trace);
     pthread_mutex_destroy(&trace->lock);
     rm_free(context, trace);
 }
@@ -80,7 +95,7 @@ static bool open_event(struct rm_trace *trace, const rm_event *event, int64_t co
     if (!records)
         return false;
     trace->record = records;
-    records[number] = (rm_trace_record){*event, trace->phase, omp_get_thread_num(), 0, trace->after_count};
+    records[number] = (rm_trace_record){*event, trace->phase, trace->stage, omp_get_thread_num(), 0, trace->after_count};
     int32_t *list =
         rm_grow(context, trace->after, &trace->after_capacity, trace->after_count + count, sizeof *list);
     trace->after = list ? list : trace->after;
@@ -101,6 +116,8 @@ static void follow(struct rm_trace *trace, int32_t earlier)
 static int32_t close_event(struct rm_trace *trace, const rm_event *event)
 {
     rm_trace_summary *sums = &trace->sums;
+    if (trace->stage != RM_TRACED_FACTOR)
+        return sums->count++;
     const double path = trace->vertex[sums->count].path += event->end - event->start;
     sums->first_start = fmin(sums->first_start, event->start);
     sums->last_end = fmax(sums->last_end, event->end);
@@ -126,6 +143,22 @@ int32_t rm_trace_add(struct rm_trace *trace, const rm_event *event, const int32_
         number = close_event(trace, event);
     }
     pthread_mutex_unlock(&trace->lock);
+    return number;
+}
+
+void rm_strand_resume(rm_strand *strand, const int32_t *after, int32_t count)
+{
+    RM_ASSERT(count <= RM_STRAND_SOURCES);
+    for (strand->count = 0; strand->count < count; strand->count++)
+        strand->after[strand->count] = after[strand->count];
+    strand->start = strand->trace ? rm_now() : 0;
+}
+
+int32_t rm_strand_mark(rm_strand *strand, const char *kind, int32_t columns)
+{
+    const rm_event event = {kind, -1, 0, columns, .start = strand->start, .end = strand->trace ? rm_now() : 0};
+    const int32_t number = rm_trace_add(strand->trace, &event, strand->after, strand->count);
+    rm_strand_resume(strand, &number, 1);
     return number;
 }
 

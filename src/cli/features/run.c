@@ -4,7 +4,7 @@
 #include "cli/output/trace.h"
 
 static const cli_flag flags[] = {
-    {"trace", FLAG_OUTPUT, FOR_RUN, "FILE", "the factorization's tasks, for Perfetto",
+    {"trace", FLAG_OUTPUT, FOR_RUN, "FILE", "the solver's tasks, for Perfetto",
      .write = cli_write_trace},
     {"report", FLAG_OUTPUT, FOR_RUN, "FILE", "sizes, ranks, norms, times and memory, as JSON",
      .write = cli_write_report},

@@ -1,6 +1,7 @@
 #include "cli/input/inputs.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 #include "cli/request/settings.h"
@@ -33,15 +34,14 @@ static int take_embedded_rhs(const char *advice, cli_rows *rows)
                                      NULL);
 }
 
-static int read_rhs(const cli_request *request, const char *path, cli_length wanted, cli_rows *rows)
+static int read_rhs(const cli_request *request, row_files files, cli_length wanted, cli_rows *rows)
 {
+    const unsigned gaps = cli_value(request, "missing") ? MAY_BE_BLANK : files.weights ? MAY_BE_NAN : 0;
     rowmerge_matrix *reader = NULL;
     int status = cli_create_matrix(request, false, &reader);
     status =
         status ? status
-               : cli_read_array_by(reader, request, path, wanted,
-                                   MAY_BE_WIDE | (cli_value(request, "missing") ? MAY_BE_BLANK : MAY_BE_NAN),
-                                   &rows->rhs);
+               : cli_read_array_by(reader, request, files.rhs, wanted, MAY_BE_WIDE | gaps, &rows->rhs);
     int64_t count = 0;
     rowmerge_matrix_size(reader, &count, NULL, NULL, NULL);
     const char *const names =
@@ -56,6 +56,15 @@ static int read_rhs(const cli_request *request, const char *path, cli_length wan
     return status;
 }
 
+static int check_gaps(row_files files, const cli_rows *rows)
+{
+    for (int64_t k = 0; k < rows->rhs.rows * rows->rhs.columns; k++)
+        if (isnan(rows->rhs.values[k]) && rows->weights.values[k % rows->rhs.rows] > 0)
+            return cli_fail(EXIT_BAD_INPUT, "%s: row %" PRId64 " has NaN, which needs --missing, or the weight zero in %s",
+                            cli_shown(files.rhs), k % rows->rhs.rows + 1, cli_shown(files.weights));
+    return 0;
+}
+
 /* `columns` is NULL for any number. */
 static int read_rows(const cli_request *request, row_files files, const cli_length *columns, cli_rows *rows)
 {
@@ -68,10 +77,12 @@ static int read_rows(const cli_request *request, row_files files, const cli_leng
     rowmerge_matrix_size(rows->matrix, &rows->rows, &rows->columns, &rows->entries, NULL);
     cli_length wanted = {rows->rows, rows->name, "rows",
                          rowmerge_matrix_names(rows->matrix, ROWMERGE_EQUATION)};
-    status = files.rhs ? read_rhs(request, files.rhs, wanted, rows) : take_embedded_rhs(files.advice, rows);
+    status = files.rhs ? read_rhs(request, files, wanted, rows) : take_embedded_rhs(files.advice, rows);
     if (rows->names)
         wanted = (cli_length){rows->rows, cli_shown(files.rhs), "rows", rows->names};
-    return status || !files.weights ? status : read_weights(request, files.weights, wanted, &rows->weights);
+    if (status || !files.weights || (status = read_weights(request, files.weights, wanted, &rows->weights)))
+        return status;
+    return files.rhs && !cli_value(request, "missing") ? check_gaps(files, rows) : 0;
 }
 
 static int repeat_column(cli_array *array, int64_t columns)

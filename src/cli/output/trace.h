@@ -1,4 +1,4 @@
-/* The trace of the factorization's tasks. */
+/* The trace of the solver's tasks. */
 #ifndef CLI_OUTPUT_TRACE_H
 #define CLI_OUTPUT_TRACE_H
 

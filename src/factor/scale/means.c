@@ -89,7 +89,8 @@ static double turn(const descent *d, double *energy)
     return largest;
 }
 
-static void advance(const descent *d, double energy)
+/* Returns by how much the sum of squares has fallen. */
+static double advance(const descent *d, double energy)
 {
     double curvature = 0;
     for (int32_t j = 0; j < d->rows->columns; j++) {
@@ -101,9 +102,10 @@ static void advance(const descent *d, double energy)
         d->mean[j] += (float)(length * d->direction[j]);
         d->residual[j] -= (float)(length * d->sum[j]);
     }
+    return length * energy;
 }
 
-static int descend(const rm_context *context, descent *d)
+static int descend(const rm_context *context, descent *d, double trifle)
 {
     int status = rm_pass_run(context, d->rows, d->chunks, sum_residuals, d);
     add_chunks(d, d->sum);
@@ -114,12 +116,13 @@ static int descend(const rm_context *context, descent *d)
     for (int step = 0; !status && step < RM_MEAN_STEPS && turn(d, &energy) > RM_SETTLED_MEAN; step++) {
         status = rm_pass_run(context, d->rows, d->chunks, sum_row_means, d);
         add_chunks(d, d->sum);
-        advance(d, energy);
+        if (advance(d, energy) < trifle)
+            break;
     }
     return status;
 }
 
-int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int32_t *start, int32_t *size)
+int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int32_t *start, double trifle, int32_t *size)
 {
     const int64_t n = rows->columns;
     rm_scratch scratch = {.context = context};
@@ -133,7 +136,7 @@ int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int
     for (int64_t j = 0; j < n && !status; j++)
         d.mean[j] = (float)start[j];
     if (!status)
-        status = descend(context, &d);
+        status = descend(context, &d, trifle);
     for (int64_t j = 0; j < n && !status; j++)
         size[j] = (int32_t)lrintf(d.mean[j]);
     rm_scratch_release(&scratch);

@@ -49,9 +49,11 @@ static int find_gradient(conditions *c)
 static int find_terms(conditions *c)
 {
     const rm_rows *rows = c->rows;
-    const double size = rm_scaled_norm(rows->columns, c->unit, c->point->x);
-    double *sum = c->lambda;
+    double size = rm_scaled_norm(rows->columns, c->unit, c->point->x), *sum = c->lambda;
     const int status = rm_row_sums(c->context, rows, c->unit, sum);
+    for (int32_t i = 0; status == 0 && i < rows->count; i++)
+        if (c->view.size[i] * sum[i] > 0)
+            size = rm_larger(size, RM_LEAST_SIZE * fabs(c->work[i]) / (c->view.size[i] * sum[i]));
     for (int32_t i = 0; status == 0 && i < rows->count; i++) {
         const double weight = c->view.size[i];
         c->work[i] = weight * (weight * sum[i] * size + fabs(c->work[i]));
@@ -61,6 +63,15 @@ static int find_terms(conditions *c)
         c->terms[j] = damping * (damping * size / c->unit[j]);
     }
     return status ? status : rm_add_transposed(c->context, rows, c->work, true, c->terms);
+}
+
+/* With nothing to minimise every multiplier is zero, and the estimates are rounding errors. */
+static void drop_idle_multipliers(conditions *c)
+{
+    const int32_t n = c->rows->columns;
+    if (c->point->multiplier && rm_largest(n, c->terms) == 0)
+        for (int32_t j = 0; j < n; j++)
+            c->point->multiplier[j] = c->excess[j] = 0;
 }
 
 /* The rows of C are the columns of C'. Each of its equations is divided by its unknown's unit. That of an
@@ -178,8 +189,10 @@ int rm_check_optimality(const rm_context *context, const rm_stationary_point *po
     double *zeros = rm_scratch_zeroed(&scratch, rows->columns, sizeof *zeros);
     int status = scratch.status ? scratch.status : rm_view_set(&c.view, point->input, point->root_weight);
     if (status == 0 && !(status = find_units(&c)) && !(status = find_gradient(&c)) &&
-        !(status = find_terms(&c)))
+        !(status = find_terms(&c))) {
+        drop_idle_multipliers(&c);
         status = add_hard_rows(&c, zeros);
+    }
     if (status == 0 && point->multiplier)
         correct_multipliers(&c);
     *defect = 0;

@@ -44,8 +44,8 @@ def library_path() -> str:
 try:
     library = ctypes.CDLL(library_path())
 except OSError as error:
-    raise OSError(f"cannot load rowmerge's C library: {error}. It needs the shared libraries of hwloc, zlib, "
-                  "OpenMP, and SuiteSparse's AMD and CAMD") from None
+    raise OSError(f"cannot load rowmerge's C library: {error}. It needs the shared libraries of hwloc, zlib "
+                  "and OpenMP") from None
 
 
 def declare(**signatures: str) -> None:
