@@ -290,8 +290,9 @@ ROWMERGE_API int rowmerge_set_labels(rowmerge_problem *problem, int kind, const 
  * equations that nonzero entries connect; they need not be consecutive, and only a banded one may have over
  * 8192. It replaces any given before. An equation with a weight w has its row and column of the covariance
  * divided by sqrt(w); at weight zero it leaves its block. Go on with rowmerge_analyze or, if blocks and bands
- * are as before, rowmerge_factor. count               in: entries; 0 removes the covariance row, column,
- * value  in [count]: either triangle, or both if they agree. Indices are 0 .. m - 1 */
+ * are as before, rowmerge_factor.
+ *   count               in: entries; 0 removes the covariance
+ *   row, column, value  in [count]: either triangle, or both if they agree. Indices are 0 .. m - 1 */
 ROWMERGE_API int rowmerge_set_covariance(rowmerge_problem *problem, int64_t count, const int64_t *row,
                                          const int64_t *column, const double *value);
 
@@ -390,9 +391,10 @@ ROWMERGE_API int rowmerge_dependent_constraints(const rowmerge_problem *problem,
 /* After rowmerge_factor: the n by n upper triangle R by rows, and its permutation P. Without constraints and
  * rows that the caller made dense, R' R = P' A' W A P; where the library has set rows aside by itself, or a
  * covariance is banded, each call factors afresh for that. A column without a pivot has an empty row. Call it
- * with column and value NULL to learn the number of entries from start[n]. start          out [n + 1] column,
- * value  out [start[n]], or both NULL; columns are places in the elimination order, ascending order out [n],
- * or NULL: order[k] is the unknown in column k of R */
+ * with column and value NULL to learn the number of entries from start[n].
+ *   start          out [n + 1]
+ *   column, value  out [start[n]], or both NULL; columns are places in the elimination order, ascending
+ *   order          out [n], or NULL: order[k] is the unknown in column k of R */
 ROWMERGE_API int rowmerge_export_r(const rowmerge_problem *problem, int64_t *start, int64_t *column,
                                    double *value, int64_t *order);
 
@@ -435,18 +437,20 @@ ROWMERGE_API int rowmerge_residual_variances(rowmerge_problem *problem, double *
 
 /* The diagonal blocks of F Qxx F' for linear functions F x, such as distances or differences of stations.
  *   functions             in: the rows of F, 0 .. 2^31 - 2
- *   size                  in: of a block, which must divide them. 1 gives variances, and `functions` the
- * whole start, column, value  in: F by rows, as for rowmerge_add_csr cofactors             out [size by
- * functions]: the blocks, side by side undetermined          out [functions], or NULL: 1 where the rows do
- * not determine the function, so that its cofactors belong to the datum; else 0 */
+ *   size                  in: of a block, which must divide them. 1 gives variances, `functions` the whole
+ *   start, column, value  in: F by rows, as for rowmerge_add_csr
+ *   cofactors             out [size by functions]: the blocks, side by side
+ *   undetermined          out [functions], or NULL: 1 where the rows do not determine the function, so that
+ *                         its cofactors belong to the datum; else 0 */
 ROWMERGE_API int rowmerge_function_cofactors(rowmerge_problem *problem, int64_t functions, int64_t size,
                                              const int64_t *start, const int64_t *column, const double *value,
                                              double *cofactors, int64_t *undetermined);
 
 /* The least blunder in each equation, in the units of b, that the test of its w finds with a given
- * probability. level  in: the probability of a false alarm, above 0; usually 0.001 power  in: that of finding
- * the blunder, between the level and 1; usually 0.8 bias   out [m]: infinite for an uncontrolled equation,
- * and for one of weight zero */
+ * probability.
+ *   level  in: the probability of a false alarm, above 0; usually 0.001
+ *   power  in: that of finding the blunder, between the level and 1; usually 0.8
+ *   bias   out [m]: infinite for an uncontrolled equation, and for one of weight zero */
 ROWMERGE_API int rowmerge_detectable_bias(rowmerge_problem *problem, double level, double power,
                                           double *bias);
 
@@ -459,19 +463,22 @@ ROWMERGE_API int rowmerge_bias_effects(rowmerge_problem *problem, double level, 
                                        const int64_t *equation, double *effect, int64_t *unknown);
 
 /* After rowmerge_solve: tests groups of equations, such as the three of a GNSS vector, for blunders in any of
- * them. groups       in: how many there are group        in [m]: each equation's, 0 .. groups - 1, or -1 for
- * none statistic    out [groups by sides]: by how much chi_square would fall without the group freedom out
- * [groups]: by how much the degrees of freedom would probability  out [groups by sides], or NULL: that of a
- * larger statistic if there is no blunder */
+ * them.
+ *   groups       in: how many there are
+ *   group        in [m]: each equation's, 0 .. groups - 1, or -1 for none
+ *   statistic    out [groups by sides]: by how much chi_square would fall without the group
+ *   freedom      out [groups]: by how much the degrees of freedom would
+ *   probability  out [groups by sides], or NULL: that of a larger statistic if there is no blunder */
 ROWMERGE_API int rowmerge_test_groups(rowmerge_problem *problem, int64_t groups, const int64_t *group,
                                       double *statistic, int64_t *freedom, double *probability);
 
 /* At any stage: estimates a factor on the variances of each group of equations, so that the group's weighted
  * squares equal its redundancy. It iterates on one analysis, up to the option "max_iterations", and leaves
  * the problem solved with its weights divided by the factors. After a failure it has its old weights; go on
- * with rowmerge_analyze. groups, group  in: as for rowmerge_test_groups factors        out [groups]: NaN,
- * with a warning, for a group without redundancy, which keeps its weights redundancy     out [groups], or
- * NULL: the sum of each group's redundancy numbers */
+ * with rowmerge_analyze.
+ *   groups, group  in: as for rowmerge_test_groups
+ *   factors        out [groups]: NaN, with a warning, for a group without redundancy, which keeps its weights
+ *   redundancy     out [groups], or NULL: the sum of each group's redundancy numbers */
 ROWMERGE_API int rowmerge_variance_factors(rowmerge_problem *problem, int64_t groups, const int64_t *group,
                                            double *factors, double *redundancy);
 
@@ -479,11 +486,12 @@ ROWMERGE_API int rowmerge_variance_factors(rowmerge_problem *problem, int64_t gr
  * Both need rowmerge_factor. What does not exist for the problem is ROWMERGE_BAD_INPUT, with the cause. */
 
 /* The natural logarithm of the determinant of A' W A, dense rows included. It needs full rank and no
- * constraints. value  out */
+ * constraints.
+ *   value  out */
 ROWMERGE_API int rowmerge_log_determinant(const rowmerge_problem *problem, double *value);
 
-/* out = an operator times `in`. R and P are those of rowmerge_export_r, and V is a root of the weights: V' V
- * = W.
+/* out = an operator times `in`. R and P are those of rowmerge_export_r, and V is a root of the weights:
+ * V' V = W.
  *
  *   operation                      operator    rows of in, out
  *   ROWMERGE_COFACTORS             Qxx         n, n
@@ -494,7 +502,8 @@ ROWMERGE_API int rowmerge_log_determinant(const rowmerge_problem *problem, doubl
  *   ROWMERGE_Q_TRANSPOSED          Q' V        m, m
  *
  * The last four need a factor without constraints, dense rows or a banded covariance, and the last two the
- * option "keep_q". sides  in: the columns of both arrays, 0 .. 2^31 - 2 */
+ * option "keep_q".
+ *   sides  in: the columns of both arrays, 0 .. 2^31 - 2 */
 ROWMERGE_API int rowmerge_apply(rowmerge_problem *problem, int operation, int64_t sides, const double *in,
                                 double *out);
 

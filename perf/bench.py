@@ -38,6 +38,7 @@ def main() -> int:
     parser.add_argument("--skip", nargs="+", default=[], metavar="NAME", help="problems of FOLDER to leave out")
     parser.add_argument("--search", action="store_true", help="search for the peers' best orderings, even where the "
                         "cache or a problem.json has them")
+    parser.add_argument("--bundle", type=Path, metavar="FILE", help="a problem of Bundle Adjustment in the Large")
     options = parser.parse_args()
     options.folders = []
     for word in (word for word in options.parts if word not in PARTS):

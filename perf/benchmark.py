@@ -20,6 +20,7 @@ class Benchmark:
         self.repeats: int = options.repeats
         self.threads: int = options.threads
         self.folders: list[Path] = options.folders  # of the problems that the command line names
+        self.bundle: Path | None = options.bundle
         self.search: bool = options.search
         self.peers = Peers(self.build, self.threads, self.repeats)
         self.avx2_peers = Peers(self.build, self.threads, self.repeats, True) if cpu_has("avx512f") else self.peers

@@ -1,5 +1,5 @@
 /* A bundle adjustment in the format of Bundle Adjustment in the Large, shared by bundle.c and
- * bundle_ceres.cc. */
+ * bundle_ceres.cpp. */
 #ifndef PERF_BUNDLE_H
 #define PERF_BUNDLE_H
 

@@ -1,5 +1,5 @@
 # Built on request, by ./run bench.
-perf_programs = perf/bundle perf/complex perf/kernels perf/peer perf/update
+perf_programs = perf/bundle perf/complex perf/kernels perf/peer perf/product perf/update
 EXTRA_PROGRAMS += $(perf_programs)
 CLEANFILES += $(perf_programs) perf/bundle_ceres perf/eigen
 
@@ -17,6 +17,9 @@ perf_peer_CPPFLAGS = $(AM_CPPFLAGS) $(PEER_CPPFLAGS)
 # Naming OpenBLAS puts it ahead of the system's libblas.so.3, whichever library that is.
 PEER_LIBS = $(PEER_LDFLAGS) -lspqr -lcholmod -lopenblas -ldl
 perf_peer_LDADD = $(PEER_LIBS)
+
+perf_product_SOURCES = perf/product.c
+perf_product_LDADD = librowmerge_core.la
 
 perf_update_SOURCES = perf/update.c perf/packed.c perf/packed.h
 perf_update_LDADD = librowmerge.la -lm

@@ -87,6 +87,34 @@ static stage_seconds solve_afresh(rowmerge_problem *problem, double *x)
     return (stage_seconds){analyzed - start, factored - analyzed, omp_get_wtime() - factored};
 }
 
+static double time_statistics(rowmerge_problem *problem, const packed_problem *data)
+{
+    double *standardized = calloc(data->m + CHANGED_ROWS, sizeof *standardized);
+    require(standardized != NULL, "out of memory");
+    const double start = omp_get_wtime();
+    must(problem, rowmerge_standardized_residuals(problem, standardized, NULL));
+    const double seconds = omp_get_wtime() - start;
+    free(standardized);
+    return seconds;
+}
+
+/* What standardised residuals add to an update, if they were known before it. */
+static double time_carrying(change_function change, const packed_problem *data, const char *threads,
+                            double *x)
+{
+    rowmerge_problem *problem = create(data, threads);
+    solve_afresh(problem, x);
+    time_statistics(problem, data);
+    change(problem, data);
+    const double start = omp_get_wtime();
+    must(problem, rowmerge_update(problem));
+    must(problem, rowmerge_solve(problem, x));
+    time_statistics(problem, data);
+    const double seconds = omp_get_wtime() - start;
+    rowmerge_destroy(problem);
+    return seconds;
+}
+
 static double relative_difference(int64_t n, const double *x, const double *reference)
 {
     double difference = 0, size = 0;
@@ -118,10 +146,12 @@ static void measure(const char *name, change_function change, const packed_probl
     problem = create(data, threads);
     change(problem, data);
     const stage_seconds fresh = solve_afresh(problem, x + data->n);
+    const double statistics = time_statistics(problem, data);
     rowmerge_destroy(problem);
-    printf("\"%s\": {\"update\": %.6f, \"analyze\": %.6f, \"factor\": %.6f, \"solve\": %.6f, \"difference\": "
-           "%.3e}",
-           name, update_seconds, fresh.analyze, fresh.factor, fresh.solve,
+    const double carried = time_carrying(change, data, threads, x) - update_seconds;
+    printf("\"%s\": {\"update\": %.6f, \"analyze\": %.6f, \"factor\": %.6f, \"solve\": %.6f, "
+           "\"statistics\": %.6f, \"carried\": %.6f, \"difference\": %.3e}",
+           name, update_seconds, fresh.analyze, fresh.factor, fresh.solve, statistics, carried,
            relative_difference(data->n, x, x + data->n));
     free(x);
 }

@@ -1,12 +1,18 @@
 """Other sizes, shapes and kinds of problem, each against a plain one."""
 import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sp
 
 from benchmark import Benchmark
 from columns import STAGE_HEADER, Row, shape, stages
-from markdown import figure, heading, ratio, table
-from measure import STAGES, execute, fastest, run_rowmerge
-from networks import FAMILIES, Recipe
-from problems import PACKED
+from markdown import figure, heading, percent, ratio, table
+from measure import STAGES, execute, fastest, least_seconds, run_rowmerge, run_traced
+from networks import FAMILIES, Recipe, build
+from problems import PACKED, store, write_matrix_market
+from taskgraph import of_phases, work
 
 
 def size(bench: Benchmark) -> None:
@@ -82,6 +88,39 @@ def statistics(bench: Benchmark) -> None:
               ("Peak MB, of the library", plain.report["peak_bytes"] / 1e6, full.report["peak_bytes"] / 1e6))))
 
 
+def reliability(bench: Benchmark) -> None:
+    """every observation's precision, detectable bias and test"""
+    problem, plain = bench.problem("plane"), bench.solve("plane")
+    with tempfile.NamedTemporaryFile() as groups:
+        write_matrix_market(Path(groups.name), 1.0 + np.arange(plain.report["rows"]))
+        flags = ["--threads", bench.threads, "--functions", problem / "A.mtx", "--test-groups", groups.name]
+        outputs = ["function-variances", "residual-variances", "detectable-bias", "group-tests"]
+        seconds = least_seconds((run_rowmerge(bench.build, problem, flags, outputs) for _ in range(bench.repeats)),
+                                "statistics")
+    heading("Reliability", "For every observation of plane: its adjusted variance, its residual's, its detectable "
+            "bias, and its test as a group.")
+    table(["Factorization s", "All these s", "Cost"],
+          [[figure(plain.seconds("factor")), figure(seconds), ratio(seconds, plain.seconds("factor"))]])
+
+
+def dense(bench: Benchmark) -> None:
+    """the stage of 1,000 dense rows on 10,000 unknowns, against BLIS's product"""
+    p, rng = 1000, np.random.default_rng(bench.seed)
+    problem = bench.cache / f"dense-{bench.seed}"
+    if not problem.exists():
+        sparse = build(Recipe("level", 0.025, bench.seed))["A"]
+        a = sp.vstack([sparse, rng.standard_normal((p, sparse.shape[1])).round(3)])
+        store(problem, {"A": a, "b": rng.standard_normal(a.shape[0])})
+    traced = list(run_traced(bench.build, problem, ["--threads", 1, "--dense-rows", p], bench.repeats))
+    seconds, report = min(work(of_phases(tasks, "dense rows")) for _, tasks in traced), traced[0][0].report
+    gflop = 1e-9 * (2 * p * report["nnz_r"] + 2 * report["columns"] * p**2 + 10 / 3 * p**3)
+    product = float(execute([bench.program("product")])[0])
+    heading("Dense rows", "On one thread. The flops are those of one solve with R, one QR factorization of the "
+            "result, and one of the 2p by p problem that remains.")
+    table(["Stage s", "Gflop", "Gflop/s", "BLIS's product, Gflop/s", "Share"],
+          [[figure(seconds), figure(gflop), figure(gflop / seconds), figure(product), percent(gflop / seconds / product)]])
+
+
 def update(bench: Benchmark) -> None:
     """ten rows added or withdrawn, against a fresh factorization"""
     command = [bench.program("update"), bench.problem("plane") / PACKED, bench.threads]
@@ -89,14 +128,14 @@ def update(bench: Benchmark) -> None:
 
     def row(change: str) -> Row:
         seconds, *fresh = (min(run[change][key] for run in runs) for key in ("update", *STAGES))
-        return [change, figure(seconds), *map(figure, fresh),
-                *(ratio(seconds, sum(parts)) for parts in (fresh, fresh[1:], fresh[1:2])),
+        return [change, figure(seconds), ratio(seconds, sum(fresh)), ratio(seconds, fresh[1]),
+                *(figure(min(run[change][key] for run in runs)) for key in ("carried", "statistics")),
                 f"{runs[0][change]['difference']:.0e}"]
 
     heading("Row updates", "Ten rows on the plane family, new solution included, against the stages of a fresh "
             "solve of the changed problem. The difference in x is from that solve.")
-    table(["Rows", "Update and solve s", *STAGE_HEADER[:3], "Over all three", "Over the last two",
-           "Over the factor alone", "Difference"], map(row, runs[0]))
+    table(["Rows", "Update and solve s", "Over a fresh solve", "Over its factorization", "Standardised residuals s",
+           "Afresh s", "Difference"], map(row, runs[0]))
 
 
-PARTS = (size, shapes, constraints, islands, ranks, statistics, update)
+PARTS = (size, shapes, constraints, islands, ranks, statistics, reliability, dense, update)

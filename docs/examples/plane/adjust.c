@@ -5,7 +5,8 @@
 #include "../example.h"
 #include "survey.h"
 
-static const double CRITICAL_VALUE = 3.29; /* a sound observation exceeds it once in a thousand */
+static const double CRITICAL_VALUE = 3.29;      /* a sound observation exceeds it once in a thousand */
+static const double LEVEL = 0.001, POWER = 0.8; /* of that test */
 
 /* The residuals at x and, when the library wants them, their derivatives. */
 static int model(void *data, const double *x, double *residuals, rowmerge_problem *jacobian)
@@ -82,6 +83,44 @@ static void list_stations(rowmerge_problem *problem, const survey *network, prec
     }
 }
 
+/* How well each station is known beside its neighbour: the cofactors of their differences east and north. */
+static void list_relative_ellipses(rowmerge_problem *problem, const survey *network)
+{
+    printf("\nfrom   to   relative ellipse, semi-axes mm\n");
+    for (int i = 0; i < network->count; i++) {
+        const observation *sight = &network->observations[i];
+        if (!sight->is_distance || sight->to != sight->from + 1)
+            continue;
+        const int64_t from = PER_STATION * sight->from, to = PER_STATION * sight->to;
+        const int64_t start[] = {0, 2, 4}, column[] = {from + EAST, to + EAST, from + NORTH, to + NORTH};
+        double q[2 * 2];
+        check(problem, rowmerge_function_cofactors(problem, 2, 2, start, column,
+                                                   (const double[]){-1, 1, -1, 1}, q, NULL));
+        const double mean = (q[0] + q[3]) / 2, spread = hypot((q[0] - q[3]) / 2, q[1]);
+        printf("%4d %4d %12.1f %6.1f\n", sight->from, sight->to, 1e3 * sqrt(mean + spread),
+               1e3 * sqrt(mean - spread));
+        expect(sqrt(mean - spread) < sight->sigma,
+               "the network must know a distance better than one reading");
+    }
+}
+
+/* The distance in which the largest blunder could pass unnoticed, and what that would do. */
+static void report_weakest_distance(rowmerge_problem *problem, const survey *network)
+{
+    double bias[MOST_OBSERVATIONS], largest = 0, effect;
+    int64_t weakest = 0, unknown;
+    check(problem, rowmerge_detectable_bias(problem, LEVEL, POWER, bias));
+    for (int i = 0; i < network->count; i++)
+        if (network->observations[i].is_distance && !network->observations[i].rejected && bias[i] > largest)
+            largest = bias[weakest = i];
+    check(problem, rowmerge_bias_effects(problem, LEVEL, POWER, 1, &weakest, &effect, &unknown));
+    const observation *sight = &network->observations[weakest];
+    printf("\nIn the distance from %d to %d, a blunder must reach %.0f mm to be found four times in five.\n"
+           "That one would move station %d by %.0f mm.\n",
+           sight->from, sight->to, 1e3 * largest, (int)(unknown / PER_STATION), 1e3 * fabs(effect));
+    expect(largest > CRITICAL_VALUE * sight->sigma && fabs(effect) < largest, "that bias is not plausible");
+}
+
 int main(void)
 {
     static survey network;
@@ -98,6 +137,8 @@ int main(void)
 
     precision precisions[STATIONS];
     list_stations(problem, &network, precisions);
+    list_relative_ellipses(problem, &network);
+    report_weakest_distance(problem, &network);
     rowmerge_destroy(problem);
     expect(survey_draw(&network, precisions, "plane_network.svg"), "cannot write plane_network.svg");
     return 0;

@@ -98,7 +98,7 @@ static int list_joined(const rm_context *context, const rm_basic *basic, rm_basi
         if (!revived[basic->dead_place[k]])
             basis->pivots[count++] = basic->dead_place[k];
     rm_free(context, revived);
-    basis->span[0] = (rm_span){.v = {n, nullity, nullity}, .pivot = basis->pivots};
+    basis->span[0] = (rm_span){.v = {n, nullity, .stride = nullity}, .pivot = basis->pivots};
     basis->spans = basis->depths = 1;
     basis->joined = basis->whole_trees = true;
     return 0;

@@ -5,9 +5,9 @@
  *   sums    of entries of Z and Y. Their error grows with the square of their terms, so they fail for a heavy
  *           row, or for a well-known difference of poorly known unknowns.
  *   roots   of Z, carried down the tree, whose error grows with the terms themselves. Taken if that costs
- * less than the sweeps would, as in a stiff smoother or a long chain. sweeps  one forward solve for the
- * bundle, along its paths to the root. It fails for a row that is heavier than its neighbours by some 10^10,
- * since their pivots then divide its rounding errors. */
+ *           less than the sweeps would, as in a stiff smoother or a long chain.
+ *   sweeps  one forward solve for the bundle, along its paths to the root. It fails for a row that is heavier
+ *           than its neighbours by some 10^10, since their pivots then divide its rounding errors. */
 #ifndef RM_GRAM_H
 #define RM_GRAM_H
 

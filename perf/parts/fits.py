@@ -1,0 +1,111 @@
+"""Bounded and nonlinear fits beside SciPy and Ceres."""
+import gzip
+import json
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+from scipy.optimize import lsq_linear
+
+from benchmark import Benchmark
+from columns import Row
+from markdown import figure, heading, percent, ratio, table
+from measure import Run, execute, fastest, repeated, run_rowmerge
+from networks import Array, Recipe
+from peers import HUGE_PAGES
+from problems import read_vector, write_matrix_market
+
+ACTIVE_SHARE = 1 / 3
+SCIPY_TOLERANCES = (1e-4, 1e-6, 1e-8, 1e-10)
+SCIPY_PATIENCE = 30.0  # seconds of one run, after which no smaller tolerance is tried
+SAME_COST = 1e-6
+COST_TOLERANCE = 1e-6  # Ceres's default
+CERES_SOLVERS = [(solver, library) for solver in ("SPARSE_SCHUR", "SPARSE_NORMAL_CHOLESKY")
+                 for library in ("SUITE_SPARSE", "EIGEN_SPARSE")]
+
+
+def bounded_run(bench: Benchmark, recipe: Recipe) -> tuple[Run, Array]:
+    """Lower bounds scattered around the free solution, and shifted until about a third of them are active."""
+    free, problem = bench.solve(recipe).x, bench.problem(recipe)
+    scatter = np.random.default_rng(bench.seed).standard_normal(len(free))
+    spread = np.median(np.abs(np.diff(free[::3])))
+    low, high = -3.0, 3.0
+    with tempfile.NamedTemporaryFile() as file:
+        for _ in range(8):
+            lower = free + spread * (scatter + (low + high) / 2)
+            write_matrix_market(Path(file.name), lower)
+            run = run_rowmerge(bench.build, problem, ["--threads", bench.threads, "--lower", file.name])
+            excess = run.report["active_bounds"] / len(free) - ACTIVE_SHARE
+            if abs(excess) < 0.02:
+                break
+            low, high = (low, (low + high) / 2) if excess > 0 else ((low + high) / 2, high)
+    return run, lower
+
+
+def scipy_run(problem: Path, lower: Array, x: Array) -> tuple[float, float]:
+    """Seconds and excess cost, at the first tolerance that reaches the cost of x, or else at the last tried."""
+    a, b = sp.csr_matrix(scipy.io.mmread(problem / "A.mtx")), read_vector(problem / "b.mtx")
+    best = np.sum((a @ x - b) ** 2) / 2
+    for tolerance in SCIPY_TOLERANCES:
+        start = time.perf_counter()
+        excess = lsq_linear(a, b, (lower, np.inf), tol=tolerance, lsmr_tol="auto").cost / best - 1
+        seconds = time.perf_counter() - start
+        if excess <= SAME_COST or seconds > SCIPY_PATIENCE:
+            break
+    return seconds, float(excess)
+
+
+def bounds(bench: Benchmark) -> None:
+    """plane with a third of its bounds active, beside a plain solve and SciPy's lsq_linear"""
+    def row(recipe: Recipe) -> Row:
+        run, lower = bounded_run(bench, recipe)
+        peer: Row = ["", "", ""]
+        if recipe.scale < 1:
+            seconds, excess = scipy_run(bench.problem(recipe), lower, run.x)
+            peer = [figure(seconds), f"{excess:.0e}", ratio(seconds, run.total)]
+        return [f"{len(lower):,}", percent(run.report["active_bounds"] / len(lower)), run.report["factorizations"],
+                figure(run.total), figure(run.total / bench.solve(recipe).total), *peer]
+
+    heading("Bounds", f"`lsq_linear` gets the loosest tolerance that comes within {SAME_COST:g} of our cost.")
+    table(["Unknowns", "Active", "Factorizations", "Seconds", "In plain solves", "lsq_linear s", "Its excess cost",
+           "Speed-up"], (row(Recipe("plane", scale)) for scale in (0.1, 1.0)))
+
+
+def adjust(bench: Benchmark, command: list[object], environment: dict[str, str] | None, repeats: int) -> Run:
+    def once() -> Run:
+        text, peak = execute(command, environment)
+        report: dict[str, Any] = json.loads(text)
+        return Run(report | {"seconds": {"analyze": 0, "factor": 0, "solve": report["seconds"]}}, peak, np.empty(0))
+
+    return fastest(repeated(once, min(repeats, bench.repeats)))
+
+
+def nonlinear(bench: Benchmark) -> None:
+    """nonlinear --bundle FILE: a bundle adjustment beside Ceres"""
+    if not bench.bundle:
+        heading("Bundle adjustment", "Not measured: `./run bench nonlinear --bundle FILE` names the problem.")
+        return
+    data = bench.bundle.read_bytes()
+    with tempfile.NamedTemporaryFile() as file:
+        file.write(gzip.decompress(data) if bench.bundle.suffix == ".gz" else data)
+        file.flush()
+
+        def ceres(threads: int, choice: tuple[str, str], repeats: int) -> Run:
+            return adjust(bench, [bench.program("bundle_ceres"), file.name, threads, COST_TOLERANCE, *choice],
+                          bench.peers.environment | HUGE_PAGES | {"OPENBLAS_NUM_THREADS": "1"}, repeats)
+
+        choice = min(CERES_SOLVERS, key=lambda choice: ceres(bench.threads, choice, 1).total)
+        peers = {threads: ceres(threads, choice, bench.repeats) for threads in {1, bench.threads}}
+        ours = adjust(bench, [bench.program("bundle"), file.name, bench.threads, COST_TOLERANCE], None, bench.repeats)
+    threads = min(peers, key=lambda threads: peers[threads].total)
+    heading("Bundle adjustment", f"Both stop when a step gains less than {COST_TOLERANCE:g} of the cost.")
+    table(["Solver", "Steps", "Cost", "Seconds", "MB"],
+          ([name, run.report["steps"], f"{run.report['cost']:,.2f}", figure(run.total), figure(run.peak_megabytes)]
+           for name, run in (("rowmerge", ours), (f"Ceres, {' on '.join(choice)}, {threads} thread(s)", peers[threads]))))
+
+
+PARTS = (bounds, nonlinear)
