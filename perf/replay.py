@@ -1,4 +1,4 @@
-"""Replays the factorization's measured tasks on simulated cores.
+"""Replays the measured tasks of a whole solve on simulated cores.
 
 For each count of cores, the tree is cut into tasks as for that many threads and
 run on the real ones. Those tasks are then scheduled on the simulated cores.
@@ -26,7 +26,7 @@ MERGES = ("first touch", "merge")  # the phases that turn the rows into R
 
 @dataclass(frozen=True)
 class Recording:
-    """A factor stage on the real threads, cut as for `cores`."""
+    """A whole solve on the real threads, cut as for `cores`."""
 
     cores: int
     seconds: float
@@ -61,7 +61,7 @@ def measure(options: argparse.Namespace, family: str) -> Study:
         """The best of the repeats: a single task that the system interrupts can double the critical path."""
         flags = ["--threads", threads, "--set", f"task_threads={cores}"]
         traced = run_traced(options.build, problem, flags, options.repeats)
-        return min((Recording(cores, run.seconds("factor"), tasks) for run, tasks in traced),
+        return min((Recording(cores, run.total, tasks) for run, tasks in traced),
                    key=lambda recording: recording.simulated)
 
     rounds = [[run_rowmerge(options.build, problem, ["--threads", threads]) for threads in (1, options.threads)]
@@ -92,14 +92,14 @@ def print_simulation(studies: list[Study]) -> None:
         cores = recording.cores
         return [study.family, cores,
                 *figures(recording.merges, recording.simulated_merges, cores, study.one_thread_merges),
-                *figures(recording.tasks, recording.simulated, cores, study.one_thread["factor"])]
+                *figures(recording.tasks, recording.simulated, cores, sum(study.one_thread.values()))]
 
-    heading("The factorization on simulated cores",
+    heading("The solve on simulated cores",
             "Simulated, not measured: tasks keep their measured times, so memory bandwidth, NUMA and contention "
-            "for the task queue are left out. The whole stage adds scaling, layout and the condition estimate to the "
-            "merges. Efficiency is against the same tasks on one core, then against a real run on one thread.")
+            "for the task queue are left out. The whole solve adds the analysis, the scaling and the checked "
+            "solution to the merges. Efficiency is against the same tasks on one core, then against a real run on one thread.")
     columns = ["Simulated ms", "Efficiency", "Against one thread"]
-    table(["Family", "Cores", "Merges: critical path ms", *columns, "Whole stage: critical path ms", *columns],
+    table(["Family", "Cores", "Merges: critical path ms", *columns, "Whole solve: critical path ms", *columns],
           (row(study, recording) for study in studies for recording in study.recordings))
 
 
@@ -107,15 +107,17 @@ def print_critical_paths(studies: list[Study], cores: int) -> None:
     def rows(study: Study) -> list[list[object]]:
         recording = min(study.recordings, key=lambda recording: abs(recording.cores - cores))
         path = critical_path(recording.tasks)
-        by_kind: dict[str, list[Task]] = defaultdict(list)
+        by_kind: dict[tuple[str, str], list[Task]] = defaultdict(list)
         for task in path:
-            by_kind[task.kind].append(task)
-        return [[study.family, recording.cores, kind, len(tasks), figure(1e3 * work(tasks)),
+            by_kind[task.phase, task.kind].append(task)
+        return [[study.family, recording.cores, *kind, len(tasks), figure(1e3 * work(tasks)),
                  percent(work(tasks) / work(path))]
-                for kind, tasks in sorted(by_kind.items(), key=lambda item: -work(item[1])) if work(tasks) > 0]
+                for kind, tasks in sorted(by_kind.items(), key=lambda item: -work(item[1]))
+                if work(tasks) > work(path) / 100]
 
-    heading("What the critical path is made of", "The longest chain of dependent tasks, by kind of task.")
-    table(["Family", "Cut for", "Kind", "Tasks", "ms", "Share"], (row for study in studies for row in rows(study)))
+    heading("What the critical path is made of", "The longest chain of dependent tasks, by phase and kind of task.")
+    table(["Family", "Cut for", "Phase", "Kind", "Tasks", "ms", "Share"],
+          (row for study in studies for row in rows(study)))
 
 
 def serial_share(one_thread: float, seconds: float, threads: int) -> float:
@@ -140,7 +142,7 @@ def curves(study: Study) -> list[Curve]:
     cores = [1, *(recording.cores for recording in recordings)]
     merges = [work(recording.merges) / recording.simulated_merges for recording in recordings]
     whole = [work(recording.tasks) / recording.simulated for recording in recordings]
-    return [Curve(study.family, "merges", cores, [1, *merges]), Curve(study.family, "whole stage", cores, [1, *whole])]
+    return [Curve(study.family, "merges", cores, [1, *merges]), Curve(study.family, "whole solve", cores, [1, *whole])]
 
 
 def main() -> None:
@@ -163,7 +165,7 @@ def main() -> None:
     print_simulation(studies)
     print_critical_paths(studies, 32)
     print_serial_shares(studies, options.threads)
-    draw_scaling(output / "simulated.png", "The factorization, SIMULATED from its measured tasks", "simulated cores",
+    draw_scaling(output / "simulated.png", "The solve, SIMULATED from its measured tasks", "simulated cores",
                  [curve for study in studies for curve in curves(study)])
     print(f"\nThe picture is in {output}", file=sys.stderr)
 

@@ -1,4 +1,4 @@
-"""The tasks of a factorization as --trace records them."""
+"""The tasks of a solve as --trace records them."""
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -81,5 +81,5 @@ const rm_subject_figure rm_fit_figures[] = {
     {"optimality", RM_FIGURE_REAL, ROWMERGE_STAGE_SOLVED, optimality, NULL},
     {"effective_degrees_of_freedom", RM_FIGURE_REAL, ROWMERGE_STAGE_FACTORED, effective_freedom, NULL},
     {"convergence", RM_FIGURE_TEXT, ROWMERGE_STAGE_SOLVED, NULL, convergence},
-    {NULL},
+    {.key = NULL},
 };

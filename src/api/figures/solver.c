@@ -15,5 +15,5 @@ static double givens_share(const rowmerge_problem *problem)
 const rm_subject_figure rm_solver_figures[] = {
     {"datum_defect", RM_FIGURE_INTEGER, ROWMERGE_STAGE_FACTORED, datum_defect, NULL},
     {"givens_share", RM_FIGURE_REAL, ROWMERGE_STAGE_FACTORED, givens_share, NULL},
-    {NULL},
+    {.key = NULL},
 };

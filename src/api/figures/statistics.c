@@ -12,5 +12,5 @@ static double log_determinant(const rowmerge_problem *problem)
 
 const rm_subject_figure rm_statistics_figures[] = {
     {"log_determinant", RM_FIGURE_REAL, ROWMERGE_STAGE_FACTORED, log_determinant, NULL},
-    {NULL},
+    {.key = NULL},
 };
