@@ -71,7 +71,7 @@ extern "C" {
 #define ROWMERGE_CONTRADICTORY 2 /* in conflict with others, so met only in the least-squares sense */
 
 /* Operations of rowmerge_apply. */
-#define ROWMERGE_COFACTORS 0
+#define ROWMERGE_QXX 0
 #define ROWMERGE_SOLVE_TRANSPOSED 1
 #define ROWMERGE_R_INVERSE 2
 #define ROWMERGE_R_INVERSE_TRANSPOSED 3
@@ -494,7 +494,7 @@ ROWMERGE_API int rowmerge_log_determinant(const rowmerge_problem *problem, doubl
  * V' V = W.
  *
  *   operation                      operator    rows of in, out
- *   ROWMERGE_COFACTORS             Qxx         n, n
+ *   ROWMERGE_QXX                   Qxx         n, n
  *   ROWMERGE_SOLVE_TRANSPOSED      W A Qxx     n, m    gives the z of least z' W^-1 z with A' z = in
  *   ROWMERGE_R_INVERSE             P R^-1      n, n    these two give zero where R has an empty row
  *   ROWMERGE_R_INVERSE_TRANSPOSED  R^-T P'     n, n
@@ -594,7 +594,8 @@ ROWMERGE_API int rowmerge_save(const rowmerge_problem *problem, const char *path
 ROWMERGE_API int rowmerge_load(rowmerge_problem *problem, const char *path);
 
 /* After rowmerge_factor with the option "trace": writes the tasks in the Chrome trace format: those of the
- * factorization, and of the analysis and the solution if they ran under the option too. The file is replaced whole or not at all.
+ * factorization, and of the analysis and the solution if they ran under the option too. The file is replaced
+ * whole or not at all.
  *   path  in: the file's name */
 ROWMERGE_API int rowmerge_write_trace(const rowmerge_problem *problem, const char *path);
 

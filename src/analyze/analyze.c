@@ -68,7 +68,8 @@ static int eliminate_in_given_order(const rm_context *context, const int32_t *gi
 static int eliminate_with_low_fill(const rm_context *context, elimination *e)
 {
     int status;
-    if ((status = rm_find_supervariables(context, &e->pattern)) || (status = step(context, 0.05 * e->share, "graph")) ||
+    if ((status = rm_find_supervariables(context, &e->pattern)) ||
+        (status = step(context, 0.05 * e->share, "graph")) ||
         (status = rm_graph_of_pattern(context, &e->pattern, &e->graph)) ||
         (status = rm_tree_allocate(context, e->graph.vertices, &e->tree)) ||
         (status = step(context, 0.15 * e->share, "locality")) ||
@@ -185,9 +186,9 @@ static int make_fronts(const rm_context *context, elimination *e, rm_plan *plan)
     if (!status && !(status = step(context, 0.08, "sink")) && context->options.row_order == RM_ROW_ORDER_AUTO)
         status = rm_draft_sink(context, &e->graph, &e->tree, &draft);
     rm_graph_release(context, &e->graph);
-    if (!status && !(status = step(context, 0.07, "sort")) && !(status = rm_draft_sort_rows(context, &draft)) &&
-        !(status = step(context, 0.03, "premerge")) && !(status = rm_draft_premerge(context, &draft)) &&
-        !(status = step(context, 0, "plan")))
+    if (!status && !(status = step(context, 0.07, "sort")) &&
+        !(status = rm_draft_sort_rows(context, &draft)) && !(status = step(context, 0.03, "premerge")) &&
+        !(status = rm_draft_premerge(context, &draft)) && !(status = step(context, 0, "plan")))
         status = rm_draft_finish(context, &draft, plan);
     rm_draft_release(context, &draft);
     return status;
@@ -199,16 +200,15 @@ int rm_analyze(const rm_context *context, const rm_rows *rows, const int32_t *gi
         return ROWMERGE_OUT_OF_MEMORY;
     elimination e = {.share = 0.65};
     int status;
-    if ((status = choose_elimination(context, rows, given, &e)) ||
-        (status = step(context, 0, "fronts")) ||
+    if ((status = choose_elimination(context, rows, given, &e)) || (status = step(context, 0, "fronts")) ||
         (status = rm_dense_list(context, rows, e.dense_limit, &(*plan)->dense_count, &(*plan)->dense_row)))
         goto done;
     (*plan)->ordering = e.ordering;
     status = make_fronts(context, &e, *plan);
 done:
     release_elimination(context, &e);
-    if (status || (status = step(context, 0.03, "shape")) || (status = rm_plan_measure(context, rows, *plan)) ||
-        (status = rm_progress_advance(context, 0.04))) {
+    if (status || (status = step(context, 0.03, "shape")) ||
+        (status = rm_plan_measure(context, rows, *plan)) || (status = rm_progress_advance(context, 0.04))) {
         rm_plan_free(context, *plan);
         *plan = NULL;
     }

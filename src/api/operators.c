@@ -67,7 +67,7 @@ static const char *lacks_triangle(const rowmerge_problem *problem, const rm_basi
 static int operate(const rm_context *context, const rowmerge_problem *problem, void *data)
 {
     const job *j = data;
-    if (j->operation == ROWMERGE_COFACTORS)
+    if (j->operation == ROWMERGE_QXX)
         return rm_operate_cofactors(context, problem->statistics, j->operands);
     if (j->operation == ROWMERGE_SOLVE_TRANSPOSED) {
         double error;
@@ -101,7 +101,7 @@ int rowmerge_apply(rowmerge_problem *problem, int operation, int64_t sides, cons
     int status = rm_require_stage(problem, ROWMERGE_STAGE_FACTORED, __func__);
     if (status)
         return status;
-    if (operation < ROWMERGE_COFACTORS || operation > ROWMERGE_Q_TRANSPOSED)
+    if (operation < ROWMERGE_QXX || operation > ROWMERGE_Q_TRANSPOSED)
         return rm_bad_argument(problem, 2, "operation", "is not one of the operations in rowmerge.h");
     const int64_t m = rm_handle_equations(problem), n = problem->input.given.rows.columns;
     const int64_t given = operation >= ROWMERGE_Q ? m : n,

@@ -57,7 +57,8 @@ static int solve(rowmerge_problem *problem, void *data)
     const rm_rows *rows = rm_handle_rows(problem);
     double *x = rm_allocate(&context, (int64_t)rows->columns * rows->sides, sizeof *x);
     rm_quality quality = {0};
-    int status = x ? rm_solver_solve(&context, problem->solver, rm_handle_setup(problem), NULL, rows->sides, x, &quality)
+    int status = x ? rm_solver_solve(&context, problem->solver, rm_handle_setup(problem), NULL, rows->sides,
+                                     x, &quality)
                    : ROWMERGE_OUT_OF_MEMORY;
     rm_trace_phase(context.trace, "residuals");
     if (status == 0)

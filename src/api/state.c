@@ -45,7 +45,8 @@ static void drop_solver(rowmerge_problem *problem)
     problem->context.most_threads = 0;
     if (context->trace)
         rm_trace_begin(context, context->trace,
- rm_handle_stage(problem) < ROWMERGE_STAGE_ANALYZED ? RM_TRACED_ANALYSIS : RM_TRACED_FACTOR);
+                       rm_handle_stage(problem) < ROWMERGE_STAGE_ANALYZED ? RM_TRACED_ANALYSIS
+                                                                          : RM_TRACED_FACTOR);
 }
 
 void rm_handle_change(rowmerge_problem *problem, rm_change change)

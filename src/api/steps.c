@@ -27,7 +27,8 @@ static int analyze(rowmerge_problem *problem, void *data)
     rm_context context = rm_handle_traced_context(problem, RM_TRACED_ANALYSIS, "rows");
     int status = rm_input_prepare(&context, &problem->input);
     for (bool again = !status; again; context.threads = 1) {
-        status = rm_analyze_either_way(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
+        status =
+            rm_analyze_either_way(&context, rm_handle_rows(problem), given_order(problem), &problem->plan);
         again = context.threads > 1 && rm_precise_status(&context, status) == ROWMERGE_MEMORY_LIMIT;
     }
     rm_trace_phase(context.trace, NULL);

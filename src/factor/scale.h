@@ -54,7 +54,8 @@ static inline rm_row rm_active_row(const rm_rows *rows, int32_t i, void *buffer)
 
 /* The binary exponents of the column sizes in Curtis and Reid's scaling, roughly, from those in `start`. The search
  * ends with a step that lowers the sum of the entries' squared exponents by less than `trifle`. */
-int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int32_t *start, double trifle, int32_t *size);
+int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int32_t *start, double trifle,
+                       int32_t *size);
 
 /* Replaces `exponent`, the binary exponent of each column's largest entry, if another choice of column sizes
  * leaves clearly fewer entries negligible beside their rows. */

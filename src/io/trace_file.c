@@ -30,8 +30,8 @@ static void print_event(rm_replacement *output, const rm_trace_summary *trace, i
     print(output, "\"ts\":%lld.%03lld,\"dur\":%lld.%03lld,", start / 1000, start % 1000, length / 1000,
           length % 1000);
     print(output, "\"args\":{\"id\":%d,\"stage\":\"%s\",", id, stages[record->stage]);
-    print(output, "\"front\":%d,\"rows\":%d,\"columns\":%d,\"flops\":%lld,\"after\":[",
-          event->front, event->rows, event->columns, llround(event->flops));
+    print(output, "\"front\":%d,\"rows\":%d,\"columns\":%d,\"flops\":%lld,\"after\":[", event->front,
+          event->rows, event->columns, llround(event->flops));
     for (int32_t k = 0; k < record->after_count; k++)
         print(output, "%s%d", k ? "," : "", trace->after[record->first_after + k]);
     print(output, "]}}");

@@ -1,8 +1,8 @@
 /* What the analysis decides: dense rows, orderings, groups and the order of rows. */
 #include <stdlib.h>
 
-#include "patterns.h"
 #include "base/memory.h"
+#include "patterns.h"
 
 static int32_t count_dense(const rm_rows *rows)
 {

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/trace.h"
 #include "base/progress.h"
+#include "base/trace.h"
 #include "patterns.h"
 #include "problem/store.h"
 

@@ -118,7 +118,7 @@ def check_triangle(problem, p, want, rng):
 
 def check_operators(problem, p, want, rng, banded):
     y = rng.standard_normal((p.a.shape[1], 3))
-    close("Q y", problem.apply(Operation.COFACTORS, y), want.q @ y, want.q.max() + 1)
+    close("Q y", problem.apply(Operation.QXX, y), want.q @ y, want.q.max() + 1)
     close("G' y", problem.apply(Operation.SOLVE_TRANSPOSED, y), want.g.T @ y, abs(want.g).max() + 1)
     constrained, normal = p.c.any(), p.a.T @ want.weight @ p.a
     if constrained or want.null.size:
@@ -306,7 +306,7 @@ class Cases(unittest.TestCase):
             self.assertIn("equation 1 has the group -2", refused(problem.test_groups, [0, -2, 0]))
             self.assertIn("function 0", refused(problem.function_variances, [[np.inf, 0]]))
             self.assertIn("keep_q", refused(problem.apply, Operation.Q, np.ones(3)))
-            self.assertIn("operand row 1", refused(problem.apply, Operation.COFACTORS, [0, np.nan]))
+            self.assertIn("operand row 1", refused(problem.apply, Operation.QXX, [0, np.nan]))
 
 
 if __name__ == "__main__":

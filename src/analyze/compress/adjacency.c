@@ -137,13 +137,15 @@ static int gather_chunk(void *data, rm_chunk chunk)
     builder *b = data;
     const int32_t first = b->first[chunk.number], end = b->first[chunk.number + 1];
     const int64_t *link_end = link_ends(b);
-    int64_t used = 0, room = 0, links = first < end ? link_end[end - 1] - (first ? link_end[first - 1] : 0) : 0;
+    int64_t used = 0, room = 0,
+            links = first < end ? link_end[end - 1] - (first ? link_end[first - 1] : 0) : 0;
     int32_t **list = &b->lists[chunk.number], *mark = chunk.scratch, *found = mark + b->cliques.vertices;
     int status = 0;
     for (int32_t v = first; v < end && !status; v++) {
         const int32_t count = gather(b, v, mark, found);
         if (!*list || used + count > room) {
-            int32_t *grown = rm_grow(b->context, *list, &room, used + count + links + SPARE_ROOM, sizeof *grown);
+            int32_t *grown =
+                rm_grow(b->context, *list, &room, used + count + links + SPARE_ROOM, sizeof *grown);
             if (!grown)
                 return ROWMERGE_OUT_OF_MEMORY;
             *list = grown;
@@ -190,8 +192,9 @@ static int gather_all(builder *b)
         return ROWMERGE_OUT_OF_MEMORY;
     graph->start[0] = 0;
     cut_into_chunks(b);
-    int status = rm_parallel_for(b->context, (rm_loop){b->chunks, 1, gather_chunk, b,
-                                                       .scratch_bytes = (2 * n + 1) * (int64_t)sizeof(int32_t)});
+    int status =
+        rm_parallel_for(b->context, (rm_loop){b->chunks, 1, gather_chunk, b,
+                                              .scratch_bytes = (2 * n + 1) * (int64_t)sizeof(int32_t)});
     for (int chunk = 0; chunk < b->chunks; chunk++)
         b->listed[chunk + 1] += b->listed[chunk];
     if (!status && !(graph->adjacent = rm_allocate(b->context, b->listed[b->chunks], sizeof(int32_t))))
@@ -253,7 +256,8 @@ static int add_batch(const rm_context *context, const rm_pattern *pattern, int32
         start[k + 1] = start[k] + row.count;
         k++;
     }
-    const rm_cliques batch = {count, pattern->supervariables, start, column, .vertex = pattern->supervariable};
+    const rm_cliques batch = {count, pattern->supervariables, start, column,
+                              .vertex = pattern->supervariable};
     if (!status)
         status = rm_graph_add_cliques(context, &batch, graph);
     rm_scratch_release(&scratch);
@@ -265,7 +269,8 @@ int rm_graph_of_pattern(const rm_context *context, const rm_pattern *pattern, rm
     int status = 0;
     *graph = (rm_graph){0};
     const rm_rows *rows = pattern->rows;
-    const rm_cliques all = {rows->count, pattern->supervariables, rows->start, rows->column, pattern->supervariable, pattern->original};
+    const rm_cliques all = {rows->count,  pattern->supervariables, rows->start,
+                            rows->column, pattern->supervariable,  pattern->original};
     if (!rows->spool)
         status = rm_graph_add_cliques(context, &all, graph);
     for (int32_t next = 0; !status && rows->spool && (next < rows->count || !graph->start);)

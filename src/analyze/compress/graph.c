@@ -79,7 +79,8 @@ static int search(const rm_context *context, const rm_graph *graph, int32_t *ord
         }
         rm_prefetch_ahead(graph, order, head, tail);
         const int32_t v = order[head];
-        for (int64_t e = graph->start[v], end = rm_degree(graph, v) > most ? e : graph->start[v + 1]; e < end; e++) {
+        for (int64_t e = graph->start[v], end = rm_degree(graph, v) > most ? e : graph->start[v + 1]; e < end;
+             e++) {
             const int32_t u = graph->adjacent[e];
             if (place[u] < 0) {
                 place[u] = tail;

@@ -197,7 +197,8 @@ static void dissect(dissection *d, part p)
         return;
     }
     for (int32_t side = RM_LEFT, first = p.span.first; side <= RM_RIGHT; first += s.count[side++]) {
-        const part half = {rm_ordering_span(d->ordering, first, s.count[side]), s.stake, w, side, strand.after[0]};
+        const part half = {rm_ordering_span(d->ordering, first, s.count[side]), s.stake, w, side,
+                           strand.after[0]};
         if (d->tasks && side == RM_LEFT && half.span.count >= RM_TASK_VERTICES) {
 #pragma omp task firstprivate(d, half)
             {
@@ -219,8 +220,8 @@ static void dissect_all(void *data)
 static int drop_hubs(const rm_ordering *o, int32_t count, rm_graph *bare)
 {
     const rm_graph *graph = o->graph;
-    const int status =
-        rm_graph_allocate(o->context, graph->vertices, rm_span_entries(graph, rm_ordering_span(o, 0, count)), bare);
+    const int status = rm_graph_allocate(o->context, graph->vertices,
+                                         rm_span_entries(graph, rm_ordering_span(o, 0, count)), bare);
     int64_t end = 0;
     for (int32_t v = 0; v < graph->vertices && !status; v++) {
         for (int64_t e = graph->start[v]; o->place[v] < count && e < graph->start[v + 1]; e++) {
@@ -246,10 +247,14 @@ int rm_dissect(const rm_ordering *o, int32_t count, rm_elements *left, int32_t *
 {
     const rm_context *context = o->context;
     rm_graph bare = {0};
-    dissection d = {context, o, count < o->graph->vertices ? &bare : o->graph, count,
+    dissection d = {context,
+                    o,
+                    count < o->graph->vertices ? &bare : o->graph,
+                    count,
                     .thorough = context->options.ordering == RM_ORDERING_ND,
                     .tasks = context->threads > 1 && count >= 2 * RM_TASK_VERTICES,
-                    .first_separator = -1, .left = left};
+                    .first_separator = -1,
+                    .left = left};
     int status = d.graph == &bare ? drop_hubs(o, count, &bare) : 0;
     if (!status && is_outlined(&d, count))
         status = rm_outline_create(context, d.graph, &d.outline);

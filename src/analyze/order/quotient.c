@@ -137,7 +137,8 @@ int rm_quotient_load(rm_scratch *scratch, const rm_graph *graph, rm_vertex_span 
         return rm_fail(scratch->context, ROWMERGE_OUT_OF_MEMORY,
                        "the graph of the columns has %lld edges, too many for the minimum degree ordering",
                        (long long)entries / 2);
-    *q = (rm_quotient){.variables = span.count, .halo_end = span.count, .lightest = INT32_MAX, .pool_room = (int32_t)room};
+    *q = (rm_quotient){
+        .variables = span.count, .halo_end = span.count, .lightest = INT32_MAX, .pool_room = (int32_t)room};
     q->node = rm_scratch_take(scratch, members + elements, sizeof *q->node);
     q->chain = rm_scratch_take(scratch, members, sizeof *q->chain);
     q->vertex = rm_scratch_indices(scratch, members);

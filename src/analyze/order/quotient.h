@@ -37,7 +37,7 @@ typedef struct {
 
 typedef struct {
     int32_t variables, halo_end, nodes;
-    int32_t columns; /* of the variables and the halo that are left */
+    int32_t columns;  /* of the variables and the halo that are left */
     int32_t lightest; /* the least weight in the halo */
     rm_node *node;
     rm_chain *chain; /* per variable and node of the halo */

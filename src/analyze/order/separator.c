@@ -136,7 +136,8 @@ static int try_cut(const rm_context *context, const rm_graph *graph, int attempt
     return status;
 }
 
-int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool tasks, rm_strand *strand, rm_cut *cut)
+int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool tasks, rm_strand *strand,
+                       rm_cut *cut)
 {
     uint8_t *sides = rm_allocate(context, RM_MOST_ATTEMPTS * (int64_t)graph->vertices, 1);
     rm_cut trial[RM_MOST_ATTEMPTS] = {{.side = sides}};

@@ -27,7 +27,8 @@ static inline double rm_cut_stake(const rm_cut *cut, int64_t entries)
 bool rm_is_worth_retrying(double stake);
 
 /* Replaces the cut by a more careful one, if a better is found. `tasks`: the caller is inside a team. */
-int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool tasks, rm_strand *strand, rm_cut *cut);
+int rm_retry_separator(const rm_context *context, const rm_graph *graph, bool tasks, rm_strand *strand,
+                       rm_cut *cut);
 
 /* Joins neighbours into groups of about `group_size` vertices, each a small share of the whole unless it is a
  * single vertex. `group` receives each vertex's group, which is a vertex of `coarse`. */

@@ -117,7 +117,8 @@ static void *take_block(struct rm_memory *memory, size_t bytes, size_t *dirty)
     if (memory->allocator.allocate) {
         block.raw = ask_user(&memory->allocator, bytes + RM_BLOCK_OVERHEAD);
         offset = RM_BLOCK_OVERHEAD - (uintptr_t)block.raw % ALIGNMENT;
-    } else if (!SANITIZED && bytes >= MEDIUM_BLOCK && (memory->paged || memory->use.current + (int64_t)bytes >= PAGED_USE)) {
+    } else if (!SANITIZED && bytes >= MEDIUM_BLOCK &&
+               (memory->paged || memory->use.current + (int64_t)bytes >= PAGED_USE)) {
         memory->paged = true;
         block.mapped = mapped_length(bytes);
         block.raw = rm_pages_take(&memory->pages, block.mapped, dirty);

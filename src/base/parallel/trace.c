@@ -54,7 +54,8 @@ void rm_trace_begin(const rm_context *context, struct rm_trace *trace, int stage
 {
     rm_trace_summary *sums = &trace->sums;
     if (stage <= RM_TRACED_FACTOR) {
-        *sums = (rm_trace_summary){sums->complete, sums->count, .first_start = INFINITY, .last_end = -INFINITY};
+        *sums =
+            (rm_trace_summary){sums->complete, sums->count, .first_start = INFINITY, .last_end = -INFINITY};
         sums->count = context->options.trace && trace->record ? sums->count : 0;
     }
     while (trace->record && sums->count > 0 && trace->record[sums->count - 1].stage >= stage)
@@ -95,7 +96,8 @@ static bool open_event(struct rm_trace *trace, const rm_event *event, int64_t co
     if (!records)
         return false;
     trace->record = records;
-    records[number] = (rm_trace_record){*event, trace->phase, trace->stage, omp_get_thread_num(), 0, trace->after_count};
+    records[number] =
+        (rm_trace_record){*event, trace->phase, trace->stage, omp_get_thread_num(), 0, trace->after_count};
     int32_t *list =
         rm_grow(context, trace->after, &trace->after_capacity, trace->after_count + count, sizeof *list);
     trace->after = list ? list : trace->after;
@@ -156,7 +158,8 @@ void rm_strand_resume(rm_strand *strand, const int32_t *after, int32_t count)
 
 int32_t rm_strand_mark(rm_strand *strand, const char *kind, int32_t columns)
 {
-    const rm_event event = {kind, -1, 0, columns, .start = strand->start, .end = strand->trace ? rm_now() : 0};
+    const rm_event event = {
+        kind, -1, 0, columns, .start = strand->start, .end = strand->trace ? rm_now() : 0};
     const int32_t number = rm_trace_add(strand->trace, &event, strand->after, strand->count);
     rm_strand_resume(strand, &number, 1);
     return number;

@@ -1,5 +1,5 @@
 ! The analysis of an adjustment, and the factor as a tool.
-integer(c_int), parameter :: ROWMERGE_COFACTORS = 0
+integer(c_int), parameter :: ROWMERGE_QXX = 0
 integer(c_int), parameter :: ROWMERGE_SOLVE_TRANSPOSED = 1
 integer(c_int), parameter :: ROWMERGE_R_INVERSE = 2
 integer(c_int), parameter :: ROWMERGE_R_INVERSE_TRANSPOSED = 3

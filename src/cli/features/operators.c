@@ -17,7 +17,7 @@ static const struct {
     const char *name;
     int in, out;
     bool named;
-} operations[] = {[ROWMERGE_COFACTORS] = {"cofactors", PER_UNKNOWN, PER_UNKNOWN, true},
+} operations[] = {[ROWMERGE_QXX] = {"cofactors", PER_UNKNOWN, PER_UNKNOWN, true},
                   [ROWMERGE_SOLVE_TRANSPOSED] = {"solve-transposed", PER_UNKNOWN, PER_EQUATION, true},
                   [ROWMERGE_R_INVERSE] = {"r-inverse", PER_UNKNOWN, PER_UNKNOWN, true},
                   [ROWMERGE_R_INVERSE_TRANSPOSED] = {"r-inverse-transposed", PER_UNKNOWN, PER_UNKNOWN, false},

@@ -4,8 +4,7 @@
 #include "cli/output/trace.h"
 
 static const cli_flag flags[] = {
-    {"trace", FLAG_OUTPUT, FOR_RUN, "FILE", "the solver's tasks, for Perfetto",
-     .write = cli_write_trace},
+    {"trace", FLAG_OUTPUT, FOR_RUN, "FILE", "the solver's tasks, for Perfetto", .write = cli_write_trace},
     {"report", FLAG_OUTPUT, FOR_RUN, "FILE", "sizes, ranks, norms, times and memory, as JSON",
      .write = cli_write_report},
     {"checkpoint", FLAG_VALUE, FOR_RUN, "FILE", .help = "save after each stage, for 'rowmerge resume'"},

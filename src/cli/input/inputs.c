@@ -39,9 +39,8 @@ static int read_rhs(const cli_request *request, row_files files, cli_length want
     const unsigned gaps = cli_value(request, "missing") ? MAY_BE_BLANK : files.weights ? MAY_BE_NAN : 0;
     rowmerge_matrix *reader = NULL;
     int status = cli_create_matrix(request, false, &reader);
-    status =
-        status ? status
-               : cli_read_array_by(reader, request, files.rhs, wanted, MAY_BE_WIDE | gaps, &rows->rhs);
+    status = status ? status
+                    : cli_read_array_by(reader, request, files.rhs, wanted, MAY_BE_WIDE | gaps, &rows->rhs);
     int64_t count = 0;
     rowmerge_matrix_size(reader, &count, NULL, NULL, NULL);
     const char *const names =
@@ -60,7 +59,8 @@ static int check_gaps(row_files files, const cli_rows *rows)
 {
     for (int64_t k = 0; k < rows->rhs.rows * rows->rhs.columns; k++)
         if (isnan(rows->rhs.values[k]) && rows->weights.values[k % rows->rhs.rows] > 0)
-            return cli_fail(EXIT_BAD_INPUT, "%s: row %" PRId64 " has NaN, which needs --missing, or the weight zero in %s",
+            return cli_fail(EXIT_BAD_INPUT,
+                            "%s: row %" PRId64 " has NaN, which needs --missing, or the weight zero in %s",
                             cli_shown(files.rhs), k % rows->rhs.rows + 1, cli_shown(files.weights));
     return 0;
 }

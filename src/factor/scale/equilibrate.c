@@ -96,7 +96,8 @@ int rm_equilibrate(const rm_context *context, const rm_rows *rows, int32_t *expo
     int status = seed ? find_harm(context, rows, exponent, &harm) : ROWMERGE_OUT_OF_MEMORY;
     if (!status && harm > 0)
         status = try_seed(context, rows, seed, harm, &harm, exponent);
-    if (!status && harm > RM_HARMLESS_GAP && !(status = rm_geometric_means(context, rows, exponent, RM_TRIFLING_GAIN * (double)harm, seed)))
+    if (!status && harm > RM_HARMLESS_GAP &&
+        !(status = rm_geometric_means(context, rows, exponent, RM_TRIFLING_GAIN * (double)harm, seed)))
         status = try_seed(context, rows, seed, (harm + 1) / 2, &harm, exponent);
     rm_free(context, seed);
     return status;

@@ -122,7 +122,8 @@ static int descend(const rm_context *context, descent *d, double trifle)
     return status;
 }
 
-int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int32_t *start, double trifle, int32_t *size)
+int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int32_t *start, double trifle,
+                       int32_t *size)
 {
     const int64_t n = rows->columns;
     rm_scratch scratch = {.context = context};

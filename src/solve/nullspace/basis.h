@@ -81,6 +81,7 @@ double rm_second_entries(const rm_basic *basic);
 int rm_second_create(const rm_context *context, const rm_basic *basic, struct rm_second **second);
 void rm_second_free(const rm_context *context, struct rm_second *second);
 /* Leaves of x, in the caller's units, its part in R's null space, or else the rest. */
-int rm_second_split(const rm_context *context, const struct rm_second *second, bool null_part, int32_t sides, double *x);
+int rm_second_split(const rm_context *context, const struct rm_second *second, bool null_part, int32_t sides,
+                    double *x);
 
 #endif

@@ -129,7 +129,8 @@ void rm_second_free(const rm_context *context, struct rm_second *second)
     rm_free(context, second);
 }
 
-int rm_second_split(const rm_context *context, const struct rm_second *second, bool null_part, int32_t sides, double *x)
+int rm_second_split(const rm_context *context, const struct rm_second *second, bool null_part, int32_t sides,
+                    double *x)
 {
     const rm_context inner = rm_inner_context(context);
     const int64_t n = second->rows.columns;
@@ -149,7 +150,8 @@ int rm_second_split(const rm_context *context, const struct rm_second *second, b
                          "the solution of least norm cannot be found to any accuracy");
     for (int64_t j = 0; j < n && !status; j++)
         for (int32_t k = 0; k < sides; k++)
-            x[j * sides + k] = null_part ? z[k * n + j] * scale[j] : x[j * sides + k] - z[k * n + j] * scale[j];
+            x[j * sides + k] =
+                null_part ? z[k * n + j] * scale[j] : x[j * sides + k] - z[k * n + j] * scale[j];
     rm_free(context, rhs);
     return status;
 }

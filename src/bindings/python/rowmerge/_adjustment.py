@@ -16,7 +16,7 @@ declare(residual_variances="pD", function_cofactors="piiIIDDI", detectable_bias=
 
 class Operation(enum.IntEnum):
     """What `Problem.apply` multiplies by; see rowmerge_apply in rowmerge.h."""
-    COFACTORS = 0
+    QXX = 0
     SOLVE_TRANSPOSED = 1
     R_INVERSE = 2
     R_INVERSE_TRANSPOSED = 3
