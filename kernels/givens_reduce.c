@@ -86,7 +86,7 @@ INLINE void gather_tiles(row_tile *tile, int64_t tiles, double *const *row, cons
 INLINE vector rotate_column(row_tile *tile, int64_t tiles, int k, vector *sum, pivot_rows *pivots,
                             vector least)
 {
-    vector s[LANES];
+    vector s[LANES] = {0};
     UNROLL
     for (int j = k; j < LANES; j++)
         s[j] = sums_before(sum[j]);

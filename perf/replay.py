@@ -97,7 +97,8 @@ def print_simulation(studies: list[Study]) -> None:
     heading("The solve on simulated cores",
             "Simulated, not measured: tasks keep their measured times, so memory bandwidth, NUMA and contention "
             "for the task queue are left out. The whole solve adds the analysis, the scaling and the checked "
-            "solution to the merges. Efficiency is against the same tasks on one core, then against a real run on one thread.")
+            "solution to the merges. Efficiency is against the same tasks on one core, then against a real run "
+            "on one thread.")
     columns = ["Simulated ms", "Efficiency", "Against one thread"]
     table(["Family", "Cores", "Merges: critical path ms", *columns, "Whole solve: critical path ms", *columns],
           (row(study, recording) for study in studies for recording in study.recordings))

@@ -102,10 +102,11 @@ def nonlinear(bench: Benchmark) -> None:
         peers = {threads: ceres(threads, choice, bench.repeats) for threads in {1, bench.threads}}
         ours = adjust(bench, [bench.program("bundle"), file.name, bench.threads, COST_TOLERANCE], None, bench.repeats)
     threads = min(peers, key=lambda threads: peers[threads].total)
+    peer = f"Ceres, {' on '.join(choice)}, {threads} thread{'s' * (threads > 1)}"
     heading("Bundle adjustment", f"Both stop when a step gains less than {COST_TOLERANCE:g} of the cost.")
     table(["Solver", "Steps", "Cost", "Seconds", "MB"],
           ([name, run.report["steps"], f"{run.report['cost']:,.2f}", figure(run.total), figure(run.peak_megabytes)]
-           for name, run in (("rowmerge", ours), (f"Ceres, {' on '.join(choice)}, {threads} thread(s)", peers[threads]))))
+           for name, run in (("rowmerge", ours), (peer, peers[threads]))))
 
 
 PARTS = (bounds, nonlinear)

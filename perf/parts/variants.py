@@ -118,7 +118,7 @@ def dense(bench: Benchmark) -> None:
     heading("Dense rows", "On one thread. The flops are those of one solve with R, one QR factorization of the "
             "result, and one of the 2p by p problem that remains.")
     table(["Stage s", "Gflop", "Gflop/s", "BLIS's product, Gflop/s", "Share"],
-          [[figure(seconds), figure(gflop), figure(gflop / seconds), figure(product), percent(gflop / seconds / product)]])
+          [[*map(figure, (seconds, gflop, gflop / seconds, product)), percent(gflop / seconds / product)]])
 
 
 def update(bench: Benchmark) -> None:

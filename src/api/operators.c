@@ -168,7 +168,7 @@ static int export_whole(const rowmerge_problem *problem, triangle r)
                       problem, "R of all rows would be far larger than the factor",
                       "dense rows were kept out of that; set the option dense_rows to none, or to a count");
     }
-    if (status == 0)
+    if (solver)
         status = rm_basic_export(&context, solver->basic, r.start, r.column, r.value, r.order);
     rm_solver_free(&context, solver);
     rm_plan_free(&context, plan);

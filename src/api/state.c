@@ -53,9 +53,10 @@ void rm_handle_change(rowmerge_problem *problem, rm_change change)
 {
     const bool had_factor = !problem->fit && rm_handle_stage(problem) >= ROWMERGE_STAGE_FACTORED;
     problem->state = next[problem->state][rm_handle_change_fit(problem, change)];
-    RM_ASSERT(!had_factor || (problem->solver && problem->plan));
-    if (had_factor && rm_handle_awaits_update(problem))
+    if (had_factor && rm_handle_awaits_update(problem)) {
+        RM_ASSERT(problem->solver && problem->plan);
         problem->pending.factor = rm_solver_yield_factor(problem->solver);
+    }
     if (had_factor && problem->pending.factor)
         problem->carried = rm_statistics_yield(&problem->context, problem->statistics);
     const int stage = rm_handle_stage(problem);

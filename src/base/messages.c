@@ -75,7 +75,8 @@ static const char *posix_text(int status, const char *buffer)
 
 static const char *error_text(int error, char *buffer, size_t size)
 {
-    return _Generic(strerror_r(error, buffer, size), int: posix_text, char *: gnu_text)(strerror_r(error, buffer, size), buffer);
+    return _Generic(strerror_r(error, buffer, size), int: posix_text, char *: gnu_text)(
+        strerror_r(error, buffer, size), buffer);
 }
 
 int rm_fail_file(const rm_context *context, int error, const char *action, const char *name)

@@ -52,8 +52,8 @@ static inline rm_row rm_active_row(const rm_rows *rows, int32_t i, void *buffer)
     return rm_rows_root_weight(rows, i) > 0 ? rm_rows_gauge(rows, i, buffer) : (rm_row){0};
 }
 
-/* The binary exponents of the column sizes in Curtis and Reid's scaling, roughly, from those in `start`. The search
- * ends with a step that lowers the sum of the entries' squared exponents by less than `trifle`. */
+/* The binary exponents of the column sizes in Curtis and Reid's scaling, roughly, from those in `start`.
+ * The search ends with a step that lowers the sum of the entries' squared exponents by less than `trifle`. */
 int rm_geometric_means(const rm_context *context, const rm_rows *rows, const int32_t *start, double trifle,
                        int32_t *size);
 

@@ -119,7 +119,7 @@ static int narrow_profile(const splitting *s, int64_t given_entries, bool *reord
         start[i + 2] += start[i + 1];
     int32_t *neighbour = rm_scratch_indices(&scratch, start ? start[s->size + 1] : 0);
     const int status = scratch.status;
-    if (status == 0) {
+    if (status == 0 && start) {
         link(s, start + 1, neighbour);
         for (int32_t round = 0; round < 2; round++) {
             queue[0] = round ? queue[s->size - 1] : 0;

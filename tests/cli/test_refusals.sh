@@ -76,7 +76,7 @@ long_problem 3000 12
 refused 3 'needs at least' solve long.mtx long.txt --memory-limit 100K --spool . -o x.mtx
 # Each amount named is a lower bound, so following them ends at the least limit that will do.
 limit=10240
-while ! "$ROWMERGE" solve long.mtx long.txt -t 1 --memory-limit $limit -o x.mtx 2>err; do
+while ! "$ROWMERGE" solve long.mtx long.txt -t 1 --memory-limit "$limit" -o x.mtx 2>err; do
     named=$(sed -n 's/.*needs \(at least \)\{0,1\}\([0-9]*\) bytes.*/\2/p' err)
     ((named > limit)) || fail "a limit of $limit is refused for a need of $named"
     limit=$named

@@ -73,7 +73,8 @@ def totals(sizes, rng):
     return problem
 
 
-MIXES = [{}, dict(constraints=70, redundant=3), dict(constraints=20, redundant=2, missing=6), dict(weak=9), dict(close=5),
+MIXES = [{}, dict(constraints=70, redundant=3), dict(constraints=20, redundant=2, missing=6),
+         dict(weak=9), dict(close=5),
          dict(constraints=10, missing=3, heavy=1e14)]
 
 

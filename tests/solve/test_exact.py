@@ -54,7 +54,8 @@ def draw(seed, wide=False, datum=False, mixed=False, stiff=False):
     share = rng.random()
     return SimpleNamespace(n=n, rows=rows, kinds=kinds, weights=weights, b=[rng.randint(-9, 9) for _ in rows],
                            marked=[int(rng.random() < share) for _ in range(n)] if datum else None,
-                           options=dict(ordering=rng.choice(("auto", "amd" if wide else "natural")), basis_entries=rng.choice((0, 0, 0, 1))))
+                           options=dict(ordering=rng.choice(("auto", "amd" if wide else "natural")),
+                                        basis_entries=rng.choice((0, 0, 0, 1))))
 
 
 def exact(p):

@@ -71,7 +71,8 @@ def add_equations(problem, p, first):
 def pose(p, **options):
     problem = rowmerge.Problem(p.a.shape[1], 2, **options)
     for k, row in enumerate(p.c):
-        problem.add_row(np.flatnonzero(row), row[row != 0], [0, 0], kind=rowmerge.Kind.CONSTRAINT, dense=p.dense_c and k == 0)
+        problem.add_row(np.flatnonzero(row), row[row != 0], [0, 0], kind=rowmerge.Kind.CONSTRAINT,
+                        dense=p.dense_c and k == 0)
     add_equations(problem, p, 0)
     if np.count_nonzero(p.s) > len(p.s):
         problem.set_covariance(sp.coo_matrix(np.tril(p.s)))

@@ -34,7 +34,8 @@ def controlled(want):
 
 def check_solution(problem, p, want):
     close("x", problem.solve(), want.x, abs(want.x).max() + 1)
-    close("chi-square", problem.figure("residual_norm") ** 2, np.sum(want.v * (want.weight @ want.v)), want.weight.max())
+    close("chi-square", problem.figure("residual_norm") ** 2, np.sum(want.v * (want.weight @ want.v)),
+          want.weight.max())
     close("the rank", problem.figure("rank"), np.array(p.a.shape[1] - want.null.shape[1]))
     close("the freedom", problem.figure("degrees_of_freedom"), want.redundancy[want.on].sum(), 1)
     close("variances", problem.variances(), np.diag(want.q), np.diag(want.q) + 1e-4 * want.q.max() + 1e-9)
@@ -44,7 +45,8 @@ def check_reliability(problem, p, want):
     sure, blind = controlled(want)
     deviation = np.sqrt(np.diag(want.tested)[sure])
     close("redundancy", problem.redundancy(), want.redundancy, 1)
-    variances, bias, (w, marks) = problem.residual_variances(), problem.detectable_bias(), problem.standardized_residuals()
+    variances, bias = problem.residual_variances(), problem.detectable_bias()
+    w, marks = problem.standardized_residuals()
     close("Qv", variances[want.on], want.residual_variances[want.on], np.diag(p.s)[want.on] / p.w[want.on])
     close("the bias", bias[sure] * deviation, np.full(sure.sum(), ndtri(0.9995) + ndtri(0.8)), tolerance=1e-5)
     close("w", w[sure], (want.weight @ want.v)[sure] / deviation[:, None], abs(w).max() + 1, 1e-5)
@@ -184,7 +186,8 @@ class Mixes(unittest.TestCase):
 
         def check(rng, features, p):
             group = rng.integers(-1, 2, len(p.a))
-            p.b = (la.cholesky(p.s, lower=True) @ p.b) * (np.array([0.3, 3, 1])[group] / np.sqrt(p.w + (p.w == 0)))[:, None]
+            deviation = np.array([0.3, 3, 1])[group] / np.sqrt(p.w + (p.w == 0))
+            p.b = (la.cholesky(p.s, lower=True) @ p.b) * deviation[:, None]
             with pose(p, **random_options(rng)) as problem:
                 factors, redundancy = problem.variance_factors(group)
                 warned.append(any(warning.startswith("group") for warning in problem.warnings()))
@@ -195,7 +198,8 @@ class Mixes(unittest.TestCase):
                 want = oracle(p)
                 check_solution(problem, p, want)
                 close("redundancy", redundancy, np.bincount(group + 1, want.redundancy * want.on)[1:])
-                close("squares", np.bincount(group + 1, (want.v * (want.weight @ want.v)).mean(1))[1:], redundancy, None, 1e-6)
+                close("squares", np.bincount(group + 1, (want.v * (want.weight @ want.v)).mean(1))[1:],
+                      redundancy, None, 1e-6)
         self.for_all(check, MIXES[:10] + MIXES[11::3])
         self.assertLess(sum(warned), len(warned) / 2)
 
@@ -265,7 +269,8 @@ class Cases(unittest.TestCase):
             problem.add_rows(a, np.zeros(a.shape[0]))
             problem.solve()
             self.assertEqual(problem.figure("dense_rows"), 1)
-            close("the determinant", 2 * np.log(abs(problem.export_r()[0].diagonal())).sum(), np.array(problem.log_determinant()))
+            close("the determinant", 2 * np.log(abs(problem.export_r()[0].diagonal())).sum(),
+                  np.array(problem.log_determinant()))
             self.assertIn("dense rows", refused(problem.apply, Operation.R_INVERSE, np.ones(1200)))
 
     def test_a_group_without_redundancy_gets_no_factor(self):

@@ -139,6 +139,7 @@ static double *doubles(int64_t count)
     return mxCalloc((size_t)count + 1, sizeof(double));
 }
 
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
 void mexFunction(int outputs, mxArray *output[], int inputs, const mxArray *input[])
 {
     /* Unloading the function would take OpenMP's code from under its idle threads. */

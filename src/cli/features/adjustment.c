@@ -177,8 +177,8 @@ static int test_groups(cli_run *run, cli_groups groups)
 
 static int results(cli_run *run)
 {
-    cli_sparse f;
-    cli_groups groups;
+    cli_sparse f = {0};
+    cli_groups groups = {0};
     int status;
     if ((status = read_inputs(run, &f, &groups)) ||
         (status = cli_fetch(run, "residual-variances", PER_EQUATION, 1, rowmerge_residual_variances)) ||

@@ -35,7 +35,7 @@ static void lose_patience(int alarm)
     const char *const line = parting_line;
     if (!line)
         return;
-    cli_progress_wipe();
+    cli_progress_wipe(); /* NOLINT(bugprone-signal-handler): it uses an atomic and write alone */
     const bool told = write(STDERR_FILENO, line, strlen(line)) >= 0;
     (void)told;
     end_by(noted);

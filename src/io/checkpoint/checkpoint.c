@@ -182,7 +182,7 @@ int rm_checkpoint_load(const rm_context *context, const char *path, const char *
         while (found < SECTIONS && memcmp(tag, sections[found].tag, RM_TAG_BYTES) != 0)
             found++;
         if (found == SECTIONS || is_too_early(checkpoint, found)) {
-            if (sections[next].stage > ROWMERGE_STAGE_ROWS &&
+            if (next < SECTIONS && sections[next].stage > ROWMERGE_STAGE_ROWS &&
                 !rm_require(&decoder, !rm_checkpoint_needs_fit(checkpoint), "a fit has a plan"))
                 break;
             rm_require(&decoder, is_skippable(tag), "a section is out of place, or needs a later release");

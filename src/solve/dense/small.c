@@ -174,7 +174,8 @@ static void take_step(reduction *r, int32_t step)
     const rm_small *small = r->small;
     const int32_t first = r->block.first, length = r->block.end - step, own = step - first;
     const int64_t k = small->unknowns, stride = small->v.stride;
-    double *x = column_of(r, step), *s = small->s + (int64_t)first * RM_SMALL_PANEL + own, z[RM_SMALL_PANEL];
+    double *x = column_of(r, step), *s = small->s + (int64_t)first * RM_SMALL_PANEL + own;
+    double z[RM_SMALL_PANEL] = {0};
     for (int32_t i = 0; i < step; i++) {
         small->r[i * k + step] = x[i];
         x[i] = 0;

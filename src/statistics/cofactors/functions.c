@@ -102,7 +102,7 @@ static bool add_datum(const rm_statistics *statistics, const rm_bundle *bundle, 
     t.z_size = rm_room_zeros(room, k);
     t.y_size = rm_room_zeros(room, k);
     double *basic = rm_room_take(room, k, sizeof *basic);
-    if (room->status)
+    if (room->status || !t.z_size || !t.y_size)
         return false;
     for (int64_t v = 0; v < k; v++)
         basic[v] = sqrt(fabs(gram.value[v * k + v]));

@@ -43,8 +43,8 @@ class Adjustment(Steps):
         side = count if size is None else size
         blocks, undetermined = np.empty((side, count), order="F"), np.empty(count, np.int64)
         _, _, start, column, value = laid_out("functions", f)
-        self._call("function_cofactors", count, side, integers("functions", start), integers("functions", column), value,
-                   blocks, undetermined)
+        self._call("function_cofactors", count, side, integers("functions", start), integers("functions", column),
+                   value, blocks, undetermined)
         return blocks if size is None else blocks.T.reshape(-1, size, size), undetermined.astype(bool)
 
     def detectable_bias(self, level: float = 0.001, power: float = 0.8) -> Reals:

@@ -72,7 +72,7 @@ def solve_complex(blocks: list[Block], sides: int | None, datum: ArrayLike | Non
     real = solution_of(problem)
 
     def joined(pairs: Numbers) -> Numbers:
-        whole = pairs[::2] + 1j * pairs[1::2] if paired else pairs[:, ::2] + 1j * pairs[:, 1::2]
+        whole: Numbers = pairs[::2] + 1j * pairs[1::2] if paired else pairs[:, ::2] + 1j * pairs[:, 1::2]
         return whole[:, 0] if sides is None else whole
 
     return dataclasses.replace(real, x=joined(real.x), residuals=joined(real.residuals), rank=real.rank // parts,

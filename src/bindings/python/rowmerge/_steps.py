@@ -74,7 +74,7 @@ class Steps(Rows):
 
         def apply(b: Numbers) -> Numbers:
             if np.iscomplexobj(b):
-                return apply(b.real) + 1j * apply(b.imag)
+                return np.asarray(apply(b.real) + 1j * apply(b.imag))
             return self.solve_for(b, np.zeros((self._count("constraints"), *b.shape[1:])))[0]
 
         return LinearOperator((self._count("columns"), self._count("rows")), apply, matmat=apply, dtype=np.float64)

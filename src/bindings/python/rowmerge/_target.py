@@ -35,8 +35,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` whole or not at all. A device or a pipe is written directly."""
     special = os.path.exists(path) and not os.path.isfile(path)
     try:
-        with open(path, "wb") if special else beside(os.path.realpath(path)) as file:
-            yield file
+        with contextlib.ExitStack() as stack:
+            file = stack.enter_context(open(path, "wb")) if special else None
+            yield file or stack.enter_context(beside(os.path.realpath(path)))
     except Error:
         raise
     except OSError as error:
