@@ -17,42 +17,24 @@ from markdown import figure, heading, percent, ratio, table
 from measure import Run, execute, fastest, repeated, run_rowmerge
 from networks import Array, Recipe
 from peers import HUGE_PAGES
-from problems import read_vector, write_matrix_market
+from problems import read_vector
 
 ACTIVE_SHARE = 1 / 3
 SCIPY_TOLERANCES = (1e-4, 1e-6, 1e-8, 1e-10)
-SCIPY_PATIENCE = 30.0  # seconds of one run, after which no smaller tolerance is tried
+SCIPY_PATIENCE = 15.0  # seconds of one run, after which no smaller tolerance is tried
 SAME_COST = 1e-6
 COST_TOLERANCE = 1e-6  # Ceres's default
 CERES_SOLVERS = [(solver, library) for solver in ("SPARSE_SCHUR", "SPARSE_NORMAL_CHOLESKY")
                  for library in ("SUITE_SPARSE", "EIGEN_SPARSE")]
 
 
-def bounded_run(bench: Benchmark, recipe: Recipe) -> tuple[Run, Array]:
-    """Lower bounds scattered around the free solution, and shifted until about a third of them are active."""
-    free, problem = bench.solve(recipe).x, bench.problem(recipe)
-    scatter = np.random.default_rng(bench.seed).standard_normal(len(free))
-    spread = np.median(np.abs(np.diff(free[::3])))
-    low, high = -3.0, 3.0
-    with tempfile.NamedTemporaryFile() as file:
-        for _ in range(8):
-            lower = free + spread * (scatter + (low + high) / 2)
-            write_matrix_market(Path(file.name), lower)
-            run = run_rowmerge(bench.build, problem, ["--threads", bench.threads, "--lower", file.name])
-            excess = run.report["active_bounds"] / len(free) - ACTIVE_SHARE
-            if abs(excess) < 0.02:
-                break
-            low, high = (low, (low + high) / 2) if excess > 0 else ((low + high) / 2, high)
-    return run, lower
-
-
-def scipy_run(problem: Path, lower: Array, x: Array) -> tuple[float, float]:
+def scipy_run(problem: Path, limit: float, x: Array) -> tuple[float, float]:
     """Seconds and excess cost, at the first tolerance that reaches the cost of x, or else at the last tried."""
     a, b = sp.csr_matrix(scipy.io.mmread(problem / "A.mtx")), read_vector(problem / "b.mtx")
     best = np.sum((a @ x - b) ** 2) / 2
     for tolerance in SCIPY_TOLERANCES:
         start = time.perf_counter()
-        excess = lsq_linear(a, b, (lower, np.inf), tol=tolerance, lsmr_tol="auto").cost / best - 1
+        excess = lsq_linear(a, b, (-limit, limit), tol=tolerance, lsmr_tol="auto").cost / best - 1
         seconds = time.perf_counter() - start
         if excess <= SAME_COST or seconds > SCIPY_PATIENCE:
             break
@@ -62,15 +44,19 @@ def scipy_run(problem: Path, lower: Array, x: Array) -> tuple[float, float]:
 def bounds(bench: Benchmark) -> None:
     """plane with a third of its bounds active, beside a plain solve and SciPy's lsq_linear"""
     def row(recipe: Recipe) -> Row:
-        run, lower = bounded_run(bench, recipe)
+        free, problem = bench.solve(recipe), bench.problem(recipe)
+        limit = float(np.quantile(np.abs(free.x), 1 - ACTIVE_SHARE))
+        flags = ["--threads", bench.threads, f"--lower={-limit}", f"--upper={limit}"]
+        run = fastest(repeated(lambda: run_rowmerge(bench.build, problem, flags), bench.repeats))
         peer: Row = ["", "", ""]
         if recipe.scale < 1:
-            seconds, excess = scipy_run(bench.problem(recipe), lower, run.x)
+            seconds, excess = scipy_run(problem, limit, run.x)
             peer = [figure(seconds), f"{excess:.0e}", ratio(seconds, run.total)]
-        return [f"{len(lower):,}", percent(run.report["active_bounds"] / len(lower)), run.report["factorizations"],
-                figure(run.total), figure(run.total / bench.solve(recipe).total), *peer]
+        return [f"{len(run.x):,}", percent(run.report["active_bounds"] / len(run.x)), run.report["factorizations"],
+                figure(run.total), figure(run.total / free.total), *peer]
 
-    heading("Bounds", f"`lsq_linear` gets the loosest tolerance that comes within {SAME_COST:g} of our cost.")
+    heading("Bounds", "All unknowns have the same two bounds, which a third of the free solution pass. "
+            f"`lsq_linear` gets the loosest tolerance that comes within {SAME_COST:g} of our cost.")
     table(["Unknowns", "Active", "Factorizations", "Seconds", "In plain solves", "lsq_linear s", "Its excess cost",
            "Speed-up"], (row(Recipe("plane", scale)) for scale in (0.1, 1.0)))
 

@@ -40,7 +40,7 @@ static int merge_class(rm_front *front, rm_stack *stack)
         rm_stretch_resume(worker, merge.event);
     else
         worker->event.flops += merge.flops;
-    return 0;
+    return merge.flops > RM_PROGRESS_COST ? rm_progress_advance(context, 0) : 0;
 }
 
 static int factor_front(rm_worker *worker, int32_t number, char *room, int64_t room_bytes)

@@ -88,7 +88,9 @@ enum { RM_SCALE_ITERATIONS = 50, RM_LINE_SEARCH_STEPS = 30 };
 #define RM_LEAST_GAIN 1e-4
 /* A step is held back if its damping term is this share of its gain. */
 #define RM_HELD_BACK 0.1
-/* After failed steps, the iteration has stalled if an undamped step promises this share of the cost. */
+/* After failed steps, the iteration has stalled if the last step gained less than this share of what was
+ * predicted, and an undamped step promises the second share of the cost. */
+#define RM_TRUSTED_GAIN 0.5
 #define RM_STALLED_GAIN 1e-4
 /* A step is refused if it leaves a column of the Jacobian this share of its norm, but only so often. */
 #define RM_FADING_SHARE 1e-3

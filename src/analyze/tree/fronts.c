@@ -96,8 +96,10 @@ static void amalgamate(const rm_context *context, const rm_tree *tree, growing *
         /* A front is of the best size when its waste is what one more front would cost. */
         const double waste =
             front[k].waste + joining_cost(&front[k], update_width(tree, k), handed, parent_width);
+        /* A front with too few rows has null vectors, which stay as small as its subtree. */
+        const bool deficient = front[k].height < front[k].pivots;
         if ((int64_t)front[k].pivots + front[parent].pivots <= free_pivots ||
-            (free_pivots != 1 && waste <= RM_FRONT_COST)) {
+            (free_pivots != 1 && waste <= RM_FRONT_COST && !deficient)) {
             join(front, last, k, parent);
             front[parent].waste += waste > 0 ? (float)waste : 0;
         } else {

@@ -107,6 +107,8 @@ static void take(search *s, int32_t j, double threshold)
     if (stack->slot)
         front->pivot_slot[front->pivots] = stack->slot[stack->top];
     rm_count_pivot(front, s->weight_class, fabs(row[j]), threshold, largest);
+    if (front->large && !s->status)
+        s->status = rm_progress_advance(front->worker->job->context, 0);
 }
 
 /* The pivot row that column j would get, up to its sign, from the top row's lead on. */
@@ -170,7 +172,7 @@ static bool clear_if_negligible(const search *s, int32_t j, double norm)
 /* A column taken in turn costs few rotations or none. */
 static void take_in_turn(search *s)
 {
-    for (int32_t j = s->from; j < s->front->candidates; j++) {
+    for (int32_t j = s->from; j < s->front->candidates && !s->status; j++) {
         if (s->state[j] != OPEN)
             continue;
         measure(s, &j, 1);
@@ -200,7 +202,7 @@ static int32_t list_columns(const search *s, uint8_t state)
 static void take_best_first(search *s)
 {
     const bool is_root = s->front->worker->job->plan->parent[s->front->number] < 0;
-    for (int32_t count = list_columns(s, OPEN); count > 0;) {
+    for (int32_t count = list_columns(s, OPEN); count > 0 && !s->status;) {
         int32_t best = 0;
         double best_worth = 0;
         for (int32_t k = 0; k < count; k++) {
@@ -329,6 +331,8 @@ int rm_front_interchange(rm_front *front)
         return ROWMERGE_OUT_OF_MEMORY;
     for (s.weight_class = 0; s.weight_class < job->scales->classes; s.weight_class++)
         settle_class(&s);
+    if (s.status)
+        return s.status;
     change_state(&s, OPEN, DEAD);
     for (int32_t weight_class = 0; weight_class < job->scales->classes; weight_class++)
         restore_trapezoid(&s, &front->stack[weight_class]);

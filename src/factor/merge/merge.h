@@ -47,8 +47,8 @@ int64_t rm_merge_column_record(int64_t depth);
 /* Merges in place and returns the number of rows left. They are the first ones, and their leads now ascend
  * strictly; what lies left of a lead, and in the spent rows, is undefined. The bits depend on the values,
  * leads, options and instruction set alone, and those of the trapezoid not on the right-hand sides.
- * Entries are at most about 1e100; a column may be zero or tiny. Cannot fail, and raises no floating-point
- * exception but underflow and inexact. */
+ * Entries are at most about 1e100; a column may be zero or tiny. Raises no floating-point exception
+ * but underflow and inexact. Cannot fail, but a large merge that is cancelled leaves all undefined. */
 int32_t rm_merge(const rm_context *context, rm_staircase *stack, rm_merge_job *job);
 
 /* Applies a recorded merge to `sides` new right-hand sides: rows by sides, row-major, in place. */

@@ -176,10 +176,9 @@ static void take_steps(schedule *s, int32_t worker)
     for (int32_t others = claim(s, worker, &step); others >= 0; others = claim(s, worker, &step)) {
         call_helpers(s, others);
         rm_parallel_disturb(s->tiling->merge->context);
-        if (is_panel(&step))
-            rm_tiling_reduce(s->tiling, &step, worker);
-        else
-            rm_tiling_update(s->tiling, &step, worker);
+        /* After a cancellation the steps are only ticked off. */
+        if (rm_progress_advance(s->tiling->merge->context, 0) == 0)
+            (is_panel(&step) ? rm_tiling_reduce : rm_tiling_update)(s->tiling, &step, worker);
         omp_set_lock(&s->lock);
         complete(s, &step);
     }

@@ -6,7 +6,7 @@
 #include "base/scratch.h"
 #include "fit/nonlinear/search.h"
 
-/* Moves to the nearest point, in the metric, that meets the constraints as well as the bounds allow. */
+/* Moves to the nearest point, by D, that meets the constraints as well as the bounds allow. */
 static int meet_constraints(rm_search *search)
 {
     rm_side *side = &search->side;
@@ -18,7 +18,7 @@ static int meet_constraints(rm_search *search)
         search->rhs[i] = side->root_weight[i] > 0 ? search->rhs[i] : 0;
         met = met && search->rhs[i] == 0;
     }
-    const rm_system system = {side->root_weight, search->rhs, .damping = search->metric};
+    const rm_system system = {side->root_weight, search->rhs, .damping = search->norm};
     rm_bounded bounded = {
         &side->fit->linear, side->fit->source.terms, system, side->x, side->x, false, side->step, side->point,
         side->multiplier,   .firm = side->firm};
@@ -190,7 +190,8 @@ static int judge(rm_search *search)
     if (outcome->convergence == RM_AT_LIMIT) {
         rm_side_warn(side, "the nonlinear fit has not converged in %" PRId64 " iterations",
                      outcome->iterations);
-    } else if (search->troubled && promised > least * search->best.cost + rounding * rounding) {
+    } else if (search->troubled && search->ratio < RM_TRUSTED_GAIN &&
+               promised > least * search->best.cost + rounding * rounding) {
         outcome->convergence = RM_STALLED;
         rm_side_warn(side, "the nonlinear fit has stalled: no step gains what the Jacobian promises; it may "
                            "be wrong, or the model may fail or jump nearby");
@@ -209,6 +210,12 @@ static int conclude(rm_search *search)
         status = rm_side_record_solution(side, &search->loss.view);
     if (status)
         return status;
+    /* x has passed the iteration's own tests. The linearization's error has been warned of. */
+    if (outcome->verdict == RM_ANSWER_UNTRUSTWORTHY) {
+        outcome->verdict = RM_ANSWER_DOUBTFUL;
+        rm_side_warn(side, "the model is nearly singular at x, so other points may fit as well, and the "
+                           "statistics cannot be trusted");
+    }
     rm_view_whiten(&search->loss.view, search->best.misfit);
     outcome->norms[0] = rm_norm(side->rows->count, NULL, search->best.misfit);
     outcome->cost = search->best.cost;
@@ -238,7 +245,7 @@ static void take_arrays(rm_search *search, rm_scratch *scratch)
 {
     double **per_row[] = {&search->best.misfit, &search->best.z, &search->trial.misfit, &search->trial.z,
                           &search->residual,    &search->goal,   &search->rhs,          &search->change};
-    double **per_unknown[] = {&search->norm, &search->metric, &search->spring, &search->target};
+    double **per_unknown[] = {&search->norm, &search->spring, &search->target};
     for (size_t k = 0; k < sizeof per_row / sizeof *per_row; k++)
         *per_row[k] = rm_scratch_zeroed(scratch, search->rows, sizeof(double));
     for (size_t k = 0; k < sizeof per_unknown / sizeof *per_unknown; k++)

@@ -13,7 +13,7 @@ static void set_springs(const rm_search *search)
     const double *own = side->fit->source.terms->damping;
     const double root = sqrt(search->damping);
     for (int32_t j = 0; j < side->rows->columns; j++) {
-        const double spring = root * search->metric[j], damping = own ? own[j] : 0;
+        const double spring = root * search->norm[j], damping = own ? own[j] : 0;
         search->spring[j] = damping > 0 ? hypot(spring, damping) : spring;
         const double share = damping > 0 ? damping / search->spring[j] : 0;
         search->target[j] = -share * share * side->x[j];
@@ -107,7 +107,7 @@ static void steer(rm_search *search, double ratio)
 static bool is_held_back(const rm_search *search, double predicted)
 {
     const rm_side *side = &search->side;
-    const double length = rm_norm(side->rows->columns, search->metric, side->step);
+    const double length = rm_norm(side->rows->columns, search->norm, side->step);
     return !search->troubled && search->damping > 0 &&
            search->damping * length * length > RM_HELD_BACK * predicted;
 }
@@ -123,12 +123,14 @@ static int take_step(rm_search *search, double cost_tolerance, int64_t *reason)
     const double predicted = predict(search), gain = search->best.cost - search->trial.cost;
     const double negligible = cost_tolerance * search->best.cost;
     const bool flat = predicted <= negligible && fabs(gain) <= negligible;
-    const bool small = rm_norm(n, search->metric, side->step) <=
-                       side->context->options.step_tolerance * rm_norm(n, search->metric, side->x);
+    const bool small = rm_norm(n, search->norm, side->step) <=
+                       side->context->options.step_tolerance * rm_norm(n, search->norm, side->x);
     const bool held_back = (flat || small) && is_held_back(search, predicted);
     bool moved = flat || (gain > 0 && gain >= RM_LEAST_GAIN * predicted);
     if (moved && (status = rm_search_move(search, side->point, &moved)))
         return status;
+    if (predicted > RM_WIDEST_MARGIN * search->best.cost)
+        search->ratio = moved ? gain / predicted : 0;
     search->failed = !moved && !held_back;
     steer(search, held_back ? 1 : gain / predicted);
     if ((flat || small || search->damping > RM_MOST_DAMPING) && !held_back)

@@ -57,8 +57,7 @@ int rm_search_evaluate(rm_search *search, const double *x, rm_sample *sample)
     return 0;
 }
 
-/* Brings the inner problem and the metric up to the new Jacobian. The metric never shrinks (More), so an
- * unknown whose effect fades is not let loose. */
+/* Brings the inner problem and the norms up to the new Jacobian. */
 static int load_jacobian(rm_search *search, bool grown)
 {
     rm_fit *fit = search->side.fit;
@@ -68,8 +67,6 @@ static int load_jacobian(rm_search *search, bool grown)
                      : rm_linear_load_values(&fit->linear, fit->source.order);
     if (status == 0)
         status = rm_view_column_norms(&search->loss.view, fit->linear.unit, INFINITY, 0, search->norm);
-    for (int32_t j = 0; status == 0 && j < search->side.rows->columns; j++)
-        search->metric[j] = rm_larger(search->metric[j], search->norm[j]);
     return status;
 }
 

@@ -17,18 +17,20 @@ typedef struct {
     rm_loss loss;
     rm_sample best, trial;
 
-    double *residual;      /* per equation, for the model */
-    double *goal;          /* per row: the value of C x that the steps keep */
-    double *rhs, *change;  /* per row, of a step */
-    double *norm, *metric; /* per unknown: the norm of its column, and D, by which a step is measured */
+    double *residual;     /* per equation, for the model */
+    double *goal;         /* per row: the value of C x that the steps keep */
+    double *rhs, *change; /* per row, of a step */
+    double *norm;         /* per unknown: that of its column. This is D, by which a step is measured */
     double *spring, *target;
 
     double damping, growth; /* mu, and its factor after the next failure */
     double caution;         /* as for rm_loss_linearize */
-    bool troubled, failed;  /* some step has failed; the latest has */
-    bool grown;             /* the pattern, since the inner problem was loaded */
-    int refusals;           /* of steps that let an unknown fade */
-    int32_t rows, columns;  /* which the model must leave alone */
+    double
+        ratio; /* of the gain to the predicted one, in the latest step that was to gain more than rounding */
+    bool troubled, failed; /* some step has failed; the latest has */
+    bool grown;            /* the pattern, since the inner problem was loaded */
+    int refusals;          /* of steps that let an unknown fade */
+    int32_t rows, columns; /* which the model must leave alone */
 } rm_search;
 
 /* The model's residuals at x. The cost is infinite if the model fails or a residual is not finite. */
