@@ -167,7 +167,7 @@ ROWMERGE_API int rowmerge_set_real(rowmerge_problem *problem, const char *key, d
  *   integers  rows, columns, sides, constraints, entries, stage, warnings, dense_rows, fronts, nnz_r, rank,
  *             nullity, constraint_rank, datum_defect, degrees_of_freedom, delayed_columns,
  *             refinement_steps, updated_rows, threads, cores, predicted_bytes, peak_bytes, current_bytes,
- *             bytes.STAGE
+ *             predicted_most_bytes, bytes.STAGE
  *   reals     residual_norm, constraint_residual_norm, sigma0, chi_square, chi_square_probability,
  *             log_determinant, condition, error_estimate, flops, givens_share, work_seconds,
  *             critical_path_seconds, idle_seconds, seconds.STAGE

@@ -13,8 +13,10 @@ static int answer(rowmerge_problem *problem, void *data)
     problem = rm_handle_linear(problem);
     const asking *a = data;
     const rm_context context = rm_handle_context(problem, true);
-    const rm_solver *solver;
-    int status = rm_handle_direct(problem, &solver);
+    rm_context aside = context;
+    aside.progress_weight = 0;
+    const rm_solver *solver = problem->solver;
+    int status = rm_solver_direct(&aside, rm_handle_setup(problem), &solver);
     if (!status && !problem->statistics)
         status = rm_statistics_create(&context, &problem->input, &solver->null, &problem->statistics);
     return status ? status : a->question(&context, problem, a->data);

@@ -18,6 +18,8 @@
 #define RM_SETUP_COST 200000.0   /* starting a factorization */
 /* In a triangular solve: an entry of R, a column of a supernode, and the supernode itself. */
 enum { RM_SOLVE_COST = 16, RM_GATHER_COST = 64, RM_VISIT_COST = 480 };
+/* Finding one entry of the selected inverse. */
+enum { RM_LOOKUP_COST = 500 };
 /* A delayed column, for each entry of its front; and all of them at most, beside the plan. */
 enum { RM_DELAY_COST = 4, RM_DELAY_SHARE = 2 };
 /* In an update: an entry of R that meets one row; looking at a supernode, passing through it, and changing
@@ -59,6 +61,8 @@ enum { RM_ENTRIES_AHEAD = 48, RM_LISTS_AHEAD = 12 };
 enum { RM_SHORT_LIST = 32 };
 /* Vectors that share one pass over R. */
 enum { RM_SIDES_AT_ONCE = 32 };
+/* A checked solve for an equation costs about as much as projecting so many functions. */
+enum { RM_RESPONSE_RATIO = 3 };
 /* To be exported whole, R may grow by this factor, and by so many entries. */
 enum { RM_EXPORT_GROWTH = 8, RM_EXPORT_ENTRIES = 1 << 26 };
 /* After an update, so many equations get a solve along their paths each, before R is inverted again. */
@@ -215,6 +219,8 @@ enum { RM_MOST_DENSE_COLUMNS = 3000 };
 enum { RM_WIDE_EXCESS = 32, RM_WIDE_SHARE = 16 };
 /* A null basis may have this many entries, or take as much room as a second factorization. */
 enum { RM_BASIS_ENTRIES = 1 << 23 };
+/* That takes so many doubles for each entry of R. */
+#define RM_SECOND_ENTRIES 3.5
 /* Updates may let R grow by half and so many entries. A dense row is paid for again by so many later updates
  * and solves. */
 enum { RM_FREE_FILL = 4096, RM_DENSE_PENALTY = 4 };

@@ -1,5 +1,6 @@
 /* The memory that factoring and solving will need. */
 #include "problem/pass.h"
+#include "solve/solver.h"
 #include "solve/transposed.h"
 
 /* What check/residual_noise.c takes. */
@@ -80,4 +81,18 @@ int rm_solver_predict(const rm_context *context, const rm_rows *rows, const rm_p
         *bytes += rm_transposed_bytes(rows);
     rm_transposed_free(context, t);
     return status;
+}
+
+/* A basis with the Gram matrix of its orthonormal form, or else a second factorization; the copy of a front
+ * in which columns are interchanged; and the places that dense rows revive. */
+int64_t rm_rank_defect_bytes(const rm_plan *plan)
+{
+    const double n = plan->columns;
+    const double basis = rm_larger(RM_BASIS_ENTRIES, RM_SECOND_ENTRIES * (double)plan->nnz_r);
+    double widest = 0;
+    for (int32_t f = 0; f < plan->fronts; f++)
+        widest = rm_larger(widest, rm_plan_width(plan, f));
+    const double doubles =
+        3 * rm_smaller(basis, n * n) + widest * widest + n * (32 + 8.0 * plan->dense_count);
+    return (int64_t)rm_smaller(doubles * sizeof(double), 0x1p62);
 }

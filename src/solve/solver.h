@@ -65,4 +65,7 @@ static inline rm_factor *rm_solver_stored_factor(const rm_solver *solver)
     return !basic || basic->factor->stored_q || basic->has_own_plan ? NULL : basic->factor;
 }
 
+/* What a rank defect may add to the prediction, which the pattern cannot foretell. */
+int64_t rm_rank_defect_bytes(const rm_plan *plan);
+
 #endif

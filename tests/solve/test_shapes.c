@@ -54,6 +54,7 @@ START_TEST(a_wide_problem_costs_its_transpose)
     solve(twin, y);
     assert_all_close(COLUMNS, x, y, (_i == ILL_CONDITIONED ? 1e-5 : 1e-12) * test_max_magnitude(COLUMNS, y));
     assert_same_diagnosis(problem, twin);
+    ck_assert_int_le(figure(twin, "bytes.factor"), figure(twin, "predicted_most_bytes"));
     ck_assert_int_eq(figure(problem, "nnz_r") <= ROWS * (ROWS + 1) / 2, _i < DEPENDENT_MIX);
     ck_assert_int_eq(rowmerge_variances(problem, x), 0);
     ck_assert_int_eq(rowmerge_variances(twin, y), 0);
@@ -157,6 +158,7 @@ START_TEST(idle_rows_do_not_tie_islands_together)
     solve(problem, x);
     solve(twin, y);
     assert_all_close((int64_t)SIDE * SIDE, x, y, 1e-11);
+    ck_assert_int_le(figure(twin, "peak_bytes"), figure(twin, "predicted_most_bytes"));
     assert_at_most((double)figure(problem, "nnz_r"), 1.5 * (double)figure(twin, "nnz_r"));
     rowmerge_problem *copy = copy_through_file(problem);
     ck_assert_int_eq(rowmerge_variances(copy, x), 0);
@@ -168,6 +170,37 @@ START_TEST(idle_rows_do_not_tie_islands_together)
 }
 END_TEST
 
+/* Each observation comes and goes alone, a thousand times in all. */
+START_TEST(a_free_network_takes_many_single_updates)
+{
+    enum { STATIONS = 40 * 40, STEPS = 500 };
+    static double x[STATIONS], y[STATIONS];
+    test_random random = {9};
+    rowmerge_problem *problem = create(STATIONS);
+    for (int j = 0; j < 2 * STATIONS; j++) {
+        const int from = j / 2, to = from + (j % 2 ? 40 : 1);
+        if (to < STATIONS && (j % 2 || to % 40))
+            add_difference(problem, EQUATION, from, to, test_random_normal(&random), 1);
+    }
+    solve(problem, x);
+    int updates = 0;
+    for (int step = 0; step < 2 * STEPS; step++) {
+        const int from = (int)test_random_below(&random, STATIONS - 41);
+        const int64_t last = figure(problem, "rows") - 1;
+        if (step % 2)
+            ck_assert_int_eq(rowmerge_withdraw_rows(problem, EQUATION, 1, &last), 0);
+        else
+            add_difference(problem, EQUATION, from, from + 41, test_random_normal(&random), 1);
+        ck_assert_int_eq(rowmerge_update(problem), 0);
+        updates += figure(problem, "updated_rows") > 0;
+    }
+    ck_assert_int_eq(rowmerge_solve(problem, y), 0);
+    assert_all_close(STATIONS, x, y, 1e-11);
+    ck_assert_int_ge(updates, 2 * STEPS - 20);
+    rowmerge_destroy(problem);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("shapes");
@@ -176,6 +209,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_wide_problem_is_saved_and_changed, 0, ILL_CONDITIONED);
     tcase_add_test(cases, weak_columns_do_not_meet_in_one_front);
     tcase_add_test(cases, idle_rows_do_not_tie_islands_together);
+    tcase_add_test(cases, a_free_network_takes_many_single_updates);
     suite_add_tcase(suite, cases);
     return suite;
 }

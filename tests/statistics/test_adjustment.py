@@ -232,6 +232,20 @@ def levelling(rng, n):
 
 
 class Cases(unittest.TestCase):
+    def test_loose_stations_in_a_free_network(self):
+        """Each hangs by one row, whose entries differ so much that the basic solution's variances cancel."""
+        rng, side, loose = np.random.default_rng(SEED), 24, 60
+        step, eye = sp.diags([-1.0, 1], [0, 1], (side - 1, side)), sp.eye(side)
+        grid = sp.vstack([sp.kron(step, eye), sp.kron(eye, step)])
+        hook = sp.eye(side**2, format="csr")[rng.integers(side**2, size=loose)]
+        own = sp.block_diag([[[1, 10 ** rng.uniform(-1, 4)]] for _ in range(loose)])
+        a = sp.bmat([[grid, None], [-hook, own]]).tocsr()
+        want = np.sum(np.linalg.pinv(a.toarray()) ** 2, axis=1)
+        with rowmerge.Problem(a.shape[1]) as problem:
+            problem.add_rows(a, np.zeros(a.shape[0]))
+            close("the variances", problem.variances(), want, want, 1e-6)
+            close("as functions", problem.function_variances(sp.eye(a.shape[1]))[0], want, want, 1e-6)
+
     def test_heavy_rows_show_no_rounding(self):
         """Rows of weight 1e24 between heights of 5e6 are constraints in all but name."""
         rng = np.random.default_rng(SEED)

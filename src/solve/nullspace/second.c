@@ -26,7 +26,8 @@ double rm_second_flops(const rm_basic *basic)
  */
 double rm_second_entries(const rm_basic *basic)
 {
-    return 3.5 * (double)basic->r.entries + 8.0 * basic->factor->columns * basic->border.revived;
+    return RM_SECOND_ENTRIES * (double)basic->r.entries +
+           8.0 * basic->factor->columns * basic->border.revived;
 }
 
 /* Each row is divided by its largest entry, so that all fall in one class. */

@@ -1,8 +1,9 @@
 /* F Qxx F^T for sparse functions F of the unknowns.
  *
  * A function that the rows determine has T^T f = f, and so the Gram matrix of Q0. For another, T's terms are
- * added to that where the corrections of state.h are at hand, and do not cancel. Otherwise T^T f is written
- * out, and takes a sweep over the parts that it touches. */
+ * added to that where the corrections of state.h are at hand, and do not cancel. Where they do, it is mostly
+ * those of a local defect, so that is projected out of f first. Failing that, T^T f is written out, and takes a
+ * sweep over the parts that it touches. */
 #include "base/scratch.h"
 #include "statistics/gram/gram.h"
 
@@ -129,11 +130,9 @@ static void store(const request *r, int32_t item, rm_gram gram)
     r->done[item] = 1;
 }
 
-static bool take(void *data, int32_t item, rm_gram gram, rm_room *room)
+static bool accept(const request *r, int32_t item, rm_bundle bundle, rm_gram gram, rm_room *room)
 {
-    const request *r = data;
     if (r->free[item]) {
-        const rm_bundle bundle = load(data, item, room);
         if (room->status || !has_corrections(&r->statistics->projection, &bundle))
             return true;
         if (!add_datum(r->statistics, &bundle, room, gram))
@@ -146,6 +145,54 @@ static bool take(void *data, int32_t item, rm_gram gram, rm_room *room)
     }
     store(r, item, gram);
     return true;
+}
+
+static bool take(void *data, int32_t item, rm_gram gram, rm_room *room)
+{
+    const request *r = data;
+    return accept(r, item, r->free[item] ? load(data, item, room) : (rm_bundle){0}, gram, room);
+}
+
+/* The part that holds all of an item, if that lies within another. */
+static const rm_null_part *local_defect(const request *r, int32_t item)
+{
+    const rm_null_part *found = NULL;
+    for (int32_t i = item * r->f->size; i < (item + 1) * r->f->size; i++) {
+        const rm_row row = r->f->row(r->f->data, i);
+        for (int32_t k = 0; k < row.count; k++) {
+            const rm_null_part *part =
+                rm_part_of(&r->statistics->projection, r->statistics->place[row.column[k]]);
+            if (!part || !part->outer || (found && part != found))
+                return NULL;
+            found = part;
+        }
+    }
+    return found;
+}
+
+static rm_bundle load_less_defect(void *data, int32_t index, rm_room *room)
+{
+    const request *r = data;
+    const rm_bundle bundle = load(data, r->open[index], room);
+    return room->status
+               ? bundle
+               : rm_bundle_project_part(r->statistics, room, &bundle, local_defect(r, r->open[index]));
+}
+
+static bool take_less_defect(void *data, int32_t index, rm_gram gram, rm_room *room)
+{
+    const request *r = data;
+    return accept(r, r->open[index], load_less_defect(data, index, room), gram, room);
+}
+
+static int serve_local_defects(const rm_context *context, request *r, int32_t items, unsigned ways)
+{
+    int32_t count = 0;
+    for (int32_t item = 0; item < items && r->statistics->null->seen.columns == 0; item++)
+        if (r->free[item] && !r->done[item] && local_defect(r, item))
+            r->open[count++] = item;
+    const rm_gram_source source = {count, r, load_less_defect, take_less_defect, .ways = ways};
+    return count > 0 ? rm_grams_find(context, r->statistics, source) : 0;
 }
 
 static rm_bundle load_projected(void *data, int32_t index, rm_room *room)
@@ -275,7 +322,8 @@ static int write_out(const rm_context *context, request *r, int32_t items, doubl
                                                 .share = share * count / (items + 1)});
     count = list_open(r, items, true);
     const int32_t step = (RM_SIDES_AT_ONCE - 1) / r->f->size + 1;
-    for (int32_t first = 0; first < count && !status; first += step) {
+    const bool fewer_rows = r->statistics->rows->count < (int64_t)count * r->f->size / RM_RESPONSE_RATIO;
+    for (int32_t first = 0; first < count && !fewer_rows && !status; first += step) {
         const int32_t some = (int32_t)rm_least(step, count - first);
         status = project_batch(context, &(batch){r, .item = r->open + first}, some, share * some / items);
     }
@@ -297,6 +345,8 @@ int rm_functions_serve(const rm_context *context, const rm_statistics *statistic
     if (!status && ways != RM_SWEEPS)
         status = rm_grams_find(context, statistics,
                                (rm_gram_source){items, &r, load, take, ways, .share = share / 2});
+    if (!status)
+        status = serve_local_defects(context, &r, items, ways);
     if (!status && (ways & RM_SWEEPS))
         status = write_out(context, &r, items, share / 2);
     rm_scratch_release(&scratch);

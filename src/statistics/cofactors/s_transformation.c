@@ -53,6 +53,23 @@ typedef struct {
     const rm_statistics *statistics;
 } job;
 
+static rm_path *load_vector(rm_path *path, const rm_null_part *part, int32_t e)
+{
+    for (int32_t j = part->first; j < part->first + part->rows; j++)
+        *rm_path_at(path, j) = rm_unit_at(path->statistics->basic, j) * part->k[rm_part_row(part, j) + e];
+    return path;
+}
+
+/* Of a product that is summed from Z's entries, as a standard deviation. */
+static double size_of_terms(const rm_statistics *statistics, const rm_null_part *part, int32_t e)
+{
+    double size = 0;
+    for (int32_t j = part->first; j < part->first + part->rows; j++)
+        size += fabs(part->k[rm_part_row(part, j) + e]) * rm_unit_at(statistics->basic, j) *
+                statistics->z_noise.deviation[j];
+    return size;
+}
+
 /* The same for one of the nested parts, on its own places. */
 static int multiply_apart(void *data, rm_chunk chunk)
 {
@@ -60,11 +77,13 @@ static int multiply_apart(void *data, rm_chunk chunk)
     const rm_statistics *statistics = ((const job *)data)->statistics;
     const rm_null_part *part = &statistics->projection.part[chunk.number];
     for (int32_t e = 0; e < part->vectors; e++) {
-        rm_path *path = rm_path_open(context, statistics, chunk.scratch);
-        for (int32_t j = part->first; j < part->first + part->rows; j++)
-            *rm_path_at(path, j) = rm_unit_at(statistics->basic, j) * part->k[rm_part_row(part, j) + e];
-        rm_path_forward(path);
-        rm_path_backward(path, false);
+        rm_path *path = load_vector(rm_path_open(context, statistics, chunk.scratch), part, e);
+        if (rm_path_multiply_within(path, part->first + part->rows)) {
+            part->z_spread[e] = pow(size_of_terms(statistics, part, e), 2);
+        } else {
+            rm_path_forward(path = load_vector(rm_path_open(context, statistics, chunk.scratch), part, e));
+            rm_path_backward(path, false);
+        }
         for (int32_t j = part->first; j < part->first + part->rows; j++)
             part->correction[rm_part_row(part, j) + e] = rm_unit_at(statistics->basic, j) * path->x[j];
     }

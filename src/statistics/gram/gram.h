@@ -35,6 +35,9 @@ const rm_null_part **rm_bundle_parts(const rm_projection *projection, rm_room *r
                                      int32_t *count);
 /* S T^T S^-1 times a bundle. Its places come in any order, so it serves sweeps alone. */
 rm_bundle rm_bundle_project(const rm_statistics *statistics, rm_room *room, const rm_bundle *bundle);
+/* The same for the vectors of one part alone, which holds the bundle. The result serves every way. */
+rm_bundle rm_bundle_project_part(const rm_statistics *statistics, rm_room *room, const rm_bundle *bundle,
+                                 const rm_null_part *part);
 
 typedef struct {
     int32_t vectors;

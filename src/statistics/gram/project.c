@@ -101,3 +101,25 @@ rm_bundle rm_bundle_project(const rm_statistics *statistics, rm_room *room, cons
     }
     return made;
 }
+
+rm_bundle rm_bundle_project_part(const rm_statistics *statistics, rm_room *room, const rm_bundle *bundle,
+                                 const rm_null_part *part)
+{
+    const int64_t k = bundle->vectors;
+    rm_bundle made = {bundle->vectors, .place = rm_room_take(room, part->rows, sizeof *made.place)};
+    made.value = rm_room_take(room, part->rows * k, sizeof *made.value);
+    double *x = rm_room_take(room, part->rows * k, sizeof *x);
+    if (!room->status)
+        project_tree(statistics, room, bundle, &part, 1, x);
+    for (int dead = 0; dead < 2 && !room->status; dead++) {
+        made.live = made.width;
+        for (int32_t i = 0, place = part->first; i < part->rows; i++, place++) {
+            if ((statistics->basic->kind[place] == RM_DEAD) != dead || rm_largest(k, x + i * k) == 0)
+                continue;
+            for (int64_t v = 0; v < k; v++)
+                made.value[made.width * k + v] = x[i * k + v] * rm_unit_at(statistics->basic, place);
+            made.place[made.width++] = place;
+        }
+    }
+    return made;
+}

@@ -39,6 +39,10 @@ static int32_t walk(const int32_t *parent, int32_t starts, const int64_t *start,
 static double *row_of(const sweep *s, int32_t place, int32_t *hint)
 {
     const int32_t owner = s->statistics->owner[place];
+    /* A bundle that fills a subtree visits consecutive supernodes. */
+    if (s->count > 0 && owner >= s->visit[0] && owner - s->visit[0] < s->count &&
+        s->visit[owner - s->visit[0]] == owner)
+        *hint = owner - s->visit[0];
     if (s->count > 0 && s->visit[*hint] != owner) {
         *hint = 0;
         for (int32_t left = s->count; left > 1; left -= left / 2)

@@ -179,3 +179,48 @@ void rm_path_backward(rm_path *path, bool whole)
     for (int32_t k = path->count - 1; k >= 0; k--)
         solve_supernode(path, supernode_at(path, k), false);
 }
+
+/* The visits before place `end`, once they are sorted; and whether Z serves those after it for less. */
+static bool find_inside(rm_path *path, int32_t end, int32_t *inside)
+{
+    rm_keys_sort(path->count, path->visit);
+    double above = 0;
+    for (*inside = path->count; *inside > 0 && supernode_at(path, *inside - 1)->first >= end; --*inside)
+        above += (double)supernode_at(path, *inside - 1)->pivots * supernode_at(path, *inside - 1)->width;
+    const double width = *inside > 0 ? supernode_at(path, *inside - 1)->width : INFINITY;
+    return RM_LOOKUP_COST * width * width < RM_SOLVE_COST * above;
+}
+
+/* x = Z x on the columns of a supernode from place `end` on. */
+static bool multiply_boundary(const rm_path *path, const rm_supernode *top, int32_t end)
+{
+    for (int32_t j = 0; j < top->width; j++)
+        path->gathered[j] = top->column[j] >= end ? path->x[top->column[j]] : 0;
+    for (const int32_t *i = top->column; i < top->column + top->width; i++) {
+        if (*i < end)
+            continue;
+        path->x[*i] = 0;
+        for (int32_t j = 0; j < top->width; j++) {
+            double z = 0;
+            if (path->gathered[j] != 0 &&
+                !rm_inverse_entry(&path->statistics->inverse, *i, top->column[j], &z))
+                return false;
+            path->x[*i] += z * path->gathered[j];
+        }
+    }
+    return true;
+}
+
+bool rm_path_multiply_within(rm_path *path, int32_t end)
+{
+    const int32_t all = path->count;
+    int32_t inside;
+    if (!find_inside(path, end, &inside))
+        return false;
+    path->count = inside;
+    rm_path_forward(path);
+    const bool found = multiply_boundary(path, supernode_at(path, inside - 1), end);
+    rm_path_backward(path, false);
+    path->count = all;
+    return found;
+}

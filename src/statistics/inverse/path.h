@@ -31,5 +31,8 @@ void rm_path_forward(rm_path *path);
 /* After that, for the vector a that was loaded: Z a or, with `whole`, Q0 a, at the places included by then.
  */
 void rm_path_backward(rm_path *path, bool whole);
+/* Both in one, for a vector and a result within the subtree that ends before place `end`. The way to the root
+ * and back is a product with Z's entries on the subtree's boundary. False, with x spoiled, if that costs more. */
+bool rm_path_multiply_within(rm_path *path, int32_t end);
 
 #endif
