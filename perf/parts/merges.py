@@ -8,7 +8,8 @@ from measure import execute
 def givens(bench: Benchmark) -> None:
     """Givens merges and the automatic choice against Householder merges"""
     def row(family: str) -> Row:
-        reflected, rotated, auto = (bench.solve(family, "--merge", name) for name in ("householder", "givens", "auto"))
+        runs = bench.alternate(*((family, ["--merge", name]) for name in ("householder", "givens", "auto")))
+        reflected, rotated, auto = (min(own, key=lambda run: run.seconds("factor")) for own in runs)
         seconds = reflected.seconds("factor")
         return [family, figure(seconds), figure(reflected.report["flops"] / 1e9 / seconds),
                 ratio(rotated.seconds("factor"), seconds), ratio(auto.seconds("factor"), seconds),

@@ -243,6 +243,7 @@ class Cases(unittest.TestCase):
         want = np.sum(np.linalg.pinv(a.toarray()) ** 2, axis=1)
         with rowmerge.Problem(a.shape[1]) as problem:
             problem.add_rows(a, np.zeros(a.shape[0]))
+            problem.factor()
             close("the variances", problem.variances(), want, want, 1e-6)
             close("as functions", problem.function_variances(sp.eye(a.shape[1]))[0], want, want, 1e-6)
 
