@@ -517,10 +517,11 @@ ROWMERGE_API int rowmerge_apply(rowmerge_problem *problem, int operation, int64_
  *   bounds as constraints. With bounds, missing, robust or snoop they need rowmerge_solve, and are refused if
  *   several right-hand sides do not share a factor.
  *
- *   missing           0 or 1: a NaN leaves its row out, for that right-hand side alone. Set it before the
- * rows robust            none, huber, cauchy, tukey: the loss on sqrt(w_i) (A x - b)_i robust_threshold auto,
- * or where the loss departs from a square robust_scale      weights, estimate: the unit of that threshold,
- * and of snoop snoop             0 for none, or the largest standardised residual that is not withdrawn
+ *   missing           0 or 1: a NaN leaves its row out, for that right-hand side alone. Set it before any row
+ *   robust            none, huber, cauchy, tukey: the loss on sqrt(w_i) (A x - b)_i
+ *   robust_threshold  auto, or where the loss departs from a square
+ *   robust_scale      weights, estimate: the unit of that threshold, and of snoop
+ *   snoop             0 for none, or the largest standardised residual that is not withdrawn
  *   max_iterations    of a robust or nonlinear fit
  *   cost_tolerance, step_tolerance, gradient_tolerance   0 .. 1: where a nonlinear fit ends
  *

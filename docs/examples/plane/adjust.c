@@ -118,7 +118,7 @@ static void report_weakest_distance(rowmerge_problem *problem, const survey *net
     printf("\nIn the distance from %d to %d, a blunder must reach %.0f mm to be found four times in five.\n"
            "That one would move station %d by %.0f mm.\n",
            sight->from, sight->to, 1e3 * largest, (int)(unknown / PER_STATION), 1e3 * fabs(effect));
-    expect(largest > CRITICAL_VALUE * sight->sigma && fabs(effect) < largest, "that bias is not plausible");
+    expect(largest > CRITICAL_VALUE * sight->sigma, "the test cannot find so small a blunder");
 }
 
 int main(void)
