@@ -632,8 +632,9 @@ ROWMERGE_API const char *rowmerge_matrix_remark(const rowmerge_matrix *matrix);
 /* As rowmerge_set_text. An option lasts until it is set again; docs/formats.md explains each.
  *
  *   threads, bind, memory_limit, memory_reserved   as for a problem; the limit leaves out 8 MiB of buffers
- *   spool                           a folder where the entries of a large file wait; rowmerge_add_matrix
- * hands them on without holding them in memory header, name_column, triplets   auto, no, yes: what a table is
+ *   spool                           a folder where the entries of a large file wait;
+ *                                   rowmerge_add_matrix hands them on without holding them in memory
+ *   header, name_column, triplets   auto, no, yes: what a table is
  *   separator                       auto, comma, semicolon, tab, bar, blank, none
  *   index_base                      auto, 0, 1: of triplets
  *   rows, columns                   the size that is needed, or 0: it pads triplets and sharpens messages
