@@ -12,7 +12,8 @@ int main(void)
 {
     const int64_t n = SIDE;
     rm_context context;
-    double *a = rm_context_init_small(&context, NULL) ? NULL : rm_allocate_zeroed(&context, 3 * n * n, sizeof *a);
+    double *a =
+        rm_context_init_small(&context, NULL) ? NULL : rm_allocate_zeroed(&context, 3 * n * n, sizeof *a);
     if (!a)
         return 1;
     for (int64_t at = 0; at < 2 * n * n; at++)

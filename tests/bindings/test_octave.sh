@@ -3,5 +3,5 @@
 set -euo pipefail
 [[ -n ${OCTAVE:-} ]] || exit 77
 LD_LIBRARY_PATH=$(dirname "${ROWMERGE_LIBRARY:?}")${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH} \
-    exec "$OCTAVE" --norc --no-history --quiet --path "${top_srcdir:?}/src/bindings/octave" \
-    --path "${top_builddir:?}/src/bindings/octave" "$top_srcdir/tests/bindings/test_octave.m"
+    exec "$OCTAVE" --norc --no-history --quiet --path "${top_builddir:?}/src/bindings/octave" \
+    --path "${top_srcdir:?}/src/bindings/octave" "$top_srcdir/tests/bindings/test_octave.m"

@@ -64,8 +64,9 @@ static compressed compressed_of(const char *name, const mxArray *array, int64_t 
 {
     array = numbers(name, array, true);
     require_size(name, "columns", mxGetN(array), columns);
-    const mwIndex *start = mxGetJc(array), *row = mxGetIr(array);
+    /* The values first: Octave moves a complex matrix when it parts them, and frees the old indices. */
     const double *real = mxGetPr(array), *imaginary = mxIsComplex(array) ? mxGetPi(array) : NULL;
+    const mwIndex *start = mxGetJc(array), *row = mxGetIr(array);
     const int64_t count = (int64_t)start[columns];
     const compressed a = {(int64_t)mxGetM(array), count, zeros(columns + 1, sizeof *a.start),
                           zeros(count, sizeof *a.row), zeros(parts * count, sizeof *a.value)};

@@ -82,12 +82,11 @@ class MatrixHandle:
     def _names(self, kind: int) -> list[str] | None:
         return as_list(library.rowmerge_matrix_names(self._pointer, kind))
 
-    def _write(self, name: str, file: Target, csv: bool | None, row_names: Iterable[object] | None,
+    def _write(self, name: str, file: Target, csv: bool, row_names: Iterable[object] | None,
                column_names: Iterable[object] | None, *arguments: object) -> None:
         if isinstance(file, (str, os.PathLike)):
             with replacing(file) as opened:
-                return self._write(name, opened, is_csv_name(file) if csv is None else csv, row_names, column_names,
-                                   *arguments)
+                return self._write(name, opened, csv or is_csv_name(file), row_names, column_names, *arguments)
         self._call("set_text", b"row_names", as_lines(row_names))
         self._call("set_text", b"column_names", as_lines(column_names))
         file.flush()
@@ -161,13 +160,13 @@ class MatrixFile(MatrixHandle):
         self._call("get_rhs", values)
         return values
 
-    def write(self, file: Target, *, csv: bool | None = None, row_names: Iterable[object] | None = None,
+    def write(self, file: Target, *, csv: bool = False, row_names: Iterable[object] | None = None,
               column_names: Iterable[object] | None = None) -> None:
-        """Writes the matrix as Matrix Market coordinates or as CSV, which is the default for a path in .csv."""
+        """Writes the matrix as Matrix Market coordinates or as CSV, which a path in .csv always is."""
         self._write("write", file, csv, row_names, column_names)
 
 
-def write_array(file: Target, values: ArrayLike, *, csv: bool | None = None,
+def write_array(file: Target, values: ArrayLike, *, csv: bool = False,
                 row_names: Iterable[object] | None = None, column_names: Iterable[object] | None = None) -> None:
     """Writes a vector or a dense matrix as `MatrixFile.write` does, in a form that reads back to the same bits."""
     shape = (*np.shape(values), 1, 1)[:2]
