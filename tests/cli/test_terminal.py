@@ -9,11 +9,16 @@ import struct
 import subprocess
 import tempfile
 import termios
+import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 PATIENCE = 60  # seconds; only a failing test waits so long
+
+# A job in the background, or under nohup, begins with these ignored, and the command would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 class Terminal:
@@ -31,7 +36,9 @@ class Terminal:
 
     def wait_for(self, pattern):
         """Without a pattern, for the end."""
+        deadline = time.monotonic() + PATIENCE
         while not (pattern and re.search(pattern, self.shown)):
+            assert time.monotonic() < deadline, f"no end to {self.shown[-200:]!r}"
             assert select.select([self.master], [], [], PATIENCE)[0], f"nothing follows {self.shown!r}"
             try:
                 more = os.read(self.master, 4096)
