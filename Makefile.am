@@ -35,7 +35,7 @@ PY_LOG_COMPILER = $(PYTHON) -B
 AM_TESTS_ENVIRONMENT = export ROWMERGE='$(abs_top_builddir)/rowmerge' \
   ROWMERGE_LIBRARY='$(abs_top_builddir)/.libs/librowmerge.so' \
   PYTHONPATH='$(abs_top_srcdir)/src/bindings/python'"$${PYTHONPATH:+:$$PYTHONPATH}" \
-  top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)';
+  MPIEXEC='$(MPIEXEC)' top_srcdir='$(abs_top_srcdir)' top_builddir='$(abs_top_builddir)';
 
 bin_PROGRAMS =
 noinst_PROGRAMS =
@@ -59,6 +59,8 @@ include src/statistics/local.mk
 include src/io/local.mk
 include src/api/local.mk
 include src/fit/local.mk
+include src/blocks/local.mk
+include src/mpi/local.mk
 include src/cli/local.mk
 include src/bindings/local.mk
 include docs/man/local.mk
@@ -77,6 +79,7 @@ include tests/io/local.mk
 include tests/api/local.mk
 include tests/fit/local.mk
 include tests/host/local.mk
+include tests/blocks/local.mk
 include tests/cli/local.mk
 include tests/fuzz/local.mk
 include tests/bindings/local.mk

@@ -21,6 +21,7 @@ ROWMERGE_OCTAVE
 AM_CONDITIONAL([WITH_SHARED_LIBRARY], [test "$enable_shared" = yes])
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
+ROWMERGE_MPI
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 WARNING_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla"
@@ -68,7 +69,7 @@ AC_SUBST([enable_shared])
 AC_SUBST([PC_LIBS])
 AC_SUBST([PC_LIBS_PRIVATE])
 
-AC_CONFIG_FILES([Makefile rowmerge.pc src/bindings/fortran/rowmerge-fortran.pc
+AC_CONFIG_FILES([Makefile rowmerge.pc src/mpi/rowmerge-mpi.pc src/bindings/fortran/rowmerge-fortran.pc
   src/bindings/cmake/rowmerge-config.cmake src/bindings/cmake/rowmerge-config-version.cmake])
 AC_OUTPUT
 
@@ -85,5 +86,6 @@ rowmerge $PACKAGE_VERSION
   Fortran module    $fortran_summary
   Python package    $python_summary
   Octave function   $octave_summary
+  MPI               $mpi_summary
   tests             $have_check
 SUMMARY

@@ -582,6 +582,88 @@ typedef int (*rowmerge_model_function)(void *data, const double *x, double *resi
 ROWMERGE_API int rowmerge_solve_nonlinear(rowmerge_problem *problem, rowmerge_model_function model,
                                           void *data, double *x);
 
+/* ---- Helmert blocks ----------------------------------------------------------------------------------
+ * A block is what a problem's rows say about some of its unknowns, the junction, once the others are
+ * eliminated. Added to another problem, it stands for those rows: x, Qxx, the residual norms, the degrees of
+ * freedom and sigma0 are those of the whole, and the figure "whole_rank" is its rank. That problem may be
+ * reduced in turn. docs/blocks.md shows the steps, and the two ways back.
+ *
+ * A block serves one thread at a time, and its memory is the system's. Calls that take a problem leave their
+ * message there. A problem with blocks is no fit, and takes no new values, weights or right-hand sides. */
+
+typedef struct rowmerge_block rowmerge_block;
+
+/*   block  out: a block of no unknowns and no right-hand sides, or NULL after a failure */
+ROWMERGE_API int rowmerge_block_create(rowmerge_block **block);
+
+/* Frees the block. NULL is accepted. */
+ROWMERGE_API void rowmerge_block_destroy(rowmerge_block *block);
+
+/* The cause of the latest failure, or "". Valid until the next call on the block. */
+ROWMERGE_API const char *rowmerge_block_message(const rowmerge_block *block);
+
+/*   used  out [n]: 1 for each unknown that some row has an entry in, else 0. Only those need be a junction */
+ROWMERGE_API int rowmerge_used_unknowns(rowmerge_problem *problem, int64_t *used);
+
+/* Replaces the block by the problem's, at any stage. The problem keeps the factor of the other unknowns, its
+ * interior, until it changes. If its unknowns have names, the block takes those of the junction, and
+ * rowmerge_add_block refuses an unknown that one block has eliminated and another has.
+ *   count     in: 0 .. n
+ *   junction  in [count]: distinct unknowns, which become the block's in this order. It must hold every
+ *             unknown that rows outside the problem have. It saves work above to list them as they are eliminated there */
+ROWMERGE_API int rowmerge_reduce(rowmerge_problem *problem, int64_t count, const int64_t *junction,
+                                 rowmerge_block *block);
+
+/* After rowmerge_reduce: the x that belongs to given values of the junction. Where the rows leave the interior
+ * open it has the least norm, over the problem's datum first.
+ *   count     in: the columns of both arrays. Those beyond the problem's sides have right-hand sides of zero,
+ *             and so carry null vectors
+ *   junction  in [the block's unknowns by count]
+ *   x         out [n by count] */
+ROWMERGE_API int rowmerge_substitute(rowmerge_problem *problem, int64_t count, const double *junction,
+                                     double *x);
+
+/* Shares the rows out among blocks of about equal size, by nested dissection. The problem has no covariance.
+ *   parts                           in: 1 or more
+ *   equation_part, constraint_part  out [m] and [p]: 0 .. parts - 1 */
+ROWMERGE_API int rowmerge_partition(rowmerge_problem *problem, int64_t parts, int64_t *equation_part,
+                                    int64_t *constraint_part);
+
+/* Appends the block's equations and constraints, which the figures "block_rows" and "block_constraints"
+ * count. Go on with rowmerge_analyze.
+ *   unknown  in [the block's "unknowns"]: for each, a different unknown of the problem */
+ROWMERGE_API int rowmerge_add_block(rowmerge_problem *problem, const rowmerge_block *block,
+                                    const int64_t *unknown);
+
+/* After rowmerge_factor: replaces the block by all of the problem but one added block, reduced to that one's
+ * unknowns. Add it to the problem that the added block came from, on its junction: solving that then gives
+ * the whole problem's x, residuals and statistics there. If this problem is free, its datum goes along.
+ *   number  in: of the added block, 0 .. the figure "blocks" - 1 */
+ROWMERGE_API int rowmerge_complement(rowmerge_problem *problem, int64_t number, rowmerge_block *block);
+
+/* Reads a figure. An unknown key gives -2.
+ *   unknowns, sides      its shape
+ *   rows, constraints    that it adds to a problem
+ *   rank                 of the unknowns that were eliminated
+ *   doubtful             1 if that rank is, or a small pivot has cost accuracy; else 0
+ *   complement           1 for one, else 0
+ *   flops                that made it, unless it was loaded or unpacked
+ *   bytes                that rowmerge_block_pack writes */
+ROWMERGE_API int rowmerge_block_get_integer(const rowmerge_block *block, const char *key, int64_t *value);
+
+/* A line for each of the block's unknowns, or "" if it has no names. Valid until the block is replaced. */
+ROWMERGE_API const char *rowmerge_block_names(const rowmerge_block *block);
+
+/* The file is replaced whole or not at all, and a damaged one is ROWMERGE_BAD_INPUT.
+ *   path  in: the file's name */
+ROWMERGE_API int rowmerge_block_save(const rowmerge_block *block, const char *path);
+ROWMERGE_API int rowmerge_block_load(rowmerge_block *block, const char *path);
+
+/* A block without its names as a message, between processes of the same release on the same kind of machine.
+ *   bytes  out, or in [size]: as many as the figure "bytes" says */
+ROWMERGE_API int rowmerge_block_pack(const rowmerge_block *block, void *bytes);
+ROWMERGE_API int rowmerge_block_unpack(rowmerge_block *block, const void *bytes, int64_t size);
+
 /* ---- Checkpoints and traces -------------------------------------------------------------------------- */
 
 /* Saves the problem at any stage. The file is replaced whole or not at all.

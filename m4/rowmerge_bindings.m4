@@ -60,3 +60,26 @@ AC_DEFUN([ROWMERGE_OCTAVE], [
     [rowmerge_obstacle="octave or mkoctfile was not found; on Debian: apt-get install octave-dev"])
   _ROWMERGE_BINDING([octave], [WITH_OCTAVE])
 ])
+
+# ROWMERGE_MPI: the compiler may bring MPI itself, as mpicc does. Otherwise pkg-config is asked.
+AC_DEFUN([ROWMERGE_MPI], [
+  AC_ARG_ENABLE([mpi], [AS_HELP_STRING([--disable-mpi], [leave out the library and the command on MPI])])
+  AC_ARG_VAR([MPI_CFLAGS], [compiler flags for MPI])
+  AC_ARG_VAR([MPI_LIBS], [linker flags for MPI])
+  AC_ARG_VAR([MPIEXEC], [starts MPI programs, for the tests])
+  AC_PATH_PROGS([MPIEXEC], [mpiexec mpirun])
+  rowmerge_obstacle="MPI was not found; set MPI_CFLAGS and MPI_LIBS, or on Debian: apt-get install libopenmpi-dev"
+  AS_IF([test "$enable_mpi" != no], [
+    AC_MSG_CHECKING([for MPI])
+    rowmerge_cppflags=$CPPFLAGS rowmerge_libs=$LIBS
+    for rowmerge_module in given mpi ompi mpich; do
+      AS_IF([test $rowmerge_module != given], [
+        MPI_CFLAGS=`$PKG_CONFIG --cflags $rowmerge_module 2>/dev/null | sed 's/^-I/-isystem/; s/ -I/ -isystem/g'`
+        MPI_LIBS=`$PKG_CONFIG --libs $rowmerge_module 2>/dev/null`])
+      CPPFLAGS="$rowmerge_cppflags $MPI_CFLAGS" LIBS="$MPI_LIBS $rowmerge_libs"
+      AC_LINK_IFELSE([AC_LANG_PROGRAM([#include <mpi.h>], [return MPI_Finalize();])], [rowmerge_obstacle=; break])
+    done
+    CPPFLAGS=$rowmerge_cppflags LIBS=$rowmerge_libs
+    AC_MSG_RESULT([${rowmerge_obstacle:-yes}])])
+  _ROWMERGE_BINDING([mpi], [WITH_MPI])
+])

@@ -4,7 +4,7 @@ set -euo pipefail
 cd "${top_srcdir:?}/src"
 
 allowed='' status=0
-for folder in base problem analyze factor solve update statistics io fit api; do
+for folder in base problem analyze factor solve update statistics blocks io fit api; do
     if grep -rnE '^#include "[a-z]+/' "$folder" | grep -vE "#include \"($folder/.*$allowed)\""; then
         status=1
     fi

@@ -26,3 +26,6 @@ endif
 if WITH_PYTHON
 TESTS += docs/examples/first_python.py
 endif
+
+# make installcheck builds it.
+EXTRA_DIST += docs/examples/first_mpi.c

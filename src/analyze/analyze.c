@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "analyze/dense.h"
+#include "analyze/order/junction.h"
 #include "analyze/order/ordering.h"
 #include "analyze/tree/draft.h"
 #include "base/scratch.h"
@@ -53,8 +54,15 @@ static int eliminate_in_given_order(const rm_context *context, const int32_t *gi
 {
     const int32_t n = e->pattern.supervariables = e->pattern.rows->columns;
     const int32_t hidden = e->pattern.rows->hidden;
-    for (int32_t k = 0; k < n; k++)
-        e->pattern.supervariable[k < hidden ? n - hidden + k : given ? given[k - hidden] : k - hidden] = k;
+    const uint8_t *junction = e->pattern.rows->junction;
+    int32_t next = 0;
+    for (int last = 0; last <= (junction != NULL); last++) {
+        for (int32_t k = 0; k < n; k++) {
+            const int32_t j = k < hidden ? n - hidden + k : given ? given[k - hidden] : k - hidden;
+            if (!junction || junction[j] == last)
+                e->pattern.supervariable[j] = next++;
+        }
+    }
     e->ordering = given ? RM_ORDERING_GIVEN : RM_ORDERING_NATURAL;
     int status;
     if ((status = rm_graph_of_pattern(context, &e->pattern, &e->graph)) ||
@@ -75,7 +83,13 @@ static int eliminate_with_low_fill(const rm_context *context, elimination *e)
         (status = step(context, 0.15 * e->share, "locality")) ||
         (status = renumber_for_locality(context, e)) || (status = step(context, 0.05 * e->share, "order")))
         return status;
-    return rm_order(context, &e->graph, 0.75 * e->share, &e->tree, &e->ordering);
+    uint8_t *last = NULL;
+    if (!(status = rm_mark_junction(context, &e->pattern, &last)))
+        status = rm_order(context, &e->graph, last, 0.75 * e->share, &e->tree, &e->ordering);
+    if (!status && last)
+        status = rm_align_junction(context, &e->pattern, &e->graph, last, &e->tree);
+    rm_free(context, last);
+    return status;
 }
 
 static int eliminate(const rm_context *context, const rm_rows *rows, const int32_t *given, elimination *e)
@@ -109,8 +123,18 @@ typedef struct {
     int32_t tried[5];
 } contest;
 
+/* What a block has left is never dense: the dense-row stage would take its rounding errors for a row. */
+static int32_t spare_reduced_rows(const rm_rows *rows, int32_t limit)
+{
+    for (int32_t i = 0; limit < rows->longest && i < rows->count; i++)
+        if (rows->flags[i] & RM_ROW_REDUCED && rm_row_length(rows, i) > limit)
+            limit = rm_row_length(rows, i);
+    return limit;
+}
+
 static int try_limit(contest *c, int32_t limit)
 {
+    limit = spare_reduced_rows(c->rows, limit);
     for (int k = 0; k < c->tries; k++)
         if (c->tried[k] == limit)
             return 0;

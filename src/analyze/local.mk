@@ -13,17 +13,21 @@ librowmerge_core_la_SOURCES += \
   src/analyze/order/core.c \
   src/analyze/order/core.h \
   src/analyze/order/dissection.c \
+  src/analyze/order/junction.c \
+  src/analyze/order/junction.h \
   src/analyze/order/minimum_degree.c \
   src/analyze/order/minimum_degree.h \
   src/analyze/order/ordering.c \
   src/analyze/order/ordering.h \
   src/analyze/order/outline.c \
   src/analyze/order/outline.h \
+  src/analyze/order/partition.c \
   src/analyze/order/quotient.c \
   src/analyze/order/quotient.h \
   src/analyze/order/refine.c \
   src/analyze/order/separator.c \
   src/analyze/order/separator.h \
+  src/analyze/partition.h \
   src/analyze/plan.h \
   src/analyze/reach.c \
   src/analyze/reach.h \

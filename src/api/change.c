@@ -25,6 +25,8 @@ int rm_api_set_values(rowmerge_problem *problem, int kind, const rm_arrays *entr
         return jacobian->status =
                    rm_bad_argument(problem, 2, "kind", "must be ROWMERGE_EQUATION for a Jacobian");
     bool grown = false;
+    if (rm_handle_refuse_blocks(problem, "new values"))
+        return ROWMERGE_BAD_INPUT;
     const int status =
         rm_store_set_values(&problem->context, &problem->input.given, kind == ROWMERGE_CONSTRAINT, entries,
                             jacobian->awaited ? &grown : NULL);
@@ -58,7 +60,7 @@ int rowmerge_set_weights(rowmerge_problem *problem, int kind, const double *weig
 {
     RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind);
-    if (status)
+    if (status || (status = rm_handle_refuse_blocks(problem, __func__)))
         return status;
     status =
         rm_store_set_weights(&problem->context, &problem->input.given, kind == ROWMERGE_CONSTRAINT, weight);
@@ -69,7 +71,7 @@ int rowmerge_set_rhs(rowmerge_problem *problem, int kind, const double *rhs)
 {
     RM_PUBLIC_ENTRY();
     int status = rm_check_kind(problem, kind);
-    if (status)
+    if (status || (status = rm_handle_refuse_blocks(problem, __func__)))
         return status;
     status = rm_input_set_rhs(&problem->context, &problem->input, kind == ROWMERGE_CONSTRAINT, rhs);
     if (status)

@@ -43,6 +43,8 @@ struct rowmerge_problem {
     rm_carried *carried;       /* statistics of pending.factor, or NULL */
     int32_t late_rows;         /* the last rows, which updates added and the plan does not know */
 
+    struct rm_kept_reduction *reduced; /* from rowmerge_reduce until the next change; or NULL */
+
     rm_fit_terms terms;
     rm_fit *fit;  /* see linear.h */
     rm_role role; /* of a problem inside a fit */
@@ -74,6 +76,9 @@ int rm_check_indices(const rowmerge_problem *problem, const char *name, const in
                      int64_t limit);
 /* -1 for NULL, and ROWMERGE_OUT_OF_SEQUENCE before `stage`. Pass __func__ as `caller`. */
 int rm_require_stage(const rowmerge_problem *problem, int stage, const char *caller);
+
+/* ROWMERGE_BAD_INPUT if Helmert blocks were added, for `what` would treat their rows as observations. */
+int rm_handle_refuse_blocks(const rowmerge_problem *problem, const char *what);
 
 /* ---- Changes ---- */
 

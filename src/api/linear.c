@@ -158,6 +158,8 @@ int rm_handle_step_fit(rowmerge_problem *problem, int step, double *x)
 {
     _Static_assert((int)RM_STEP_ANALYZE == (int)RM_ANALYZED && (int)RM_STEP_SOLVE == (int)RM_SOLVED,
                    "steps lead to states");
+    if (rm_handle_refuse_blocks(problem, "a fit"))
+        return ROWMERGE_BAD_INPUT;
     for (int next = rm_handle_stage(problem) + 1; next <= step; next++) {
         if (next == RM_STEP_ANALYZE)
             rm_handle_change(problem, RM_NEW_PATTERN);

@@ -2,6 +2,8 @@ librowmerge_core_la_SOURCES += \
   src/api/add.c \
   src/api/adjustment.c \
   src/api/arguments.c \
+  src/api/block.c \
+  src/api/block.h \
   src/api/change.c \
   src/api/chi_square.c \
   src/api/direct.h \
@@ -31,6 +33,7 @@ librowmerge_core_la_SOURCES += \
   src/api/operators.c \
   src/api/options.c \
   src/api/questions.h \
+  src/api/reduce.c \
   src/api/residual_norms.c \
   src/api/results.c \
   src/api/solve.c \

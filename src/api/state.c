@@ -1,5 +1,6 @@
 #include "api/linear.h"
 #include "base/trace.h"
+#include "blocks/substitute.h"
 
 /* clang-format off */
 static const rm_state next[RM_STATES][RM_CHANGES] = {
@@ -59,6 +60,8 @@ void rm_handle_change(rowmerge_problem *problem, rm_change change)
     }
     if (had_factor && problem->pending.factor)
         problem->carried = rm_statistics_yield(&problem->context, problem->statistics);
+    rm_kept_reduction_free(&problem->context, problem->reduced);
+    problem->reduced = NULL;
     const int stage = rm_handle_stage(problem);
     if (stage < ROWMERGE_STAGE_SOLVED)
         drop_solution(problem);

@@ -221,6 +221,9 @@ int rm_handle_warn(const rowmerge_problem *problem)
     if (facts.rank_doubtful || facts.rank % width)
         warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance",
              facts.rank / width);
+    if (rm_added_eliminated(&problem->input.added, -1).doubtful)
+        warn(solution, "a block's interior is doubtful: a pivot lies close to the tolerance, or a constraint "
+                       "barely reaches into it; move those unknowns to the junction");
     warn_of_block(problem);
     if (facts.datum_defect > 0)
         warn(solution,

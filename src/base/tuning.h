@@ -176,6 +176,11 @@ enum {
 /* A pass has failed unless it lowers the score below this share. */
 #define RM_LEAST_PROGRESS 0.998
 
+/* A block of a partition may be this much larger or smaller than its share, to end at a separator. */
+#define RM_PART_SLACK 0.2
+/* A row that is longer than so many times the root of the unknowns would spoil the junction of any block. */
+enum { RM_JUNCTION_ROW = 4 };
+
 /* ---- Analysis: fronts ---- */
 
 enum {

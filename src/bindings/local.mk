@@ -1,5 +1,8 @@
 FORTRAN_INCLUDED = \
   src/bindings/fortran/adjustment.inc \
+  src/bindings/fortran/blocks.inc \
+  src/bindings/fortran/blocks_procedures.inc \
+  src/bindings/fortran/blocks_wrapped.inc \
   src/bindings/fortran/direct.inc \
   src/bindings/fortran/fitting.inc \
   src/bindings/fortran/entries.inc \
@@ -35,6 +38,7 @@ pkgpython_PYTHON = \
   src/bindings/python/rowmerge/__init__.py \
   src/bindings/python/rowmerge/_adjustment.py \
   src/bindings/python/rowmerge/_arrays.py \
+  src/bindings/python/rowmerge/_blocks.py \
   src/bindings/python/rowmerge/_differences.py \
   src/bindings/python/rowmerge/_complex.py \
   src/bindings/python/rowmerge/_driver.py \

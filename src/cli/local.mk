@@ -1,14 +1,31 @@
+# The commands use the public headers alone: the shared libraries export nothing else.
+CLI_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/src
+
 bin_PROGRAMS += rowmerge
-# The command uses the public header alone: the shared library exports nothing else.
-rowmerge_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/src
-rowmerge_LDADD = librowmerge.la -lm -lpthread
-rowmerge_SOURCES = \
+rowmerge_CPPFLAGS = $(CLI_CPPFLAGS)
+rowmerge_SOURCES = src/cli/main.c
+rowmerge_LDADD = src/cli/libcli.a librowmerge.la -lm -lpthread
+
+if WITH_MPI
+bin_PROGRAMS += rowmerge-mpi
+rowmerge_mpi_CPPFLAGS = $(CLI_CPPFLAGS) $(MPI_CFLAGS)
+rowmerge_mpi_SOURCES = src/cli/mpi/deal.c src/cli/mpi/job.h src/cli/mpi/main.c src/cli/mpi/results.c
+rowmerge_mpi_LDADD = src/cli/libcli.a librowmerge_mpi.la librowmerge.la $(MPI_LIBS) -lm -lpthread
+endif
+
+noinst_LIBRARIES = src/cli/libcli.a
+src_cli_libcli_a_CPPFLAGS = $(CLI_CPPFLAGS)
+src_cli_libcli_a_SOURCES = \
+  src/cli/blocks.c \
+  src/cli/blocks.h \
+  src/cli/commands/blocks.c \
   src/cli/commands/commands.h \
   src/cli/commands/convert.c \
   src/cli/commands/help.c \
   src/cli/commands/info.c \
   src/cli/commands/solve.c \
   src/cli/features/adjustment.c \
+  src/cli/features/blocks.c \
   src/cli/features/features.h \
   src/cli/features/files.c \
   src/cli/features/fitting.c \
@@ -26,13 +43,14 @@ rowmerge_SOURCES = \
   src/cli/input/arrays.h \
   src/cli/input/build.c \
   src/cli/input/build.h \
+  src/cli/input/directory.c \
+  src/cli/input/directory.h \
   src/cli/input/inputs.c \
   src/cli/input/inputs.h \
   src/cli/input/kept.c \
   src/cli/input/kept.h \
   src/cli/input/reader.c \
   src/cli/input/reader.h \
-  src/cli/main.c \
   src/cli/output/arrays.c \
   src/cli/output/arrays.h \
   src/cli/output/outputs.c \

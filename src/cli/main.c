@@ -5,17 +5,15 @@
 #include "cli/features/features.h"
 
 static const cli_command *const commands[] = {
-    &cli_solve_command,
-    &cli_resume_command,
-    &cli_convert_command,
-    &cli_info_command,
-    &cli_help_command,
-    &cli_version_command,
-    NULL,
+    &cli_solve_command,   &cli_resume_command,  &cli_reduce_command,
+    &cli_combine_command, &cli_convert_command, &cli_info_command,
+    &cli_help_command,    &cli_version_command, NULL,
 };
 
 static const cli_program program = {
-    "rowmerge", commands, cli_features,
+    "rowmerge",
+    commands,
+    cli_features,
     "x meets the constraints C x = d as well as they can be met, then minimises the\n"
     "weighted squares of A x - b, and then has the least norm. Any shape and rank\n"
     "will do. b may be left out when the file of A holds one.\n"
@@ -32,7 +30,8 @@ static const cli_program program = {
     "  xzcat A.rb.xz | rowmerge convert - > A.mtx\n"
     "\n"
     "Exit status: 0 solved, perhaps with warnings; 1 bad input; 2 bad usage; 3 out of\n"
-    "memory or disk; 4 no trustworthy answer. A run that fails writes no output.\n"};
+    "memory or disk; 4 no trustworthy answer. A run that fails writes no output.\n",
+    NULL};
 
 int main(int count, char **arguments)
 {

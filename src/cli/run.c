@@ -124,3 +124,8 @@ double cli_real(const rowmerge_problem *problem, const char *key)
     double value;
     return rowmerge_get_real(problem, key, &value) == 0 ? value : NAN;
 }
+
+const char *cli_warning(const cli_run *run, int k)
+{
+    return run->warning ? run->warning(run, k) : rowmerge_warning(run->problem, k);
+}

@@ -41,7 +41,10 @@ struct cli_run {
     cli_kept results[MOST_RESULTS];
     double seconds[TIME_COUNT];
     double mark; /* when the last stage ended */
-    bool saved;  /* a checkpoint was written */
+    /* If the problem was solved by other means: its figures, NaN for those that it lacks, and its warnings. */
+    double (*figure)(const cli_run *run, const char *key);
+    const char *(*warning)(const cli_run *run, int k);
+    bool saved; /* a checkpoint was written */
 };
 
 /* What a command does before it reads any file: it tries the options, checks the outputs, and takes over the
@@ -76,6 +79,9 @@ typedef struct {
     char text[288];
 } cli_label;
 cli_label cli_label_of(const rowmerge_problem *problem, int per, int64_t index);
+
+/* The k-th warning about the solution, or NULL. */
+const char *cli_warning(const cli_run *run, int k);
 
 /* A figure of the problem; -1 or NaN when it does not exist. */
 int64_t cli_integer(const rowmerge_problem *problem, const char *key);

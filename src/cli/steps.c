@@ -4,7 +4,6 @@
 
 #include "cli/output/arrays.h"
 #include "cli/output/outputs.h"
-#include "cli/output/summary.h"
 #include "cli/process/progress.h"
 #include "cli/process/signals.h"
 
@@ -90,12 +89,12 @@ static int write_output(void *data, const cli_flag *output, int descriptor, cons
     return status;
 }
 
-int cli_deliver(cli_run *run)
+int cli_deliver(cli_run *run, void (*print_summary)(const cli_run *run))
 {
     const int status = cli_outputs_write(run->request, write_output, run);
     if (!status && !cli_value(run->request, "quiet"))
-        cli_print_summary(run);
-    for (int k = 0; !status && rowmerge_warning(run->problem, k); k++)
-        cli_say("warning", "%s", rowmerge_warning(run->problem, k));
+        print_summary(run);
+    for (int k = 0; !status && cli_warning(run, k); k++)
+        cli_say("warning", "%s", cli_warning(run, k));
     return status;
 }

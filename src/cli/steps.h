@@ -13,6 +13,6 @@ int cli_factor(cli_run *run);
 int cli_solve(cli_run *run);
 
 /* Writes the outputs, and then prints the summary and the warnings. */
-int cli_deliver(cli_run *run);
+int cli_deliver(cli_run *run, void (*print_summary)(const cli_run *run));
 
 #endif

@@ -6,6 +6,7 @@
 #include "factor/front/front.h"
 #include "factor/memory/layout.h"
 #include "factor/merge/merge.h"
+#include "factor/remainder.h"
 
 typedef struct {
     rm_job job;
@@ -22,6 +23,8 @@ static int merge_class(rm_front *front, rm_stack *stack)
     const rm_context *context = job->context;
     rm_staircase staircase = {stack->rows, front->width, front->width + job->rows->sides, stack->row,
                               stack->lead};
+    /* A block also merges its sides, to learn what the spent rows hold. */
+    staircase.columns += job->rows->junction ? job->rows->sides : 0;
     rm_merge_job merge = {.tasks = job->in_team, .front = front->number};
     merge.scratch =
         rm_front_take(front, rm_merge_scratch(context, staircase.rows, staircase.width), sizeof(double));
@@ -35,6 +38,8 @@ static int merge_class(rm_front *front, rm_stack *stack)
     RM_ASSERT(rm_ascends(stack->lead, stack->rows, 0));
     stack->rows = rm_merge(context, &staircase, &merge);
     RM_ASSERT(rm_ascends(stack->lead, stack->rows, 1));
+    while (stack->rows > 0 && stack->lead[stack->rows - 1] >= front->width)
+        rm_front_spend(front, stack, --stack->rows);
     worker->merge_flops[merge.rotated] += merge.flops;
     if (tiled)
         rm_stretch_resume(worker, merge.event);
@@ -50,6 +55,7 @@ static int factor_front(rm_worker *worker, int32_t number, char *room, int64_t r
     front.worker = worker;
     front.number = number;
     front.large = rm_merge_is_tiled(job->context, job->plan->flops[number]);
+    front.last_chance = job->plan->parent[number] < 0;
     front.pivots = front.hard = front.dead = 0;
     front.pivot_row = NULL;
     front.pivot_slot = front.sequence = NULL;
@@ -62,7 +68,8 @@ static int factor_front(rm_worker *worker, int32_t number, char *room, int64_t r
         if (front.stack[weight_class].rows > 1)
             status = merge_class(&front, &front.stack[weight_class]);
     if (!status)
-        status = rm_front_choose_pivots(&front);
+        status =
+            job->rows->junction ? rm_front_choose_before_junction(&front) : rm_front_choose_pivots(&front);
     if (!status)
         status = rm_front_keep(&front);
 
@@ -243,6 +250,8 @@ static int start_factor(factorization *f)
     if (factor->stiff)
         memcpy(factor->weight_class, job->scales->weight_class, (size_t)job->rows->count);
     memcpy(factor->unit, job->scales->unit, sizeof factor->unit);
+    if (job->rows->junction)
+        return rm_remainder_create(context, factor->supernodes, factor->sides, &factor->remainder);
     return rm_keeps_q(context, job->scales)
                ? rm_stored_q_create(context, factor->supernodes, factor->columns, &factor->stored_q)
                : 0;
@@ -291,6 +300,7 @@ void rm_factor_free(const rm_context *context, rm_factor *factor)
     rm_free(context, factor->column_storage);
     rm_free(context, factor->r_storage);
     rm_stored_q_free(context, factor->stored_q);
+    rm_remainder_free(context, factor->remainder);
     rm_arena_release(context, &factor->overflow);
     rm_free(context, factor);
 }

@@ -75,6 +75,8 @@ typedef struct {
     struct rm_stored_q
         *stored_q; /* Q, or NULL; always there when stiff, so such a factor is not checkpointed */
 
+    struct rm_remainder *remainder; /* for rows with a junction, which keep no Q; else NULL */
+
     /* The owners of what the supernodes point to: each from rm_allocate, or empty. */
     int32_t *column_storage;
     double *r_storage;

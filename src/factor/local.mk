@@ -4,6 +4,7 @@ librowmerge_core_la_SOURCES += \
   src/factor/front/assemble.c \
   src/factor/front/front.h \
   src/factor/front/interchange.c \
+  src/factor/front/junction.c \
   src/factor/front/keep.c \
   src/factor/front/pivot.c \
   src/factor/front/pivot.h \
@@ -20,6 +21,7 @@ librowmerge_core_la_SOURCES += \
   src/factor/merge/tiles.c \
   src/factor/merge/tiles.h \
   src/factor/q/stored_q.c \
+  src/factor/remainder.h \
   src/factor/renumber.c \
   src/factor/scale.h \
   src/factor/scale/equilibrate.c \

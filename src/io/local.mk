@@ -1,4 +1,5 @@
 librowmerge_core_la_SOURCES += \
+  src/io/block_file.h \
   src/io/boeing/boeing.h \
   src/io/boeing/fortran.c \
   src/io/boeing/fortran.h \
@@ -12,6 +13,7 @@ librowmerge_core_la_SOURCES += \
   src/io/bytes/source.c \
   src/io/bytes/source.h \
   src/io/checkpoint.h \
+  src/io/checkpoint/block_file.c \
   src/io/checkpoint/checkpoint.c \
   src/io/checkpoint/checkpoint_bytes.c \
   src/io/checkpoint/checkpoint_bytes.h \

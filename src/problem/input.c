@@ -30,6 +30,7 @@ void rm_input_release(const rm_context *context, rm_input *input)
     rm_input_unprepare(context, input);
     rm_store_release(context, &input->given);
     rm_covariance_release(context, &input->covariance);
+    rm_added_release(context, &input->added);
 }
 
 typedef struct {

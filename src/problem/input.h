@@ -13,12 +13,14 @@
 #ifndef RM_INPUT_H
 #define RM_INPUT_H
 
+#include "problem/added.h"
 #include "problem/covariance.h"
 #include "problem/store.h"
 
 typedef struct {
     rm_store given;
     rm_covariance covariance;
+    rm_added added; /* the Helmert blocks among the given rows */
 
     /* Made by rm_input_prepare, when the covariance has blocks. */
     bool prepared; /* to be cleared at every change of the above */

@@ -1,4 +1,5 @@
 librowmerge_core_la_SOURCES += \
+  src/problem/added.h \
   src/problem/band.c \
   src/problem/band.h \
   src/problem/batch.c \

@@ -32,6 +32,7 @@ typedef struct {
     double *rhs;                   /* count by sides, row-major */
     int64_t *label;                /* NULL when none was given */
     uint8_t *datum;                /* 0 or 1 per unknown; NULL when none was given */
+    const int32_t *junction_place; /* per column of the junction: its place among the block's unknowns */
     const uint8_t *junction;       /* 1 per unknown that is not to be eliminated; NULL but in src/blocks */
 } rm_rows;
 

@@ -121,8 +121,8 @@ static int pose(const rm_context *context, const rm_factor *factor, const rm_row
     for (int32_t i = 0; i < rows->count && !status; i++) {
         if (!is_active_constraint(rows, i))
             continue;
+        const double largest = rm_scaled_size(rm_rows_gauge(rows, i, buffer), factor->scale);
         const rm_row row = rm_rows_get(rows, i, buffer);
-        const double largest = rm_scaled_size(row, factor->scale);
         for (int32_t k = 0; k < row.count && largest > 0; k++)
             rm_inner_rows_put(alone, row.column[k], row.value[k] * factor->scale[row.column[k]] / largest);
         for (int64_t at = (int64_t)alone->count * RM_NULL_TRIALS;
@@ -221,7 +221,7 @@ static void judge_side(const rm_rows *rows, const double *scale, const double *x
     for (int32_t i = 0; i < rows->count; i++) {
         if (!rm_rows_is_constraint(rows, i))
             continue;
-        const rm_row row = rm_rows_get(rows, i, buffer);
+        const rm_row row = rm_rows_gauge(rows, i, buffer);
         double length = 0;
         for (int32_t k = 0; k < row.count; k++)
             length += fabs(row.value[k]) * scale[row.column[k]];

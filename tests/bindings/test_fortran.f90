@@ -271,6 +271,29 @@ contains
         call near(x, [2.0_dp, 3.0_dp], "a nonlinear fit")
         call rowmerge_destroy(problem)
     end subroutine
+
+    subroutine test_blocks()
+        type(c_ptr) :: problem, top, block
+        real(dp) :: x(2)
+        integer(long) :: rank
+        call ok(rowmerge_create(2_long, 1_long, problem))
+        call ok(rowmerge_add_csr(problem, ROWMERGE_EQUATION, 3_long, start, column, value, b))
+        call ok(rowmerge_block_create(block))
+        call ok(rowmerge_reduce(problem, 1_long, [2_long], block))
+        call ok(rowmerge_block_get_integer(block, "rank", rank))
+        call expect(rank == 1, "the rank of a block")
+        call ok(rowmerge_create(1_long, 1_long, top))
+        call ok(rowmerge_add_block(top, block, [1_long]))
+        call ok(rowmerge_analyze(top))
+        call ok(rowmerge_factor(top))
+        call ok(rowmerge_solve(top, x))
+        call ok(rowmerge_substitute(problem, 1_long, [x(1)], x))
+        call near(x, [10.1_dp, 12.2_dp], "a substitution")
+        call ok(rowmerge_complement(top, 1_long, block))
+        call rowmerge_block_destroy(block)
+        call rowmerge_destroy(top)
+        call rowmerge_destroy(problem)
+    end subroutine
 end module
 
 program test_fortran
@@ -285,4 +308,5 @@ program test_fortran
     call test_callbacks()
     call test_statistics()
     call test_fits()
+    call test_blocks()
 end program

@@ -1,4 +1,5 @@
 command_tests = \
+  tests/cli/test_blocks.sh \
   tests/cli/test_command.sh \
   tests/cli/test_names.sh \
   tests/cli/test_fitting.sh \

@@ -1,21 +1,5 @@
-/* Checkpoints. The checksum is repaired, so that damage gets past it. A file that is accepted must be safe to
- * go on with. */
-#include <zlib.h>
-
-#include "harness.h"
-
-enum { CHECKSUM_BYTES = 8 };
-
-static memory_file with_checksum(const uint8_t *data, size_t size)
-{
-    const memory_file file = memory_file_create(data, size - CHECKSUM_BYTES);
-    const uint64_t sum = crc32_z(0, data, size - CHECKSUM_BYTES);
-    uint8_t bytes[CHECKSUM_BYTES];
-    for (int k = 0; k < CHECKSUM_BYTES; k++)
-        bytes[k] = (uint8_t)(sum >> 8 * k);
-    require(write(file.descriptor, bytes, sizeof bytes) == sizeof bytes, "the checksum can be written");
-    return file;
-}
+/* Checkpoints. A file that is accepted must be safe to go on with. */
+#include "checksum.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -1,5 +1,7 @@
 # `./run fuzz` builds each target with clang and libFuzzer, and starts it from the seeds of its name.
 EXTRA_DIST += \
+  tests/fuzz/checksum.h \
+  tests/fuzz/fuzz_block.c \
   tests/fuzz/fuzz_boeing.c \
   tests/fuzz/fuzz_checkpoint.c \
   tests/fuzz/fuzz_decimal.c \

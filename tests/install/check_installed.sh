@@ -67,6 +67,13 @@ if [[ -e $libdir/librowmerge.a ]]; then
     keeps_blas 'C, static' "-L$scratch/static" --static rowmerge
 fi
 
+if [[ -e ${pkgconfigdir:?}/rowmerge-mpi.pc ]]; then
+    read -ra flags <<<"$CC $(pkg-config --cflags rowmerge-mpi) $examples/first_mpi.c $(pkg-config --libs rowmerge-mpi)"
+    "${flags[@]}" -o program
+    # One process needs no launcher.
+    OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_btl=self OMPI_MCA_pml=ob1 answers 'MPI' ./program
+fi
+
 if [[ -n ${FC:-} ]]; then
     builds 'Fortran' "$FC first_fortran.f90" rowmerge-fortran
 fi

@@ -25,6 +25,10 @@ int rm_find_duplicates(const rm_context *context, rm_pattern *pattern, int32_t l
 /* Fills in `supervariable` and `supervariables`, from the originals. */
 int rm_find_supervariables(const rm_context *context, rm_pattern *pattern);
 
+/* A mark for each supervariable of the junction, from rm_allocate; NULL if the rows have no junction. No
+ * supervariable lies partly in it. */
+int rm_mark_junction(const rm_context *context, const rm_pattern *pattern, uint8_t **marks);
+
 static inline int32_t rm_row_length(const rm_rows *rows, int32_t i)
 {
     return (int32_t)(rows->start[i + 1] - rows->start[i]);

@@ -1,6 +1,8 @@
 /* Groups columns into supervariables: those that occur in the same rows, such as a station's coordinates, and
  * then those that occur in a good part of a larger supervariable's rows and nowhere else, such as its
  * orientation. Both tests go by hashes. A row of one entry ties nothing together and is ignored. */
+#include <string.h>
+
 #include "analyze/compress/pattern.h"
 #include "base/scratch.h"
 
@@ -95,6 +97,30 @@ static void number_supervariables(rm_pattern *pattern, const int32_t *leader)
         pattern->supervariable[j] = pattern->supervariable[leader[j]];
 }
 
+/* `number` is scratch for two per column. */
+static void part_at_junction(rm_pattern *pattern, int32_t *number)
+{
+    const rm_rows *rows = pattern->rows;
+    if (!rows->junction)
+        return;
+    memset(number, 0xff, 2 * (size_t)pattern->supervariables * sizeof *number);
+    pattern->supervariables = 0;
+    for (int32_t j = 0; j < rows->columns; j++) {
+        int32_t *own = &number[2 * (int64_t)pattern->supervariable[j] + rows->junction[j]];
+        *own = *own < 0 ? pattern->supervariables++ : *own;
+        pattern->supervariable[j] = *own;
+    }
+}
+
+int rm_mark_junction(const rm_context *context, const rm_pattern *pattern, uint8_t **marks)
+{
+    const rm_rows *rows = pattern->rows;
+    *marks = rows->junction ? rm_allocate(context, pattern->supervariables, 1) : NULL;
+    for (int32_t j = 0; *marks && j < rows->columns; j++)
+        (*marks)[pattern->supervariable[j]] = rows->junction[j];
+    return rows->junction && !*marks ? ROWMERGE_OUT_OF_MEMORY : 0;
+}
+
 int rm_find_supervariables(const rm_context *context, rm_pattern *pattern)
 {
     const int32_t n = pattern->rows->columns;
@@ -117,6 +143,7 @@ int rm_find_supervariables(const rm_context *context, rm_pattern *pattern)
         join_equal_columns(&g, table, 2 * (int64_t)n);
         join_nested_columns(&g);
         number_supervariables(pattern, g.leader);
+        part_at_junction(pattern, table);
     }
     rm_scratch_release(&scratch);
     return scratch.status;

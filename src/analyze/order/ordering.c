@@ -25,7 +25,7 @@ static rm_vertex_span select_by_degree(const rm_ordering *o, int32_t first, doub
     int32_t end = first;
     for (int32_t k = first; k < o->graph->vertices; k++) {
         const int32_t v = o->order[k];
-        if (rm_degree(o->graph, v) <= most) {
+        if (rm_degree(o->graph, v) <= most && !rm_goes_last(o, v)) {
             o->place[o->order[k] = o->order[end]] = k;
             o->order[o->place[v] = end++] = v;
         }
@@ -66,6 +66,11 @@ static int eliminate_in_stages(const rm_ordering *o, int32_t first, rm_elements 
         if (span.count > 0)
             status = rm_minimum_degree(o, &span, rm_columns_of(graph, degree), left);
         first += span.count;
+    }
+    if (o->last && !status) {
+        rm_vertex_span interior = select_by_degree(o, first, INFINITY);
+        status = rm_minimum_degree(o, &interior, RM_ANY_DEGREE, left);
+        first += interior.count;
     }
     rm_vertex_span rest = rm_ordering_span(o, first, graph->vertices - first);
     return status ? status : rm_minimum_degree(o, &rest, RM_ANY_DEGREE, left);
@@ -110,7 +115,8 @@ static int try_instead(const rm_ordering *o, int second, int *method)
 {
     const size_t n = (size_t)o->graph->vertices;
     rm_scratch scratch = {.context = o->context};
-    const rm_ordering other = another(&scratch, o->graph, 0);
+    rm_ordering other = another(&scratch, o->graph, 0);
+    other.last = o->last;
     int32_t separator;
     const int status = scratch.status ? scratch.status : order_by(&other, second, &separator);
     if (!status && flops_of(&other) < flops_of(o)) {
@@ -145,7 +151,11 @@ static int order_fringe_first(const rm_ordering *o, int32_t degree, int *method)
     int status = rm_eliminate_fringe(o, degree, &core);
     rm_trace_phase(o->context->trace, "order");
     if (!status) {
-        const rm_ordering inner = another(&scratch, &core.graph, o->share);
+        rm_ordering inner = another(&scratch, &core.graph, o->share);
+        uint8_t *last = o->last ? rm_scratch_take(&scratch, core.graph.vertices, 1) : NULL;
+        for (int32_t k = 0; last && k < core.graph.vertices; k++)
+            last[k] = o->last[core.vertex[k]];
+        inner.last = last;
         if (!(status = scratch.status) && !(status = order_core(&inner, method)))
             rm_adopt_core(o, &core, &inner);
     }
@@ -154,14 +164,14 @@ static int order_fringe_first(const rm_ordering *o, int32_t degree, int *method)
     return status;
 }
 
-int rm_order(const rm_context *context, const rm_graph *graph, double share, rm_tree *tree, int *method)
+int rm_order(const rm_context *context, const rm_graph *graph, const uint8_t *last, double share, rm_tree *tree, int *method)
 {
     const rm_ordering o = {context,
                            graph,
                            tree->order,
                            tree->rank,
                            rm_allocate(context, graph->vertices, sizeof *o.pivot),
-                           share / (graph->vertices + 1.0)};
+                           share / (graph->vertices + 1.0), last};
     if (!o.pivot)
         return ROWMERGE_OUT_OF_MEMORY;
     const int32_t degree = rm_fringe_degree(graph);

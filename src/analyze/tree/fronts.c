@@ -68,9 +68,15 @@ static void join(growing *front, int32_t *last, int32_t child, int32_t parent)
     last[child] = parent;
 }
 
+/* A front has no pivots on both sides of a block's junction. */
+static bool may_join(const uint8_t *junction, int32_t child, int32_t parent)
+{
+    return !junction || junction[child] == junction[parent];
+}
+
 /* Sets last[k] to the supervariable that k joins, or to k. On entry last[k] counts the rows that start at k.
  */
-static void amalgamate(const rm_context *context, const rm_tree *tree, growing *front, int32_t *last,
+static void amalgamate(const rm_context *context, const rm_tree *tree, const uint8_t *junction, growing *front, int32_t *last,
                        int32_t *top)
 {
     const int64_t free_pivots = context->options.amalgamation;
@@ -83,7 +89,7 @@ static void amalgamate(const rm_context *context, const rm_tree *tree, growing *
         front[k].pivot_supervariables++;
         front[k].effective += (float)rows;
         front[k].height += rows;
-        if (parent >= 0 && front[parent].pivots == 0 && update_width(tree, k) == tree->row_width[parent])
+        if (parent >= 0 && front[parent].pivots == 0 && update_width(tree, k) == tree->row_width[parent] && may_join(junction, k, parent))
             join(front, last, k, parent);
     }
     for (int32_t k = tree->vertices - 1; k >= 0; k--)
@@ -98,8 +104,8 @@ static void amalgamate(const rm_context *context, const rm_tree *tree, growing *
             front[k].waste + joining_cost(&front[k], update_width(tree, k), handed, parent_width);
         /* A front with too few rows has null vectors, which stay as small as its subtree. */
         const bool deficient = front[k].height < front[k].pivots;
-        if ((int64_t)front[k].pivots + front[parent].pivots <= free_pivots ||
-            (free_pivots != 1 && waste <= RM_FRONT_COST && !deficient)) {
+        if (may_join(junction, k, parent) && ((int64_t)front[k].pivots + front[parent].pivots <= free_pivots ||
+            (free_pivots != 1 && waste <= RM_FRONT_COST && !deficient))) {
             join(front, last, k, parent);
             front[parent].waste += waste > 0 ? (float)waste : 0;
         } else {
@@ -171,13 +177,14 @@ int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tr
                           rm_scratch_take(&scratch, context->threads, rm_rows_buffer_size(rows))};
     growing *front = rm_scratch_zeroed(&scratch, tree->vertices, sizeof *front);
     int32_t *last = rm_scratch_zeroed(&scratch, tree->vertices, sizeof *last);
-    int status = scratch.status;
+    uint8_t *junction = NULL;
+    int status = scratch.status ? scratch.status : rm_mark_junction(context, draft->pattern, &junction);
     if (!status) {
         rm_parallel_for(context, (rm_loop){search.chunks, 1, find_leads, .data = &search});
         for (int32_t i = 0; i < rows->count; i++)
             if (original[i] != RM_NO_ORIGINAL)
                 last[draft->home[original[i]]]++;
-        amalgamate(context, tree, front, last, draft->pivot_in);
+        amalgamate(context, tree, junction, front, last, draft->pivot_in);
         status = number_fronts(context, tree, front, last, draft);
     }
     if (!status) {
@@ -186,6 +193,7 @@ int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tr
             if (original[i] == i)
                 draft->home[i] = draft->pivot_in[draft->home[i]];
     }
+    rm_free(context, junction);
     rm_scratch_release(&scratch);
     return status ? status : rm_rows_status(context, rows);
 }

@@ -4,6 +4,7 @@ module rowmerge_wrapped
     implicit none
     include "wrapped.inc"
     include "names_interfaces.inc"
+    include "blocks_wrapped.inc"
 end module
 
 ! rowmerge for Fortran. Each function has the name, the arguments and the status of its counterpart in
@@ -11,7 +12,7 @@ end module
 !   - indices and offsets count from 1, and so do the warnings and the figures' keys;
 !   - an argument that may be NULL is optional;
 !   - text is a Fortran string, and trailing blanks in an argument do not count.
-! A problem or a matrix is a type(c_ptr). Integers are of kind c_int64_t, or c_int where C has int.
+! A problem, a matrix or a block is a type(c_ptr). Integers are of kind c_int64_t, or c_int where C has int.
 module rowmerge
     use, intrinsic :: iso_c_binding
     use rowmerge_wrapped
@@ -23,6 +24,7 @@ module rowmerge
                c_matrix_remark, c_matrix_set_text, c_matrix_read, c_matrix_get_csr, c_strlen, to_c, from_c, &
                count_from_one
     private :: c_set_names, c_names, c_matrix_names, c_matrix_get_integer, c_matrix_set_progress
+    private :: c_block_destroy, c_block_message, c_block_names, c_block_get_integer, c_block_save, c_block_load
 
     integer(c_int), parameter :: ROWMERGE_SUCCESS = 0
     integer(c_int), parameter :: ROWMERGE_BAD_INPUT = 1
@@ -79,6 +81,7 @@ module rowmerge
     include "fitting.inc"
     include "entries.inc"
     include "adjustment.inc"
+    include "blocks.inc"
 
 contains
 
@@ -270,6 +273,7 @@ contains
     include "entries_procedures.inc"
     include "matrix.inc"
     include "names.inc"
+    include "blocks_procedures.inc"
 end module
 
 include "generic.inc"

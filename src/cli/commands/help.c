@@ -37,12 +37,17 @@ static int print_help(const cli_request *request)
                                 program->name, (*command)->name, (*command)->usage),
                          PURPOSE_COLUMN, (*command)->purpose);
     printf("\n%s", program->introduction);
+    const char *title = NULL;
     for (const cli_feature *const *feature = program->features; *feature; feature++) {
-        if ((*feature)->title)
-            printf("\n%s:\n", (*feature)->title);
-        for (const cli_flag *flag = (*feature)->flags; flag && flag->name; flag++)
-            if (flag->help)
-                print_flag(flag);
+        title = (*feature)->title ? (*feature)->title : title;
+        for (const cli_flag *flag = (*feature)->flags; flag && flag->name; flag++) {
+            if (!flag->help || (program->serves && !program->serves(flag)))
+                continue;
+            if (title)
+                printf("\n%s:\n", title);
+            title = NULL;
+            print_flag(flag);
+        }
     }
     printf("\n%s", program->closing);
     return 0;

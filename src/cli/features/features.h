@@ -14,7 +14,7 @@ extern const cli_feature cli_fitting_feature;
 extern const cli_feature cli_adjustment_feature;
 extern const cli_feature cli_variance_factors_feature;
 extern const cli_feature cli_operators_feature;
-extern const cli_feature cli_method_feature;
+extern const cli_feature cli_blocks_feature, cli_method_feature;
 extern const cli_feature cli_run_feature;
 
 /* All of them, in the order of the help, of the hooks and of the outputs, ended by NULL. */

@@ -29,16 +29,20 @@ static int add_rows(const cli_run *run, int kind, const cli_rows *rows)
                : give_names(run, kind, rows->names ? rows->names : rowmerge_matrix_names(rows->matrix, kind));
 }
 
+int cli_take_inputs(cli_run *run, const cli_inputs *inputs)
+{
+    int status = cli_create_problem(run->request, inputs->equations.columns, inputs->equations.rhs.columns,
+                                    &run->problem);
+    status = status ? status : add_rows(run, ROWMERGE_EQUATION, &inputs->equations);
+    return status ? status : add_rows(run, ROWMERGE_CONSTRAINT, &inputs->constraints);
+}
+
 static int take_rows(cli_run *run)
 {
     cli_inputs inputs;
     int status = cli_inputs_read(run->request, &inputs);
     cli_run_charge(run, TIME_READ);
-    if (!status)
-        status = cli_create_problem(run->request, inputs.equations.columns, inputs.equations.rhs.columns,
-                                    &run->problem);
-    status = status ? status : add_rows(run, ROWMERGE_EQUATION, &inputs.equations);
-    status = status ? status : add_rows(run, ROWMERGE_CONSTRAINT, &inputs.constraints);
+    status = status ? status : cli_take_inputs(run, &inputs);
     cli_inputs_release(&inputs);
     cli_run_charge(run, TIME_ANALYZE);
     return status;

@@ -42,12 +42,15 @@ static void put_text(FILE *file, const char *text)
 }
 
 /* The command never leaves the C locale, so printf writes decimal points. */
-static void put_figure(FILE *file, const rowmerge_problem *problem, const char *key)
+static void put_figure(FILE *file, const cli_run *run, const char *key)
 {
+    const rowmerge_problem *const problem = run->problem;
     char text[ROWMERGE_MESSAGE_SIZE];
     int64_t integer;
     double real;
-    if (rowmerge_get_integer(problem, key, &integer) == 0)
+    if (run->figure && strcmp(key, "version") != 0)
+        (void)fprintf(file, isfinite(run->figure(run, key)) ? "%.17g" : "null", run->figure(run, key));
+    else if (rowmerge_get_integer(problem, key, &integer) == 0)
         (void)fprintf(file, integer >= 0 ? "%" PRId64 : "null", integer);
     else if (rowmerge_get_real(problem, key, &real) == 0 && isfinite(real))
         (void)fprintf(file, "%.17g", real);
@@ -64,7 +67,7 @@ static void put_stages(FILE *file, const cli_run *run)
     (void)fputs("  \"bytes\": {", file);
     for (size_t k = 0; k < sizeof storage_keys / sizeof *storage_keys; k++) {
         (void)fprintf(file, "%s\"%s\": ", k ? ", " : "", storage_keys[k] + strlen("bytes."));
-        put_figure(file, run->problem, storage_keys[k]);
+        put_figure(file, run, storage_keys[k]);
     }
     (void)fputs("},\n  \"seconds\": {", file);
     for (int stage = 0; stage < TIME_COUNT; stage++)
@@ -78,7 +81,7 @@ static void put_report(FILE *file, const cli_run *run)
     for (const cli_feature *const *feature = run->request->program->features; *feature; feature++) {
         for (const char *const *key = (*feature)->figures; key && *key; key++) {
             (void)fprintf(file, "  \"%s\": ", *key);
-            put_figure(file, run->problem, *key);
+            put_figure(file, run, *key);
             (void)fputs(",\n", file);
         }
     }
@@ -88,8 +91,7 @@ static void put_report(FILE *file, const cli_run *run)
     while (cli_input_warning(inputs))
         inputs++;
     const char *warning;
-    for (int k = 0;
-         (warning = k < inputs ? cli_input_warning(k) : rowmerge_warning(run->problem, k - inputs)); k++) {
+    for (int k = 0; (warning = k < inputs ? cli_input_warning(k) : cli_warning(run, k - inputs)); k++) {
         (void)fputs(k ? ", " : "", file);
         put_text(file, warning);
     }

@@ -59,7 +59,7 @@ int cli_fail_errno(const char *action, const char *name)
                     strerror(errno));
 }
 
-static int check(int status, const char *message, const char *file)
+int cli_check_message(int status, const char *message, const char *file)
 {
     if (status == ROWMERGE_SUCCESS)
         return 0;
@@ -76,12 +76,12 @@ static int check(int status, const char *message, const char *file)
 
 int cli_check(const rowmerge_problem *problem, int status, const char *file)
 {
-    return check(status, problem ? rowmerge_message(problem) : "", file);
+    return cli_check_message(status, problem ? rowmerge_message(problem) : "", file);
 }
 
 int cli_check_matrix(const rowmerge_matrix *matrix, int status, const char *file)
 {
-    return check(status, rowmerge_matrix_message(matrix), file);
+    return cli_check_message(status, rowmerge_matrix_message(matrix), file);
 }
 
 const char *cli_plural(int64_t count)

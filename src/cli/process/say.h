@@ -31,6 +31,7 @@ int cli_fail_errno(const char *action, const char *name);
 /* These turn a status of the library into an exit status, and print the message of a failure. `file` is the
  * file that the message is about, or NULL when the message needs none. */
 int cli_check(const rowmerge_problem *problem, int status, const char *file);
+int cli_check_message(int status, const char *message, const char *file);
 int cli_check_matrix(const rowmerge_matrix *matrix, int status, const char *file);
 
 /* "s" unless the count is one. */

@@ -5,6 +5,8 @@
 #ifndef CLI_PROGRAM_H
 #define CLI_PROGRAM_H
 
+#include <stdbool.h>
+
 typedef struct cli_request cli_request;
 typedef struct cli_run cli_run;
 
@@ -23,15 +25,18 @@ typedef enum {
 /* Each flag is in a group, and each command accepts some groups. Every command accepts FOR_ALL. */
 enum {
     FOR_ALL = 0,
-    FOR_FILES = 1 << 0,   /* how files are read */
-    FOR_ROWS = 1 << 1,    /* the rows, their weights and their names */
-    FOR_MODEL = 1 << 2,   /* what else defines the problem, such as a datum or bounds */
-    FOR_METHOD = 1 << 3,  /* how it is solved */
-    FOR_KERNELS = 1 << 4, /* the instruction set */
-    FOR_OUTPUT = 1 << 5,  /* the main output, which by default is standard output */
-    FOR_RESULTS = 1 << 6, /* further outputs that come from a solution */
-    FOR_RUN = 1 << 7,     /* the report, the trace and the checkpoint */
-    FOR_OWN = 1 << 8,     /* this bit and those above are for the flags of single commands */
+    FOR_FILES = 1 << 0,      /* how files are read */
+    FOR_ROWS = 1 << 1,       /* the rows, their weights and their names */
+    FOR_MODEL = 1 << 2,      /* what else defines the problem, such as a datum or bounds */
+    FOR_METHOD = 1 << 3,     /* how it is solved */
+    FOR_KERNELS = 1 << 4,    /* the instruction set */
+    FOR_OUTPUT = 1 << 5,     /* the main output, which by default is standard output */
+    FOR_RESULTS = 1 << 6,    /* further outputs that come from a solution */
+    FOR_RUN = 1 << 7,        /* the report, the trace and the checkpoint */
+    FOR_JUNCTION = 1 << 8,   /* a reduction to a block */
+    FOR_COMPLEMENT = 1 << 9, /* the way back into a block */
+    FOR_COMBINE = 1 << 10,   /* what only a combination of blocks gives */
+    FOR_OWN = 1 << 11,       /* this bit and those above are for the flags of single commands */
     FOR_PROBLEM = FOR_FILES | FOR_ROWS | FOR_MODEL,
     FOR_SOLVING = FOR_METHOD | FOR_KERNELS | FOR_OUTPUT | FOR_RESULTS | FOR_RUN
 };
@@ -78,9 +83,10 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    const cli_command *const *commands; /* ended by NULL */
-    const cli_feature *const *features; /* likewise */
-    const char *introduction, *closing; /* of the help */
+    const cli_command *const *commands;   /* ended by NULL */
+    const cli_feature *const *features;   /* likewise */
+    const char *introduction, *closing;   /* of the help */
+    bool (*serves)(const cli_flag *flag); /* whether the help shows it; NULL for all */
 } cli_program;
 
 /* The whole of a program's main function. It ends the process if a signal asked for that. */

@@ -95,6 +95,7 @@ typedef struct {
     int32_t number, candidates, width;
     const int32_t *column; /* positions */
     bool large;            /* worth several tasks */
+    bool last_chance;      /* no candidate may be delayed: at a root, or at the junction */
     rm_stack stack[RM_MOST_CLASSES];
 
     /* RM_PROBES by width. Each is a random vector y taken through the forward solve R^T z = y as the rows of
@@ -123,6 +124,9 @@ static inline void *rm_front_take(const rm_front *front, int64_t count, size_t s
 int rm_front_assemble(rm_front *front);
 /* Decides what becomes of each candidate, once the stacks are merged. */
 int rm_front_choose_pivots(rm_front *front);
+/* The same for rows with a junction (factor/remainder.h), which also takes note of each row that is spent. */
+int rm_front_choose_before_junction(rm_front *front);
+void rm_front_spend(const rm_front *front, const rm_stack *stack, int32_t i);
 int rm_front_keep(rm_front *front);
 /* The contribution block goes to `room` if it fits there, to the worker's stack if `room` is NULL, else to
  * the heap. */

@@ -12,6 +12,7 @@
  * kind of row, and by Gaussian elimination from a constraint to an equation. A lighter class may pivot only
  * where all heavier ones are zero. Columns stay where they are, and only their state changes. */
 #include "factor/front/pivot.h"
+#include "factor/remainder.h"
 
 enum {
     OPEN,
@@ -199,9 +200,21 @@ static int32_t list_columns(const search *s, uint8_t state)
     return kept;
 }
 
+/* At a junction a constraint must take its pivot, however small it is beside the row's entries there. */
+static void note_forced_pivot(const search *s, int32_t j, double norm)
+{
+    const rm_front *front = s->front;
+    const rm_job *job = front->worker->job;
+    if (!job->factor->remainder || s->weight_class >= job->scales->hard_classes)
+        return;
+    const int32_t lead = front->stack[s->weight_class].lead[front->stack[s->weight_class].top];
+    double *most = &job->factor->remainder->growth[front->number];
+    *most = rm_larger(*most, rm_growth(front, j) *
+                                 rm_largest(front->width - lead, trial_row(s, j, norm) + lead) / norm);
+}
+
 static void take_best_first(search *s)
 {
-    const bool is_root = s->front->worker->job->plan->parent[s->front->number] < 0;
     for (int32_t count = list_columns(s, OPEN); count > 0 && !s->status;) {
         int32_t best = 0;
         double best_worth = 0;
@@ -213,7 +226,8 @@ static void take_best_first(search *s)
             }
         }
         const int32_t j = s->open[best];
-        if (is_root || is_safe(s, j, s->norm[best], true)) {
+        if (s->front->last_chance || is_safe(s, j, s->norm[best], true)) {
+            note_forced_pivot(s, j, s->norm[best]);
             take(s, j, threshold_of(s, j));
             count = list_columns(s, OPEN);
         } else {
@@ -242,8 +256,10 @@ static void restore_trapezoid(search *s, rm_stack *stack)
         for (; j < width && (s->state[j] >= TAKEN || s->holder[j] >= 0); j++)
             if (s->holder[j] >= 0 && stack->row[i][j] != 0)
                 rotate(s, stack, s->holder[j], stack, i, j, j);
-        if (j == width)
+        if (j == width) {
+            rm_front_spend(s->front, stack, i);
             continue;
+        }
         s->holder[j] = kept;
         stack->row[kept] = stack->row[i];
         if (stack->slot)

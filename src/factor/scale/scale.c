@@ -49,7 +49,7 @@ static int survey_columns(void *data, rm_chunk chunk)
     for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++) {
         if (rm_rows_root_weight(s->rows, i) == 0)
             continue;
-        const rm_row row = rm_rows_get(s->rows, i, chunk.scratch);
+        const rm_row row = rm_rows_gauge(s->rows, i, chunk.scratch);
         int largest = 0;
         for (int32_t k = 0; k < row.count; k++) {
             const int e = row.value[k] == 0 ? 0 : rm_exponent(row.value[k]) + EXPONENT_RANGE;
@@ -69,7 +69,7 @@ static int survey_rows(void *data, rm_chunk chunk)
     survey *s = data;
     range sizes[2] = {empty_range, empty_range};
     for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++) {
-        const rm_row row = rm_rows_get(s->rows, i, chunk.scratch);
+        const rm_row row = rm_rows_gauge(s->rows, i, chunk.scratch);
         const double weight = rm_rows_root_weight(s->rows, i);
         rm_rows_fetch_ahead(s->rows, row, s->scale, sizeof *s->scale);
         const double largest = rm_scaled_size(row, s->scale);

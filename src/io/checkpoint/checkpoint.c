@@ -103,6 +103,7 @@ static const struct {
     {"OPTIONS", ROWMERGE_STAGE_ROWS, put_options, get_options},
     {"ROWS", ROWMERGE_STAGE_ROWS, rm_put_rows, rm_get_rows},
     {"BLOCKS", ROWMERGE_STAGE_ROWS, rm_put_covariance, rm_get_covariance},
+    {"HELMERT", ROWMERGE_STAGE_ROWS, rm_put_added, rm_get_added},
     {"ORDER", ROWMERGE_STAGE_ROWS, put_order, get_order},
     {"FIT", ROWMERGE_STAGE_ROWS, rm_put_fit, rm_get_fit},
     {"UPDATES", ROWMERGE_STAGE_ROWS, rm_put_updates, rm_get_updates},
@@ -142,7 +143,7 @@ int rm_checkpoint_save(const rm_context *context, const rm_checkpoint *checkpoin
         encoder.total += length[i];
     }
     rm_replacement_open(context, path, &encoder.output);
-    rm_put_opening(&encoder);
+    rm_put_opening(&encoder, &rm_checkpoint_file);
     for (int i = 0; i < SECTIONS && encoder.output.status == 0; i++) {
         if (length[i] == 0)
             continue;
@@ -163,7 +164,7 @@ static bool pass_over(rm_decoder *decoder, const rm_checkpoint *checkpoint, int 
     for (; *next < found; ++*next)
         rm_require(decoder,
                    is_skippable(sections[*next].tag) || is_too_early(checkpoint, *next) ||
-                       sections[*next].get == rm_get_fit || sections[*next].get == rm_get_updates,
+                       sections[*next].get == rm_get_added || sections[*next].get == rm_get_fit || sections[*next].get == rm_get_updates,
                    "a section is missing");
     return decoder->status == 0;
 }
@@ -173,7 +174,7 @@ int rm_checkpoint_load(const rm_context *context, const char *path, const char *
 {
     *checkpoint = (rm_checkpoint){.options = context->options};
     rm_decoder decoder;
-    rm_decoder_open(context, path, &decoder);
+    rm_decoder_open(context, &rm_checkpoint_file, path, &decoder);
     decoder.folder = folder;
     int next = 0;
     char tag[RM_TAG_BYTES];

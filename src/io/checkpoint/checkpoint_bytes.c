@@ -11,9 +11,8 @@
 #include "base/messages.h"
 
 /* The high bit, line ends and end-of-file mark show up a transfer as text. */
-static const char signature[] = "\x89RMC\r\n\x1a\n";
+const rm_file_kind rm_checkpoint_file = {"\x89RMC\r\n\x1a\n", "checkpoint", 2};
 enum {
-    FORMAT_VERSION = 2,
     WORD = 8,
     OPENING_BYTES = 2 * WORD,
     PIECE_BYTES = 1 << 12,
@@ -73,10 +72,10 @@ void rm_put_optional(rm_encoder *encoder, const void *data, int64_t count, size_
     rm_put_array(encoder, data, data ? count : 0, size);
 }
 
-void rm_put_opening(rm_encoder *encoder)
+void rm_put_opening(rm_encoder *encoder, const rm_file_kind *kind)
 {
-    rm_put_array(encoder, signature, WORD, 1);
-    rm_put_integer(encoder, FORMAT_VERSION);
+    rm_put_array(encoder, kind->signature, WORD, 1);
+    rm_put_integer(encoder, kind->version);
 }
 
 void rm_put_closing(rm_encoder *encoder)
@@ -97,7 +96,7 @@ bool rm_require(rm_decoder *decoder, bool condition, const char *fault)
 {
     if (!condition && decoder->status == 0)
         decoder->status = rm_fail(decoder->context, ROWMERGE_BAD_INPUT,
-                                  "%.200s is not a good checkpoint: %.250s", decoder->path, fault);
+                                  "%.200s is not a good %s: %.250s", decoder->path, decoder->kind->noun, fault);
     return decoder->status == 0;
 }
 
@@ -195,10 +194,10 @@ static void check_opening(rm_decoder *decoder)
     char opening[WORD] = "";
     if (decoder->size >= OPENING_BYTES + WORD)
         rm_get_array(decoder, opening, WORD, 1);
-    rm_require(decoder, memcmp(opening, signature, WORD) == 0, "it is too short, or another kind of file");
+    rm_require(decoder, memcmp(opening, decoder->kind->signature, WORD) == 0, "it is too short, or another kind of file");
     decoder->version = rm_get_integer(decoder, INT64_MIN, INT64_MAX);
-    rm_require(decoder, decoder->version >= 1 && decoder->version <= FORMAT_VERSION,
-               "it is damaged, or of a later format than version 2");
+    rm_require(decoder, decoder->version >= 1 && decoder->version <= decoder->kind->version,
+               "it is damaged, or of a later format than this release knows");
 }
 
 static void check_sum(rm_decoder *decoder)
@@ -215,11 +214,11 @@ static void check_sum(rm_decoder *decoder)
                "its checksum is wrong, so it is damaged or cut off");
 }
 
-void rm_decoder_open(const rm_context *context, const char *path, rm_decoder *decoder)
+void rm_decoder_open(const rm_context *context, const rm_file_kind *kind, const char *path, rm_decoder *decoder)
 {
     /* Without O_NONBLOCK, opening a pipe would wait for a writer. */
     *decoder =
-        (rm_decoder){.context = context, .path = path, .file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
+        (rm_decoder){.context = context, .kind = kind, .path = path, .file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
     struct stat facts;
     if (decoder->file < 0 || fstat(decoder->file, &facts) != 0) {
         decoder->status = rm_fail_file(context, errno, "read", path);

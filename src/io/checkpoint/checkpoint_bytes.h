@@ -8,6 +8,14 @@
 
 enum { RM_TAG_BYTES = 8 };
 
+/* Block files have the same frame. */
+typedef struct {
+    const char *signature, *noun;
+    int64_t version; /* the one that is written; all before it are read too */
+} rm_file_kind;
+
+extern const rm_file_kind rm_checkpoint_file;
+
 typedef struct {
     const rm_context *context;
     rm_replacement output;
@@ -26,6 +34,7 @@ void rm_put_optional(rm_encoder *encoder, const void *data, int64_t count, size_
 
 typedef struct {
     const rm_context *context;
+    const rm_file_kind *kind;
     const char *path;
     const char *folder; /* for the spool, or NULL */
     int status;
@@ -37,10 +46,10 @@ typedef struct {
 } rm_decoder;
 
 /* Opens the file and checks its signature, version and checksum. Always followed by a close. */
-void rm_decoder_open(const rm_context *context, const char *path, rm_decoder *decoder);
+void rm_decoder_open(const rm_context *context, const rm_file_kind *kind, const char *path, rm_decoder *decoder);
 int rm_decoder_close(rm_decoder *decoder);
 /* The signature and version, and the closing checksum. */
-void rm_put_opening(rm_encoder *encoder);
+void rm_put_opening(rm_encoder *encoder, const rm_file_kind *kind);
 void rm_put_closing(rm_encoder *encoder);
 /* Moves to the next section, wherever in the present one the decoder is. False after the last or a failure.
  */
@@ -68,6 +77,8 @@ void rm_put_rows(rm_encoder *encoder, const rm_checkpoint *checkpoint);
 void rm_get_rows(rm_decoder *decoder, rm_checkpoint *checkpoint);
 void rm_put_covariance(rm_encoder *encoder, const rm_checkpoint *checkpoint);
 void rm_get_covariance(rm_decoder *decoder, rm_checkpoint *checkpoint);
+void rm_put_added(rm_encoder *encoder, const rm_checkpoint *checkpoint);
+void rm_get_added(rm_decoder *decoder, rm_checkpoint *checkpoint);
 void rm_put_updates(rm_encoder *encoder, const rm_checkpoint *checkpoint);
 void rm_get_updates(rm_decoder *decoder, rm_checkpoint *checkpoint);
 void rm_put_history(rm_encoder *encoder, const rm_factor *factor);

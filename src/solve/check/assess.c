@@ -158,6 +158,8 @@ static int test_rows(void *data, rm_chunk chunk)
             sum += entry * c->v[row.column[k]];
             size += fabs(entry);
         }
+        if (c->rows->flags[i] & RM_ROW_REDUCED)
+            size += rm_scaled_size(rm_rows_gauge(c->rows, i, chunk.scratch), c->scale);
         if (rm_rows_root_weight(c->rows, i) > 0 && fabs(sum) > worst * size)
             worst = fabs(sum) / size;
     }

@@ -14,7 +14,7 @@ FILES = ("LICENSE", "README.md", "Makefile.am", "configure.ac", "pyproject.toml"
 GENERATED = ("configure", "Makefile.in", "aclocal.m4", "build-aux")
 # What a build inside the source tree leaves behind.
 PRODUCTS = (".*", "__pycache__", "*.o", "*.lo", "*.la", "*.pc", "*.mex", "*.log", "*.trs")
-CONFIGURE = ("--disable-static", "--disable-fortran", "--disable-python", "--disable-octave")
+CONFIGURE = ("--disable-static", "--disable-fortran", "--disable-python", "--disable-octave", "--disable-mpi")
 
 
 def require(purpose: str, program: str, package: str) -> None:

@@ -4,6 +4,7 @@
 analysis and the factor for reuse. `least_squares` fits a nonlinear model.
 """
 from ._adjustment import Operation
+from ._blocks import Block
 from ._driver import lstsq
 from ._errors import Cancelled, Error, FileError, InputError, OutOfMemory, OutOfSequence, SolutionWarning, Untrustworthy
 from ._files import FileWarning, MatrixFile, read_names, write_array
@@ -21,5 +22,5 @@ __all__ = [
     "NonlinearSolution", "least_squares",
     "Cancelled", "Error", "FileError", "InputError", "OutOfMemory", "OutOfSequence", "Untrustworthy",
     "FileWarning", "MatrixFile", "read_names", "write_array",
-    "ConstraintState", "Kind", "Operation", "Problem", "version",
+    "Block", "ConstraintState", "Kind", "Operation", "Problem", "version",
 ]

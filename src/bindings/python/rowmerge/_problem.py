@@ -2,6 +2,7 @@
 import os
 
 from ._adjustment import Adjustment
+from ._blocks import Blocks
 from ._fitting import Fitting
 from ._library import c_string, declare
 from ._names import Names
@@ -15,6 +16,7 @@ class Problem(
     Fitting,
     Statistics,
     Names,
+    Blocks,
 ):
     """A least-squares problem that keeps its analysis and its factor.
 
