@@ -101,7 +101,7 @@ def limited_rows(bench: Benchmark) -> Iterator[Sequence[object]]:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             columns = write_campaigns(problem, folder)
-            flags = ["--threads", bench.threads, "--memory-limit", limit]
+            flags = ["--threads", bench.threads, "--memory-limit", limit, "--spool", folder]
             start = time.perf_counter()
             peak = max(execute([bench.build / "rowmerge", *step, *flags])[1] for step in list_steps(folder))
             seconds = time.perf_counter() - start
@@ -114,7 +114,7 @@ def limited_rows(bench: Benchmark) -> Iterator[Sequence[object]]:
 def blocks(bench: Benchmark) -> None:
     """block files under a third of the whole problem's memory"""
     heading("Blocks in files", f"At {SCALE} times the scale, in {PARTS_IN_FILES} blocks: reduce, combine and solve, "
-            "one command at a time. Megabytes are resident, and times include the files.")
+            "one command at a time, with the rows spooled. Megabytes are resident, and times include the files.")
     table(["Family", "Whole, MB", "Limit, MB", "Largest step, MB", "Time", "x differs by"], limited_rows(bench))
 
 
