@@ -25,7 +25,8 @@ typedef struct rowmerge_mpi rowmerge_mpi;
 /* Collective. Creates a problem with no rows, on a copy of the communicator.
  *   columns, sides  in: n and the number of right-hand sides, the same on all, or else ROWMERGE_BAD_INPUT
  *   problem         out: the handle, or NULL after a failure */
-ROWMERGE_API int rowmerge_mpi_create(MPI_Comm communicator, int64_t columns, int64_t sides, rowmerge_mpi **problem);
+ROWMERGE_API int rowmerge_mpi_create(MPI_Comm communicator, int64_t columns, int64_t sides,
+                                     rowmerge_mpi **problem);
 
 /* Collective. Frees the problem. NULL is accepted. */
 ROWMERGE_API void rowmerge_mpi_destroy(rowmerge_mpi *problem);
@@ -41,7 +42,8 @@ ROWMERGE_API const char *rowmerge_mpi_warning(const rowmerge_mpi *problem, int64
 ROWMERGE_API int rowmerge_mpi_set_text(rowmerge_mpi *problem, const char *key, const char *value);
 
 /* As rowmerge_set_progress, for each piece of this process's work. It must not call MPI. */
-ROWMERGE_API int rowmerge_mpi_set_progress(rowmerge_mpi *problem, rowmerge_progress_function progress, void *data);
+ROWMERGE_API int rowmerge_mpi_set_progress(rowmerge_mpi *problem, rowmerge_progress_function progress,
+                                           void *data);
 
 /* As rowmerge_add_csr, to this process's rows, which may be none. Weights are finite. */
 ROWMERGE_API int rowmerge_mpi_add_csr(rowmerge_mpi *problem, int kind, int64_t rows, const int64_t *start,
@@ -59,8 +61,10 @@ ROWMERGE_API int rowmerge_mpi_solve(rowmerge_mpi *problem);
  *   unknown    in [count]
  *   x          out [count by sides]
  *   variances  out [count]: as from rowmerge_variances */
-ROWMERGE_API int rowmerge_mpi_solution(rowmerge_mpi *problem, int64_t count, const int64_t *unknown, double *x);
-ROWMERGE_API int rowmerge_mpi_variances(rowmerge_mpi *problem, int64_t count, const int64_t *unknown, double *variances);
+ROWMERGE_API int rowmerge_mpi_solution(rowmerge_mpi *problem, int64_t count, const int64_t *unknown,
+                                       double *x);
+ROWMERGE_API int rowmerge_mpi_variances(rowmerge_mpi *problem, int64_t count, const int64_t *unknown,
+                                        double *variances);
 
 /* Collective. As rowmerge_residuals and rowmerge_redundancy, for this process's rows in their order. */
 ROWMERGE_API int rowmerge_mpi_residuals(rowmerge_mpi *problem, int kind, double *residuals);

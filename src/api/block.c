@@ -65,9 +65,15 @@ int rowmerge_block_get_integer(const rowmerge_block *block, const char *key, int
     const struct {
         const char *key;
         int64_t value;
-    } figures[] = {{"unknowns", b->unknowns},       {"sides", b->sides},
-                   {"rows", count_rows(b, false)},  {"constraints", count_rows(b, true)},
-                   {"rank", b->eliminated.rank},    {"complement", b->complement}, {"doubtful", b->eliminated.doubtful}, {"flops", (int64_t)b->flops}, {"bytes", rm_block_packed_bytes(b)}};
+    } figures[] = {{"unknowns", b->unknowns},
+                   {"sides", b->sides},
+                   {"rows", count_rows(b, false)},
+                   {"constraints", count_rows(b, true)},
+                   {"rank", b->eliminated.rank},
+                   {"complement", b->complement},
+                   {"doubtful", b->eliminated.doubtful},
+                   {"flops", (int64_t)b->flops},
+                   {"bytes", rm_block_packed_bytes(b)}};
     for (size_t k = 0; key && k < sizeof figures / sizeof *figures; k++) {
         if (strcmp(key, figures[k].key) != 0)
             continue;

@@ -111,8 +111,8 @@ static const struct {
 
 static const rm_subject_figure *subject_figure(int64_t index)
 {
-    static const rm_subject_figure *const lists[] = {rm_solver_figures, rm_statistics_figures,
-                                                     rm_fit_figures, rm_block_figures};
+    static const rm_subject_figure *const lists[] = {rm_solver_figures, rm_statistics_figures, rm_fit_figures,
+                                                     rm_block_figures};
     for (size_t k = 0; k < sizeof lists / sizeof lists[0]; k++)
         for (const rm_subject_figure *figure = lists[k]; figure->key; figure++)
             if (index-- == FIGURES)
@@ -202,7 +202,8 @@ static double degrees_of_freedom(const rowmerge_problem *problem)
 {
     const rm_rows *rows = &problem->input.given.rows;
     const rm_solver_facts facts = rm_handle_facts(problem);
-    int64_t freedom = facts.constraint_rank - facts.rank + rm_added_eliminated(&problem->input.added, -1).freedom;
+    int64_t freedom =
+        facts.constraint_rank - facts.rank + rm_added_eliminated(&problem->input.added, -1).freedom;
     for (int32_t i = 0; i < rows->count; i++)
         freedom += !rm_rows_is_constraint(rows, i) && rm_rows_root_weight(rows, i) > 0;
     return (double)freedom;

@@ -21,7 +21,8 @@ typedef struct {
 } rm_subject_figure;
 
 /* Each list ends with a NULL key. rowmerge_figure_key gives them in this order, which a release fixes. */
-extern const rm_subject_figure rm_solver_figures[], rm_statistics_figures[], rm_fit_figures[], rm_block_figures[];
+extern const rm_subject_figure rm_solver_figures[], rm_statistics_figures[], rm_fit_figures[],
+    rm_block_figures[];
 
 /* Gives -2 for an unknown key. */
 int rm_figure_read(const rowmerge_problem *problem, const char *key, rm_figure *figure);

@@ -72,11 +72,13 @@ int rm_complement(const rm_context *context, rm_combination above, int32_t numbe
             index[block->unknown[k]] = k;
     }
     if (!status)
-        status = index ? rm_reduce_and_keep(context, &rest, NULL, index, &kept, complement) : ROWMERGE_OUT_OF_MEMORY;
+        status = index ? rm_reduce_and_keep(context, &rest, NULL, index, &kept, complement)
+                       : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = rm_copy_text(context, block->names, &complement->names);
     complement->complement = true;
-    complement->eliminated = rm_eliminated_sum(complement->eliminated, rm_added_eliminated(above.added, number));
+    complement->eliminated =
+        rm_eliminated_sum(complement->eliminated, rm_added_eliminated(above.added, number));
     complement->eliminated.rank -= above.nullity + (above.rows->columns - above.columns);
     rm_kept_reduction_free(context, kept);
     rm_list_release(context, &rest);

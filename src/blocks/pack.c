@@ -14,7 +14,8 @@ int64_t rm_block_packed_bytes(const rm_block *block)
 
 void rm_block_pack(const rm_block *block, char *bytes)
 {
-    const rm_block head = {block->unknowns, block->sides, NULL, block->eliminated, .complement = block->complement};
+    const rm_block head = {block->unknowns, block->sides, NULL, block->eliminated,
+                           .complement = block->complement};
     memcpy(bytes, &head, sizeof head);
     bytes += sizeof head;
     for (const rm_panel *panel = block->panels; panel; bytes += rm_panel_bytes(panel), panel = panel->next)
@@ -23,8 +24,8 @@ void rm_block_pack(const rm_block *block, char *bytes)
 
 static bool fits(const rm_panel *shape, const rm_block *block, int64_t left)
 {
-    return shape->rows > 0 && shape->rows <= RM_PANEL_ROWS && shape->columns >= 0 && shape->columns <= block->unknowns &&
-           shape->sides == block->sides && rm_panel_bytes(shape) <= left;
+    return shape->rows > 0 && shape->rows <= RM_PANEL_ROWS && shape->columns >= 0 &&
+           shape->columns <= block->unknowns && shape->sides == block->sides && rm_panel_bytes(shape) <= left;
 }
 
 int rm_block_unpack(const rm_context *context, const char *bytes, int64_t size, rm_block *block)

@@ -29,7 +29,8 @@ int rowmerge_mpi_create(MPI_Comm communicator, int64_t columns, int64_t sides, r
         free(made);
         return most[1] > 0 ? (int)-most[1] : most[0] > 0 ? (int)most[0] : ROWMERGE_BAD_INPUT;
     }
-    *made = (rowmerge_mpi){.team.message_bytes = 1 << 30, .columns = columns, sides, .longest_sparse = default_longest(columns)};
+    *made = (rowmerge_mpi){
+        .team.message_bytes = 1 << 30, .columns = columns, sides, .longest_sparse = default_longest(columns)};
     MPI_Comm_dup(communicator, &made->team.communicator);
     MPI_Comm_set_errhandler(made->team.communicator, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(communicator, &made->team.rank);
@@ -38,23 +39,23 @@ int rowmerge_mpi_create(MPI_Comm communicator, int64_t columns, int64_t sides, r
     return 0;
 }
 
-void rm_outcome_release(rowmerge_mpi *problem)
+void rm_mpi_outcome_release(rowmerge_mpi *problem)
 {
-    rm_outcome *outcome = &problem->outcome;
+    rm_mpi_outcome *outcome = &problem->outcome;
     rm_bytes *arrays[] = {&outcome->home, &outcome->null_values, &outcome->null_roles, &outcome->null_work,
-                          &outcome->x, &outcome->variances, &outcome->residuals, &outcome->redundancy};
+                          &outcome->x,    &outcome->variances,   &outcome->residuals,  &outcome->redundancy};
     for (size_t k = 0; k < sizeof arrays / sizeof(rm_bytes *); k++)
         rm_bytes_release(&problem->team, arrays[k]);
     rm_row_list_release(&problem->team, &outcome->pieces);
     rm_columns_release(&problem->team, &outcome->columns);
-    *outcome = (rm_outcome){0};
+    *outcome = (rm_mpi_outcome){0};
 }
 
 void rowmerge_mpi_destroy(rowmerge_mpi *problem)
 {
     if (!problem)
         return;
-    rm_outcome_release(problem);
+    rm_mpi_outcome_release(problem);
     rm_row_list_release(&problem->team, &problem->given);
     rm_bytes_release(&problem->team, &problem->options);
     rm_bytes_release(&problem->team, &problem->datum);
@@ -69,13 +70,15 @@ const char *rowmerge_mpi_message(const rowmerge_mpi *problem)
 
 const char *rowmerge_mpi_warning(const rowmerge_mpi *problem, int64_t index)
 {
-    return problem && index >= 0 && index < problem->outcome.warnings ? problem->outcome.warning[index] : NULL;
+    return problem && index >= 0 && index < problem->outcome.warnings ? problem->outcome.warning[index]
+                                                                      : NULL;
 }
 
 static bool is_served(const char *key)
 {
-    static const char *const served[] = {"threads", "bind", "ordering", "merge", "isa", "dense_rows", "tolerance",
-                                         "absolute_tolerance", "memory_limit", "reproducible", "index_base"};
+    static const char *const served[] = {"threads",      "bind",         "ordering",  "merge",
+                                         "isa",          "dense_rows",   "tolerance", "absolute_tolerance",
+                                         "memory_limit", "reproducible", "index_base"};
     for (size_t k = 0; k < sizeof served / sizeof *served; k++)
         if (strcmp(key, served[k]) == 0)
             return true;
@@ -83,7 +86,8 @@ static bool is_served(const char *key)
 }
 
 /* The library has read the value into `trial`. Its problems always count from 0. */
-static void keep_option(rowmerge_mpi *problem, const rowmerge_problem *trial, const char *key, const char *value)
+static void keep_option(rowmerge_mpi *problem, const rowmerge_problem *trial, const char *key,
+                        const char *value)
 {
     if (strcmp(key, "index_base") == 0) {
         rowmerge_get_integer(trial, "option.index_base", &problem->index_base);
@@ -151,15 +155,20 @@ typedef struct {
 static void check_row(rowmerge_mpi *problem, const addition *a, int64_t i)
 {
     const int64_t base = problem->index_base;
-    const char *fault = a->weight && !(a->weight[i] >= 0 && isfinite(a->weight[i])) ? "a weight that is negative or not finite" : NULL;
+    const char *fault = a->weight && !(a->weight[i] >= 0 && isfinite(a->weight[i]))
+                            ? "a weight that is negative or not finite"
+                            : NULL;
     for (int64_t side = 0; a->rhs && side < problem->sides; side++)
         fault = isfinite(a->rhs[side * a->rows + i]) ? fault : "a right-hand side that is not finite";
     for (int64_t k = a->start[i] - base; k < a->start[i + 1] - base; k++) {
         fault = isfinite(a->value[k]) ? fault : "a value that is not finite";
-        fault = a->column[k] >= base && a->column[k] - base < problem->columns ? fault : "a column that the problem lacks";
+        fault = a->column[k] >= base && a->column[k] - base < problem->columns
+                    ? fault
+                    : "a column that the problem lacks";
     }
     if (fault)
-        rm_team_fail(&problem->team, ROWMERGE_BAD_INPUT, "row %" PRId64 " of the call has %s", i + base, fault);
+        rm_team_fail(&problem->team, ROWMERGE_BAD_INPUT, "row %" PRId64 " of the call has %s", i + base,
+                     fault);
 }
 
 static int check_addition(rowmerge_mpi *problem, const addition *a)
@@ -171,7 +180,8 @@ static int check_addition(rowmerge_mpi *problem, const addition *a)
         return rm_team_fail(team, a->rows < 0 ? -3 : -4, "rows is negative, or start is NULL");
     for (int64_t i = 0; a->rows > 0 && i <= a->rows; i++)
         if (a->start[i] < (i > 0 ? a->start[i - 1] : problem->index_base))
-            return rm_team_fail(team, ROWMERGE_BAD_INPUT, "element %" PRId64 " of start is too small", i + problem->index_base);
+            return rm_team_fail(team, ROWMERGE_BAD_INPUT, "element %" PRId64 " of start is too small",
+                                i + problem->index_base);
     if (a->rows > 0 && a->start[a->rows] > a->start[0] && (!a->column || !a->value))
         return rm_team_fail(team, a->column ? -6 : -5, "column or value is NULL");
     for (int64_t i = 0; i < a->rows && !team->status; i++)
@@ -179,13 +189,18 @@ static int check_addition(rowmerge_mpi *problem, const addition *a)
     return team->status;
 }
 
-static void copy_rows(const rowmerge_mpi *problem, const addition *a, rm_spread_row *row, rm_entry *entry, double *rhs)
+static void copy_rows(const rowmerge_mpi *problem, const addition *a, rm_spread_row *row, rm_entry *entry,
+                      double *rhs)
 {
     for (int64_t i = 0; i < a->rows; i++) {
         const int64_t first = a->start[i] - problem->index_base, count = a->start[i + 1] - a->start[i];
         const bool dense = a->kind & ROWMERGE_DENSE || count > problem->longest_sparse;
-        row[i] = (rm_spread_row){entry - (rm_entry *)problem->given.entries.data, count, a->weight ? a->weight[i] : 1, -1,
-                                 a->kind & ROWMERGE_CONSTRAINT, dense};
+        row[i] = (rm_spread_row){entry - (rm_entry *)problem->given.entries.data,
+                                 count,
+                                 a->weight ? a->weight[i] : 1,
+                                 -1,
+                                 a->kind & ROWMERGE_CONSTRAINT,
+                                 dense};
         for (int64_t k = first; k < first + count; k++)
             *entry++ = (rm_entry){a->column[k] - problem->index_base, a->value[k]};
         for (int64_t side = 0; a->rhs && side < problem->sides; side++)
@@ -193,8 +208,8 @@ static void copy_rows(const rowmerge_mpi *problem, const addition *a, rm_spread_
     }
 }
 
-int rowmerge_mpi_add_csr(rowmerge_mpi *problem, int kind, int64_t rows, const int64_t *start, const int64_t *column,
-                         const double *value, const double *rhs, const double *weight)
+int rowmerge_mpi_add_csr(rowmerge_mpi *problem, int kind, int64_t rows, const int64_t *start,
+                         const int64_t *column, const double *value, const double *rhs, const double *weight)
 {
     if (!problem)
         return -1;
@@ -209,7 +224,7 @@ int rowmerge_mpi_add_csr(rowmerge_mpi *problem, int kind, int64_t rows, const in
     double *sides = rm_bytes_grow(team, &given->rhs, rows, (size_t)problem->sides * sizeof *sides);
     if (row && entry && sides) {
         copy_rows(problem, &a, row, entry, sides);
-        rm_outcome_release(problem);
+        rm_mpi_outcome_release(problem);
     } else {
         given->rows.size = before.rows.size;
         given->entries.size = before.entries.size;
@@ -219,9 +234,22 @@ int rowmerge_mpi_add_csr(rowmerge_mpi *problem, int kind, int64_t rows, const in
 
 int rowmerge_mpi_get_real(const rowmerge_mpi *problem, const char *key, double *value)
 {
-    static const char *const keys[RM_FIGURES] = {"rows", "constraints", "entries", "flops", "columns", "sides", "processes",
-        "dense_rows", "rank", "nullity", "degrees_of_freedom", "residual_norm", "constraint_residual_norm", "sigma0",
-        "error_estimate", "peak_bytes"};
+    static const char *const keys[RM_FIGURES] = {"rows",
+                                                 "constraints",
+                                                 "entries",
+                                                 "flops",
+                                                 "columns",
+                                                 "sides",
+                                                 "processes",
+                                                 "dense_rows",
+                                                 "rank",
+                                                 "nullity",
+                                                 "degrees_of_freedom",
+                                                 "residual_norm",
+                                                 "constraint_residual_norm",
+                                                 "sigma0",
+                                                 "error_estimate",
+                                                 "peak_bytes"};
     if (!problem || !value)
         return problem ? -3 : -1;
     for (int k = 0; key && k < RM_FIGURES; k++) {

@@ -41,7 +41,7 @@ typedef struct {
     double figure[RM_FIGURES];
     int warnings;
     char warning[RM_MOST_WARNINGS][ROWMERGE_MESSAGE_SIZE];
-} rm_outcome;
+} rm_mpi_outcome;
 
 struct rowmerge_mpi {
     rm_team team;
@@ -53,7 +53,7 @@ struct rowmerge_mpi {
     rm_row_list given;
     rm_bytes datum;     /* rm_column */
     bool datum_at_root; /* no node below it eliminates a marked unknown */
-    rm_outcome outcome;
+    rm_mpi_outcome outcome;
 };
 
 /* Where a node of the tree parts its processes. */
@@ -68,7 +68,7 @@ static inline int64_t rm_kept_count(const rowmerge_mpi *problem)
     return problem->columns / problem->team.size + 1;
 }
 
-void rm_outcome_release(rowmerge_mpi *problem);
+void rm_mpi_outcome_release(rowmerge_mpi *problem);
 
 /* share.c */
 /* Fills the outcome's pieces, columns and home. */
@@ -82,7 +82,7 @@ void rm_publish(rowmerge_mpi *problem, int64_t width, const double *values, rm_b
 void rm_fetch(rowmerge_mpi *problem, int64_t width, rm_bytes *kept, rm_bytes *items);
 
 /* solve.c, statistics.c */
-void rm_mpi_warn(rm_outcome *outcome, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void rm_mpi_warn(rm_mpi_outcome *outcome, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Warns or fails, for an error that is the same on all processes. */
 void rm_mpi_judge(rowmerge_mpi *problem, const char *what, double error);
 void rm_mpi_solve(rowmerge_mpi *problem);

@@ -11,8 +11,8 @@ typedef struct {
 } batch;
 
 /* Gives the rows of that kind among first .. end - 1, which are so many and have so many entries. */
-static void give(rm_tree *tree, const rm_row_list *list, int kind, int64_t first, int64_t end, int64_t rows,
-                 int64_t entries)
+static void give(rm_mpi_tree *tree, const rm_row_list *list, int kind, int64_t first, int64_t end,
+                 int64_t rows, int64_t entries)
 {
     rm_team *team = &tree->problem->team;
     const rm_column *known = tree->leaf.columns->columns.data;
@@ -45,7 +45,7 @@ static void give(rm_tree *tree, const rm_row_list *list, int kind, int64_t first
         rm_bytes_release(team, used[k]);
 }
 
-static void give_all(rm_tree *tree, const rm_row_list *list, int kind)
+static void give_all(rm_mpi_tree *tree, const rm_row_list *list, int kind)
 {
     const rm_spread_row *row = list->rows.data;
     const int64_t count = RM_COUNT(list->rows, rm_spread_row);
@@ -61,7 +61,7 @@ static void give_all(rm_tree *tree, const rm_row_list *list, int kind)
     }
 }
 
-void rm_leaf_pose(rm_tree *tree)
+void rm_leaf_pose(rm_mpi_tree *tree)
 {
     rm_team *team = &tree->problem->team;
     for (int kind = ROWMERGE_EQUATION; kind <= ROWMERGE_CONSTRAINT; kind++) {
@@ -79,7 +79,7 @@ void rm_leaf_pose(rm_tree *tree)
 }
 
 /* An interior with a null space has no one solution, and was checked by the solver that served it. */
-double rm_leaf_test_error(const rm_tree *tree)
+double rm_leaf_test_error(const rm_mpi_tree *tree)
 {
     const rm_node *leaf = &tree->leaf;
     const rm_column *column = leaf->columns->columns.data;

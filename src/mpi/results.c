@@ -14,7 +14,8 @@ static int finish(rowmerge_mpi *problem)
 }
 
 /* Appends an item for each unknown, which begins with its number from 0. */
-static void list_unknowns(rowmerge_mpi *problem, int64_t count, const int64_t *unknown, rm_bytes *items, size_t item)
+static void list_unknowns(rowmerge_mpi *problem, int64_t count, const int64_t *unknown, rm_bytes *items,
+                          size_t item)
 {
     rm_team *team = &problem->team;
     if (count < 0 || (count > 0 && !unknown)) {
@@ -35,7 +36,7 @@ int rowmerge_mpi_mark_datum(rowmerge_mpi *problem, int64_t count, const int64_t 
         return -1;
     list_unknowns(problem, count, unknown, &problem->datum, sizeof(rm_column));
     if (!problem->team.status && count > 0)
-        rm_outcome_release(problem);
+        rm_mpi_outcome_release(problem);
     return problem->team.status;
 }
 
@@ -43,12 +44,12 @@ int rowmerge_mpi_solve(rowmerge_mpi *problem)
 {
     if (!problem)
         return -1;
-    rm_outcome_release(problem);
+    rm_mpi_outcome_release(problem);
     rm_mpi_solve(problem);
     const int status = finish(problem);
     problem->outcome.solved = true;
     if (status)
-        rm_outcome_release(problem);
+        rm_mpi_outcome_release(problem);
     return status;
 }
 
@@ -57,17 +58,19 @@ static int require(rowmerge_mpi *problem, bool statistics, const char *caller)
 {
     rm_team *team = &problem->team;
     if (!problem->outcome.solved)
-        rm_team_fail(team, ROWMERGE_OUT_OF_SEQUENCE, "%s needs rowmerge_mpi_solve first, and no change after it", caller);
+        rm_team_fail(team, ROWMERGE_OUT_OF_SEQUENCE,
+                     "%s needs rowmerge_mpi_solve first, and no change after it", caller);
     if (rm_team_agree(team) || !statistics || problem->outcome.has_statistics)
         return team->status;
     rm_mpi_statistics(problem);
     problem->outcome.has_statistics = true;
     if (rm_team_agree(team))
-        rm_outcome_release(problem);
+        rm_mpi_outcome_release(problem);
     return team->status;
 }
 
-static int get_by_unknown(rowmerge_mpi *problem, int64_t count, const int64_t *unknown, bool variances, double *values)
+static int get_by_unknown(rowmerge_mpi *problem, int64_t count, const int64_t *unknown, bool variances,
+                          double *values)
 {
     const int64_t width = variances ? 1 : problem->sides;
     rm_bytes items = {0};
@@ -94,7 +97,8 @@ int rowmerge_mpi_variances(rowmerge_mpi *problem, int64_t count, const int64_t *
 }
 
 /* `place` is that of `values` among the caller's arguments. */
-static void get_by_row(rowmerge_mpi *problem, int kind, const rm_bytes *kept, int64_t width, double *values, int place)
+static void get_by_row(rowmerge_mpi *problem, int kind, const rm_bytes *kept, int64_t width, double *values,
+                       int place)
 {
     const rm_spread_row *row = problem->given.rows.data;
     for (int64_t side = 0; side < width; side++) {

@@ -229,7 +229,7 @@ static double typical_weight(rowmerge_mpi *problem)
 void rm_share_inner_constraints(rowmerge_mpi *problem)
 {
     rm_team *team = &problem->team;
-    rm_outcome *outcome = &problem->outcome;
+    rm_mpi_outcome *outcome = &problem->outcome;
     const rm_null_vectors *null = &outcome->null;
     const rm_column *column = outcome->columns.columns.data;
     const int64_t *home = outcome->home.data;

@@ -8,7 +8,7 @@
 #include "base/tolerances.h"
 #include "mpi/tree.h"
 
-void rm_mpi_warn(rm_outcome *outcome, const char *format, ...)
+void rm_mpi_warn(rm_mpi_outcome *outcome, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -35,7 +35,7 @@ static double figure_of(const rm_node *node, const char *key)
 }
 
 /* The root's other warnings speak of its own rows and unknowns. */
-static void take_warnings(const rm_node *root, rm_outcome *outcome)
+static void take_warnings(const rm_node *root, rm_mpi_outcome *outcome)
 {
     const char *text;
     for (int k = 0; (text = rowmerge_warning(root->problem, k)); k++) {
@@ -54,7 +54,7 @@ static void take_warnings(const rm_node *root, rm_outcome *outcome)
 }
 
 /* The test's side gets the known solution's part in the null space, so that it must come out as that. */
-static void add_null_space(rm_tree *tree, rm_node *root, int64_t nullity)
+static void add_null_space(rm_mpi_tree *tree, rm_node *root, int64_t nullity)
 {
     const rm_column *column = root->columns->columns.data;
     const int64_t n = RM_COUNT(root->columns->columns, rm_column);
@@ -71,7 +71,7 @@ static void add_null_space(rm_tree *tree, rm_node *root, int64_t nullity)
 }
 
 /* Leaves RM_NULLITY at the number of null vectors that go down. A lone process has its least norm already. */
-static void solve_root(rm_tree *tree, rm_node *root)
+static void solve_root(rm_mpi_tree *tree, rm_node *root)
 {
     rowmerge_mpi *problem = tree->problem;
     double *figure = problem->outcome.figure;
@@ -99,10 +99,10 @@ static void solve_root(rm_tree *tree, rm_node *root)
     add_null_space(tree, root, (int64_t)figure[RM_NULLITY]);
 }
 
-static void spread_findings(const rm_tree *tree)
+static void spread_findings(const rm_mpi_tree *tree)
 {
     rm_team *team = &tree->problem->team;
-    rm_outcome *outcome = &tree->problem->outcome;
+    rm_mpi_outcome *outcome = &tree->problem->outcome;
     if (rm_team_agree(team))
         return;
     MPI_Bcast(outcome->figure, RM_FIGURES, MPI_DOUBLE, tree->root, team->communicator);
@@ -111,15 +111,15 @@ static void spread_findings(const rm_tree *tree)
               team->communicator);
 }
 
-static void note_error(rm_outcome *outcome, double error)
+static void note_error(rm_mpi_outcome *outcome, double error)
 {
     outcome->figure[RM_ERROR] = isnan(error) ? INFINITY : fmax(outcome->figure[RM_ERROR], error);
 }
 
 /* Appends `count` columns of the leaf's values, from `first` on, for the home unknowns alone. */
-static void take_home(const rm_tree *tree, int64_t first, int64_t count, rm_bytes *to)
+static void take_home(const rm_mpi_tree *tree, int64_t first, int64_t count, rm_bytes *to)
 {
-    const rm_outcome *outcome = &tree->problem->outcome;
+    const rm_mpi_outcome *outcome = &tree->problem->outcome;
     const int64_t *home = outcome->home.data, length = RM_COUNT(outcome->home, int64_t);
     const int64_t n = RM_COUNT(outcome->columns.columns, rm_column);
     double *value = rm_bytes_grow(&tree->problem->team, to, length, (size_t)count * sizeof *value);
@@ -134,10 +134,10 @@ static void add_up(void *team, int32_t count, double *values)
 }
 
 /* The leaves have left no part along their own null vectors, in x or in the root's. */
-static void find_least_norm(const rm_tree *tree, double *x)
+static void find_least_norm(const rm_mpi_tree *tree, double *x)
 {
     rm_team *team = &tree->problem->team;
-    rm_outcome *outcome = &tree->problem->outcome;
+    rm_mpi_outcome *outcome = &tree->problem->outcome;
     const int64_t length = RM_COUNT(outcome->home, int64_t), count = tree->width - tree->sides - 1;
     take_home(tree, tree->sides + 1, count, &outcome->null_values);
     uint8_t *role = rm_bytes_grow(team, &outcome->null_roles, length, sizeof *role);
@@ -201,7 +201,7 @@ static void form_residuals(rowmerge_mpi *problem, const rm_column_set *columns, 
 static void check_residuals(rowmerge_mpi *problem)
 {
     rm_team *team = &problem->team;
-    rm_outcome *outcome = &problem->outcome;
+    rm_mpi_outcome *outcome = &problem->outcome;
     rm_column_set of_dense = {0};
     double sum[4] = {0};
     rm_bytes_grow(team, &outcome->residuals, RM_COUNT(problem->given.rhs, double), sizeof(double));
@@ -218,7 +218,7 @@ static void check_residuals(rowmerge_mpi *problem)
 static void conclude(rowmerge_mpi *problem, double flops)
 {
     rm_team *team = &problem->team;
-    rm_outcome *outcome = &problem->outcome;
+    rm_mpi_outcome *outcome = &problem->outcome;
     double *figure = outcome->figure;
     for (int64_t i = 0; i < RM_COUNT(problem->given.rows, rm_spread_row); i++)
         figure[RM_EQUATIONS + ((rm_spread_row *)problem->given.rows.data)[i].kind]++;
@@ -243,19 +243,19 @@ static void conclude(rowmerge_mpi *problem, double flops)
 
 void rm_mpi_solve(rowmerge_mpi *problem)
 {
-    rm_tree tree;
+    rm_mpi_tree tree;
     rm_bytes x = {0};
     rm_share_rows(problem);
-    rm_node *root = rm_tree_reduce(problem, problem->sides, &tree);
+    rm_node *root = rm_mpi_tree_reduce(problem, problem->sides, &tree);
     if (root)
         solve_root(&tree, root);
     spread_findings(&tree);
     tree.width = problem->sides + 1 + (int64_t)problem->outcome.figure[RM_NULLITY];
-    rm_tree_substitute(&tree);
+    rm_mpi_tree_substitute(&tree);
     note_error(&problem->outcome, rm_leaf_test_error(&tree));
     take_home(&tree, 0, problem->sides, &x);
     find_least_norm(&tree, x.data);
-    rm_tree_release(&tree);
+    rm_mpi_tree_release(&tree);
     rm_publish(problem, problem->sides, x.data, &problem->outcome.x);
     rm_bytes_release(&problem->team, &x);
     check_residuals(problem);

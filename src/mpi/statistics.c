@@ -8,7 +8,7 @@
 
 #include "mpi/tree.h"
 
-static void publish_variances(rm_tree *tree)
+static void publish_variances(rm_mpi_tree *tree)
 {
     rowmerge_mpi *problem = tree->problem;
     const int64_t *home = problem->outcome.home.data;
@@ -29,10 +29,10 @@ static void publish_variances(rm_tree *tree)
 }
 
 /* The leaf's equations are the sparse ones and then the pieces. A dense row has the sum of its pieces'. */
-static void gather_redundancy(rm_tree *tree)
+static void gather_redundancy(rm_mpi_tree *tree)
 {
     rm_team *team = &tree->problem->team;
-    rm_outcome *outcome = &tree->problem->outcome;
+    rm_mpi_outcome *outcome = &tree->problem->outcome;
     const rm_spread_row *row = tree->problem->given.rows.data, *piece = outcome->pieces.rows.data;
     const int64_t rows = RM_COUNT(tree->problem->given.rows, rm_spread_row);
     int64_t equations = 0;
@@ -56,7 +56,7 @@ static void gather_redundancy(rm_tree *tree)
 }
 
 /* The factor that gave the variances must give the test's solution too. */
-static void check_leaf(rm_tree *tree)
+static void check_leaf(rm_mpi_tree *tree)
 {
     rm_team *team = &tree->problem->team;
     rm_node *leaf = &tree->leaf;
@@ -75,11 +75,11 @@ static void check_leaf(rm_tree *tree)
 }
 
 /* Returns whether the inner constraints have given the root full rank. */
-static bool reduce_with_datum(rowmerge_mpi *problem, rm_tree *tree)
+static bool reduce_with_datum(rowmerge_mpi *problem, rm_mpi_tree *tree)
 {
     double nullity = 0;
     rm_share_inner_constraints(problem);
-    const rm_node *root = rm_tree_reduce(problem, 0, tree);
+    const rm_node *root = rm_mpi_tree_reduce(problem, 0, tree);
     if (root == &tree->inner)
         rowmerge_get_real(root->problem, "nullity", &nullity);
     return rm_team_combine(&problem->team, MPI_MAX, 1, &nullity) || nullity == 0;
@@ -87,12 +87,12 @@ static bool reduce_with_datum(rowmerge_mpi *problem, rm_tree *tree)
 
 /* Where a leaf's own null vector moves the datum, the inner constraints may tie it to the others. The solve is
  * then repeated with such vectors among the root's. */
-static void reduce(rowmerge_mpi *problem, rm_tree *tree)
+static void reduce(rowmerge_mpi *problem, rm_mpi_tree *tree)
 {
     if (reduce_with_datum(problem, tree))
         return;
-    rm_tree_release(tree);
-    rm_outcome_release(problem);
+    rm_mpi_tree_release(tree);
+    rm_mpi_outcome_release(problem);
     problem->datum_at_root = true;
     rm_mpi_solve(problem);
     problem->datum_at_root = false;
@@ -104,14 +104,14 @@ static void reduce(rowmerge_mpi *problem, rm_tree *tree)
 
 void rm_mpi_statistics(rowmerge_mpi *problem)
 {
-    rm_tree tree;
+    rm_mpi_tree tree;
     reduce(problem, &tree);
-    rm_tree_complement(&tree);
+    rm_mpi_tree_complement(&tree);
     if (problem->team.size > 1)
         check_leaf(&tree);
     publish_variances(&tree);
     gather_redundancy(&tree);
-    rm_tree_release(&tree);
+    rm_mpi_tree_release(&tree);
     problem->outcome.figure[RM_PEAK] = (double)problem->team.peak;
     rm_team_combine(&problem->team, MPI_MAX, 1, &problem->outcome.figure[RM_PEAK]);
 }

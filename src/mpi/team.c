@@ -37,7 +37,8 @@ static void make_room(rm_team *team, rm_bytes *bytes, int64_t room)
 {
     const int64_t need = team->held + team->lent + room - bytes->room;
     if (team->limit > 0 && need > team->limit) {
-        rm_team_fail(team, ROWMERGE_MEMORY_LIMIT, "the memory limit is %" PRId64 " bytes, and at least %" PRId64 " are needed",
+        rm_team_fail(team, ROWMERGE_MEMORY_LIMIT,
+                     "the memory limit is %" PRId64 " bytes, and at least %" PRId64 " are needed",
                      team->limit, need);
         return;
     }
@@ -114,9 +115,11 @@ static void transfer(const rm_team *team, const rm_bytes *out, const rm_bytes *i
         for (int q = 0; q < team->size; q++) {
             const int coming = piece_bytes(team, &in[q], done), going = piece_bytes(team, &out[q], done);
             if (coming > 0)
-                MPI_Irecv((char *)in[q].data + done, coming, MPI_BYTE, q, 0, team->communicator, &request[count++]);
+                MPI_Irecv((char *)in[q].data + done, coming, MPI_BYTE, q, 0, team->communicator,
+                          &request[count++]);
             if (going > 0)
-                MPI_Isend((char *)out[q].data + done, going, MPI_BYTE, q, 0, team->communicator, &request[count++]);
+                MPI_Isend((char *)out[q].data + done, going, MPI_BYTE, q, 0, team->communicator,
+                          &request[count++]);
         }
         MPI_Waitall((int)count, request, MPI_STATUSES_IGNORE);
     }
@@ -153,8 +156,8 @@ int rm_team_combine(rm_team *team, MPI_Op operation, int64_t count, double *valu
     const int64_t most = 1 << 24;
     for (int64_t done = rm_team_agree(team) ? count : 0; done < count; done += most) {
         const int piece = (int)(count - done < most ? count - done : most);
-        MPI_Reduce(team->rank == 0 ? MPI_IN_PLACE : values + done, values + done, piece, MPI_DOUBLE, operation, 0,
-                   team->communicator);
+        MPI_Reduce(team->rank == 0 ? MPI_IN_PLACE : values + done, values + done, piece, MPI_DOUBLE,
+                   operation, 0, team->communicator);
         MPI_Bcast(values + done, piece, MPI_DOUBLE, 0, team->communicator);
     }
     return team->status;

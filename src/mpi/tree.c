@@ -28,13 +28,13 @@ static int64_t block_figure(const rowmerge_block *block, const char *key)
 }
 
 /* A problem counts what is reserved among its own bytes, so between calls nothing is. */
-static void count_lent(rm_tree *tree)
+static void count_lent(rm_mpi_tree *tree)
 {
     tree->problem->team.lent =
         integer(tree->leaf.problem, "current_bytes") + integer(tree->inner.problem, "current_bytes");
 }
 
-bool rm_node_enter(rm_tree *tree, const rm_node *node)
+bool rm_node_enter(rm_mpi_tree *tree, const rm_node *node)
 {
     const rm_team *team = &tree->problem->team;
     if (!team->status)
@@ -43,7 +43,7 @@ bool rm_node_enter(rm_tree *tree, const rm_node *node)
     return !team->status;
 }
 
-void rm_node_leave(rm_tree *tree, const rm_node *node, int status)
+void rm_node_leave(rm_mpi_tree *tree, const rm_node *node, int status)
 {
     rm_team *team = &tree->problem->team;
     if (status)
@@ -59,7 +59,7 @@ static int child_holder(const rm_node *node, int child)
     return child == 0 ? rm_middle(node->first, middle) : rm_middle(middle, node->end);
 }
 
-static void lay_out(rm_tree *tree)
+static void lay_out(rm_mpi_tree *tree)
 {
     const rm_team *team = &tree->problem->team;
     rm_node at = {.end = team->size};
@@ -78,7 +78,7 @@ static void lay_out(rm_tree *tree)
         tree->depth++;
 }
 
-static rm_node *node_at(rm_tree *tree, int depth)
+static rm_node *node_at(rm_mpi_tree *tree, int depth)
 {
     return tree->problem->team.status   ? NULL
            : tree->leaf.depth == depth  ? &tree->leaf
@@ -91,7 +91,7 @@ static int64_t count_columns(const rm_node *node)
     return RM_COUNT(node->columns->columns, rm_column);
 }
 
-static void create_problem(rm_tree *tree, rm_node *node)
+static void create_problem(rm_mpi_tree *tree, rm_node *node)
 {
     rowmerge_mpi *problem = tree->problem;
     int status =
@@ -120,7 +120,7 @@ static rowmerge_block *create_block(rm_team *team)
 }
 
 /* Appends the block to a message, and destroys it. */
-static void pack(rm_tree *tree, rowmerge_block *block, rm_bytes *box)
+static void pack(rm_mpi_tree *tree, rowmerge_block *block, rm_bytes *box)
 {
     rm_team *team = &tree->problem->team;
     const int64_t bytes = block_figure(block, "bytes");
@@ -134,7 +134,7 @@ static void pack(rm_tree *tree, rowmerge_block *block, rm_bytes *box)
 }
 
 /* Adds the block that lies in a message from that offset on, and releases the message. */
-static void add_packed(rm_tree *tree, rm_node *node, rm_bytes *box, int64_t offset, const rm_bytes *place)
+static void add_packed(rm_mpi_tree *tree, rm_node *node, rm_bytes *box, int64_t offset, const rm_bytes *place)
 {
     rm_team *team = &tree->problem->team;
     rowmerge_block *block = create_block(team);
@@ -183,7 +183,7 @@ static void gather_columns(rm_team *team, rm_node *node, rm_mail *mail)
 }
 
 /* Blocks that are mostly full leave no fill to save, and are triangular in the order of the columns. */
-static void pose_inner(rm_tree *tree, rm_node *node, rm_mail *mail)
+static void pose_inner(rm_mpi_tree *tree, rm_node *node, rm_mail *mail)
 {
     rm_team *team = &tree->problem->team;
     double bytes = 0, full = 0;
@@ -221,7 +221,7 @@ static void list_junction(rm_team *team, rm_node *node, bool everything)
     rm_columns_release(team, &shared);
 }
 
-static void reduce_to(rm_tree *tree, rm_node *node, bool everything, rowmerge_block *block)
+static void reduce_to(rm_mpi_tree *tree, rm_node *node, bool everything, rowmerge_block *block)
 {
     list_junction(&tree->problem->team, node, everything);
     const int64_t count = RM_COUNT(node->junction, int64_t);
@@ -232,7 +232,7 @@ static void reduce_to(rm_tree *tree, rm_node *node, bool everything, rowmerge_bl
 
 /* A null vector of an inner node reaches into the leaves, so the node cannot find its least norm alone. It then
  * eliminates nothing, and the vector becomes one of the root's. */
-static void send_up(rm_tree *tree, rm_node *node, rm_mail *mail)
+static void send_up(rm_mpi_tree *tree, rm_node *node, rm_mail *mail)
 {
     rm_team *team = &tree->problem->team;
     rowmerge_block *block = create_block(team);
@@ -249,7 +249,7 @@ static void send_up(rm_tree *tree, rm_node *node, rm_mail *mail)
     pack(tree, block, box);
 }
 
-static void factor(rm_tree *tree, rm_node *node)
+static void factor(rm_mpi_tree *tree, rm_node *node)
 {
     double flops = 0;
     if (!rm_node_enter(tree, node))
@@ -261,11 +261,11 @@ static void factor(rm_tree *tree, rm_node *node)
 }
 
 /* The leaves all work at once, though some lie a level higher. Their messages wait for their turn. */
-rm_node *rm_tree_reduce(rowmerge_mpi *problem, int64_t sides, rm_tree *tree)
+rm_node *rm_mpi_tree_reduce(rowmerge_mpi *problem, int64_t sides, rm_mpi_tree *tree)
 {
     rm_team *team = &problem->team;
     rm_mail from_leaf = {0};
-    *tree = (rm_tree){problem, .sides = sides};
+    *tree = (rm_mpi_tree){problem, .sides = sides};
     lay_out(tree);
     create_problem(tree, &tree->leaf);
     rm_leaf_pose(tree);
@@ -285,14 +285,14 @@ rm_node *rm_tree_reduce(rowmerge_mpi *problem, int64_t sides, rm_tree *tree)
     return node_at(tree, 0);
 }
 
-static void release_problem(rm_tree *tree, rm_node *node)
+static void release_problem(rm_mpi_tree *tree, rm_node *node)
 {
     rowmerge_destroy(node->problem);
     node->problem = NULL;
     count_lent(tree);
 }
 
-static void send_values(rm_tree *tree, const rm_node *node, int child, rm_bytes *box)
+static void send_values(rm_mpi_tree *tree, const rm_node *node, int child, rm_bytes *box)
 {
     const int64_t *place = node->place[child].data, count = RM_COUNT(node->place[child], int64_t);
     double *to = rm_bytes_grow(&tree->problem->team, box, count, (size_t)tree->width * sizeof *to);
@@ -301,7 +301,7 @@ static void send_values(rm_tree *tree, const rm_node *node, int child, rm_bytes 
             *to++ = ((double *)node->values.data)[k * count_columns(node) + place[j]];
 }
 
-static void take_values(rm_tree *tree, rm_node *node, rm_bytes *box)
+static void take_values(rm_mpi_tree *tree, rm_node *node, rm_bytes *box)
 {
     double *values = rm_bytes_grow(&tree->problem->team, &node->values, count_columns(node),
                                    (size_t)tree->width * sizeof *values);
@@ -310,7 +310,7 @@ static void take_values(rm_tree *tree, rm_node *node, rm_bytes *box)
     release_problem(tree, node);
 }
 
-static void send_complement(rm_tree *tree, const rm_node *node, int child, rm_bytes *box)
+static void send_complement(rm_mpi_tree *tree, const rm_node *node, int child, rm_bytes *box)
 {
     rowmerge_block *block = create_block(&tree->problem->team);
     if (rm_node_enter(tree, node))
@@ -318,14 +318,14 @@ static void send_complement(rm_tree *tree, const rm_node *node, int child, rm_by
     pack(tree, block, box);
 }
 
-static void take_complement(rm_tree *tree, rm_node *node, rm_bytes *box)
+static void take_complement(rm_mpi_tree *tree, rm_node *node, rm_bytes *box)
 {
     add_packed(tree, node, box, 0, &node->junction);
     factor(tree, node);
 }
 
-static void descend(rm_tree *tree, void (*send)(rm_tree *, const rm_node *, int, rm_bytes *),
-                    void (*take)(rm_tree *, rm_node *, rm_bytes *))
+static void descend(rm_mpi_tree *tree, void (*send)(rm_mpi_tree *, const rm_node *, int, rm_bytes *),
+                    void (*take)(rm_mpi_tree *, rm_node *, rm_bytes *))
 {
     rm_team *team = &tree->problem->team;
     rm_mail for_leaf = {0};
@@ -344,17 +344,17 @@ static void descend(rm_tree *tree, void (*send)(rm_tree *, const rm_node *, int,
     rm_mail_release(team, &for_leaf);
 }
 
-void rm_tree_substitute(rm_tree *tree)
+void rm_mpi_tree_substitute(rm_mpi_tree *tree)
 {
     descend(tree, send_values, take_values);
 }
 
-void rm_tree_complement(rm_tree *tree)
+void rm_mpi_tree_complement(rm_mpi_tree *tree)
 {
     descend(tree, send_complement, take_complement);
 }
 
-void rm_tree_release(rm_tree *tree)
+void rm_mpi_tree_release(rm_mpi_tree *tree)
 {
     rm_team *team = &tree->problem->team;
     for (int k = 0; k < 2; k++) {

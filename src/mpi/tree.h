@@ -32,27 +32,27 @@ typedef struct {
     rm_node leaf, inner;
     rm_column_set inner_columns;
     double flops;
-} rm_tree;
+} rm_mpi_tree;
 
 /* The solution of the test's side. */
 double rm_test_value(const rm_column *column);
 
 /* Merges the blocks up the tree, and factors the root. Returns the root on its process, else NULL. */
-rm_node *rm_tree_reduce(rowmerge_mpi *problem, int64_t sides, rm_tree *tree);
+rm_node *rm_mpi_tree_reduce(rowmerge_mpi *problem, int64_t sides, rm_mpi_tree *tree);
 /* From the root's values to those of every leaf. */
-void rm_tree_substitute(rm_tree *tree);
+void rm_mpi_tree_substitute(rm_mpi_tree *tree);
 /* Gives every leaf its complement, and factors it. */
-void rm_tree_complement(rm_tree *tree);
-void rm_tree_release(rm_tree *tree);
+void rm_mpi_tree_complement(rm_mpi_tree *tree);
+void rm_mpi_tree_release(rm_mpi_tree *tree);
 
 /* Around each call of the library on a node's problem. The first tells it what else is held, and returns
  * whether to go on; the second takes its status. */
-bool rm_node_enter(rm_tree *tree, const rm_node *node);
-void rm_node_leave(rm_tree *tree, const rm_node *node, int status);
+bool rm_node_enter(rm_mpi_tree *tree, const rm_node *node);
+void rm_node_leave(rm_mpi_tree *tree, const rm_node *node, int status);
 
 /* leaf.c: gives the leaf's problem this process's sparse rows and then its pieces, and the datum. */
-void rm_leaf_pose(rm_tree *tree);
+void rm_leaf_pose(rm_mpi_tree *tree);
 /* The largest error of the test's side in the leaf's values, relative to the columns' sizes. */
-double rm_leaf_test_error(const rm_tree *tree);
+double rm_leaf_test_error(const rm_mpi_tree *tree);
 
 #endif

@@ -58,7 +58,8 @@ static bool touches_earlier_fringe(const peeling *p, int32_t v, int32_t first)
 
 static bool is_in_part(const peeling *p, int32_t v, int32_t first)
 {
-    return rm_degree(p->o->graph, v) <= p->degree && !rm_goes_last(p->o, v) && !touches_earlier_fringe(p, v, first);
+    return rm_degree(p->o->graph, v) <= p->degree && !rm_goes_last(p->o, v) &&
+           !touches_earlier_fringe(p, v, first);
 }
 
 /* In a plane graph numbered breadth first, a run's border has some square root of n vertices. A graph

@@ -11,7 +11,7 @@ typedef struct {
     int32_t *order, *place; /* place -> vertex, and back */
     rm_pivot *pivot;        /* per vertex, once it is eliminated */
     double share;           /* of the stage's progress, for each vertex */
-    const uint8_t *last; /* per vertex: it is of a block's junction, and waits for all others; or NULL */
+    const uint8_t *last;    /* per vertex: it is of a block's junction, and waits for all others; or NULL */
 } rm_ordering;
 
 static inline bool rm_goes_last(const rm_ordering *o, int32_t v)

@@ -164,14 +164,16 @@ static int order_fringe_first(const rm_ordering *o, int32_t degree, int *method)
     return status;
 }
 
-int rm_order(const rm_context *context, const rm_graph *graph, const uint8_t *last, double share, rm_tree *tree, int *method)
+int rm_order(const rm_context *context, const rm_graph *graph, const uint8_t *last, double share,
+             rm_tree *tree, int *method)
 {
     const rm_ordering o = {context,
                            graph,
                            tree->order,
                            tree->rank,
                            rm_allocate(context, graph->vertices, sizeof *o.pivot),
-                           share / (graph->vertices + 1.0), last};
+                           share / (graph->vertices + 1.0),
+                           last};
     if (!o.pivot)
         return ROWMERGE_OUT_OF_MEMORY;
     const int32_t degree = rm_fringe_degree(graph);

@@ -6,7 +6,8 @@
 
 /* Orders the graph as options.ordering says (AUTO, AMD or ND) and builds `tree`, which comes allocated.
  * *method receives the one that was used. `last` and `share` are as in rm_ordering, the second for all vertices. */
-int rm_order(const rm_context *context, const rm_graph *graph, const uint8_t *last, double share, rm_tree *tree, int *method);
+int rm_order(const rm_context *context, const rm_graph *graph, const uint8_t *last, double share,
+             rm_tree *tree, int *method);
 
 /* Whether so many flops of a Cholesky factorization could repay another ordering. */
 bool rm_is_worth_reordering(const rm_graph *graph, double flops);

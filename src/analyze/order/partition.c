@@ -28,7 +28,9 @@ static int cut_cell(const partition *p, cell c, rm_cut *cut)
     rm_graph own = {0};
     const bool whole = c.count == p->graph->vertices;
     const rm_graph *graph = whole ? p->graph : &own;
-    int status = whole ? 0 : rm_graph_extract(p->context, p->graph, (rm_vertex_span){p->order, p->place, c.first, c.count}, &own);
+    int status = whole ? 0
+                       : rm_graph_extract(p->context, p->graph,
+                                          (rm_vertex_span){p->order, p->place, c.first, c.count}, &own);
     if (!status)
         status = rm_find_separator(p->context, graph, cut);
     if (!status && rm_is_worth_retrying(rm_cut_stake(cut, graph->start[graph->vertices])))
@@ -73,7 +75,8 @@ static int divide(const partition *p, cell c)
     rm_scratch_release(&scratch);
     if (status || count[RM_LEFT] == 0 || count[RM_RIGHT] == 0)
         return status;
-    const double border = find_border(c, (double)cut.weight[RM_LEFT] / (double)(cut.weight[RM_LEFT] + cut.weight[RM_RIGHT]));
+    const double border =
+        find_border(c, (double)cut.weight[RM_LEFT] / (double)(cut.weight[RM_LEFT] + cut.weight[RM_RIGHT]));
     status = divide(p, (cell){c.first, count[RM_LEFT], c.from, border});
     return status ? status : divide(p, (cell){c.first + count[RM_LEFT], count[RM_RIGHT], border, c.to});
 }
@@ -84,7 +87,8 @@ static void settle_edges(const partition *p)
     const rm_graph *graph = p->graph;
     for (int32_t v = 0; v < graph->vertices; v++)
         for (int64_t e = graph->start[v]; p->on_edge[v] && e < graph->start[v + 1]; e++)
-            if (!p->on_edge[graph->adjacent[e]] && (e == graph->start[v] || p->part[graph->adjacent[e]] < p->part[v]))
+            if (!p->on_edge[graph->adjacent[e]] &&
+                (e == graph->start[v] || p->part[graph->adjacent[e]] < p->part[v]))
                 p->part[v] = p->part[graph->adjacent[e]];
 }
 
@@ -104,7 +108,8 @@ static void assign_rows(const partition *p, const rm_pattern *pattern, void *buf
     }
 }
 
-static int dissect(rm_scratch *scratch, const rm_pattern *pattern, const rm_graph *graph, int32_t parts, int32_t *part)
+static int dissect(rm_scratch *scratch, const rm_pattern *pattern, const rm_graph *graph, int32_t parts,
+                   int32_t *part)
 {
     const int32_t n = graph->vertices;
     partition p = {scratch->context, graph, parts, .order = rm_scratch_indices(scratch, n)};
@@ -134,7 +139,8 @@ int rm_partition(const rm_context *context, const rm_rows *rows, int32_t parts, 
     int status = scratch.status ? scratch.status : rm_dense_limit(context, rows, &limit);
     limit = (int32_t)rm_smaller(limit, RM_LONG_ROW + RM_JUNCTION_ROW * sqrt(rows->columns));
     if (!status && !(status = rm_find_duplicates(context, &pattern, limit)) &&
-        !(status = rm_find_supervariables(context, &pattern)) && !(status = rm_graph_of_pattern(context, &pattern, &graph)))
+        !(status = rm_find_supervariables(context, &pattern)) &&
+        !(status = rm_graph_of_pattern(context, &pattern, &graph)))
         status = dissect(&scratch, &pattern, &graph, parts, part);
     rm_graph_release(context, &graph);
     rm_scratch_release(&scratch);

@@ -76,8 +76,8 @@ static bool may_join(const uint8_t *junction, int32_t child, int32_t parent)
 
 /* Sets last[k] to the supervariable that k joins, or to k. On entry last[k] counts the rows that start at k.
  */
-static void amalgamate(const rm_context *context, const rm_tree *tree, const uint8_t *junction, growing *front, int32_t *last,
-                       int32_t *top)
+static void amalgamate(const rm_context *context, const rm_tree *tree, const uint8_t *junction,
+                       growing *front, int32_t *last, int32_t *top)
 {
     const int64_t free_pivots = context->options.amalgamation;
     /* A supervariable that holds its parent's whole row continues in it at no cost; top[k] ends k's chain. */
@@ -89,7 +89,8 @@ static void amalgamate(const rm_context *context, const rm_tree *tree, const uin
         front[k].pivot_supervariables++;
         front[k].effective += (float)rows;
         front[k].height += rows;
-        if (parent >= 0 && front[parent].pivots == 0 && update_width(tree, k) == tree->row_width[parent] && may_join(junction, k, parent))
+        if (parent >= 0 && front[parent].pivots == 0 && update_width(tree, k) == tree->row_width[parent] &&
+            may_join(junction, k, parent))
             join(front, last, k, parent);
     }
     for (int32_t k = tree->vertices - 1; k >= 0; k--)
@@ -104,8 +105,9 @@ static void amalgamate(const rm_context *context, const rm_tree *tree, const uin
             front[k].waste + joining_cost(&front[k], update_width(tree, k), handed, parent_width);
         /* A front with too few rows has null vectors, which stay as small as its subtree. */
         const bool deficient = front[k].height < front[k].pivots;
-        if (may_join(junction, k, parent) && ((int64_t)front[k].pivots + front[parent].pivots <= free_pivots ||
-            (free_pivots != 1 && waste <= RM_FRONT_COST && !deficient))) {
+        if (may_join(junction, k, parent) &&
+            ((int64_t)front[k].pivots + front[parent].pivots <= free_pivots ||
+             (free_pivots != 1 && waste <= RM_FRONT_COST && !deficient))) {
             join(front, last, k, parent);
             front[parent].waste += waste > 0 ? (float)waste : 0;
         } else {

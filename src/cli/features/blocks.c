@@ -9,15 +9,19 @@
 
 static int write_unknowns(cli_run *run, int descriptor, const char *name)
 {
-    return dprintf(descriptor, "%s", rowmerge_names(run->problem, ROWMERGE_UNKNOWN)) < 0 ? cli_fail_errno("write", name) : 0;
+    return dprintf(descriptor, "%s", rowmerge_names(run->problem, ROWMERGE_UNKNOWN)) < 0
+               ? cli_fail_errno("write", name)
+               : 0;
 }
 
 static const cli_flag flags[] = {
     {"junction", FLAG_INPUT, FOR_JUNCTION, "FILE",
      .help = "a line with the name or number of each unknown\nthat blocks share; -o is then a block"},
-    {"unknowns", FLAG_OUTPUT, FOR_COMBINE, "FILE", "the names of a combination's unknowns", .write = write_unknowns},
+    {"unknowns", FLAG_OUTPUT, FOR_COMBINE, "FILE", "the names of a combination's unknowns",
+     .write = write_unknowns},
     {"complements", FLAG_VALUE, FOR_COMBINE, NULL, .help = "write BLOCK.complement for each block"},
-    {"complement", FLAG_INPUT, FOR_COMPLEMENT, "FILE", .help = "solve a block's problem as part of the whole"},
+    {"complement", FLAG_INPUT, FOR_COMPLEMENT, "FILE",
+     .help = "solve a block's problem as part of the whole"},
     {0}};
 
 static const char *const figures[] = {"blocks", "whole_rank", NULL};
@@ -48,7 +52,8 @@ static int results(cli_run *run)
             continue;
         cli_array *const array = &result->array;
         const int64_t own =
-            array->rows - cli_integer(run->problem, result->per == PER_EQUATION ? "block_rows" : "block_constraints");
+            array->rows -
+            cli_integer(run->problem, result->per == PER_EQUATION ? "block_rows" : "block_constraints");
         for (int64_t j = 1; j < array->columns && own < array->rows; j++)
             memmove(array->values + j * own, array->values + j * array->rows, (size_t)own * sizeof(double));
         array->rows = own;
@@ -59,9 +64,12 @@ static int results(cli_run *run)
 static void summarize(const cli_run *run)
 {
     if (cli_integer(run->problem, "blocks") > 0)
-        cli_put("Blocks", "%" PRId64 ", with %" PRId64 " of the equations; the whole problem has the rank %" PRId64 "\n",
+        cli_put("Blocks",
+                "%" PRId64 ", with %" PRId64 " of the equations; the whole problem has the rank %" PRId64
+                "\n",
                 cli_integer(run->problem, "blocks"), cli_integer(run->problem, "block_rows"),
                 cli_integer(run->problem, "whole_rank"));
 }
 
-const cli_feature cli_blocks_feature = {"Helmert blocks", flags, RELEASE_1_1, figures, check, describe, results, .summarize = summarize};
+const cli_feature cli_blocks_feature = {"Helmert blocks", flags,   RELEASE_1_1,           figures, check,
+                                        describe,         results, .summarize = summarize};

@@ -13,7 +13,7 @@ const cli_feature *const cli_features[] = {
     &cli_adjustment_feature,       /* Analysis of the adjustment */
     &cli_variance_factors_feature, /* its second part */
     &cli_operators_feature,        /* and its third */
-    &cli_blocks_feature, /* Helmert blocks; after all that speaks of the problem's own rows */
+    &cli_blocks_feature,           /* Helmert blocks; after all that speaks of the problem's own rows */
     &cli_method_feature,           /* Method */
     &cli_run_feature,              /* last, so that the report has the time of the other outputs */
     NULL,

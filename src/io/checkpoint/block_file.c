@@ -71,7 +71,8 @@ static void require_distinct(rm_decoder *decoder, const int32_t *index, int32_t 
     int32_t *sorted = decoder->status ? NULL : rm_allocate(decoder->context, count, sizeof *sorted);
     if (!rm_note_status(decoder, sorted ? 0 : ROWMERGE_OUT_OF_MEMORY) || !sorted)
         return;
-    qsort(memcpy(sorted, index, (size_t)count * sizeof *sorted), (size_t)count, sizeof *sorted, compare_columns);
+    qsort(memcpy(sorted, index, (size_t)count * sizeof *sorted), (size_t)count, sizeof *sorted,
+          compare_columns);
     for (int32_t k = 0; k < count; k++)
         rm_require(decoder, sorted[k] >= (k > 0 ? sorted[k - 1] + (int64_t)1 : 0) && sorted[k] < limit,
                    "an unknown is out of range, or listed twice");

@@ -164,7 +164,8 @@ static bool pass_over(rm_decoder *decoder, const rm_checkpoint *checkpoint, int 
     for (; *next < found; ++*next)
         rm_require(decoder,
                    is_skippable(sections[*next].tag) || is_too_early(checkpoint, *next) ||
-                       sections[*next].get == rm_get_added || sections[*next].get == rm_get_fit || sections[*next].get == rm_get_updates,
+                       sections[*next].get == rm_get_added || sections[*next].get == rm_get_fit ||
+                       sections[*next].get == rm_get_updates,
                    "a section is missing");
     return decoder->status == 0;
 }

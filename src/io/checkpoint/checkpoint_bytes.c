@@ -12,12 +12,7 @@
 
 /* The high bit, line ends and end-of-file mark show up a transfer as text. */
 const rm_file_kind rm_checkpoint_file = {"\x89RMC\r\n\x1a\n", "checkpoint", 2};
-enum {
-    WORD = 8,
-    OPENING_BYTES = 2 * WORD,
-    PIECE_BYTES = 1 << 12,
-    BUFFER_BYTES = 1 << 15
-};
+enum { WORD = 8, OPENING_BYTES = 2 * WORD, PIECE_BYTES = 1 << 12, BUFFER_BYTES = 1 << 15 };
 
 /* Between this machine's byte order and the file's. */
 static void reorder(char *bytes, size_t length, size_t size)
@@ -95,8 +90,8 @@ bool rm_note_status(rm_decoder *decoder, int status)
 bool rm_require(rm_decoder *decoder, bool condition, const char *fault)
 {
     if (!condition && decoder->status == 0)
-        decoder->status = rm_fail(decoder->context, ROWMERGE_BAD_INPUT,
-                                  "%.200s is not a good %s: %.250s", decoder->path, decoder->kind->noun, fault);
+        decoder->status = rm_fail(decoder->context, ROWMERGE_BAD_INPUT, "%.200s is not a good %s: %.250s",
+                                  decoder->path, decoder->kind->noun, fault);
     return decoder->status == 0;
 }
 
@@ -194,7 +189,8 @@ static void check_opening(rm_decoder *decoder)
     char opening[WORD] = "";
     if (decoder->size >= OPENING_BYTES + WORD)
         rm_get_array(decoder, opening, WORD, 1);
-    rm_require(decoder, memcmp(opening, decoder->kind->signature, WORD) == 0, "it is too short, or another kind of file");
+    rm_require(decoder, memcmp(opening, decoder->kind->signature, WORD) == 0,
+               "it is too short, or another kind of file");
     decoder->version = rm_get_integer(decoder, INT64_MIN, INT64_MAX);
     rm_require(decoder, decoder->version >= 1 && decoder->version <= decoder->kind->version,
                "it is damaged, or of a later format than this release knows");
@@ -214,11 +210,14 @@ static void check_sum(rm_decoder *decoder)
                "its checksum is wrong, so it is damaged or cut off");
 }
 
-void rm_decoder_open(const rm_context *context, const rm_file_kind *kind, const char *path, rm_decoder *decoder)
+void rm_decoder_open(const rm_context *context, const rm_file_kind *kind, const char *path,
+                     rm_decoder *decoder)
 {
     /* Without O_NONBLOCK, opening a pipe would wait for a writer. */
-    *decoder =
-        (rm_decoder){.context = context, .kind = kind, .path = path, .file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
+    *decoder = (rm_decoder){.context = context,
+                            .kind = kind,
+                            .path = path,
+                            .file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
     struct stat facts;
     if (decoder->file < 0 || fstat(decoder->file, &facts) != 0) {
         decoder->status = rm_fail_file(context, errno, "read", path);

@@ -46,7 +46,8 @@ typedef struct {
 } rm_decoder;
 
 /* Opens the file and checks its signature, version and checksum. Always followed by a close. */
-void rm_decoder_open(const rm_context *context, const rm_file_kind *kind, const char *path, rm_decoder *decoder);
+void rm_decoder_open(const rm_context *context, const rm_file_kind *kind, const char *path,
+                     rm_decoder *decoder);
 int rm_decoder_close(rm_decoder *decoder);
 /* The signature and version, and the closing checksum. */
 void rm_put_opening(rm_encoder *encoder, const rm_file_kind *kind);

@@ -49,7 +49,8 @@ static bool check_attributes(rm_decoder *decoder, rm_rows *rows)
     for (int32_t i = 0; legal && i < rows->count; i++) {
         legal = rows->start[i + 1] >= rows->start[i] &&
                 rows->start[i + 1] - rows->start[i] <= rows->columns &&
-                rows->flags[i] <= (RM_ROW_CONSTRAINT | RM_ROW_DENSE | RM_ROW_REDUCED) && rm_rows_root_weight(rows, i) >= 0 &&
+                rows->flags[i] <= (RM_ROW_CONSTRAINT | RM_ROW_DENSE | RM_ROW_REDUCED) &&
+                rm_rows_root_weight(rows, i) >= 0 &&
                 (rm_rows_root_weight(rows, i) <= 0x1p512 ||
                  (isinf(rm_rows_root_weight(rows, i)) && !rm_rows_is_constraint(rows, i)));
         if (legal && rows->start[i + 1] - rows->start[i] > rows->longest)
