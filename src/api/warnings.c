@@ -217,6 +217,13 @@ int rm_handle_warn(const rowmerge_problem *problem)
              "data "
              "hide a rank defect, raise the tolerance to their relative accuracy",
              facts.sensitivity);
+    else if (facts.condition >= RM_ROWWISE_CONDITION && !rows->root_weight &&
+             problem->input.covariance.count == 0)
+        warn(solution,
+             "the condition number is %.1e, since the rows differ widely in size: x holds only if each row's "
+             "errors "
+             "are small beside that row; weights would confirm it",
+             facts.condition);
     const int32_t width = width_of(problem);
     if (facts.rank_doubtful || facts.rank % width)
         warn(solution, "the rank %" PRId64 " is doubtful: a pivot lies close to the tolerance",

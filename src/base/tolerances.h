@@ -57,6 +57,8 @@ enum { RM_MOST_CORRECTIONS = 30 };
 #define RM_HARMLESS_CHANGE (4500 * DBL_EPSILON)
 /* Beyond this condition, data that were rounded to nine digits decide no digit of x. */
 #define RM_ILL_CONDITION 1e9
+/* Beyond this one, x rests on small rows being as exact as large ones. Weights say so; bare rows may not. */
+#define RM_ROWWISE_CONDITION 1e12
 /* So many times the error of x explains a constraint's misfit. One so much larger again stands without a
  * known dependence. */
 enum { RM_MISFIT_MARGIN = 4, RM_WIDE_MISFIT = 1000 };

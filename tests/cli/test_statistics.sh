@@ -72,3 +72,16 @@ holds z.mtx 3 1 2 -1 1
 exits 0 solve A.mtx b.txt --apply q-transposed --operand b.txt --product c.mtx
 exits 0 solve A.mtx b.txt --apply q --operand c.mtx --product z.mtx
 holds z.mtx 3 1 1 2 6
+
+# A huge condition that comes from the rows' sizes is warned of, unless weights say that those are meant.
+sparse uneven.mtx '3 2 4' '1 1 1' '2 2 1' '3 1 1e14' '3 2 1e14'
+lines uneven.txt 1 2 6e14
+lines stiff.txt 1 1 1e28
+exits 0 solve uneven.mtx uneven.txt -o x.mtx
+holds x.mtx 2 1 2.5 3.5
+has err 'the rows differ widely in size'
+sparse even.mtx '3 2 4' '1 1 1' '2 2 1' '3 1 1' '3 2 1'
+lines even.txt 1 2 6
+exits 0 solve even.mtx even.txt -w stiff.txt -o x.mtx --report report.json
+holds x.mtx 2 1 2.5 3.5
+has report.json '"warnings": []'
