@@ -66,6 +66,7 @@ PC_LIBS_PRIVATE="$DEPENDENCY_LDFLAGS $DEPENDENCY_LIBS $OPENMP_LIBS -lm"
 AS_IF([test "$enable_shared" = no], [PC_LIBS=$PC_LIBS_PRIVATE PC_LIBS_PRIVATE=],
   [test "$prefix" != /usr], [PC_LIBS='-Wl,-rpath,${libdir}'])
 AC_SUBST([enable_shared])
+AC_SUBST([OPENMP_LIBS])
 AC_SUBST([PC_LIBS])
 AC_SUBST([PC_LIBS_PRIVATE])
 

@@ -19,7 +19,7 @@ docs_examples_plane_network_LDADD = librowmerge.la -lm
 if WITH_FORTRAN
 check_PROGRAMS += docs/examples/first_fortran
 docs_examples_first_fortran_SOURCES = docs/examples/first_fortran.f90
-docs_examples_first_fortran_LDADD = librowmerge_fortran.la librowmerge.la
+docs_examples_first_fortran_LDADD = librowmerge_fortran.la librowmerge.la $(OPENMP_LIBS)
 docs/examples/first_fortran.$(OBJEXT): rowmerge.mod
 endif
 

@@ -6,12 +6,12 @@ if WITH_FORTRAN
 check_PROGRAMS += tests/bindings/test_fortran
 CLEANFILES += cases.mod test_fortran.scratch
 tests_bindings_test_fortran_SOURCES = tests/bindings/test_fortran.f90
-tests_bindings_test_fortran_LDADD = librowmerge_fortran.la librowmerge.la
+tests_bindings_test_fortran_LDADD = librowmerge_fortran.la librowmerge.la $(OPENMP_LIBS)
 tests/bindings/test_fortran.$(OBJEXT): rowmerge.mod
 
 check_PROGRAMS += tests/bindings/test_generic
 tests_bindings_test_generic_SOURCES = tests/bindings/test_generic.f90
-tests_bindings_test_generic_LDADD = librowmerge_fortran.la librowmerge.la
+tests_bindings_test_generic_LDADD = librowmerge_fortran.la librowmerge.la $(OPENMP_LIBS)
 tests/bindings/test_generic.$(OBJEXT): rowmerge_generic.mod
 endif
 
