@@ -266,7 +266,7 @@ static void restore_trapezoid(search *s, rm_stack *stack)
             stack->slot[kept] = stack->slot[i];
         stack->lead[kept++] = j;
     }
-    RM_ASSERT(rm_ascends(stack->lead + stack->top, kept - stack->top, 1));
+    RM_ASSERT(kept == stack->top || rm_ascends(stack->lead + stack->top, kept - stack->top, 1));
     stack->rows = kept;
 }
 
