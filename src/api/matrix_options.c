@@ -53,14 +53,20 @@ static int set_text(rowmerge_matrix *matrix, const char *key, const char *value)
     return rm_reading_set(&matrix->context, &matrix->reading, key, value);
 }
 
+/* The key or, if there is one, the value is NULL. */
+static int refuse_null(const rowmerge_matrix *matrix, const char *key)
+{
+    return key ? rm_api_matrix_bad_argument(matrix, 3, "value is NULL")
+               : rm_api_matrix_bad_argument(matrix, 2, "key is NULL");
+}
+
 int rowmerge_matrix_set_text(rowmerge_matrix *matrix, const char *key, const char *value)
 {
     RM_PUBLIC_ENTRY();
     if (!matrix)
         return -1;
     if (!key || !value)
-        return key ? rm_api_matrix_bad_argument(matrix, 3, "value is NULL")
-                   : rm_api_matrix_bad_argument(matrix, 2, "key is NULL");
+        return refuse_null(matrix, key);
     return rm_precise_status(&matrix->context, set_text(matrix, key, value));
 }
 
@@ -79,8 +85,7 @@ int rowmerge_matrix_get_integer(const rowmerge_matrix *matrix, const char *key, 
     if (!matrix)
         return -1;
     if (!key || !value)
-        return key ? rm_api_matrix_bad_argument(matrix, 3, "value is NULL")
-                   : rm_api_matrix_bad_argument(matrix, 2, "key is NULL");
+        return refuse_null(matrix, key);
     const rm_context *const context = &matrix->context;
     if (strcmp(key, "doubts") == 0)
         *value = matrix->file.doubts;

@@ -44,15 +44,13 @@ static void put_attributes(const rm_panel *panel, int64_t first, rm_rows *rows)
     rows->constraints += panel->constraints ? panel->rows : 0;
 }
 
-static int make_batch(const rm_context *context, int count, const rm_placed_block *placed, rm_batch *batch)
+static int make_batch(const rm_context *context, rm_placed_block placed, rm_batch *batch)
 {
     int64_t rows = 0, entries = 0, widest = 0;
-    for (const rm_placed_block *p = placed; p < placed + count; p++) {
-        for (const rm_panel *panel = p->block->panels; panel; panel = panel->next) {
-            rows += panel->rows + 1;
-            entries += (panel->rows + (int64_t)1) * panel->columns;
-            widest = panel->columns > widest ? panel->columns : widest;
-        }
+    for (const rm_panel *panel = placed.block->panels; panel; panel = panel->next) {
+        rows += panel->rows + 1;
+        entries += (panel->rows + (int64_t)1) * panel->columns;
+        widest = panel->columns > widest ? panel->columns : widest;
     }
     if (rows >= INT32_MAX)
         return rm_fail(context, ROWMERGE_BAD_INPUT, "a problem has at most %d rows", INT32_MAX - 1);
@@ -60,28 +58,28 @@ static int make_batch(const rm_context *context, int count, const rm_placed_bloc
     const int status =
         key ? rm_batch_allocate(context, (int32_t)rows, entries, batch) : ROWMERGE_OUT_OF_MEMORY;
     batch->rows = 0;
-    for (const rm_placed_block *p = placed; p < placed + count && !status; p++)
-        for (const rm_panel *panel = p->block->panels; panel; panel = panel->next)
-            put_entries(panel, p->column, key, batch);
+    for (const rm_panel *panel = placed.block->panels; panel && !status; panel = panel->next)
+        put_entries(panel, placed.column, key, batch);
     rm_free(context, key);
     return status;
 }
 
-int rm_blocks_append(const rm_context *context, int count, const rm_placed_block *placed, rm_store *store)
+/* Appends each panel's gauge and rows. A failed call leaves the rows as they were. */
+static int append_panels(const rm_context *context, rm_placed_block placed, rm_store *store)
 {
     rm_batch batch = {0};
     rm_addition addition;
     int64_t first = store->rows.count;
-    int status = make_batch(context, count, placed, &batch);
+    int status = make_batch(context, placed, &batch);
     if (!status && !(status = rm_store_need_weights(context, store)))
         status =
             rm_store_open(context, store, batch.rows, &(rm_attributes){.flags = RM_ROW_REDUCED}, &addition);
     if (!status)
         status = rm_store_close(&addition, rm_store_fill(context, &addition, &batch));
     rm_batch_release(context, &batch);
-    for (const rm_placed_block *p = placed; p < placed + count && !status; p++)
-        for (const rm_panel *panel = p->block->panels; panel; first += panel->rows + 1, panel = panel->next)
-            put_attributes(panel, first, &store->rows);
+    for (const rm_panel *panel = placed.block->panels; panel && !status;
+         first += panel->rows + 1, panel = panel->next)
+        put_attributes(panel, first, &store->rows);
     return status;
 }
 
@@ -99,7 +97,7 @@ int rm_block_add(const rm_context *context, rm_placed_block placed, rm_store *st
     if (!status)
         status = rm_claims_join(context, added->claims, block->claims, &claims);
     if (!status)
-        status = rm_blocks_append(context, 1, &placed, store);
+        status = append_panels(context, placed, store);
     if (status) {
         rm_free(context, record.unknown);
         rm_free(context, record.names);

@@ -29,9 +29,6 @@ typedef struct {
     const int32_t *column;
 } rm_placed_block;
 
-/* Appends each panel's gauge and rows. A failed call leaves the rows as they were. */
-int rm_blocks_append(const rm_context *context, int count, const rm_placed_block *placed, rm_store *store);
-
 /* Appends the rows, and the record. It refuses a block whose claims clash with those before. */
 int rm_block_add(const rm_context *context, rm_placed_block placed, rm_store *store, rm_added *added);
 

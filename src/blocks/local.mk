@@ -9,6 +9,7 @@ librowmerge_core_la_SOURCES += \
   src/blocks/list.h \
   src/blocks/names.c \
   src/blocks/pack.c \
+  src/blocks/piece.h \
   src/blocks/reduce.c \
   src/blocks/reduce.h \
   src/blocks/stretch.c \

@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "base/scratch.h"
 #include "blocks/list.h"
+#include "blocks/piece.h"
 
 /* A subtree with no more pivots than this, plus two for each dense row, gives one piece. The links then add
  * about as much to a front as the piece does. */
@@ -20,25 +21,18 @@ typedef struct {
     void *buffer;
 } stretching;
 
-void rm_note_sizes(rm_row row, double *largest)
+static void note_sizes(rm_row row, double *largest)
 {
     for (int32_t k = 0; k < row.count; k++)
         largest[row.column[k]] = rm_larger(largest[row.column[k]], fabs(row.value[k]));
 }
 
-double rm_size_beside(rm_row row, const double *largest)
+static double row_size(rm_row row, const double *largest)
 {
     double size = 0;
-    for (int32_t k = 0; k < row.count; k++) {
-        const double other = largest[row.column[k]];
-        size = rm_larger(size, other > 0 ? fabs(row.value[k]) / other : row.value[k] != 0);
-    }
+    for (int32_t k = 0; k < row.count; k++)
+        size = rm_larger(size, rm_size_beside(row.value[k], largest[row.column[k]]));
     return size;
-}
-
-double rm_piece_divisor(double size)
-{
-    return size > 0 ? rm_power_of_two(rm_exponent(rm_smaller(rm_larger(size, 0x1p-200), 0x1p200))) : 1;
 }
 
 /* `top` is scratch for each front, and starts zeroed. */
@@ -85,7 +79,7 @@ static void cut_row(const stretching *s, int32_t i)
     rm_rows *list = &s->made->rows;
     rm_row row;
     const int32_t pieces = sort_into_pieces(s, i, &row);
-    const double divisor = rm_piece_divisor(rm_size_beside(row, s->largest));
+    const double divisor = rm_piece_divisor(row_size(row, s->largest));
     const double root_weight = rm_rows_root_weight(s->rows, i) * divisor * sqrt(pieces);
     const uint8_t flags = s->rows->flags[i] & RM_ROW_CONSTRAINT;
     double *rhs = list->rhs + (int64_t)list->count * list->sides;
@@ -102,7 +96,6 @@ static void cut_row(const stretching *s, int32_t i)
             rm_list_put(list, link = new_link(s, group, rm_key_place(s->key[k])), -1);
         rm_list_close(list, flags, root_weight, NULL);
     }
-    s->made->constraint_links += flags && pieces > 0 ? pieces - 1 : 0;
 }
 
 /* The links that meet in a front come before its pivots. `next` is zeroed scratch for fronts + 2. */
@@ -149,7 +142,7 @@ static void copy_sparse_rows(const stretching *s)
         }
         rm_list_copy(&s->made->rows, s->rows, i, s->buffer);
         if (rm_rows_root_weight(s->rows, i) > 0)
-            rm_note_sizes(rm_rows_gauge(s->rows, i, s->buffer), s->largest);
+            note_sizes(rm_rows_gauge(s->rows, i, s->buffer), s->largest);
     }
 }
 

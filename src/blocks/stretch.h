@@ -14,7 +14,7 @@ typedef struct {
     rm_rows rows;      /* a list (list.h); the links are its last columns */
     uint8_t *junction; /* that the rows point to */
     int32_t *order;    /* of elimination: the plan's, with each link where its two pieces meet */
-    int32_t links, constraint_links;
+    int32_t links;
 } rm_stretched;
 
 /* Cuts the plan's dense rows along its tree, so that a piece causes little fill. Release it after a failure
@@ -22,13 +22,5 @@ typedef struct {
  */
 int rm_stretch(const rm_context *context, const rm_rows *rows, const rm_plan *plan, rm_stretched *stretched);
 void rm_stretched_release(const rm_context *context, rm_stretched *stretched);
-
-/* Raises largest[j] to the size of the row's entry in column j. */
-void rm_note_sizes(rm_row row, double *largest);
-/* The row's size beside other rows with these largest entries. The pieces are divided by it, since a link's
- * column has no size but theirs. */
-double rm_size_beside(rm_row row, const double *largest);
-/* The power of two to divide by, for such a size. */
-double rm_piece_divisor(double size);
 
 #endif

@@ -33,10 +33,14 @@ static inline int32_t *rm_panel_columns(const rm_panel *panel)
     return (int32_t *)rm_panel_row(panel, panel->rows);
 }
 
+static inline int64_t rm_panel_reals(const rm_panel *panel)
+{
+    return panel->columns + panel->rows * ((int64_t)panel->columns + panel->sides);
+}
+
 static inline int64_t rm_panel_bytes(const rm_panel *panel)
 {
-    const int64_t reals = panel->columns + panel->rows * ((int64_t)panel->columns + panel->sides);
-    return (int64_t)sizeof *panel + reals * (int64_t)sizeof(double) +
+    return (int64_t)sizeof *panel + rm_panel_reals(panel) * (int64_t)sizeof(double) +
            panel->columns * (int64_t)sizeof(int32_t);
 }
 

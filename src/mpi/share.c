@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "blocks/piece.h"
 #include "mpi/handle.h"
 
 typedef struct {
@@ -62,17 +63,6 @@ static void look_up(void *data, void *item)
         find_depth(&problem->team, column);
 }
 
-/* A link's column has no size but its pieces', so these are brought to the size of the sparse rows. */
-static double size_beside(double value, const rm_column *column)
-{
-    return column->size > 0 ? fabs(value) / column->size : value != 0;
-}
-
-static double divisor_for(double size)
-{
-    return size > 0 ? ldexp(1, ilogb(fmin(fmax(size, 0x1p-200), 0x1p200))) : 1;
-}
-
 /* Appends the row, the right-hand sides and the entries to a message for each process. */
 static void cut_row(rowmerge_mpi *problem, int64_t i, const rm_column_set *columns, rm_mail *mail)
 {
@@ -82,8 +72,9 @@ static void cut_row(rowmerge_mpi *problem, int64_t i, const rm_column_set *colum
     const rm_column *column = columns->columns.data;
     double size = 0;
     for (int64_t k = 0; k < row->count; k++)
-        size = fmax(size, size_beside(entry[k].value, &column[rm_columns_find(columns, entry[k].column)]));
-    const double divisor = divisor_for(size);
+        size = fmax(size,
+                    rm_size_beside(entry[k].value, column[rm_columns_find(columns, entry[k].column)].size));
+    const double divisor = rm_piece_divisor(size);
     const rm_spread_row piece = {
         .weight = row->weight * divisor * divisor * team->size, row->shared, row->kind, false};
     for (int q = 0; q < team->size; q++) {
@@ -237,17 +228,17 @@ void rm_share_inner_constraints(rowmerge_mpi *problem)
         null->work[k] = 0;
         for (int64_t j = 0; j < null->length; j++)
             null->work[k] =
-                fmax(null->work[k], size_beside(rm_inner_constraint(null, k, j), &column[home[j]]));
+                fmax(null->work[k], rm_size_beside(rm_inner_constraint(null, k, j), column[home[j]].size));
     }
     rm_team_combine(team, MPI_MAX, null->count, null->work);
     const double weight = typical_weight(problem);
     for (int32_t k = 0; k < null->count; k++) {
         const int64_t first = RM_COUNT(outcome->pieces.entries, rm_entry);
-        const double divisor = divisor_for(null->work[k]);
+        const double divisor = rm_piece_divisor(null->work[k]);
         null->work[k] = divisor * divisor / weight;
         for (int64_t j = 0; j < null->length; j++) {
             const rm_entry entry = {column[home[j]].number, rm_inner_constraint(null, k, j) / divisor};
-            if (size_beside(entry.value, &column[home[j]]) > least_share)
+            if (rm_size_beside(entry.value, column[home[j]].size) > least_share)
                 rm_bytes_put(team, &outcome->pieces.entries, &entry, 1, sizeof entry);
         }
         close_piece(problem, (rm_spread_row){first, .weight = weight * team->size, outcome->shared_rows + k,

@@ -79,18 +79,13 @@ static void require_distinct(rm_decoder *decoder, const int32_t *index, int32_t 
     rm_free(decoder->context, sorted);
 }
 
-static int64_t reals_of(const rm_panel *panel)
-{
-    return panel->columns + panel->rows * ((int64_t)panel->columns + panel->sides);
-}
-
 static void put_panel(rm_encoder *encoder, const rm_panel *panel)
 {
     rm_put_integer(encoder, panel->rows);
     rm_put_integer(encoder, panel->columns);
     rm_put_integer(encoder, panel->constraints);
     rm_put_real(encoder, panel->root_weight);
-    rm_put_array(encoder, panel->gauge, reals_of(panel), sizeof(double));
+    rm_put_array(encoder, panel->gauge, rm_panel_reals(panel), sizeof(double));
     rm_put_array(encoder, rm_panel_columns(panel), panel->columns, sizeof(int32_t));
 }
 
@@ -102,12 +97,12 @@ static rm_panel *get_panel(rm_decoder *decoder, const rm_block *block)
     shape.constraints = (int32_t)rm_get_integer(decoder, 0, 1);
     shape.root_weight = rm_get_real(decoder);
     rm_require(decoder, isfinite(shape.root_weight) && shape.root_weight > 0, "a weight is not positive");
-    if (!rm_require_room(decoder, reals_of(&shape), sizeof(double)))
+    if (!rm_require_room(decoder, rm_panel_reals(&shape), sizeof(double)))
         return NULL;
     rm_panel *panel = rm_panel_create(decoder->context, &shape);
     if (rm_note_status(decoder, panel ? 0 : ROWMERGE_OUT_OF_MEMORY) && panel &&
-        rm_get_array(decoder, panel->gauge, reals_of(panel), sizeof(double)) &&
-        rm_require_finite(decoder, panel->gauge, reals_of(panel)) &&
+        rm_get_array(decoder, panel->gauge, rm_panel_reals(panel), sizeof(double)) &&
+        rm_require_finite(decoder, panel->gauge, rm_panel_reals(panel)) &&
         rm_get_array(decoder, rm_panel_columns(panel), panel->columns, sizeof(int32_t)))
         require_distinct(decoder, rm_panel_columns(panel), panel->columns, block->unknowns);
     /* The scales rest on this. */
