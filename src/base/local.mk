@@ -51,4 +51,5 @@ librowmerge_core_la_SOURCES += \
   src/base/tolerances.h \
   src/base/topology.h \
   src/base/trace.h \
-  src/base/tuning.h
+  src/base/tuning.h \
+  src/base/twofold.h

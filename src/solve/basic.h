@@ -30,6 +30,13 @@ typedef struct {
     int steps;    /* corrections applied */
 } rm_quality;
 
+static inline int rm_verdict_on(double error)
+{
+    return error <= RM_DOUBTFUL_ERROR  ? RM_ANSWER_GOOD
+           : error <= RM_USELESS_ERROR ? RM_ANSWER_DOUBTFUL
+                                       : RM_ANSWER_UNTRUSTWORTHY;
+}
+
 struct rm_basic {
     rm_factor *factor;
     rm_triangular r;

@@ -39,7 +39,7 @@ int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projec
 /* Sets the facts `condition` and `sensitivity`. */
 int rm_estimate_condition(const rm_context *context, const rm_rows *rows, rm_basic *basic);
 /* One right-hand side with a random entry of each scaled row's size. */
-int rm_random_rhs(const rm_context *context, const rm_rows *rows, const rm_factor *factor, double *rhs);
+int rm_random_rhs(const rm_context *context, const rm_rows *rows, const double *scale, double *rhs);
 /* Whether the scaled, unweighted rows agree that a random null vector is one. Sets basic->truncated if they
  * do so only within the tolerance. */
 int rm_confirm_null_space(const rm_context *context, const rm_rows *rows, rm_basic *basic, bool *confirmed);

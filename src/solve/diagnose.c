@@ -109,7 +109,7 @@ static bool is_active_constraint(const rm_rows *rows, int32_t i)
 }
 
 /* The constraints alone, scaled, each of size 1, with random right-hand sides. */
-static int pose(const rm_context *context, const rm_factor *factor, const rm_rows *rows, rm_rows *alone)
+static int pose(const rm_context *context, const double *scale, const rm_rows *rows, rm_rows *alone)
 {
     int64_t entries = 0;
     for (int32_t i = 0; i < rows->count; i++)
@@ -121,10 +121,10 @@ static int pose(const rm_context *context, const rm_factor *factor, const rm_row
     for (int32_t i = 0; i < rows->count && !status; i++) {
         if (!is_active_constraint(rows, i))
             continue;
-        const double largest = rm_scaled_size(rm_rows_gauge(rows, i, buffer), factor->scale);
+        const double largest = rm_scaled_size(rm_rows_gauge(rows, i, buffer), scale);
         const rm_row row = rm_rows_get(rows, i, buffer);
         for (int32_t k = 0; k < row.count && largest > 0; k++)
-            rm_inner_rows_put(alone, row.column[k], row.value[k] * factor->scale[row.column[k]] / largest);
+            rm_inner_rows_put(alone, row.column[k], row.value[k] * scale[row.column[k]] / largest);
         for (int64_t at = (int64_t)alone->count * RM_NULL_TRIALS;
              at < ((int64_t)alone->count + 1) * RM_NULL_TRIALS; at++)
             alone->rhs[at] = rm_scatter((uint64_t)at);
@@ -190,18 +190,18 @@ static int flag_undetermined(const rm_context *inner, const rm_rows *alone, uint
     return status;
 }
 
-int rm_factor_constraints_alone(const rm_context *context, const rm_factor *factor, const rm_rows *rows,
-                                uint8_t *flags)
+int rm_factor_constraints_alone(const rm_context *context, const double *scale, double tolerance,
+                                const rm_rows *rows, uint8_t *flags)
 {
     rm_context inner = rm_inner_context(context);
     inner.options.dense_rows = RM_DENSE_AUTO;
     rm_rows alone = {0};
     bool wide = false;
     uint8_t *own = rm_allocate(context, rows->constraints, sizeof *own);
-    int status = own ? pose(context, factor, rows, &alone) : ROWMERGE_OUT_OF_MEMORY;
+    int status = own ? pose(context, scale, rows, &alone) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = rm_is_wide(&inner, &alone, &wide);
-    inner.options.tolerance = factor->tolerance;
+    inner.options.tolerance = tolerance;
     if (!status)
         status = (wide ? flag_undetermined : flag_missed)(&inner, &alone, own);
     for (int32_t i = 0, k = 0; i < rows->count && !status; i++)

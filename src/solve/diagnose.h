@@ -13,8 +13,8 @@ int rm_solver_undetermined(const rm_context *context, const rm_solver *solver, c
                            uint8_t *flags);
 /* As rm_solver_dependent_constraints. One is independent of the others exactly when it can be met whatever
  * they ask. */
-int rm_factor_constraints_alone(const rm_context *context, const rm_factor *factor, const rm_rows *rows,
-                                uint8_t *flags);
+int rm_factor_constraints_alone(const rm_context *context, const double *scale, double tolerance,
+                                const rm_rows *rows, uint8_t *flags);
 
 /* Sets 1 for each unknown that is found to move with a null vector of few unknowns, else 0. In a free network
  * these are the loose stations and the small parts that are cut off. Some may be missed. */

@@ -124,9 +124,13 @@ static int create_transposed(const rm_context *context, rm_setup setup, rm_trans
     const rm_setup of_b = {&t->rows, setup.plan, .budget = rm_transposed_budget(setup.rows, setup.budget)};
     serves = t->in_range && !(status = factor_with_few_delays(context, of_b, RM_ONE_CLASS, &t->basic)) &&
              !(status = rm_estimate_condition(context, &t->rows, t->basic)) &&
-             rm_transposed_adopt(setup.rows, t) &&
-             !(status = find_null_space(context, &t->rows, t->basic, &t->null));
-    if (!serves)
+             rm_transposed_serves(context, t) &&
+             !(status = rm_transposed_mark_equations(context, setup.rows, t)) &&
+             !(status = find_null_space(context, &t->rows, t->basic, &t->null)) &&
+             !(status = rm_transposed_shake(context, t, setup.rows));
+    if (serves)
+        rm_transposed_adopt(setup.rows, t);
+    else
         rm_transposed_free(context, t);
     *made = serves ? t : NULL;
     return status == ROWMERGE_UNTRUSTWORTHY ? 0 : status;
@@ -212,11 +216,13 @@ int rm_solver_solve(const rm_context *context, const rm_solver *solver, rm_setup
                     int32_t sides, double *x, rm_quality *quality)
 {
     const rm_sides given = {setup.rows, rhs ? rhs : setup.rows->rhs, .sides = sides};
+    rm_quality unjudged;
+    quality = quality ? quality : &unjudged;
     int status = 0;
     if (solver->transposed) {
-        status = rm_transposed_solve(context, solver->transposed, given, x, quality);
-        if (status || quality->verdict == RM_ANSWER_GOOD ||
-            (status = rm_solver_direct(context, setup, &solver)))
+        bool final;
+        status = rm_transposed_solve(context, solver->transposed, given, x, quality, &final);
+        if (status || final || quality == &unjudged || (status = rm_solver_direct(context, setup, &solver)))
             return status;
     } else if (!rhs && !solver->basic->factor->rhs_changed) {
         status = rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null),
@@ -238,13 +244,15 @@ int rm_solver_dependent_constraints(const rm_context *context, const rm_solver *
     }
     if (active == rm_solver_describe(solver).constraint_rank)
         return 0;
-    if (solver->transposed)
-        return rm_transposed_dependent_constraints(context, solver->transposed, rows, flags);
-    const rm_basic *basic = solver->basic;
-    const bool sparse_are_independent = active == basic->hard + basic->dense.constraints;
+    const rm_transposed *t = solver->transposed;
+    if (t && !t->rows.datum)
+        return rm_transposed_dependent_constraints(context, t, rows, flags);
+    const rm_basic *basic = t ? t->basic : solver->basic;
+    const bool sparse_are_independent = !t && active == basic->hard + basic->dense.constraints;
     if (sparse_are_independent && !basic->factor->stiff_constraints && rm_conflict_name_rows(basic, flags))
         return 0;
-    return rm_factor_constraints_alone(context, basic->factor, rows, flags); /* retry 9 */
+    return rm_factor_constraints_alone(context, rm_solver_scale(solver), basic->factor->tolerance, rows,
+                                       flags); /* retry 9 */
 }
 
 void rm_solver_free(const rm_context *context, rm_solver *solver)

@@ -31,7 +31,8 @@ void rm_solver_free(const rm_context *context, rm_solver *solver);
 /* Replaces a solver that is not direct by one that is, and that it owns. The first call factors the rows. */
 int rm_solver_direct(const rm_context *context, rm_setup setup, const rm_solver **solver);
 
-/* As rm_checked_solve, with all remedies. `rhs` is NULL for the rows' own right-hand sides. */
+/* As rm_checked_solve, with all remedies. `rhs` is NULL for the rows' own right-hand sides. `quality` is NULL
+ * for an x that may be nothing but rounding, and whose relative error therefore says nothing. */
 int rm_solver_solve(const rm_context *context, const rm_solver *solver, rm_setup setup, const double *rhs,
                     int32_t sides, double *x, rm_quality *quality);
 

@@ -81,9 +81,8 @@ static int correct(const rm_context *context, const rm_solver *solver, rm_setup 
     quiet.progress = NULL;
     for (int round = 0; round < MOST_ROUNDS && !status && *noise > RM_RESIDUAL_NOISE && *noise < before;
          round++) {
-        rm_quality unused;
         before = round ? *noise : INFINITY;
-        if (!(status = rm_solver_solve(&quiet, solver, setup, p->result, rows->sides, step, &unused)) &&
+        if (!(status = rm_solver_solve(&quiet, solver, setup, p->result, rows->sides, step, NULL)) &&
             !(status = rm_progress_advance(context, 0)))
             status = run(context, p, 1, noise);
     }

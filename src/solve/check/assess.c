@@ -106,9 +106,9 @@ static int draw_rhs(void *data, rm_chunk chunk)
     return 0;
 }
 
-int rm_random_rhs(const rm_context *context, const rm_rows *rows, const rm_factor *factor, double *rhs)
+int rm_random_rhs(const rm_context *context, const rm_rows *rows, const double *scale, double *rhs)
 {
-    return rm_pass_run(context, rows, rm_survey_chunks(rows), draw_rhs, &(drawing){rows, factor->scale, rhs});
+    return rm_pass_run(context, rows, rm_survey_chunks(rows), draw_rhs, &(drawing){rows, scale, rhs});
 }
 
 /* Stiff weights make the condition large, though an error in a light row is as light as the row. So each row
@@ -118,7 +118,7 @@ static int shake_each_row(const rm_context *context, const rm_rows *rows, rm_bas
     const int64_t n = rows->columns;
     rm_misfit misfit = {.context = context};
     double *x = rm_allocate(context, n + rows->count, sizeof *x), square = 0;
-    int status = x ? rm_random_rhs(context, rows, basic->factor, x + n) : ROWMERGE_OUT_OF_MEMORY;
+    int status = x ? rm_random_rhs(context, rows, basic->factor->scale, x + n) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = rm_misfit_init(context, basic, rows, x + n, 1, &misfit);
     if (!status)

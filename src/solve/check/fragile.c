@@ -45,7 +45,7 @@ int rm_test_fragility(const rm_context *context, const rm_rows *rows, rm_basic *
     twin.conflict = (rm_conflict){0};
     twin.border = (rm_border){0};
     double *x = rm_allocate(context, 2 * n + rows->count, sizeof *x);
-    int status = x ? rm_random_rhs(context, rows, basic->factor, x + 2 * n) : ROWMERGE_OUT_OF_MEMORY;
+    int status = x ? rm_random_rhs(context, rows, basic->factor->scale, x + 2 * n) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = rm_border_build(context, rows, &twin);
     if (!status)

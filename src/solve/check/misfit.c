@@ -1,24 +1,12 @@
 #include "solve/misfit.h"
 
+#include "base/twofold.h"
 #include "problem/pass.h"
 
-/* high + low, with |low| far below |high|. */
-typedef struct {
-    double high, low;
-} twofold;
-
-/* sum += a (b + small), by Knuth's and Dekker's error-free sum and product. */
-static inline void add_product(twofold *sum, double a, double b, double small)
-{
-    const double product = a * b, high = sum->high + product, part = high - sum->high;
-    sum->low += (sum->high - (high - part)) + (product - part) + fma(a, b, -product) + a * small;
-    sum->high = high;
-}
-
-static inline twofold residual(const rm_misfit *m, rm_row row, double b, int32_t side)
+static inline rm_twofold residual(const rm_misfit *m, rm_row row, double b, int32_t side)
 {
     const int64_t stride = m->sides + 1;
-    twofold sum = {b, 0};
+    rm_twofold sum = {b, 0};
     if (!m->extended) {
         for (int32_t k = 0; k < row.count; k++) {
             const double *point = m->point + row.column[k] * stride;
@@ -28,30 +16,30 @@ static inline twofold residual(const rm_misfit *m, rm_row row, double b, int32_t
     }
     for (int32_t k = 0; k < row.count; k++) {
         const double *point = m->point + row.column[k] * stride;
-        add_product(&sum, -row.value[k] * point[0], point[1 + side], 0);
+        rm_twofold_add(&sum, -row.value[k] * point[0], point[1 + side], 0);
     }
     const double high = sum.high + sum.low, part = high - sum.high;
-    return (twofold){high, (sum.high - (high - part)) + (sum.low - part)};
+    return (rm_twofold){high, (sum.high - (high - part)) + (sum.low - part)};
 }
 
 /* sums += the row times r, each with the multiplier, where `sums` is one side of a vector by column, of
  * doubles or of twofolds. The row takes the multiplier's power of two, which is exact and keeps all in range.
  */
-static inline void add_row(const rm_misfit *m, rm_row row, twofold r, double multiplier, double *sums,
+static inline void add_row(const rm_misfit *m, rm_row row, rm_twofold r, double multiplier, double *sums,
                            int32_t side)
 {
     const int64_t sides = m->sides;
     const double power = rm_power_of_two(rm_exponent(multiplier));
-    twofold once = {0, 0}, factor = {r.high * multiplier * (multiplier / power), 0};
+    rm_twofold once = {0, 0}, factor = {r.high * multiplier * (multiplier / power), 0};
     if (m->extended) {
         factor.high = 0;
-        add_product(&once, multiplier, r.high, r.low);
-        add_product(&factor, multiplier / power, once.high, once.low);
+        rm_twofold_add(&once, multiplier, r.high, r.low);
+        rm_twofold_add(&factor, multiplier / power, once.high, once.low);
     }
     for (int32_t k = 0; k < row.count; k++) {
         const double entry = row.value[k] * m->point[row.column[k] * (sides + 1)] * power;
         if (m->extended)
-            add_product((twofold *)sums + row.column[k] * sides + side, entry, factor.high, factor.low);
+            rm_twofold_add((rm_twofold *)sums + row.column[k] * sides + side, entry, factor.high, factor.low);
         else
             sums[row.column[k] * sides + side] += entry * factor.high;
     }
@@ -131,7 +119,7 @@ static int run_rows(void *data, rm_chunk chunk)
             rm_rows_fetch_ahead(m.rows, row, sums, ((size_t)m.sides << m.extended) * sizeof *sums);
         for (int32_t side = 0; side < m.sides && row.count > 0; side++) {
             const double b = m.rhs ? m.rhs[(int64_t)i * m.sides + side] : 0;
-            const twofold r = residual(&m, row, b, side);
+            const rm_twofold r = residual(&m, row, b, side);
             size[side] = rm_larger(size[side], fabs(b) * multiplier);
             if (sums)
                 add_row(&m, row, r, multiplier, sums, side);
@@ -168,7 +156,7 @@ static int add_chunks(void *data, rm_chunk chunk)
     for (const double *sums = p->sums + p->length; sums < p->sums + p->chunks * p->length;
          sums += p->length) {
         for (int64_t at = chunk.first; at < chunk.end && p->misfit->extended; at++)
-            add_product((twofold *)p->sums + at, 1, sums[2 * at], sums[2 * at + 1]);
+            rm_twofold_add((rm_twofold *)p->sums + at, 1, sums[2 * at], sums[2 * at + 1]);
         for (int64_t at = chunk.first; at < chunk.end && !p->misfit->extended; at++)
             p->sums[at] += sums[at];
     }

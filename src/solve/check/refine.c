@@ -226,9 +226,7 @@ int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projec
         status = add_unseen_errors(&it, quality);
     if (!status && !deliver(&it, x))
         quality->error = INFINITY;
-    quality->verdict = quality->error <= RM_DOUBTFUL_ERROR  ? RM_ANSWER_GOOD
-                       : quality->error <= RM_USELESS_ERROR ? RM_ANSWER_DOUBTFUL
-                                                            : RM_ANSWER_UNTRUSTWORTHY;
+    quality->verdict = rm_verdict_on(quality->error);
     rm_misfit_release(&it.misfit);
     rm_free(context, it.x);
     rm_free(context, it.step);

@@ -1,9 +1,10 @@
 /* The solution of least norm through the transpose, with its corrections and its error.
  *
- * Every step is a combination of the rows, so x can leave their span by rounding alone. Corrections do not
- * show that, nor what rounding does by way of the residuals of dependent rows. Both are measured by putting
- * random errors of their size through the same solves. */
+  * Every step is a combination of the rows. Corrections do not show how far their last bits move that span, nor
+ * what errors do by way of the residuals of dependent rows. Both are measured by putting errors of their size
+ * through the same solves. */
 #include "base/scratch.h"
+#include "base/twofold.h"
 #include "problem/pass.h"
 #include "solve/transposed.h"
 #include "wide_sum.h"
@@ -65,7 +66,7 @@ static int invert(const solving *s)
 
 typedef struct {
     const solving *s;
-    double *x, *noise; /* either may be NULL */
+    double *x, *noise; /* the second may be NULL */
 } combination;
 
 static int combine_rows(void *data, rm_chunk chunk)
@@ -75,16 +76,16 @@ static int combine_rows(void *data, rm_chunk chunk)
     for (int32_t j = (int32_t)chunk.first; j < chunk.end; j++) {
         const rm_row column = rm_rows_get(&s->t->rows, j, NULL);
         for (int64_t side = 0, at = j; side < s->sides; side++, at += s->rows->columns) {
-            double sum = 0, size = 0;
+            rm_twofold sum = {0, 0};
+            double size = 0;
             for (int32_t k = 0; k < column.count; k++) {
                 const int32_t i = column.column[k];
-                const double term =
-                    column.value[k] * scale_of_row(s, i) * s->v[s->place[i] * (int64_t)s->sides + side];
-                sum += term;
-                size += fabs(term);
+                const double entry = column.value[k] * scale_of_row(s, i),
+                             factor = s->v[s->place[i] * (int64_t)s->sides + side];
+                rm_twofold_add(&sum, entry, factor, 0);
+                size += fabs(entry * factor);
             }
-            if (c->x)
-                c->x[at] = sum + 0.0;
+            c->x[at] = sum.high + sum.low + 0.0;
             if (c->noise)
                 c->noise[at] = DBL_EPSILON * rm_scatter((uint64_t)j) * size;
         }
@@ -92,7 +93,7 @@ static int combine_rows(void *data, rm_chunk chunk)
     return 0;
 }
 
-/* x = B v, and a random error of the size of that product's. */
+/* x = B v, which may cancel, and what random changes in the last bits of B would add to it. */
 static int combine(const solving *s, double *x, double *noise)
 {
     return rm_pass_run(s->context, &s->t->rows, rm_survey_chunks(&s->t->rows), combine_rows,
@@ -113,15 +114,6 @@ static void add_step(const solving *s, double *x)
         x[at] += s->step[at];
 }
 
-/* Takes the rows' span out of x. */
-static int project(const solving *s, double *x)
-{
-    const int status = find_step(s, NULL, x, NULL);
-    if (!status)
-        add_step(s, x);
-    return status;
-}
-
 /* The worst over the sides, in the caller's units and in scaled ones. */
 static double relative_size(const solving *s, const double *error, const double *x)
 {
@@ -138,6 +130,21 @@ static double relative_size(const solving *s, const double *error, const double 
             worst = rm_larger(worst, rm_larger(of_error / of_x, rm_largest(n, error) / rm_largest(n, x)));
     }
     return isnan(poison) ? INFINITY : worst;
+}
+
+/* Takes the rows' span out of x, and again while the errors of that may be most of what is left. */
+static int project(const solving *s, double *x)
+{
+    const double inexactness = RM_SIGNIFICANCE * DBL_EPSILON * s->t->basic->facts.condition;
+    for (int round = 0; round < RM_MOST_CORRECTIONS; round++) {
+        const int status = find_step(s, NULL, x, NULL);
+        if (status)
+            return status;
+        add_step(s, x);
+        if (!(inexactness * relative_size(s, s->step, x) > 1))
+            break;
+    }
+    return 0;
 }
 
 static int correct(const solving *s, const double *rhs, double *x, rm_quality *quality)
@@ -170,26 +177,45 @@ static void weigh(const solving *s, int power)
     }
 }
 
-/* An error E in the rows moves x by A^+ (A^+)^T E^T r. */
+/* v = v - T v: the null vector of B that has the residuals of the equations, and so the multipliers of the
+ * constraints. */
+static int keep_null_part(const solving *s)
+{
+    const int64_t length = (int64_t)s->rows->count * s->sides;
+    memcpy(s->step, s->v, (size_t)length * sizeof *s->v);
+    const int status = rm_least_norm_apply(s->context, &s->t->null, s->sides, s->step);
+    s->context->kernels->add_multiple(length, -1, s->step, s->v);
+    return status;
+}
+
+/* A gradient g that should be zero moves x by A^+ (A^+)^T g. It has the error of B's null vectors, and E^T r
+ * for an error E in the rows. */
 static int shake_residuals(const solving *s, const double *rhs, const double *x, double *noise)
 {
     int status = find_residuals(s, rhs, x);
     weigh(s, -2);
-    if (!status && !(status = combine(s, NULL, noise)) && !(status = find_residuals(s, NULL, noise)))
+    if (status || (status = keep_null_part(s)) || (status = combine(s, s->step, noise)))
+        return status;
+    add_step(s, noise);
+    if (!(status = find_residuals(s, NULL, noise)))
         status = invert(s);
+
     weigh(s, 2);
     if (!status && !(status = invert(s)))
         status = combine(s, noise, NULL);
     return status;
 }
 
-static int solve(const solving *s, const double *rhs, double *x, double *noise, rm_quality *quality)
+/* *inherent receives the part of the error that the last bits of the rows cause in any method. */
+static int solve(const solving *s, const double *rhs, double *x, double *noise, rm_quality *quality,
+                 double *inherent)
 {
     int status = find_step(s, rhs, NULL, noise);
     memcpy(x, s->step, (size_t)s->rows->columns * (size_t)s->sides * sizeof *x);
     if (status || (status = correct(s, rhs, x, quality)) || (status = project(s, noise)))
         return status;
-    quality->error = rm_larger(quality->error, relative_size(s, noise, x));
+    *inherent = relative_size(s, noise, x);
+    quality->error = rm_larger(quality->error, *inherent);
     if (rm_nullity(s->t->basic) > 0 && !(status = shake_residuals(s, rhs, x, noise)))
         quality->error = rm_larger(quality->error, relative_size(s, noise, x));
     return status;
@@ -207,17 +233,42 @@ static solving prepare(rm_scratch *scratch, const rm_transposed *t, const rm_row
 }
 
 int rm_transposed_solve(const rm_context *context, const rm_transposed *transposed, rm_sides given, double *x,
-                        rm_quality *quality)
+                        rm_quality *quality, bool *final)
 {
+    double inherent = 0;
     *quality = (rm_quality){RM_ANSWER_GOOD, 0, 0};
+    *final = true;
     if (given.sides == 0)
         return 0;
     rm_scratch scratch = {.context = context};
     const solving s = prepare(&scratch, transposed, given.rows, given.sides);
     double *noise = rm_scratch_take(&scratch, (int64_t)given.rows->columns * given.sides, sizeof *noise);
-    const int status = scratch.status ? scratch.status : solve(&s, given.rhs, x, noise, quality);
+    const int status = scratch.status ? scratch.status : solve(&s, given.rhs, x, noise, quality, &inherent);
     const double most = context->options.refine ? RM_ACCEPTED_ERROR : RM_DOUBTFUL_ERROR;
-    quality->verdict = quality->error <= most ? RM_ANSWER_GOOD : RM_ANSWER_DOUBTFUL;
+    quality->verdict = rm_verdict_on(quality->error);
+    *final = quality->error <= most || (!transposed->could_polish && isfinite(inherent) &&
+                                        quality->error <= RM_SIGNIFICANCE * inherent);
+    rm_scratch_release(&scratch);
+    return status;
+}
+
+/* As for stiff weights, each row gets a random error of its own size, and the length of the scaled solution is
+ * what those come to. */
+int rm_transposed_shake(const rm_context *context, const rm_transposed *transposed, const rm_rows *rows)
+{
+    rm_solver_facts *facts = &transposed->basic->facts;
+    if (!(facts->condition > RM_UNCHECKED_NOISE / DBL_EPSILON))
+        return 0;
+    rm_scratch scratch = {.context = context};
+    const solving s = prepare(&scratch, transposed, rows, 1);
+    double *rhs = rm_scratch_take(&scratch, rows->count, sizeof *rhs), square = 0;
+    double *x = rm_scratch_zeroed(&scratch, rows->columns, sizeof *x);
+    int status = scratch.status ? scratch.status : rm_random_rhs(context, rows, transposed->scale, rhs);
+    if (!status)
+        status = correct(&s, rhs, x, &(rm_quality){0});
+    for (int32_t j = 0; j < rows->columns && !status; j++)
+        square += pow(x[j] / transposed->scale[j], 2);
+    facts->sensitivity = rm_smaller(facts->condition, sqrt(square));
     rm_scratch_release(&scratch);
     return status;
 }

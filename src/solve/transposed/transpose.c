@@ -11,7 +11,7 @@ static bool is_much_wider(int64_t columns, int64_t rows)
 /* The others speak of R's own columns, or of a null space that the transpose never finds. */
 static bool allows_transpose(const rm_options *options, const rm_rows *rows)
 {
-    return !rows->spool && !rows->datum && !rows->junction && !options->keep_q && options->tolerance < 0 &&
+    return !rows->spool && !rows->datum && !rows->junction && !options->keep_q &&
            !(options->absolute_tolerance > 0) && options->ordering != RM_ORDERING_GIVEN &&
            options->ordering != RM_ORDERING_NATURAL;
 }
@@ -69,6 +69,34 @@ static void place_entries(const rm_rows *rows, rm_transposed *t)
         t->scale[j] = t->scale[j] > 0 ? rm_power_of_two(-rm_exponent(t->scale[j])) : 1;
 }
 
+static bool is_active(const rm_rows *rows, int32_t i)
+{
+    const rm_row row = rm_rows_get(rows, i, NULL);
+    return rm_rows_root_weight(rows, i) > 0 && rm_largest(row.count, row.value) > 0;
+}
+
+static int64_t active_constraints(const rm_rows *rows)
+{
+    int64_t count = 0;
+    for (int32_t i = 0; i < rows->count; i++)
+        count += rm_rows_is_constraint(rows, i) && is_active(rows, i);
+    return count;
+}
+
+int rm_transposed_mark_equations(const rm_context *context, const rm_rows *rows, rm_transposed *transposed)
+{
+    int64_t active = 0;
+    for (int32_t i = 0; i < rows->count; i++)
+        active += is_active(rows, i);
+    const int64_t constraints = active_constraints(rows);
+    if (constraints == 0 || constraints == active || transposed->basic->facts.rank == active)
+        return 0;
+    uint8_t *marked = transposed->rows.datum = rm_allocate(context, rows->count, sizeof *marked);
+    for (int32_t i = 0; marked && i < rows->count; i++)
+        marked[i] = !rm_rows_is_constraint(rows, i) || !is_active(rows, i);
+    return marked ? 0 : ROWMERGE_OUT_OF_MEMORY;
+}
+
 int rm_transposed_create(const rm_context *context, const rm_rows *rows, rm_transposed **transposed)
 {
     rm_transposed *t = *transposed = rm_allocate_zeroed(context, 1, sizeof *t);
@@ -80,6 +108,7 @@ int rm_transposed_create(const rm_context *context, const rm_rows *rows, rm_tran
     }
     count_entries(rows, &t->rows);
     place_entries(rows, t);
+    t->could_polish = (double)rows->columns * (rows->columns - rows->count) <= RM_BASIS_ENTRIES;
     return 0;
 }
 
@@ -89,6 +118,7 @@ void rm_transposed_free(const rm_context *context, rm_transposed *transposed)
         return;
     rm_null_space_release(context, &transposed->null);
     rm_basic_free(context, transposed->basic);
+    rm_free(context, transposed->rows.datum);
     rm_inner_rows_release(context, &transposed->rows);
     rm_free(context, transposed->scale);
     rm_free(context, transposed);
@@ -119,22 +149,27 @@ int rm_analyze_either_way(const rm_context *context, const rm_rows *rows, const 
     return status;
 }
 
-/* Independent rows are all met, whatever their kind. Among dependent ones, B's null space knows of weights
- * but not of constraints that go before equations. */
-bool rm_transposed_adopt(const rm_rows *rows, const rm_transposed *transposed)
+/* A tolerance of the caller's is meant for the rows' own columns, whose condition may be larger than B's by the
+ * ratio of the rows' sizes. It must be too small to matter. */
+bool rm_transposed_serves(const rm_context *context, const rm_transposed *transposed)
+{
+    const rm_basic *basic = transposed->basic;
+    const double condition = basic->facts.condition, tolerance = context->options.tolerance;
+    const bool is_exact = !basic->truncated && condition * DBL_EPSILON <= RM_DOUBTFUL_ERROR;
+    return !basic->facts.rank_doubtful &&
+           (is_exact || (!transposed->could_polish && condition * DBL_EPSILON <= RM_USELESS_ERROR)) &&
+           (tolerance <= 0 ||
+            RM_SIGNIFICANCE * tolerance * condition * rm_spread_of_units(basic->factor) < 1);
+}
+
+void rm_transposed_adopt(const rm_rows *rows, const rm_transposed *transposed)
 {
     rm_solver_facts *facts = &transposed->basic->facts;
-    int64_t active[2] = {0, 0};
-    for (int32_t i = 0; i < rows->count; i++) {
-        const rm_row row = rm_rows_get(rows, i, NULL);
-        active[rm_rows_is_constraint(rows, i)] +=
-            rm_rows_root_weight(rows, i) > 0 && rm_largest(row.count, row.value) > 0;
-    }
+    const int64_t constraints = active_constraints(rows);
     facts->predicted_bytes += rm_transposed_bytes(rows);
-    facts->constraint_rank = rm_least(active[1], facts->rank);
-    return !facts->rank_doubtful && !transposed->basic->truncated &&
-           facts->condition * DBL_EPSILON <= RM_DOUBTFUL_ERROR &&
-           (facts->rank == active[0] + active[1] || active[0] == 0 || active[1] == 0);
+    facts->constraint_rank =
+        transposed->rows.datum ? constraints - facts->datum_defect : rm_least(constraints, facts->rank);
+    facts->datum_defect = -1;
 }
 
 /* A row depends on others exactly when its unknown in B is undetermined. */
