@@ -9,11 +9,15 @@ static int judge(const rowmerge_problem *problem, rm_quality quality)
 {
     if (quality.verdict != RM_ANSWER_UNTRUSTWORTHY)
         return 0;
+    const rm_solver_facts facts = rm_solver_describe(problem->solver);
     return rm_fail(
         &problem->context, ROWMERGE_UNTRUSTWORTHY,
         "the solution cannot be trusted: its relative error is estimated at %.1e, with a condition number "
-        "of %.1e; rescale the problem, or raise the rank tolerance",
-        quality.error, rm_solver_describe(problem->solver).condition);
+        "of %.1e; %s",
+        quality.error, facts.condition,
+        facts.rank_doubtful ? "no gap among the small pivots settles the rank, so damp the problem, or try "
+                              "another rank tolerance"
+                            : "rescale the problem, or raise the rank tolerance");
 }
 
 double *rm_handle_room(const rowmerge_problem *problem, double *x, int64_t count)

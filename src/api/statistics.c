@@ -8,6 +8,11 @@ typedef struct {
     void *data;
 } asking;
 
+static int find_variances(const rm_context *context, const rowmerge_problem *problem, void *data)
+{
+    return rm_statistics_variances(context, problem->statistics, data);
+}
+
 static int answer(rowmerge_problem *problem, void *data)
 {
     problem = rm_handle_linear(problem);
@@ -16,6 +21,9 @@ static int answer(rowmerge_problem *problem, void *data)
     rm_context aside = context;
     aside.progress_weight = 0;
     const rm_solver *solver = problem->solver;
+    if (a->question == find_variances && solver->transposed &&
+        rm_transposed_gives_variances(solver->transposed))
+        return rm_transposed_variances(&context, solver->transposed, rm_handle_setup(problem).rows, a->data);
     int status = rm_solver_direct(&aside, rm_handle_setup(problem), &solver);
     if (!status && !problem->statistics)
         status = rm_statistics_create(&context, &problem->input, &solver->null, &problem->statistics);
@@ -35,11 +43,6 @@ int rm_handle_tabulate(rowmerge_problem *problem, rm_question *question, rm_tabl
     if (status == 0)
         status = rm_handle_ask(problem, question, &table);
     return rm_handle_narrow(problem, status, table.values, values, 1, &table.exact);
-}
-
-static int find_variances(const rm_context *context, const rowmerge_problem *problem, void *data)
-{
-    return rm_statistics_variances(context, problem->statistics, data);
 }
 
 typedef struct {

@@ -222,6 +222,8 @@ enum { RM_MEAN_STEPS = 8 };
 enum { RM_MOST_DENSE_COLUMNS = 3000 };
 /* A problem is transposed if its unknowns outnumber its rows by more than this, and one in so many rows. */
 enum { RM_WIDE_EXCESS = 32, RM_WIDE_SHARE = 16 };
+/* Its transpose gives the variances if that costs no more than so many of its factorizations. */
+enum { RM_WIDE_VARIANCE_FACTOR = 16 };
 /* A null basis may have this many entries, or take as much room as a second factorization. */
 enum { RM_BASIS_ENTRIES = 1 << 23 };
 /* That takes so many doubles for each entry of R. */

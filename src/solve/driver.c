@@ -1,11 +1,11 @@
-/* The whole solve, and every case in which a problem is factored more than once.
+/* The whole solve, and every case in which it factors a problem more than once.
  *
  *   create   a wide problem: factor its transpose
  *     1. the rows themselves        the transpose is ill-conditioned, or does not prove the rank
  *            any other: factor with dense rows (stages 1 to 4) -> condition -> null space (stage 5)
  *     2. more lenient pivots        delayed columns would cost far more than the plan
  *     3. narrower weight classes    the rows did not confirm the rank
- *     4. a plan of the active rows  rows of weight zero tie islands together, and make their basis dear
+ *     4. a plan of the nonzeros     zero weights or entries tie islands together, and make their basis dear
  *     5. a second factorization     the null space is too large for a basis
  *     6. dense rows merged into R   they are heavy, and the answer depends on their last bits
  *   solve    substitute -> project -> correct against the rows
@@ -52,16 +52,17 @@ static int factor_anew(const rm_context *context, rm_setup setup, rm_replanning 
 {
     rm_context quiet = *context;
     quiet.trace = NULL;
-    rm_plan *plan;
+    rm_new_plan made;
     rm_basic_free(context, *basic);
     *basic = NULL;
-    int status = rm_replan(&quiet, setup.rows, setup.column_order, reason, &plan);
-    setup.plan = plan;
+    int status = rm_replan(&quiet, setup.rows, setup.column_order, reason, &made);
+    setup.plan = made.plan;
+    setup.rows = &made.rows;
     if (!status)
         status = factor_until_confirmed(&quiet, setup, basic);
     if (!status)
         (*basic)->has_own_plan = true;
-    rm_plan_free(context, plan);
+    rm_new_plan_release(context, &made);
     return status;
 }
 
@@ -71,24 +72,17 @@ static int factor_rows(const rm_context *context, rm_setup setup, rm_basic **bas
     int status = setup.plan && !setup.plan->transposed ? factor_until_confirmed(context, setup, basic)
                                                        : factor_anew(context, setup, RM_AS_THEY_ARE, basic);
     if (!status)
-        status = rm_idle_rows_tie_islands(context, setup.rows, *basic, &tied);
-    return !status && tied ? factor_anew(context, setup, RM_WITHOUT_IDLE_ROWS, basic) : status; /* retry 4 */
+        status = rm_idle_entries_tie_islands(context, setup.rows, *basic, &tied);
+    return !status && tied ? factor_anew(context, setup, RM_WITHOUT_IDLE_ENTRIES, basic)
+                           : status; /* retry 4 */
 }
 
 static int find_null_space(const rm_context *context, const rm_rows *rows, rm_basic *basic,
                            rm_null_space *null)
 {
-    rm_null_method method;
     rm_trace_phase(context->trace, "least norm");
-    int status = rm_null_space_choose(context, rows, basic, &method); /* retry 5, if RM_BY_SECOND */
-    const rm_null_method first = method;
-    if (!status)
-        status = rm_null_space_build(context, rows, basic, rows->datum, false, &method, null);
-    if (!status && method != first) { /* its error was too large */
-        rm_null_space_release(context, null);
-        status = rm_null_space_build(context, rows, basic, rows->datum, false, &method, null);
-    }
-    basic->facts.datum_defect = rows->datum ? null->basis.idle : -1;
+    const int status = rm_null_space_create(context, rows, basic, null); /* retry 5 */
+    basic->facts.datum_defect = rows->datum && !status ? rm_idle_directions(null) : -1;
     return status;
 }
 

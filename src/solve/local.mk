@@ -20,8 +20,8 @@ librowmerge_core_la_SOURCES += \
   src/solve/check/misfit.c \
   src/solve/check/refine.c \
   src/solve/check/residual_noise.c \
+  src/solve/cholesky.h \
   src/solve/dense/cholesky.c \
-  src/solve/dense/cholesky.h \
   src/solve/dense/echelon.c \
   src/solve/dense/orthonormal.c \
   src/solve/dense/slices.c \

@@ -48,14 +48,6 @@ typedef struct {
     rm_doubt doubt;
 } rm_null_space;
 
-/* How the null space is held. */
-typedef enum {
-    RM_BY_SECOND,  /* a second factorization */
-    RM_BY_BASIS,   /* a basis from back substitution */
-    RM_BY_POLISH,  /* the same, refined against the rows */
-    RM_BY_NOTHING, /* there is none */
-} rm_null_method;
-
 /* What a basis would take. */
 typedef struct {
     double entries, flops;
@@ -63,17 +55,17 @@ typedef struct {
 
 int rm_basis_estimate(const rm_context *context, const rm_basic *basic, bool joined, rm_basis_cost *cost);
 
-/* The cheapest method. */
-int rm_null_space_choose(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
-                         rm_null_method *method);
-/* Builds the null space by *method, for the marks `datum` (per column, or NULL). If its measured error asks
- * for a better method, *method becomes that. `all_rows` demands a basis that needs no `seen`. */
-int rm_null_space_build(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
-                        const uint8_t *datum, bool all_rows, rm_null_method *method, rm_null_space *null);
+/* For the rows' datum, by the cheapest method that is accurate: a basis, a polished one, or a second
+ * factorization. */
+int rm_null_space_create(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
+                         rm_null_space *null);
 /* A basis of all rows without a datum, polished if it needs that. */
 int rm_null_space_join(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
                        rm_null_space *null);
 void rm_null_space_release(const rm_context *context, rm_null_space *null);
+
+/* The null directions that the datum leaves free. */
+int32_t rm_idle_directions(const rm_null_space *null);
 
 /* x = T x, for an rm_null_space and scaled vectors by place. */
 int rm_least_norm_apply(const rm_context *context, const void *data, int32_t sides, double *x);

@@ -52,6 +52,11 @@ int rm_transposed_shake(const rm_context *context, const rm_transposed *transpos
 /* As rm_checked_solve; `given.rhs` is not NULL. Clears *final if the rows themselves may give a better x. */
 int rm_transposed_solve(const rm_context *context, const rm_transposed *transposed, rm_sides given, double *x,
                         rm_quality *quality, bool *final);
+/* The diagonal of Qxx, from the solution for an error of one standard deviation in each equation; and whether
+ * that is accurate and cheap. */
+int rm_transposed_variances(const rm_context *context, const rm_transposed *transposed, const rm_rows *rows,
+                            double *variances);
+bool rm_transposed_gives_variances(const rm_transposed *transposed);
 /* As rm_basic_undetermined. */
 int rm_transposed_undetermined(const rm_context *context, const rm_transposed *transposed,
                                const rm_rows *rows, uint8_t *flags);

@@ -1,6 +1,8 @@
 librowmerge_core_la_SOURCES += \
   src/statistics/cofactors/cofactors.c \
   src/statistics/cofactors/functions.c \
+  src/statistics/cofactors/least_norm.c \
+  src/statistics/cofactors/moved.c \
   src/statistics/cofactors/projection.c \
   src/statistics/cofactors/responses.c \
   src/statistics/cofactors/s_transformation.c \

@@ -181,6 +181,11 @@ int rm_s_transformation_find(const rm_context *context, rm_statistics *statistic
 int rm_responses_visit(const rm_context *context, const rm_statistics *statistics,
                        void (*visit)(void *data, const double *x), void *data);
 
+/* least_norm.c: the diagonal of T Z T^T without the dense rows, scaled and by place. */
+int rm_least_norm_diagonal(const rm_context *context, const rm_statistics *statistics, rm_estimate *diagonal);
+/* moved.c: fills in those variances at the moved places that sums can give. */
+int rm_moved_variances_find(const rm_context *context, const rm_statistics *statistics);
+
 /* variances.c */
 /* Makes the projection, the methods and the variances that sums can give. */
 int rm_variances_prepare(const rm_context *context, rm_statistics *statistics);

@@ -3,7 +3,7 @@
 #include "base/blas.h"
 #include "base/numbers.h"
 #include "base/scratch.h"
-#include "solve/dense/cholesky.h"
+#include "solve/cholesky.h"
 #include "solve/dense/tolerances.h"
 
 enum { MOST_PROJECTIONS = 8 };

@@ -1,5 +1,5 @@
 /* A panel's rows are made one by one from those before them; the rest is then updated by one product. */
-#include "solve/dense/cholesky.h"
+#include "solve/cholesky.h"
 
 #include "base/blas.h"
 #include "base/numbers.h"

@@ -2,7 +2,7 @@
  * span, so its rounding costs another round but no accuracy. All the work is in matrix products. */
 #include "base/blas.h"
 #include "base/numbers.h"
-#include "solve/dense/cholesky.h"
+#include "solve/cholesky.h"
 #include "solve/dense/tolerances.h"
 #include "solve/tall.h"
 

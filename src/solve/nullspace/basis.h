@@ -78,10 +78,15 @@ int rm_null_space_measure(const rm_context *context, const rm_rows *rows, rm_nul
 double rm_second_flops(const rm_basic *basic);
 /* Its memory, in doubles. */
 double rm_second_entries(const rm_basic *basic);
-int rm_second_create(const rm_context *context, const rm_basic *basic, struct rm_second **second);
+/* With `marked`, by place, it gives the datum, and takes the dense rows into account. */
+int rm_second_create(const rm_context *context, const rm_basic *basic, const uint8_t *marked,
+                     struct rm_second **second);
+int32_t rm_second_idle(const struct rm_second *second);
 void rm_second_free(const rm_context *context, struct rm_second *second);
 /* Leaves of x, in the caller's units, its part in R's null space, or else the rest. */
 int rm_second_split(const rm_context *context, const struct rm_second *second, bool null_part, int32_t sides,
                     double *x);
+/* The transpose of the latter, for a datum. */
+int rm_second_transposed(const rm_context *context, const struct rm_second *second, int32_t sides, double *x);
 
 #endif

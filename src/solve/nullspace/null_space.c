@@ -1,6 +1,13 @@
 /* Chooses how the null space is held, and builds it. */
 #include "solve/nullspace/basis.h"
 
+typedef enum {
+    RM_BY_SECOND,  /* a second factorization */
+    RM_BY_BASIS,   /* a basis from back substitution */
+    RM_BY_POLISH,  /* the same, refined against the rows */
+    RM_BY_NOTHING, /* there is none */
+} rm_null_method;
+
 /* Dense rows that revive a place join all spans. Up to this nullity the joined span is kept, whose terms
  * cancel less than those of R's null space and of what the dense rows see of it. */
 enum { MOST_JOINED_VECTORS = 32 };
@@ -28,16 +35,18 @@ static bool is_joined(const rm_context *context, const rm_basic *basic, bool all
            (basic->truncated || is_cheap_to_polish(basic, cost));
 }
 
-int rm_null_space_choose(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
-                         rm_null_method *method)
+static int choose(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
+                  rm_null_method *method)
 {
     *method = rm_nullity(basic) > 0 ? RM_BY_BASIS : RM_BY_NOTHING;
-    if (*method == RM_BY_NOTHING || rows->datum)
+    if (*method == RM_BY_NOTHING)
         return 0;
     rm_basis_cost cost;
-    const int status = rm_basis_estimate(context, basic, is_joined(context, basic, false, *method), &cost);
-    if (!is_storable(context, basic, cost) ||
-        (!context->options.basis_entries && cost.flops > rm_second_flops(basic)))
+    const int status =
+        rm_basis_estimate(context, basic, is_joined(context, basic, rows->datum, *method), &cost);
+    /* A basis serves a datum's statistics better. */
+    const double most_flops = rm_second_flops(basic) + (rows->datum ? RM_NEGLIGIBLE_FLOPS : 0);
+    if (!is_storable(context, basic, cost) || (!context->options.basis_entries && cost.flops > most_flops))
         *method = RM_BY_SECOND;
     return status;
 }
@@ -92,10 +101,13 @@ static int build_basis(const rm_context *context, const rm_rows *rows, bool join
     return status || *faint ? status : rm_basis_orthonormalize(context, null);
 }
 
-/* No polish gets below what the last bits of the rows leave uncertain. */
+/* No polish gets below what the last bits of the rows leave uncertain. Nor does it converge where the tolerance
+ * has cut through pivots of about one size, and left vectors that are wrong by their own length. */
 static bool is_needlessly_doubtful(const rm_basic *basic, double worst)
 {
-    return !(worst <= rm_larger(RM_DOUBTFUL_ERROR, RM_SIGNIFICANCE * DBL_EPSILON * basic->facts.sensitivity));
+    const bool hopeless = basic->truncated && basic->facts.rank_doubtful && worst > 1;
+    return !hopeless &&
+           !(worst <= rm_larger(RM_DOUBTFUL_ERROR, RM_SIGNIFICANCE * DBL_EPSILON * basic->facts.sensitivity));
 }
 
 /* A polish is made for an error that would be needlessly doubtful, and for another if it costs little. */
@@ -108,7 +120,7 @@ static int reconsider(const rm_context *context, const rm_null_space *null, doub
     rm_basis_cost cost;
     const int status =
         rm_basis_estimate(context, basic, is_joined(context, basic, false, RM_BY_POLISH), &cost);
-    if ((null->marked || is_storable(context, basic, cost)) &&
+    if (is_storable(context, basic, cost) &&
         (is_cheap_to_polish(basic, cost) || is_needlessly_doubtful(basic, worst)))
         *method = RM_BY_POLISH;
     return status;
@@ -123,8 +135,9 @@ static int mark_places(const rm_context *context, const uint8_t *datum, rm_null_
     return null->marked ? 0 : ROWMERGE_OUT_OF_MEMORY;
 }
 
-int rm_null_space_build(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
-                        const uint8_t *datum, bool all_rows, rm_null_method *method, rm_null_space *null)
+/* If its measured error asks for a better method, *method becomes that. `all_rows` demands a basis that needs no `seen`. */
+static int build(const rm_context *context, const rm_rows *rows, const rm_basic *basic, const uint8_t *datum,
+                 bool all_rows, rm_null_method *method, rm_null_space *null)
 {
     *null = (rm_null_space){.basic = basic};
     if (*method == RM_BY_NOTHING)
@@ -136,24 +149,43 @@ int rm_null_space_build(const rm_context *context, const rm_rows *rows, const rm
     null->doubt.probe = rm_allocate_zeroed(context, (int64_t)rows->columns * RM_NORMS, sizeof(double));
     int status = !null->doubt.probe ? ROWMERGE_OUT_OF_MEMORY : datum ? mark_places(context, datum, null) : 0;
     if (!status)
-        status = *method == RM_BY_SECOND ? rm_second_create(context, basic, &null->second)
+        status = *method == RM_BY_SECOND ? rm_second_create(context, basic, null->marked, &null->second)
                                          : build_basis(context, rows, joined, polished, null, &faint);
-    if (!status && basic->border.revived && !null->basis.joined)
+    if (!status && basic->border.revived && !null->basis.joined && !datum)
         status = find_seen(context, null);
     if (!status && !faint && (!polished || (basic->truncated && !joined)))
         status = rm_null_space_measure(context, rows, null, &worst);
     return status || polished ? status : reconsider(context, null, worst, method);
 }
 
+int32_t rm_idle_directions(const rm_null_space *null)
+{
+    return null->second ? rm_second_idle(null->second) : null->basis.idle;
+}
+
+static int build_well(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
+                      const uint8_t *datum, bool all_rows, rm_null_method first, rm_null_space *null)
+{
+    rm_null_method method = first;
+    const int status = build(context, rows, basic, datum, all_rows, &method, null);
+    if (status || method == first)
+        return status;
+    rm_null_space_release(context, null);
+    return build(context, rows, basic, datum, all_rows, &method, null);
+}
+
+int rm_null_space_create(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
+                         rm_null_space *null)
+{
+    rm_null_method method;
+    const int status = choose(context, rows, basic, &method);
+    return status ? status : build_well(context, rows, basic, rows->datum, false, method, null);
+}
+
 int rm_null_space_join(const rm_context *context, const rm_rows *rows, const rm_basic *basic,
                        rm_null_space *null)
 {
-    rm_null_method method = RM_BY_BASIS;
-    const int status = rm_null_space_build(context, rows, basic, NULL, true, &method, null);
-    if (status || method == RM_BY_BASIS)
-        return status;
-    rm_null_space_release(context, null);
-    return rm_null_space_build(context, rows, basic, NULL, true, &method, null);
+    return build_well(context, rows, basic, NULL, true, RM_BY_BASIS, null);
 }
 
 void rm_null_space_release(const rm_context *context, rm_null_space *null)

@@ -93,8 +93,9 @@ static int apply(const rm_context *context, const rm_null_space *null, bool tran
     for (int round = 0; round < RM_MOST_CORRECTIONS && !status; round++) {
         if (!has_cancelled(null->basic->factor->columns, sides, x, size) && round > 0)
             break;
-        status = transposed && null->marked ? project_by_basis(context, null, true, sides, x)
-                                            : rm_project(context, null, sides, x);
+        status = !transposed || !null->marked ? rm_project(context, null, sides, x)
+                 : null->second               ? rm_second_transposed(context, null->second, sides, x)
+                                              : project_by_basis(context, null, true, sides, x);
     }
     change_units(null->basic, sides, transposed, x);
     rm_free(context, size);

@@ -306,3 +306,53 @@ int rm_transposed_undetermined(const rm_context *context, const rm_transposed *t
     rm_scratch_release(&scratch);
     return status;
 }
+
+/* Two passes over R and one over the rows for each equation, beside the factorization. */
+bool rm_transposed_gives_variances(const rm_transposed *transposed)
+{
+    const rm_solver_facts facts = transposed->basic->facts;
+    const rm_rows *b = &transposed->rows;
+    const double flops =
+        b->columns * (4.0 * (double)facts.nnz_r + RM_SOLVE_COST * (double)b->start[b->count]);
+    return facts.condition * facts.condition * DBL_EPSILON <= RM_LARGEST_SUM_ERROR &&
+           !transposed->null.second && flops <= RM_NEGLIGIBLE_FLOPS + RM_WIDE_VARIANCE_FACTOR * facts.flops;
+}
+
+static int add_squares(void *data, rm_chunk chunk)
+{
+    const combination *c = data;
+    const solving *s = c->s;
+    for (int32_t j = (int32_t)chunk.first; j < chunk.end; j++) {
+        const rm_row column = rm_rows_get(&s->t->rows, j, NULL);
+        double x[RM_SIDES_AT_ONCE] = {0};
+        for (int32_t k = 0; k < column.count; k++)
+            s->context->kernels->add_multiple(s->sides, column.value[k] * scale_of_row(s, column.column[k]),
+                                              s->v + s->place[column.column[k]] * (int64_t)s->sides, x);
+        for (int32_t side = 0; side < s->sides; side++)
+            c->x[j] += x[side] * x[side];
+    }
+    return 0;
+}
+
+int rm_transposed_variances(const rm_context *context, const rm_transposed *transposed, const rm_rows *rows,
+                            double *variances)
+{
+    rm_scratch scratch = {.context = context};
+    const solving s = prepare(&scratch, transposed, rows, RM_SIDES_AT_ONCE);
+    double *sum = rm_scratch_zeroed(&scratch, rows->columns, sizeof *sum);
+    int status = scratch.status;
+    for (int32_t first = 0; first < rows->count && !status; first += s.sides) {
+        const int32_t count = (int32_t)rm_least(s.sides, rows->count - first);
+        memset(s.v, 0, (size_t)rows->count * (size_t)s.sides * sizeof *s.v);
+        for (int32_t side = 0, i = first; side < count; side++, i++)
+            if (!rm_rows_is_constraint(rows, i) && rm_rows_root_weight(rows, i) > 0)
+                s.v[s.place[i] * (int64_t)s.sides + side] = scale_of_row(&s, i);
+        if (!(status = invert(&s)) && !(status = rm_progress_advance(context, (double)count / rows->count)))
+            status = rm_pass_run(context, &transposed->rows, rm_survey_chunks(&transposed->rows), add_squares,
+                                 &(combination){&s, .x = sum});
+    }
+    if (!status)
+        memcpy(variances, sum, (size_t)(rows->columns - rows->hidden) * sizeof *sum);
+    rm_scratch_release(&scratch);
+    return status;
+}

@@ -120,7 +120,7 @@ static int find_parts(const rm_context *context, rm_statistics *statistics)
     int status = list_moved(context, basic, projection);
     if (!status)
         status = rm_basis_estimate(context, basic, basic->border.revived > 0, &cost);
-    if (status || !prefers_basis(context, basic, cost, projection->moved_count))
+    if (status || statistics->null->marked || !prefers_basis(context, basic, cost, projection->moved_count))
         return status;
     projection->moved_count = 0;
     status = rm_null_space_join(context, statistics->rows, basic, &projection->own);

@@ -109,7 +109,8 @@ static int serve(const rm_context *context, const rm_statistics *statistics, int
     if (!status)
         status = rm_functions_serve(context, statistics, &f, ways, rm_solves_share);
     for (int32_t k = 0; k < count && !status; k++)
-        statistics->variance[place[k]] = f.cofactors[k];
+        if (statistics->variance[place[k]] < 0)
+            statistics->variance[place[k]] = f.cofactors[k];
     rm_scratch_release(&scratch);
     return status;
 }
@@ -127,6 +128,8 @@ static int sum_and_root(const rm_context *context, rm_statistics *statistics)
         statistics->method[projection->moved[k]] = RM_BY_PROJECTION;
         statistics->variance[projection->moved[k]] = -1;
     }
+    if (!status && projection->moved_count > 0)
+        status = rm_moved_variances_find(context, statistics);
     for (int32_t j = 0; j < n && !status; j++)
         if (statistics->method[j] == RM_BY_SOLVES)
             open[count++] = j;
