@@ -81,6 +81,9 @@ enum { RM_CLOSE_UNITS = 16, RM_SAFE_UNIT_RATIO = 1 << 10 };
 /* A projection that shrinks x by more than this leaves rounding errors that are large beside it, and is
  * repeated. */
 enum { RM_CANCELLATION = 64 };
+/* A vector of which the repetitions leave less than this lay in the null space, and would shrink until it
+ * underflows. */
+#define RM_VANISHED_SHARE 0x1p-400
 /* Of a projection by the second factorization, beside x. */
 #define RM_PROJECTION_ACCURACY 1e-7
 /* An entry of a null vector counts when it is so many times its uncertainty, which two random trials give and

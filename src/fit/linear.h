@@ -31,13 +31,14 @@ typedef struct {
 typedef struct {
     const rm_context *context;
     const rm_input *input;
+    const double *damping;     /* the caller's, or NULL */
     rowmerge_problem *problem; /* NULL until the first load */
     rm_extras extras;
     int32_t rows;  /* of the input, at the load */
     int32_t *slot; /* per row: its number among the problem's rows of its kind */
     uint8_t *kind; /* per row: ROWMERGE_EQUATION or ROWMERGE_CONSTRAINT, in the problem */
     int32_t first_diagonal, first_hold;
-    double *unit;               /* per unknown: the size of its column's entries, a power of two */
+    double *unit;               /* per unknown: the size of its column's entries or damping, a power of two */
     double *weight[2], *rhs[2]; /* by kind, as the problem has them; NULL if not known */
     bool grown;                 /* rows that came back have been added again since the load */
     int64_t factorizations;     /* fresh ones, so far */

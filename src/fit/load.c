@@ -43,17 +43,26 @@ int rm_copy_rows(const rm_context *context, const rm_rows *source, const double 
     return rm_store_close(&addition, status);
 }
 
-/* The caller's weights with 1 for infinity, which is all that the units need to know. */
+/* The caller's weights with 1 for infinity, which is all that the units need to know. A damping counts as an entry
+ * of its column: measured by faint entries alone, it would be a row far heavier than all others. */
 static int measure_units(const rm_context *context, const rm_linear *linear)
 {
     rm_rows rows = linear->input->given.rows;
     double *finite = rm_allocate(context, rows.count, sizeof *finite);
     if (!finite)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t i = 0; i < rows.count; i++)
-        finite[i] = isinf(rm_rows_root_weight(&rows, i)) ? 1 : rm_rows_root_weight(&rows, i);
+    double heaviest = 0;
+    for (int32_t i = 0; i < rows.count; i++) {
+        const bool exact = isinf(rm_rows_root_weight(&rows, i));
+        finite[i] = exact ? 1 : rm_rows_root_weight(&rows, i);
+        heaviest = exact || rm_rows_is_constraint(&rows, i) ? heaviest : rm_larger(heaviest, finite[i]);
+    }
     rows.root_weight = finite;
     const int status = rm_find_units(context, &rows, linear->unit);
+    for (int32_t j = 0; status == 0 && linear->damping && heaviest > 0 && j < rows.columns; j++) {
+        const double entry = rm_smaller(linear->damping[j] / heaviest, DBL_MAX);
+        linear->unit[j] = entry > linear->unit[j] ? rm_power_of_two(rm_exponent(entry)) : linear->unit[j];
+    }
     rm_free(context, finite);
     return status;
 }
@@ -172,7 +181,7 @@ static void release_arrays(rm_linear *linear)
                       linear->weight[1], linear->rhs[0], linear->rhs[1]};
     for (size_t k = 0; k < sizeof arrays / sizeof arrays[0]; k++)
         rm_free(linear->context, arrays[k]);
-    *linear = (rm_linear){linear->context, linear->input, linear->problem,
+    *linear = (rm_linear){linear->context, linear->input, linear->damping, linear->problem,
                           .factorizations = linear->factorizations};
 }
 

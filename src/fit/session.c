@@ -73,6 +73,7 @@ void rm_fit_enter(rm_fit *fit, rm_fit_source source)
     rm_progress_set(&fit->context, pass_on, &fit->relay);
     fit->linear.context = &fit->context;
     fit->linear.input = source.input;
+    fit->linear.damping = source.terms->damping;
     if (fit->linear.problem)
         rm_inner_follow(fit->linear.problem, &fit->context);
 }

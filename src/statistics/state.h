@@ -47,7 +47,7 @@ typedef struct {
     double *storage, *m_storage;
     int32_t moved_count;
     int32_t *moved; /* ascending */
-    /* What its errors add to the standard deviation of a projected function whose largest entry is 1. 0 if
+    /* What its errors add to the standard deviation of a function whose largest entry is 1. 0 if
      * the units are too close for that to matter. */
     double blur;
 } rm_projection;
@@ -171,8 +171,11 @@ double rm_sum_error(double z_size, double y_size, double y_square);
 int rm_projection_build(const rm_context *context, rm_statistics *statistics);
 void rm_projection_release(const rm_context *context, rm_projection *projection);
 
-/* Whether the errors of the solver's projection spoil a variance, given S T^T f by place. */
-bool rm_is_blurred(const rm_statistics *statistics, const double *projected, int64_t stride, double variance);
+/* Whether the errors of the solver's projection spoil the variance of a function with this largest entry. */
+static inline bool rm_is_blurred(const rm_statistics *statistics, double largest, double variance)
+{
+    return largest * statistics->projection.blur > RM_LARGEST_SUM_ERROR * sqrt(fabs(variance));
+}
 
 /* s_transformation.c: fills in what depends on Z and Y, once the parts have their V and K. */
 int rm_s_transformation_find(const rm_context *context, rm_statistics *statistics);

@@ -13,7 +13,9 @@ tests_solve_test_null_space_SOURCES = tests/solve/test_null_space.c tests/solve/
 tests_solve_test_shapes_SOURCES = tests/solve/test_shapes.c tests/solve/cases.h
 tests_solve_test_tall_SOURCES = tests/solve/test_tall.c
 
-EXTRA_DIST += tests/solve/exact.py tests/solve/test_dense_rows.py tests/solve/test_exact.py
+EXTRA_DIST += tests/solve/exact.py tests/solve/test_dense_rows.py tests/solve/test_exact.py \
+    tests/solve/test_large_null_space.py
 if WITH_PYTHON
-TESTS += tests/solve/test_dense_rows.py tests/solve/test_exact.py
+TESTS += tests/solve/test_dense_rows.py tests/solve/test_exact.py \
+    tests/solve/test_large_null_space.py
 endif

@@ -93,7 +93,7 @@ def judge(p, want):
     """"right", "warned", or what is wrong."""
     with pose(p) as problem:
         try:
-            x = problem.solve()
+            x, variances = problem.solve(), problem.variances()
         except rowmerge.Untrustworthy:
             return "warned"
         if any(doubt in warning for warning in problem.warnings() for doubt in DOUBTS):
@@ -108,7 +108,7 @@ def judge(p, want):
         if not error <= 100 * max(estimate, ROUNDING):
             return f"x is off by {error:.1e}, with an estimate of {estimate:.1e}"
         deviations = np.sqrt(want.variances)
-        error = measure(np.sqrt(problem.variances()), deviations, size, 1e-3 / np.sqrt(float(max(p.weights)) or 1))
+        error = measure(np.sqrt(variances), deviations, size, 1e-3 / np.sqrt(float(max(p.weights)) or 1))
         return "right" if error <= 1e-6 else f"the standard deviations are off by {error:.1e}"
 
 

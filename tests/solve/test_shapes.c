@@ -9,23 +9,35 @@
 
 enum { EQUATION = ROWMERGE_EQUATION, CONSTRAINT = ROWMERGE_CONSTRAINT };
 enum { ROWS = 60, COLUMNS = 600, LENGTH = 25, DETERMINED = 17 };
-enum { INDEPENDENT, MIXED, DEPENDENT, DEPENDENT_CONSTRAINTS, DEPENDENT_MIX, ILL_CONDITIONED, VARIANTS };
+enum {
+    INDEPENDENT,
+    MIXED,
+    DEPENDENT,
+    DEPENDENT_CONSTRAINTS,
+    DEPENDENT_MIX,
+    CONTRADICTED_MIX,
+    TOLERANT,
+    ILL_CONDITIONED,
+    VARIANTS
+};
 
-/* Row 0 fixes one unknown, row 1 has weight zero, and the last row may repeat the one before it. */
+/* Row 0 fixes one unknown, row 1 has weight zero, and the last row or two may repeat the one before. */
 static rowmerge_problem *wide_problem(int variant, const char *ordering)
 {
     test_random random = {7};
     rowmerge_problem *problem = create(COLUMNS);
     ck_assert_int_eq(rowmerge_set_text(problem, "ordering", ordering), 0);
+    if (variant == TOLERANT)
+        ck_assert_int_eq(rowmerge_set_real(problem, "tolerance", 1e-9), 0);
     double a[COLUMNS] = {[DETERMINED] = 3};
     for (int i = 0; i < ROWS; i++) {
-        if (i > 0 && (i < ROWS - 1 || variant < DEPENDENT)) {
+        if (i > 0 && (i < ROWS - 1 - (variant == CONTRADICTED_MIX) || variant < DEPENDENT)) {
             memset(a, 0, sizeof a);
             for (int k = 0; k < LENGTH; k++)
                 a[test_random_below(&random, COLUMNS)] = test_random_normal(&random);
         }
         a[0] += variant == ILL_CONDITIONED && i == ROWS - 1 ? 0x1p-30 : 0;
-        const bool mixed = variant == MIXED || variant == DEPENDENT_MIX;
+        const bool mixed = variant == MIXED || variant == DEPENDENT_MIX || variant == CONTRADICTED_MIX;
         const int kind = variant == DEPENDENT_CONSTRAINTS || (mixed && i % 2) ? CONSTRAINT : EQUATION;
         add_run(problem, kind, 0, COLUMNS, a, test_random_normal(&random), i == 1 ? 0 : 1 + i % 5);
     }
@@ -55,7 +67,7 @@ START_TEST(a_wide_problem_costs_its_transpose)
     assert_all_close(COLUMNS, x, y, (_i == ILL_CONDITIONED ? 1e-5 : 1e-12) * test_max_magnitude(COLUMNS, y));
     assert_same_diagnosis(problem, twin);
     ck_assert_int_le(figure(twin, "bytes.factor"), figure(twin, "predicted_most_bytes"));
-    ck_assert_int_eq(figure(problem, "nnz_r") <= ROWS * (ROWS + 1) / 2, _i < DEPENDENT_MIX);
+    ck_assert_int_eq(figure(problem, "nnz_r") <= ROWS * (ROWS + 1) / 2, _i < ILL_CONDITIONED);
     ck_assert_int_eq(rowmerge_variances(problem, x), 0);
     ck_assert_int_eq(rowmerge_variances(twin, y), 0);
     assert_all_close(COLUMNS, x, y, (_i == ILL_CONDITIONED ? 1e-5 : 1e-10) * test_max_magnitude(COLUMNS, y));
@@ -138,22 +150,29 @@ END_TEST
 
 enum { SIDE = 150 };
 
-static rowmerge_problem *islands(bool with_idle_rows)
+enum { ZERO_WEIGHTS, STORED_ZEROS, NOTHING_IDLE };
+
+static rowmerge_problem *islands(int idle)
 {
     test_random random = {5};
     rowmerge_problem *problem = create((int64_t)SIDE * SIDE);
     for (int j = 0; j < 2 * SIDE * SIDE; j++) {
         const int from = j / 2, to = from + (j % 2 ? SIDE : 1);
         const double rhs = test_random_normal(&random), weight = test_random_below(&random, 2) != 0;
-        if (to < SIDE * SIDE && (j % 2 || to % SIDE) && (weight > 0 || with_idle_rows))
+        if (to >= SIDE * SIDE || !(j % 2 || to % SIDE))
+            continue;
+        if (weight > 0 || idle == ZERO_WEIGHTS)
             add_difference(problem, EQUATION, from, to, rhs, weight);
+        else if (idle == STORED_ZEROS &&
+                 rowmerge_add_row(problem, EQUATION, 2, (int64_t[]){from, to}, (double[]){0, 0}, &rhs, 1, 0))
+            ck_abort_msg("%s", rowmerge_message(problem));
     }
     return problem;
 }
 
-START_TEST(idle_rows_do_not_tie_islands_together)
+START_TEST(idle_entries_do_not_tie_islands_together)
 {
-    rowmerge_problem *problem = islands(true), *twin = islands(false);
+    rowmerge_problem *problem = islands(_i), *twin = islands(NOTHING_IDLE);
     static double x[SIDE * SIDE], y[SIDE * SIDE];
     solve(problem, x);
     solve(twin, y);
@@ -208,7 +227,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_wide_problem_costs_its_transpose, 0, VARIANTS);
     tcase_add_loop_test(cases, a_wide_problem_is_saved_and_changed, 0, ILL_CONDITIONED);
     tcase_add_test(cases, weak_columns_do_not_meet_in_one_front);
-    tcase_add_test(cases, idle_rows_do_not_tie_islands_together);
+    tcase_add_loop_test(cases, idle_entries_do_not_tie_islands_together, 0, NOTHING_IDLE);
     tcase_add_test(cases, a_free_network_takes_many_single_updates);
     suite_add_tcase(suite, cases);
     return suite;

@@ -5,7 +5,7 @@
  * than show it, and among constraints no condition number tells of it. It shows as the difference between
  * R^-T A^T r and Q^T r. A weight class is merged apart and its rank is exact, so the difference is taken for
  * each class's residuals, at its own pivots. Without Q only the constraints matter, and their Q^T r is zero.
- * Both sides share the rounding errors of R's heavier rows, so those are added at random. */
+ * The sums may be exact by chance, and both sides share the rounding errors of R's heavier rows, so errors are added to both at random. */
 #include "base/scratch.h"
 #include "factor/stored_q.h"
 #include "solve/misfit.h"
@@ -69,7 +69,8 @@ static int reduce_by_r(comparison *c, void *buffer)
             rm_larger(c->pull, fabs(c->residual[i]) / (multiplier * rm_scaled_size(row, c->factor->scale)));
         for (int32_t k = 0; k < row.count; k++)
             c->c[row.column[k] * classes + weight_class] +=
-                row.value[k] * c->factor->scale[row.column[k]] * multiplier * c->residual[i];
+                row.value[k] * c->factor->scale[row.column[k]] * multiplier * c->residual[i] *
+                (1 + DBL_EPSILON * rm_scatter((uint64_t)(rows->start[i] + k)));
     }
     for (int64_t j = 0; j < rows->columns; j++)
         memcpy(c->z + j * classes, c->c + c->factor->order[j] * classes, (size_t)classes * sizeof *c->z);

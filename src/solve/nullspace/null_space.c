@@ -39,7 +39,8 @@ static int choose(const rm_context *context, const rm_rows *rows, const rm_basic
                   rm_null_method *method)
 {
     *method = rm_nullity(basic) > 0 ? RM_BY_BASIS : RM_BY_NOTHING;
-    if (*method == RM_BY_NOTHING)
+    /* In units far apart, only a graded basis tells which null vectors touch a datum. */
+    if (*method == RM_BY_NOTHING || (rows->datum && rm_spread_of_units(basic->factor) > RM_SAFE_UNIT_RATIO))
         return 0;
     rm_basis_cost cost;
     const int status =
@@ -120,7 +121,7 @@ static int reconsider(const rm_context *context, const rm_null_space *null, doub
     rm_basis_cost cost;
     const int status =
         rm_basis_estimate(context, basic, is_joined(context, basic, false, RM_BY_POLISH), &cost);
-    if (is_storable(context, basic, cost) &&
+    if (((null->marked && !null->second) || is_storable(context, basic, cost)) &&
         (is_cheap_to_polish(basic, cost) || is_needlessly_doubtful(basic, worst)))
         *method = RM_BY_POLISH;
     return status;

@@ -65,15 +65,19 @@ static void change_units(const rm_basic *basic, int64_t sides, bool multiply, do
     }
 }
 
-/* Updates the largest entry of each side, and returns whether one has shrunk much. */
-static bool has_cancelled(int64_t n, int64_t sides, const double *x, double *size)
+/* `size` has the last and the first largest entry of each side. Returns whether one has shrunk much. */
+static bool has_cancelled(int64_t n, int64_t sides, double *x, double *size)
 {
     bool cancelled = false;
     for (int64_t k = 0; k < sides; k++) {
         double largest = 0;
         for (int64_t j = 0; j < n; j++)
             largest = rm_larger(largest, fabs(x[j * sides + k]));
-        cancelled = cancelled || (largest > 0 && largest * RM_CANCELLATION < size[k]);
+        size[sides + k] = rm_larger(size[sides + k], largest);
+        const bool vanished = largest < RM_VANISHED_SHARE * size[sides + k];
+        for (int64_t j = 0; j < n && vanished; j++)
+            x[j * sides + k] = 0;
+        cancelled = cancelled || (!vanished && largest > 0 && largest * RM_CANCELLATION < size[k]);
         size[k] = largest;
     }
     return cancelled;
@@ -85,7 +89,7 @@ static int apply(const rm_context *context, const rm_null_space *null, bool tran
 {
     if (rm_nullity(null->basic) == 0)
         return 0;
-    double *size = rm_allocate_zeroed(context, sides, sizeof *size);
+    double *size = rm_allocate_zeroed(context, 2 * (int64_t)sides, sizeof *size);
     if (!size)
         return ROWMERGE_OUT_OF_MEMORY;
     int status = 0;

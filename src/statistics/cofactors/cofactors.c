@@ -215,7 +215,7 @@ static int project_column(const request *r, const entry *first, const entry *end
     double *x = memcpy(g + n, g, (size_t)n * sizeof *x);
     if (!status)
         status = rm_apply_qxx(r->context, basic, 1, x);
-    const bool spoiled = !status && rm_is_blurred(r->statistics, g, 1, rm_dot(n, g, x));
+    const bool spoiled = !status && rm_is_blurred(r->statistics, 1, rm_dot(n, g, x));
     if (!status && !spoiled)
         status = rm_least_norm_apply(r->context, r->statistics->null, 1, x);
     for (const entry *e = first; e < end && !status && !spoiled; e++)

@@ -239,10 +239,12 @@ static bool take_from_batch(void *data, int32_t index, rm_gram gram, rm_room *ro
     const batch *b = data;
     const rm_statistics *statistics = b->request->statistics;
     (void)room;
-    for (int64_t v = 0; v < gram.vectors; v++)
-        if (rm_is_blurred(statistics, b->x + index * (int64_t)gram.vectors + v, b->sides,
-                          gram.value[v * gram.vectors + v]))
+    for (int32_t v = 0; v < gram.vectors; v++) {
+        const rm_row row = b->request->f->row(b->request->f->data, b->item[index] * gram.vectors + v);
+        if (rm_is_blurred(statistics, rm_largest(row.count, row.value),
+                          gram.value[(int64_t)v * gram.vectors + v]))
             return false;
+    }
     store(b->request, b->item[index], gram);
     return true;
 }

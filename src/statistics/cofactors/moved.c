@@ -77,7 +77,6 @@ static int add_batches(terms *t, int32_t columns, int (*add_batch)(const terms *
     return status;
 }
 
-/* Without a datum T^T is no longer than 1, and `blur` bounds what the projection's errors add. */
 static void keep_sound_ones(const terms *t)
 {
     const rm_statistics *statistics = t->statistics;
@@ -86,7 +85,7 @@ static void keep_sound_ones(const terms *t)
         const rm_estimate sum = t->diagonal[*j];
         const double variance = sum.value * pow(rm_unit_at(statistics->basic, *j), 2);
         if (isfinite(variance) && sum.error + pow(statistics->leak, 2) <= statistics->tolerance * sum.value &&
-            projection->blur <= RM_LARGEST_SUM_ERROR * sqrt(variance))
+            !rm_is_blurred(statistics, 1, variance))
             statistics->variance[*j] = fabs(variance);
     }
 }
@@ -95,8 +94,7 @@ int rm_moved_variances_find(const rm_context *context, const rm_statistics *stat
 {
     const rm_null_space *null = statistics->null;
     const int64_t n = statistics->rows->columns;
-    if (null->marked && (rm_idle_directions(null) > 0 || statistics->basic->border.revived > 0 ||
-                         statistics->projection.blur > 0))
+    if (null->marked && (rm_idle_directions(null) > 0 || statistics->basic->border.revived > 0))
         return 0;
     const int64_t batch = rm_least(RM_SIDES_AT_ONCE, statistics->y.columns + null->seen.columns);
     rm_scratch scratch = {.context = context};

@@ -148,14 +148,3 @@ void rm_projection_release(const rm_context *context, rm_projection *projection)
     rm_free(context, projection->moved);
     *projection = (rm_projection){0};
 }
-
-bool rm_is_blurred(const rm_statistics *statistics, const double *projected, int64_t stride, double variance)
-{
-    const rm_projection *projection = &statistics->projection;
-    double largest = 0;
-    for (int32_t k = 0; k < projection->moved_count && projection->blur > 0; k++) {
-        const int32_t j = projection->moved[k];
-        largest = rm_larger(largest, fabs(projected[j * stride]) / rm_unit_at(statistics->basic, j));
-    }
-    return largest * projection->blur > RM_LARGEST_SUM_ERROR * sqrt(fabs(variance));
-}

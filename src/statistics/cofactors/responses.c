@@ -21,9 +21,13 @@ int rm_responses_visit(const rm_context *context, const rm_statistics *statistic
         for (int32_t s = 0, i = first; s < sides; s++, i++)
             if (!rm_rows_is_constraint(rows, i) && rm_rows_root_weight(rows, i) > 0)
                 rhs[(int64_t)i * sides + s] = 1 / rm_rows_root_weight(rows, i);
-        rm_quality unused;
+        rm_quality quality;
         status = rm_checked_solve(&quiet, statistics->basic, rm_projector_of(statistics->null),
-                                  (rm_sides){rows, rhs, .sides = sides}, x, &unused);
+                                  (rm_sides){rows, rhs, .sides = sides}, x, &quality);
+        if (!status && quality.verdict == RM_ANSWER_UNTRUSTWORTHY)
+            status = rm_fail(context, ROWMERGE_UNTRUSTWORTHY,
+                             "the cofactors of the undetermined unknowns cannot be found to any accuracy; "
+                             "bring their units closer together, or raise the option basis_entries");
         for (int32_t s = 0; s < sides && !status; s++)
             visit(data, x + s * n);
         if (!status)

@@ -54,10 +54,12 @@ static bool is_blurred(const product *p)
 {
     bool blurred = false;
     for (int64_t s = 0; s < p->sides && p->statistics->projection.blur > 0; s++) {
-        double variance = 0;
-        for (int64_t at = s; at < p->statistics->rows->columns * p->sides; at += p->sides)
+        double variance = 0, largest = 0;
+        for (int64_t at = s; at < p->statistics->rows->columns * p->sides; at += p->sides) {
             variance += p->x[at] * p->u[at];
-        blurred |= rm_is_blurred(p->statistics, p->x + s, p->sides, variance);
+            largest = rm_larger(largest, fabs(p->y[at]));
+        }
+        blurred |= rm_is_blurred(p->statistics, largest, variance);
     }
     return blurred;
 }
