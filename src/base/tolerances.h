@@ -1,4 +1,4 @@
-/* Every constant that decides accuracy. Those that stand for rounding are multiples of epsilon; the others
+/* Every constant that decides the accuracy of a plain solve; the fits' are in fit/constants.h. Those that stand for rounding are multiples of epsilon; the others
  * are ratios, or accuracies that the manual promises. All apply to the scaled problem (factor/scale.h). */
 #ifndef RM_TOLERANCES_H
 #define RM_TOLERANCES_H
@@ -104,6 +104,28 @@ enum { RM_POLISH_FACTOR = 20 };
  * next round. A round that starts with so small a sum of squared cosines is the last. */
 #define RM_GRAM_PIVOT 1e-5
 #define RM_SETTLED_COSINES 0.1
+
+/* ---- Dense factorizations and dense rows ---- */
+
+/* A blocked factorization takes a pivot that has this share of the largest entry outside its panel. */
+#define RM_PIVOT_SHARE 0.25
+/* A round of Cholesky QR is the last if the inverse of its cosines has at most this norm. */
+#define RM_SETTLED_INVERSE 16.0
+/* Less than this share of a column of H^T is rounding, and gives no direction. */
+#define RM_LEAST_DIRECTION (DBL_EPSILON / 16)
+/* A sparse column stays sparse if this share of it is new. Such directions are orthonormal to about epsilon
+ * over its square, which a second projection squares again. */
+#define RM_CLEAR_PIVOT 1e-2
+/* Taking less than this from orthonormal columns leaves them so. */
+#define RM_SETTLED_PROJECTION 1e-9
+/* A place is weak if its column of H is more than so many powers of two above the rest. What a lesser one
+ * loses is no more than that factor. */
+enum { RM_WEAK_EXPONENT = 3 };
+/* Gauss-Jordan elimination leaves rounding errors of about a tenth of this per column. */
+#define RM_ECHELON_NOISE (4 * DBL_EPSILON)
+/* A sum in a sketch is taken to stay below this times the largest term and the root of the number of places.
+ */
+#define RM_SKETCH_MARGIN 16.0
 
 /* ---- Covariances ---- */
 

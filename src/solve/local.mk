@@ -29,7 +29,6 @@ librowmerge_core_la_SOURCES += \
   src/solve/dense/small.h \
   src/solve/dense/small_solve.c \
   src/solve/dense/tall.c \
-  src/solve/dense/tolerances.h \
   src/solve/diagnose.c \
   src/solve/diagnose.h \
   src/solve/driver.c \

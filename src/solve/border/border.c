@@ -1,7 +1,6 @@
 /* Builds the small problem of the dense rows; border.h describes it. */
 #include "analyze/dense.h"
 #include "solve/basic.h"
-#include "solve/dense/tolerances.h"
 
 int rm_border_select(const rm_context *context, const rm_border *border, rm_rowwise *h)
 {

@@ -7,7 +7,6 @@
  * independent there are so in H^T too. Only the combinations that remain are tried on H^T itself. */
 #include "base/scratch.h"
 #include "solve/basic.h"
-#include "solve/dense/tolerances.h"
 
 /* Twice as many sums as columns, and so many more, keep all lengths within a factor of about six. Each row
  * goes into several, so that two rows are never found only together. */

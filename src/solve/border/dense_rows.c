@@ -1,7 +1,6 @@
 /* Which dense rows take part, and how much their entries at each place are worth. */
 
 #include "solve/basic.h"
-#include "solve/dense/tolerances.h"
 
 /* The norm of a scaled, unweighted row. */
 static double scaled_norm(const rm_factor *factor, rm_row row)

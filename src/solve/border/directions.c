@@ -4,7 +4,6 @@
 #include "base/numbers.h"
 #include "base/scratch.h"
 #include "solve/cholesky.h"
-#include "solve/dense/tolerances.h"
 
 enum { MOST_PROJECTIONS = 8 };
 

@@ -3,7 +3,6 @@
 
 #include "base/blas.h"
 #include "base/numbers.h"
-#include "solve/dense/tolerances.h"
 
 enum { PANEL_ROWS = 64 };
 

@@ -4,7 +4,6 @@
 #include "base/blas.h"
 #include "base/numbers.h"
 #include "base/parallel.h"
-#include "solve/dense/tolerances.h"
 #include "solve/tall.h"
 
 enum { STRATA = 64, CANDIDATES = 2 * STRATA, CHUNK_ROWS = 128, CHUNK_ENTRIES = 1 << 15 };

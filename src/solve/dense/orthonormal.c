@@ -3,7 +3,6 @@
 #include "base/blas.h"
 #include "base/numbers.h"
 #include "solve/cholesky.h"
-#include "solve/dense/tolerances.h"
 #include "solve/tall.h"
 
 enum { MOST_ROUNDS = 24, POWER_STEPS = 3, PRODUCT_ROWS = 256 };

@@ -7,7 +7,6 @@
 #include "base/blas.h"
 #include "base/numbers.h"
 #include "base/parallel.h"
-#include "solve/dense/tolerances.h"
 
 enum { CHUNK_COLUMNS = 48 };
 
