@@ -21,18 +21,27 @@ double *VARIANT(householder_record)(const rm_band *band, int32_t column, const d
     return record;
 }
 
+/* The sum goes in two chains, alike for any number of sides. */
 INLINE void reflect_sides(int count, double gamma, const double *restrict u, int64_t depth,
                           double *restrict values, int64_t sides)
 {
-    double y[SIDES_AT_ONCE] = {0};
-    for (int64_t i = 0; i < depth; i++)
-        for (int j = 0; j < count; j++)
-            y[j] += u[i] * values[i * sides + j];
+    double y[SIDES_AT_ONCE], odd[SIDES_AT_ONCE] = {0};
     for (int j = 0; j < count; j++)
-        y[j] *= gamma;
+        y[j] = depth % 2 ? u[0] * values[j] : 0;
+    for (int64_t i = depth % 2; i < depth; i += 2)
+        for (int j = 0; j < count; j++) {
+            y[j] += u[i] * values[i * sides + j];
+            odd[j] += u[i + 1] * values[(i + 1) * sides + j];
+        }
+    for (int j = 0; j < count; j++)
+        y[j] = (y[j] + odd[j]) * gamma;
+    if (sides == 1) {
+        VARIANT(add_multiple)(depth, y[0], u, values);
+        return;
+    }
     for (int64_t i = 0; i < depth; i++)
         for (int j = 0; j < count; j++)
-            values[i * sides + j] += u[i] * y[j];
+            values[i * sides + j] = scalar_add_product(values[i * sides + j], y[j], u[i]);
 }
 
 void VARIANT(householder_replay)(const double *numbers, int32_t count, bool undo, double *rows, int32_t sides)

@@ -11,7 +11,7 @@
 /* All that follows from one choice of dense rows, up to the elimination tree. */
 typedef struct {
     int32_t dense_limit;
-    int ordering;
+    int ordering; /* the one asked for, then the one used */
     double share; /* of the progress: only the first elimination has one */
     rm_pattern pattern;
     rm_graph graph;
@@ -102,7 +102,7 @@ static int eliminate(const rm_context *context, const rm_rows *rows, const int32
     int status = rm_find_duplicates(context, &e->pattern, e->dense_limit);
     if (status)
         return status;
-    const int64_t ordering = context->options.ordering;
+    const int ordering = e->ordering = e->ordering ? e->ordering : (int)context->options.ordering;
     if (ordering == RM_ORDERING_NATURAL || ordering == RM_ORDERING_GIVEN)
         status = eliminate_in_given_order(context, ordering == RM_ORDERING_GIVEN ? given : NULL, e);
     else
@@ -197,10 +197,15 @@ static int choose_elimination(const rm_context *context, const rm_rows *rows, co
     if ((status = find_cheapest(&first, rows, given, e)) || !probing ||
         !rm_is_worth_reordering(&e->graph, e->tree.flops))
         return status;
-    const int32_t limit = e->dense_limit;
-    release_elimination(context, e);
-    e->dense_limit = limit;
-    return eliminate(context, rows, given, e);
+    elimination other = {e->dense_limit, .ordering = RM_ORDERING_ND};
+    status = eliminate(context, rows, given, &other);
+    if (!status && other.tree.flops < e->tree.flops) {
+        const elimination dearer = *e;
+        *e = other;
+        other = dearer;
+    }
+    release_elimination(context, &other);
+    return status;
 }
 
 static int make_fronts(const rm_context *context, elimination *e, rm_plan *plan)

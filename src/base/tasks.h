@@ -37,4 +37,10 @@ typedef struct {
 
 int rm_tasks_run(const rm_context *context, const rm_tasks *tasks, const rm_traversal *traversal);
 
+/* Calls `body` on runs of the nodes of a postordered forest, children first, on at most the context's threads.
+ * `steps` has the simple steps that each node takes. */
+typedef void rm_subtree_body(void *data, int32_t first, int32_t end, int worker);
+int rm_walk_up(const rm_context *context, int32_t nodes, const int32_t *parent, const double *steps,
+               rm_subtree_body *body, void *data);
+
 #endif

@@ -5,6 +5,7 @@
 #define RM_TUNING_H
 
 #define RM_SECONDS_PER_FLOP 3e-11
+#define RM_SECONDS_PER_STEP 2e-9 /* a simple one, such as following an edge */
 
 /* ---- Costs ---- */
 
@@ -218,6 +219,8 @@ enum { RM_MEAN_STEPS = 8 };
 /* To halve the harm of negligible entries, its sum of squares must fall by some ten times that harm. A step
  * that gains less than this share of the harm is the last. */
 #define RM_TRIFLING_GAIN 0.125
+/* A factorization that costs less than this for each entry is first tried without those searches. */
+#define RM_HASTY_COST 5000.0
 /* Up to this many unknowns a full R takes a few seconds at most, and is the remedy for fragile dense rows. */
 enum { RM_MOST_DENSE_COLUMNS = 3000 };
 /* A problem is transposed if its unknowns outnumber its rows by more than this, and one in so many rows. */

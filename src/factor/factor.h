@@ -99,6 +99,7 @@ typedef struct {
     int64_t budget;  /* as for rm_factor_predict */
     double leniency; /* multiplies the limits of growth; see front/pivot.h */
     bool gives_up;   /* with RM_TOO_MANY_DELAYS, once delayed columns have cost far more than the plan */
+    bool hasty;      /* on the scales of rm_scales_guess */
 } rm_terms;
 
 /* A status that leaves no message. It does not depend on the threads. */

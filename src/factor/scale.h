@@ -18,12 +18,16 @@ typedef struct {
     double *column;
     double unit[2]; /* for equations and for constraints: the heaviest entry comes out near 1 */
     int32_t classes, hard_classes; /* heaviest first; the constraints' classes come before the equations' */
-    uint8_t *weight_class;        /* per row, RM_NO_LEVEL if it takes no part; NULL when all are of class 0 */
+    uint8_t *weight_class;        /* per row, RM_NO_CLASS if it takes no part; NULL when all are of class 0 */
     double size[RM_MOST_CLASSES]; /* the largest entry of each class, within a factor of two */
     int spread;                   /* powers of two spanned by the widest class */
+    bool hasty;                   /* see rm_scales_guess */
 } rm_scales;
 
 int rm_scales_find(const rm_context *context, const rm_rows *rows, int class_spread, rm_scales *scales);
+/* The same, but it skips rm_equilibrate if the rows make one class without it, and then sets `hasty`. Any scales
+ * will do for a factor that turns out to have full rank and a modest condition. */
+int rm_scales_guess(const rm_context *context, const rm_rows *rows, int class_spread, rm_scales *scales);
 void rm_scales_release(const rm_context *context, rm_scales *scales);
 
 /* Rows of one kind differ so much in size that only Q can serve a new right-hand side. */

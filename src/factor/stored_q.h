@@ -7,6 +7,7 @@
 #define RM_STORED_Q_H
 
 #include "base/arena.h"
+#include "base/tasks.h"
 
 /* (x[a], x[b]) = (c x[a] + s x[b], c x[b] - s x[a]); or, with c = RM_ELIMINATION, x[b] -= s x[a]. */
 typedef struct {
@@ -50,11 +51,11 @@ int rm_record_step(const rm_context *context, rm_recorder *recorder, rm_q_step s
 int64_t rm_q_merge_bytes(int32_t rows, int64_t doubles);
 int64_t rm_q_step_bytes(int64_t steps);
 
-/* Applies the list, or its transpose, to one row of `sides` per slot. */
-int rm_stored_q_transform(const rm_context *context, const rm_stored_q *stored_q, bool transposed,
-                          int32_t sides, double *values);
+/* Applies the list, or its transpose, to one row of `sides` per slot. `tasks` cut the tree of the fronts. */
+int rm_stored_q_transform(const rm_context *context, const rm_stored_q *stored_q, const rm_tasks *tasks,
+                          bool transposed, int32_t sides, double *values);
 /* c = what would have ridden along from `values`, which is one row of `sides` per slot and is destroyed. */
-int rm_stored_q_apply(const rm_context *context, const rm_stored_q *stored_q, int32_t sides, double *values,
-                      double *c);
+int rm_stored_q_apply(const rm_context *context, const rm_stored_q *stored_q, const rm_tasks *tasks,
+                      int32_t sides, double *values, double *c);
 
 #endif

@@ -11,7 +11,7 @@ int32_t rm_pass_chunks(const rm_rows *rows)
 {
     const int64_t entries = rows->start[rows->count];
     const int64_t least = RM_CHUNK_STEPS + (int64_t)rows->columns;
-    int32_t chunks = 1;
+    int32_t chunks = entries >= least ? 2 : 1;
     while (chunks < RM_FEW_CHUNKS && entries >= 2 * least * chunks)
         chunks *= 2;
     return chunks;

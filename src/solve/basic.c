@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/parallel.h"
 #include "base/trace.h"
 #include "solve/check.h"
 
@@ -26,6 +27,14 @@ static int classify_places(const rm_context *context, rm_basic *basic)
         for (int32_t j = 0; j < supernode->dead; j++)
             basic->kind[ *dead++ = supernode->first + supernode->pivots + j] = RM_DEAD;
     }
+    return 0;
+}
+
+static int place_scales(void *data, rm_chunk chunk)
+{
+    const rm_basic *basic = data;
+    for (int64_t j = chunk.first; j < chunk.end; j++)
+        basic->scale[j] = basic->factor->scale[basic->factor->order[j]];
     return 0;
 }
 
@@ -56,7 +65,13 @@ static int add_dense_rows(const rm_context *context, const rm_rows *rows, rm_fac
     }
     basic->factor = factor;
     rm_trace_phase(context->trace, "dense rows");
-    int status = rm_triangular_init(context, factor, &basic->r);
+    basic->scale = rm_allocate(context, factor->columns, sizeof *basic->scale);
+    int status =
+        basic->scale
+            ? rm_parallel_for(context, (rm_loop){factor->columns, RM_VECTOR_RUN, place_scales, .data = basic})
+            : ROWMERGE_OUT_OF_MEMORY;
+    if (!status)
+        status = rm_triangular_init(context, factor, &basic->r);
     if (!status)
         status = classify_places(context, basic);
     if (!status)
@@ -94,16 +109,17 @@ int rm_basic_create(const rm_context *context, const rm_rows *rows, const rm_pla
     sparse.progress_weight *= 1 - dense_cost / cost;
     dense.share_per_flop = 1 / cost;
     rm_trace_phase(context->trace, "scale");
-    int status = rm_scales_find(context, rows, class_spread, &scales);
+    int status = (terms.hasty ? rm_scales_guess : rm_scales_find)(context, rows, class_spread, &scales);
     terms.budget = rm_factor_budget(rows, &scales, terms.budget);
     if (!status)
         status = rm_factor_create(&sparse, rows, plan, &scales, terms, &needs, &factor);
     const int64_t predicted = status ? 0 : rm_total_bytes(context, rows, plan, &scales, needs);
-    const bool has_wide_class = scales.spread > RM_NARROW_CLASS;
+    const bool has_wide_class = scales.spread > RM_NARROW_CLASS, hasty = scales.hasty;
     rm_scales_release(context, &scales);
     if (!status)
         status = add_dense_rows(&dense, rows, factor, basic, &confirmed);
     if (!status) {
+        (*basic)->hasty = hasty;
         (*basic)->facts.threads = needs.threads;
         (*basic)->facts.predicted_bytes = predicted;
         (*basic)->wants_narrow_classes = !confirmed && has_wide_class;
@@ -137,6 +153,7 @@ void rm_basic_free(const rm_context *context, rm_basic *basic)
     rm_border_release(context, basic);
     rm_free(context, basic->dense.row);
     rm_free(context, basic->dense.length);
+    rm_free(context, basic->scale);
     rm_free(context, basic->kind);
     rm_free(context, basic->hard_place);
     rm_free(context, basic->dead_place);

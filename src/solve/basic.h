@@ -40,6 +40,7 @@ static inline int rm_verdict_on(double error)
 struct rm_basic {
     rm_factor *factor;
     rm_triangular r;
+    double *scale; /* per place */
     uint8_t *kind; /* per place: RM_SOFT, RM_HARD or RM_DEAD */
     int32_t hard, dead;
     int32_t *hard_place, *dead_place; /* ascending */
@@ -50,6 +51,7 @@ struct rm_basic {
     bool fragile;   /* see check/fragile.c */
     bool
         wants_narrow_classes; /* the rows did not confirm the rank, and narrower classes might find another */
+    bool hasty;               /* see rm_scales_guess */
     bool has_own_plan;        /* see replan.h */
     rm_solver_facts facts;
 };
@@ -61,7 +63,7 @@ static inline int32_t rm_nullity(const rm_basic *basic)
 
 static inline double rm_scale_at(const rm_basic *basic, int64_t place)
 {
-    return basic->factor->scale[basic->factor->order[place]];
+    return basic->scale[place];
 }
 
 static inline double rm_spread_of_units(const rm_factor *factor)

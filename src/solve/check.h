@@ -29,6 +29,7 @@ typedef struct {
     const double *rhs;
     int32_t sides;
     const double *beside;
+    bool unjudged; /* nobody asks for the errors that corrections do not show */
 } rm_sides;
 
 /* Solves, checks and refines. x is in the caller's units, columns by sides and column-major. Any number of

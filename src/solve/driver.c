@@ -4,7 +4,8 @@
  *     1. the rows themselves        the transpose is ill-conditioned, or does not prove the rank
  *            any other: factor with dense rows (stages 1 to 4) -> condition -> null space (stage 5)
  *     2. more lenient pivots        delayed columns would cost far more than the plan
- *     3. narrower weight classes    the rows did not confirm the rank
+ *     3. more careful scales        plain ones left a defect or a large condition; then narrower weight
+ *                                   classes, if the rows do not confirm the rank
  *     4. a plan of the nonzeros     zero weights or entries tie islands together, and make their basis dear
  *     5. a second factorization     the null space is too large for a basis
  *     6. dense rows merged into R   they are heavy, and the answer depends on their last bits
@@ -27,24 +28,47 @@ struct rm_reserve {
     rm_solver *solver;
 };
 
-static int factor_with_few_delays(const rm_context *context, rm_setup setup, int class_spread,
+static int factor_with_few_delays(const rm_context *context, rm_setup setup, int class_spread, bool hasty,
                                   rm_basic **basic)
 {
     for (double leniency = 1;; leniency *= RM_LENIENCY_STEP) { /* retry 2 */
-        const rm_terms terms = {setup.budget, leniency, .gives_up = leniency < RM_MOST_LENIENCY};
+        const rm_terms terms = {setup.budget, leniency, leniency < RM_MOST_LENIENCY, hasty};
         const int status = rm_basic_create(context, setup.rows, setup.plan, class_spread, terms, basic);
         if (status != RM_TOO_MANY_DELAYS)
             return status;
     }
 }
 
+/* The search for the best scales can take as long as a cheap factorization, and seldom matters. */
+static bool may_be_hasty(const rm_rows *rows, const rm_plan *plan)
+{
+    return rows->constraints == 0 && plan->dense_count == 0 && rows->count >= rows->columns &&
+           plan->total_flops + RM_FILL_COST * (double)plan->nnz_r <=
+               RM_HASTY_COST * (double)rows->start[rows->count];
+}
+
+static int factor_well_scaled(const rm_context *context, rm_setup setup, rm_basic **basic)
+{
+    int status =
+        factor_with_few_delays(context, setup, RM_WIDE_CLASS, may_be_hasty(setup.rows, setup.plan), basic);
+    if (status || !(*basic)->hasty)
+        return status;
+    const rm_solver_facts *facts = &(*basic)->facts;
+    if (facts->rank == setup.rows->columns && !facts->rank_doubtful &&
+        ((status = rm_estimate_condition(context, setup.rows, *basic)) ||
+         facts->condition <= RM_HARD_CONDITION))
+        return status;
+    rm_basic_free(context, *basic); /* retry 3 */
+    return factor_with_few_delays(context, setup, RM_WIDE_CLASS, false, basic);
+}
+
 static int factor_until_confirmed(const rm_context *context, rm_setup setup, rm_basic **basic)
 {
-    const int status = factor_with_few_delays(context, setup, RM_WIDE_CLASS, basic);
+    const int status = factor_well_scaled(context, setup, basic);
     if (status || !(*basic)->wants_narrow_classes)
         return status;
     rm_basic_free(context, *basic); /* retry 3 */
-    return factor_with_few_delays(context, setup, RM_NARROW_CLASS, basic);
+    return factor_with_few_delays(context, setup, RM_NARROW_CLASS, false, basic);
 }
 
 /* Replaces *basic by a factor on a plan of its own. */
@@ -88,8 +112,9 @@ static int find_null_space(const rm_context *context, const rm_rows *rows, rm_ba
 
 static int complete(const rm_context *context, const rm_rows *rows, rm_solver *solver)
 {
-    int status =
-        rm_basic_is_trusted(context, solver->basic) ? 0 : rm_estimate_condition(context, rows, solver->basic);
+    int status = solver->basic->hasty || rm_basic_is_trusted(context, solver->basic)
+                     ? 0
+                     : rm_estimate_condition(context, rows, solver->basic);
     if (!status)
         status = find_null_space(context, rows, solver->basic, &solver->null);
     return status ? status : rm_test_fragility(context, rows, solver->basic, rm_projector_of(&solver->null));
@@ -116,12 +141,12 @@ static int create_transposed(const rm_context *context, rm_setup setup, rm_trans
     if (status || !serves || (status = rm_transposed_create(context, setup.rows, &t)))
         return status;
     const rm_setup of_b = {&t->rows, setup.plan, .budget = rm_transposed_budget(setup.rows, setup.budget)};
-    serves = t->in_range && !(status = factor_with_few_delays(context, of_b, RM_ONE_CLASS, &t->basic)) &&
-             !(status = rm_estimate_condition(context, &t->rows, t->basic)) &&
-             rm_transposed_serves(context, t) &&
-             !(status = rm_transposed_mark_equations(context, setup.rows, t)) &&
-             !(status = find_null_space(context, &t->rows, t->basic, &t->null)) &&
-             !(status = rm_transposed_shake(context, t, setup.rows));
+    serves =
+        t->in_range && !(status = factor_with_few_delays(context, of_b, RM_ONE_CLASS, false, &t->basic)) &&
+        !(status = rm_estimate_condition(context, &t->rows, t->basic)) && rm_transposed_serves(context, t) &&
+        !(status = rm_transposed_mark_equations(context, setup.rows, t)) &&
+        !(status = find_null_space(context, &t->rows, t->basic, &t->null)) &&
+        !(status = rm_transposed_shake(context, t, setup.rows));
     if (serves)
         rm_transposed_adopt(setup.rows, t);
     else
@@ -209,14 +234,14 @@ static int solve_directly(const rm_context *context, const rm_solver *solver, rm
 int rm_solver_solve(const rm_context *context, const rm_solver *solver, rm_setup setup, const double *rhs,
                     int32_t sides, double *x, rm_quality *quality)
 {
-    const rm_sides given = {setup.rows, rhs ? rhs : setup.rows->rhs, .sides = sides};
+    const rm_sides given = {setup.rows, rhs ? rhs : setup.rows->rhs, sides, .unjudged = !quality};
     rm_quality unjudged;
     quality = quality ? quality : &unjudged;
     int status = 0;
     if (solver->transposed) {
         bool final;
         status = rm_transposed_solve(context, solver->transposed, given, x, quality, &final);
-        if (status || final || quality == &unjudged || (status = rm_solver_direct(context, setup, &solver)))
+        if (status || final || given.unjudged || (status = rm_solver_direct(context, setup, &solver)))
             return status;
     } else if (!rhs && !solver->basic->factor->rhs_changed) {
         status = rm_checked_solve(context, solver->basic, rm_projector_of(&solver->null),

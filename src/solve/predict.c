@@ -28,8 +28,8 @@ static int64_t solving_bytes(const rm_context *context, const rm_rows *rows, con
     /* A stiff solver builds a second border, and solves with it; see check/fragile.c. */
     const int64_t twin = p && rm_scales_are_stiff(scales) ? border.peak + (2 * n + rows->count) * real : 0;
     const int64_t later = solving * real + border.kept + twin;
-    return (later > border.peak ? later : border.peak) + n + rows->constraints * (int64_t)sizeof(int32_t) +
-           RM_FEW_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
+    return (later > border.peak ? later : border.peak) + n * (1 + real) +
+           rows->constraints * (int64_t)sizeof(int32_t) + RM_FEW_CHUNKS * (int64_t)rm_rows_buffer_size(rows);
 }
 
 static int64_t scales_bytes(const rm_rows *rows, const rm_scales *scales)

@@ -132,7 +132,6 @@ static int try_instead(const rm_ordering *o, int second, int *method)
 static int order_core(const rm_ordering *o, int *method)
 {
     int32_t separator;
-    *method = (int)o->context->options.ordering;
     if (*method != RM_ORDERING_AUTO)
         return order_by(o, *method, &separator);
     const int first = o->graph->vertices >= RM_DISSECTED_VERTICES ? RM_ORDERING_ND : RM_ORDERING_AMD;

@@ -4,8 +4,8 @@
 
 #include "analyze/order/minimum_degree.h"
 
-/* Orders the graph as options.ordering says (AUTO, AMD or ND) and builds `tree`, which comes allocated.
- * *method receives the one that was used. `last` and `share` are as in rm_ordering, the second for all vertices. */
+/* Orders the graph as *method says (AUTO, AMD or ND) and builds `tree`, which comes allocated. *method then
+ * receives the one that was used. `last` and `share` are as in rm_ordering, the second for all vertices. */
 int rm_order(const rm_context *context, const rm_graph *graph, const uint8_t *last, double share,
              rm_tree *tree, int *method);
 

@@ -17,6 +17,7 @@ typedef struct {
     rm_plan *plan;
     int32_t *number;         /* per front of the draft: its place in the postorder */
     int32_t *first_position; /* per supervariable */
+    int32_t *next;           /* two per front */
     int chunks;
 } translation;
 
@@ -100,24 +101,31 @@ static void lay_out_fronts(const translation *t)
         plan->first_pivot[t->number[f] + 1] = front->pivots;
         plan->column_start[t->number[f] + 1] = front->width;
     }
-    for (int32_t k = 0; k < draft->rows; k++)
-        plan->row_start[t->number[draft->home[k]] + 1]++;
     for (int32_t f = 0; f < plan->fronts; f++) {
         plan->first_pivot[f + 1] += plan->first_pivot[f];
         plan->column_start[f + 1] += plan->column_start[f];
-        plan->row_start[f + 1] += plan->row_start[f];
     }
 }
 
-/* `next` has room for an index per front. */
-static void place_rows_and_columns(const translation *t, int32_t *next)
+static void place_rows(const translation *t, int32_t *next)
 {
     const rm_draft *draft = t->draft;
     rm_plan *plan = t->plan;
+    for (int32_t k = 0; k < draft->rows; k++)
+        plan->row_start[t->number[draft->home[k]] + 1]++;
+    for (int32_t f = 0; f < plan->fronts; f++)
+        plan->row_start[f + 1] += plan->row_start[f];
     for (int32_t f = 0; f < draft->fronts; f++)
         next[f] = plan->row_start[t->number[f]];
     for (int32_t k = 0; k < draft->rows; k++)
         plan->row[next[draft->home[k]]++] = draft->row[k];
+}
+
+static void place_columns(const translation *t, int32_t *next)
+{
+    const rm_draft *draft = t->draft;
+    rm_plan *plan = t->plan;
+    lay_out_fronts(t);
     for (int32_t f = 0; f < draft->fronts; f++)
         next[f] = plan->first_pivot[t->number[f]];
     for (int32_t v = 0; v < draft->pattern->supervariables; v++)
@@ -126,6 +134,14 @@ static void place_rows_and_columns(const translation *t, int32_t *next)
         plan->position[j] = --t->first_position[draft->pattern->supervariable[j]];
         plan->order[plan->position[j]] = j;
     }
+}
+
+static int place_rows_or_columns(void *data, rm_chunk chunk)
+{
+    const translation *t = data;
+    for (int64_t which = chunk.first; which < chunk.end; which++)
+        (which ? place_rows : place_columns)(t, t->next + which * t->draft->fronts);
+    return 0;
 }
 
 static int list_columns(void *data, rm_chunk chunk)
@@ -153,12 +169,11 @@ int rm_draft_finish(const rm_context *context, const rm_draft *draft, rm_plan *p
     t.number = rm_scratch_indices(&scratch, draft->fronts);
     t.first_position = rm_scratch_indices(&scratch, draft->pattern->supervariables);
     subtree *tree = rm_scratch_zeroed(&scratch, draft->fronts, sizeof *tree);
-    int32_t *work = rm_scratch_indices(&scratch, draft->fronts);
+    t.next = rm_scratch_indices(&scratch, 2 * (int64_t)draft->fronts);
     const bool ready = !scratch.status && allocate_plan(context, draft, plan);
     if (ready) {
-        postorder(draft, reorder, tree, work, t.number);
-        lay_out_fronts(&t);
-        place_rows_and_columns(&t, work);
+        postorder(draft, reorder, tree, t.next, t.number);
+        rm_parallel_for(context, (rm_loop){2, t.chunks > 1 ? 1 : 2, place_rows_or_columns, .data = &t});
         rm_parallel_for(context, (rm_loop){t.chunks, 1, list_columns, .data = &t});
     }
     rm_scratch_release(&scratch);

@@ -6,6 +6,7 @@
 #include "analyze/tree/draft.h"
 #include "base/parallel.h"
 #include "base/scratch.h"
+#include "base/tasks.h"
 
 /* A front in the making, kept at its last supervariable. */
 typedef struct {
@@ -144,27 +145,68 @@ static int number_fronts(const rm_context *context, const rm_tree *tree, const g
                : ROWMERGE_OUT_OF_MEMORY;
 }
 
-/* A supervariable is in every front on the way from an earlier neighbour's to its own. */
-static void list_supervariables(const rm_graph *graph, const rm_tree *tree, rm_draft *draft, int32_t *mark)
+typedef struct {
+    const rm_graph *graph;
+    const rm_tree *tree;
+    rm_draft *draft;
+    int32_t *front_of; /* per vertex of the graph */
+    int32_t *mark;     /* per front: the last supervariable that it got */
+} listing;
+
+/* A supervariable is in every front on the way from an earlier neighbour's to its own. Those all lie below its
+ * own, so subtrees are listed apart. */
+static void list_boundaries(void *data, int32_t first, int32_t end, int worker)
 {
-    memset(mark, 0xff, (size_t)draft->fronts * sizeof *mark);
-    for (int32_t k = 0; k < tree->vertices; k++) {
-        const int32_t v = tree->order[k];
-        rm_prefetch_ahead(graph, tree->order, k, tree->vertices);
-        rm_draft_front *front = &draft->front[draft->pivot_in[k]];
-        mark[draft->pivot_in[k]] = k;
-        draft->supervariable[front->start + front->supervariables++] = k;
-        for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++) {
-            const int32_t earlier = tree->rank[graph->adjacent[e]];
-            if (earlier > k)
-                continue;
-            for (int32_t f = draft->pivot_in[earlier]; mark[f] != k; f = front->parent) {
-                front = &draft->front[f];
-                mark[f] = k;
-                draft->supervariable[front->start + front->supervariables++] = k;
+    const listing l = *(const listing *)data;
+    rm_draft_front *front = l.draft->front;
+    int32_t *list = l.draft->supervariable;
+    (void)worker;
+    for (int32_t own = first; own < end; own++) {
+        for (int64_t at = front[own].start; at < front[own].start + front[own].supervariables; at++) {
+            const int32_t k = l.mark[own] = list[at], v = l.tree->order[k];
+            rm_prefetch_ahead(l.graph, l.tree->order, k, l.tree->vertices);
+            for (int64_t e = l.graph->start[v], last = l.graph->start[v + 1]; e < last; e++) {
+                const int32_t other = l.front_of[l.graph->adjacent[e]];
+                for (int32_t f = other < own ? other : own; l.mark[f] != k; f = front[f].parent) {
+                    l.mark[f] = k;
+                    list[front[f].start + front[f].supervariables++] = k;
+                }
             }
         }
     }
+}
+
+static int list_supervariables(const rm_context *context, const rm_graph *graph, const rm_tree *tree,
+                               rm_draft *draft)
+{
+    rm_scratch scratch = {.context = context};
+    listing l = {graph, tree, draft, .front_of = rm_scratch_indices(&scratch, tree->vertices)};
+    l.mark = rm_scratch_unset(&scratch, draft->fronts);
+    int32_t *parent = rm_scratch_indices(&scratch, draft->fronts);
+    double *steps = rm_scratch_take(&scratch, draft->fronts, sizeof *steps);
+    int status = scratch.status;
+    for (int32_t k = 0; k < tree->vertices && !status; k++) {
+        rm_draft_front *front = &draft->front[l.front_of[tree->order[k]] = draft->pivot_in[k]];
+        draft->supervariable[front->start + front->supervariables++] = k;
+    }
+    const double degree = (double)graph->start[graph->vertices] / (graph->vertices + 1.0);
+    for (int32_t f = 0; f < draft->fronts && !status; f++) {
+        parent[f] = draft->front[f].parent;
+        steps[f] = draft->front[f].supervariables * (degree + RM_LINK_STEPS);
+    }
+    if (!status)
+        status = rm_walk_up(context, draft->fronts, parent, steps, list_boundaries, &l);
+    rm_scratch_release(&scratch);
+    return status;
+}
+
+static int move_to_fronts(void *data, rm_chunk chunk)
+{
+    const rm_draft *draft = data;
+    for (int64_t i = chunk.first; i < chunk.end; i++)
+        if (draft->pattern->original[i] == i)
+            draft->home[i] = draft->pivot_in[draft->home[i]];
+    return 0;
 }
 
 int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tree *tree, rm_draft *draft)
@@ -189,14 +231,10 @@ int rm_draft_begin(const rm_context *context, const rm_graph *graph, const rm_tr
         amalgamate(context, tree, junction, front, last, draft->pivot_in);
         status = number_fronts(context, tree, front, last, draft);
     }
-    if (!status) {
-        list_supervariables(graph, tree, draft, last);
-        for (int32_t i = 0; i < rows->count; i++)
-            if (original[i] == i)
-                draft->home[i] = draft->pivot_in[draft->home[i]];
-    }
     rm_free(context, junction);
     rm_scratch_release(&scratch);
+    if (!status && !(status = list_supervariables(context, graph, tree, draft)))
+        rm_parallel_for(context, (rm_loop){rows->count, RM_VECTOR_RUN, move_to_fronts, .data = draft});
     return status ? status : rm_rows_status(context, rows);
 }
 

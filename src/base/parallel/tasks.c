@@ -1,4 +1,7 @@
 #include "base/tasks.h"
+
+#include "base/crowding.h"
+#include "base/numbers.h"
 #include "base/scratch.h"
 
 typedef struct {
@@ -102,4 +105,38 @@ void rm_tasks_release(const rm_context *context, rm_tasks *tasks)
     rm_free(context, tasks->sibling);
     rm_free(context, tasks->cost);
     *tasks = (rm_tasks){0};
+}
+
+typedef struct {
+    rm_tasks tasks;
+    rm_subtree_body *body;
+    void *data;
+} walk;
+
+static int visit(void *data, int32_t task, int worker, int64_t offset)
+{
+    const walk *w = data;
+    (void)offset;
+    w->body(w->data, w->tasks.first[task], w->tasks.first[task + 1], worker);
+    return 0;
+}
+
+int rm_walk_up(const rm_context *context, int32_t nodes, const int32_t *parent, const double *steps,
+               rm_subtree_body *body, void *data)
+{
+    double total = 0;
+    for (int32_t f = 0; f < nodes && context->threads > 1; f++)
+        total += steps[f];
+    if (total < 2 * RM_CHUNK_STEPS || RM_SECONDS_PER_STEP * total < rm_crowding_patience(context)) {
+        body(data, 0, nodes, 0);
+        return 0;
+    }
+    walk w = {.body = body, .data = data};
+    const double grain = rm_larger(RM_CHUNK_STEPS, total / (RM_TASKS_PER_THREAD * context->threads));
+    int status = rm_tasks_split(context, nodes, parent, steps, grain, &w.tasks);
+    if (!status)
+        status =
+            rm_tasks_run(context, &w.tasks, &(rm_traversal){context->threads, .body = visit, .data = &w});
+    rm_tasks_release(context, &w.tasks);
+    return status;
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/crowding.h"
 #include "factor/merge/merge.h"
 
 enum { FIRST_STEPS = 8, MOST_STEPS = 2048 };
@@ -82,12 +83,13 @@ int64_t rm_q_step_bytes(int64_t steps)
 static void replay_merge(const rm_q_entry *entry, bool transposed, int64_t sides, double *values,
                          double *stack)
 {
-    const size_t bytes = (size_t)sides * sizeof *values;
-    for (int32_t i = 0; i < entry->count; i++)
-        memcpy(stack + i * sides, values + entry->slot[i] * sides, bytes);
+    for (int64_t k = 0; k < sides; k++)
+        for (int32_t i = 0; i < entry->count; i++)
+            stack[i * sides + k] = values[entry->slot[i] * sides + k];
     (transposed ? rm_merge_replay_transposed : rm_merge_replay)(entry->record, stack, (int32_t)sides);
-    for (int32_t i = 0; i < entry->count; i++)
-        memcpy(values + entry->slot[i] * sides, stack + i * sides, bytes);
+    for (int64_t k = 0; k < sides; k++)
+        for (int32_t i = 0; i < entry->count; i++)
+            values[entry->slot[i] * sides + k] = stack[i * sides + k];
 }
 
 static void replay_steps(const rm_q_entry *entry, int64_t sides, double *values)
@@ -131,30 +133,50 @@ static void replay_front(const rm_q_entry *entry, bool transposed, const rm_q_en
     }
 }
 
-int rm_stored_q_transform(const rm_context *context, const rm_stored_q *stored_q, bool transposed,
-                          int32_t sides, double *values)
+typedef struct {
+    const rm_context *context;
+    const rm_stored_q *stored_q;
+    const rm_tasks *tasks;
+    bool transposed;
+    int32_t sides;
+    double *values;
+} replay;
+
+/* The rows of a subtree keep to their own slots, so subtrees are replayed apart. */
+static int replay_task(void *data, int32_t task, int worker, int64_t offset)
 {
+    const replay *r = data;
+    const int32_t first = r->tasks->first[task], end = r->tasks->first[task + 1];
     int64_t tallest = 0, longest = 0;
-    for (int32_t f = 0; f < stored_q->fronts; f++) {
+    (void)worker, (void)offset;
+    for (int32_t f = first; f < end; f++) {
         int64_t count = 0;
-        for (const rm_q_entry *entry = stored_q->entry[f]; entry; entry = entry->next, count++)
+        for (const rm_q_entry *entry = r->stored_q->entry[f]; entry; entry = entry->next, count++)
             tallest = entry->slot && entry->count > tallest ? entry->count : tallest;
         longest = count > longest ? count : longest;
     }
-    double *stack = rm_allocate(context, tallest * sides + longest, sizeof *stack);
+    double *stack = rm_allocate(r->context, tallest * r->sides + longest, sizeof *stack);
     if (!stack)
         return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t k = 0; k < stored_q->fronts; k++)
-        replay_front(stored_q->entry[transposed ? stored_q->fronts - 1 - k : k], transposed,
-                     (void *)(stack + tallest * sides), sides, values, stack);
-    rm_free(context, stack);
+    for (int32_t k = 0; k < end - first; k++)
+        replay_front(r->stored_q->entry[r->transposed ? end - 1 - k : first + k], r->transposed,
+                     (void *)(stack + tallest * r->sides), r->sides, r->values, stack);
+    rm_free(r->context, stack);
     return 0;
 }
 
-int rm_stored_q_apply(const rm_context *context, const rm_stored_q *stored_q, int32_t sides, double *values,
-                      double *c)
+int rm_stored_q_transform(const rm_context *context, const rm_stored_q *stored_q, const rm_tasks *tasks,
+                          bool transposed, int32_t sides, double *values)
 {
-    const int status = rm_stored_q_transform(context, stored_q, false, sides, values);
+    const int threads = rm_crowding_patience(context) > 0 ? 1 : (int)rm_least(context->threads, tasks->count);
+    replay r = {context, stored_q, tasks, transposed, sides, values};
+    return rm_tasks_run(context, tasks, &(rm_traversal){threads, transposed, replay_task, .data = &r});
+}
+
+int rm_stored_q_apply(const rm_context *context, const rm_stored_q *stored_q, const rm_tasks *tasks,
+                      int32_t sides, double *values, double *c)
+{
+    const int status = rm_stored_q_transform(context, stored_q, tasks, false, sides, values);
     for (int64_t j = 0; j < stored_q->columns; j++)
         for (int64_t k = 0, slot = stored_q->pivot_slot[j]; k < sides; k++)
             c[j * sides + k] = slot < 0 ? 0 : values[slot * sides + k];

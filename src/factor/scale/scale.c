@@ -126,14 +126,16 @@ static int equilibrate(const rm_context *context, const survey *s)
     return status;
 }
 
-static int scale_columns(const rm_context *context, survey *s)
+static int scale_columns(const rm_context *context, survey *s, bool *hasty)
 {
     const int64_t n = s->rows->columns;
     s->column_size = rm_allocate_zeroed(context, s->workers * n, sizeof *s->column_size);
     int status = s->column_size ? run_survey(context, s, survey_columns) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         rm_parallel_for(context, (rm_loop){n, RM_VECTOR_RUN, choose_scales, .data = s});
-    if (!status && !context->damped && spread_of(sizes_of(s, 0)) > RM_TRUSTED_SPREAD)
+    const bool uneven = !status && !context->damped && spread_of(sizes_of(s, 0)) > RM_TRUSTED_SPREAD;
+    *hasty = *hasty && uneven;
+    if (uneven && !*hasty)
         status = equilibrate(context, s);
     rm_free(context, s->column_size);
     return status;
@@ -225,16 +227,32 @@ done:
     return status;
 }
 
-int rm_scales_find(const rm_context *context, const rm_rows *rows, int class_spread, rm_scales *scales)
+static int find_scales(const rm_context *context, const rm_rows *rows, int class_spread, bool hasty,
+                       rm_scales *scales)
 {
-    *scales = (rm_scales){.column = rm_allocate(context, rows->columns, sizeof *scales->column)};
+    *scales =
+        (rm_scales){.column = rm_allocate(context, rows->columns, sizeof *scales->column), .hasty = hasty};
     survey s = {rows, (int32_t)rm_least(rm_survey_chunks(rows), context->threads), .scale = scales->column};
-    int status = scales->column ? scale_columns(context, &s) : ROWMERGE_OUT_OF_MEMORY;
+    int status = scales->column ? scale_columns(context, &s, &scales->hasty) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = find_classes(context, &s, class_spread, scales);
     if (status)
         rm_scales_release(context, scales);
     return status;
+}
+
+int rm_scales_find(const rm_context *context, const rm_rows *rows, int class_spread, rm_scales *scales)
+{
+    return find_scales(context, rows, class_spread, false, scales);
+}
+
+int rm_scales_guess(const rm_context *context, const rm_rows *rows, int class_spread, rm_scales *scales)
+{
+    const int status = find_scales(context, rows, class_spread, true, scales);
+    if (status || !scales->hasty || scales->classes <= 1)
+        return status;
+    rm_scales_release(context, scales);
+    return rm_scales_find(context, rows, class_spread, scales);
 }
 
 void rm_scales_release(const rm_context *context, rm_scales *scales)

@@ -58,7 +58,8 @@ static int reduce_through_q(const rm_misfit *m, bool constraints, double *c)
     double *values = rm_allocate(m->context, (int64_t)m->rows->count * m->sides, sizeof *values);
     int status = values ? rm_misfit_values(m, constraints, values) : ROWMERGE_OUT_OF_MEMORY;
     if (!status)
-        status = rm_stored_q_apply(m->context, m->basic->factor->stored_q, m->sides, values, c);
+        status = rm_stored_q_apply(m->context, m->basic->factor->stored_q, &m->basic->r.tasks, m->sides,
+                                   values, c);
     rm_free(m->context, values);
     return status;
 }

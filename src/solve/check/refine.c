@@ -10,8 +10,9 @@ typedef struct {
     rm_misfit misfit;
     int64_t length;
     double *x, *step;
-    double *before;       /* x without the last step, once there is a second */
-    const double *beside; /* see rm_sides; or NULL */
+    double (*size)[RM_NORMS]; /* per side: of x, when it was last measured */
+    double *before;           /* x without the last step, once there is a second */
+    const double *beside;     /* see rm_sides; or NULL */
     rm_projector projector;
 } iteration;
 
@@ -39,15 +40,23 @@ static double least_size(const iteration *it, int64_t side)
 static void measure(const iteration *it, const double *x, int64_t side, double size[RM_NORMS])
 {
     const int64_t sides = it->misfit.sides;
+    const double *scale = it->misfit.basic->scale;
     double scaled = 0, callers = 0, poison = 0;
-    for (int64_t at = side; at < it->length; at += sides) {
-        scaled = rm_larger(scaled, fabs(x[at]));
-        poison += 0 * x[at];
+#pragma omp simd reduction(max : scaled, callers) reduction(+ : poison)
+    for (int64_t j = 0; j < it->misfit.rows->columns; j++) {
+        const double entry = fabs(x[j * sides + side]);
+        scaled = entry > scaled ? entry : scaled;
+        callers = entry * scale[j] > callers ? entry * scale[j] : callers;
+        poison += 0 * entry;
     }
-    for (int64_t j = 0; has_null_space(it) && j < it->misfit.rows->columns; j++)
-        callers = rm_larger(callers, fabs(x[j * sides + side]) * rm_scale_at(it->misfit.basic, j));
     size[RM_SCALED_NORM] = scaled + poison;
-    size[RM_CALLERS_NORM] = callers;
+    size[RM_CALLERS_NORM] = has_null_space(it) ? callers : 0;
+}
+
+static void measure_x(const iteration *it)
+{
+    for (int64_t side = 0; side < it->misfit.sides; side++)
+        measure(it, it->x, side, it->size[side]);
 }
 
 /* An x that is zero but for rounding, or only a correction, has no size of its own in the caller's units. */
@@ -55,7 +64,7 @@ static double relative_error(const iteration *it, int64_t side, const double err
 {
     const double least = least_size(it, side);
     double size[RM_NORMS], worst = 0;
-    measure(it, it->x, side, size);
+    memcpy(size, it->size[side], sizeof size);
     if (isnan(size[RM_SCALED_NORM] + error[RM_SCALED_NORM]))
         return INFINITY;
     size[RM_CALLERS_NORM] = size[RM_SCALED_NORM] > least && !it->beside ? size[RM_CALLERS_NORM] : INFINITY;
@@ -80,6 +89,7 @@ static double size_of_step(const iteration *it, bool projected)
 static int find_step(iteration *it, bool through_q, double *size)
 {
     int status = rm_correct(&it->misfit, through_q, it->x, it->step);
+    measure_x(it);
     *size = status ? 0 : size_of_step(it, false);
     if (status || !has_null_space(it))
         return status;
@@ -96,11 +106,10 @@ static int find_step(iteration *it, bool through_q, double *size)
 static double size_of_doubt(const iteration *it)
 {
     const int64_t sides = it->misfit.sides;
-    double worst = 0, size[RM_NORMS], error[RM_NORMS];
+    double worst = 0, error[RM_NORMS];
     for (int64_t side = 0; side < sides; side++) {
-        measure(it, it->x, side, size);
         for (int norm = 0; norm < RM_NORMS; norm++) {
-            const double unit = rm_power_of_two(rm_exponent(size[norm])), inverse = 1 / unit;
+            const double unit = rm_power_of_two(rm_exponent(it->size[side][norm])), inverse = 1 / unit;
             double sum = 0, square = 0;
             for (int64_t j = 0; j < it->misfit.rows->columns; j++) {
                 const double term =
@@ -163,11 +172,11 @@ static int iterate(iteration *it, rm_quality *quality)
 static int add_unseen_errors(const iteration *it, rm_quality *quality)
 {
     const rm_misfit *m = &it->misfit;
-    double *size = rm_allocate(m->context, m->sides, sizeof *size), noise = 0, own[RM_NORMS];
-    for (int32_t side = 0; size && side < m->sides; side++) {
-        measure(it, it->x, side, own);
-        size[side] = rm_larger(own[RM_SCALED_NORM], least_size(it, side));
-    }
+    double *size = rm_allocate(m->context, m->sides, sizeof *size), noise = 0;
+    if (quality->error > RM_ACCEPTED_ERROR)
+        measure_x(it);
+    for (int32_t side = 0; size && side < m->sides; side++)
+        size[side] = rm_larger(it->size[side][RM_SCALED_NORM], least_size(it, side));
     const int status = size ? rm_residual_noise(m, it->x, size, &noise) : ROWMERGE_OUT_OF_MEMORY;
     rm_free(m->context, size);
     quality->error = rm_larger(quality->error, rm_smaller(noise, 1));
@@ -215,14 +224,15 @@ int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projec
                                 given.sides, &it.misfit);
     it.x = rm_allocate(context, it.length, sizeof *it.x);
     it.step = rm_allocate(context, it.length, sizeof *it.step);
-    if (!it.x || !it.step)
+    it.size = rm_allocate(context, given.sides, sizeof *it.size);
+    if (!it.x || !it.step || !it.size)
         status = ROWMERGE_OUT_OF_MEMORY;
     if (!status)
         status = start(&it, !given.rhs);
     const bool checked = given.rhs || !rm_basic_is_trusted(context, basic);
     if (!status && checked)
         status = iterate(&it, quality);
-    if (!status && checked)
+    if (!status && checked && !given.unjudged)
         status = add_unseen_errors(&it, quality);
     if (!status && !deliver(&it, x))
         quality->error = INFINITY;
@@ -231,5 +241,6 @@ int rm_checked_solve(const rm_context *context, const rm_basic *basic, rm_projec
     rm_free(context, it.x);
     rm_free(context, it.step);
     rm_free(context, it.before);
+    rm_free(context, it.size);
     return status;
 }

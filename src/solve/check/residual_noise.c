@@ -67,10 +67,11 @@ static int reduce_by_r(comparison *c, void *buffer)
         const double multiplier = rm_row_multiplier(rows, c->factor->unit, i);
         c->pull =
             rm_larger(c->pull, fabs(c->residual[i]) / (multiplier * rm_scaled_size(row, c->factor->scale)));
+        const uint64_t signs = rm_scramble((uint64_t)i);
+        const double shaken[2] = {c->residual[i] * (1 - DBL_EPSILON), c->residual[i] * (1 + DBL_EPSILON)};
         for (int32_t k = 0; k < row.count; k++)
             c->c[row.column[k] * classes + weight_class] +=
-                row.value[k] * c->factor->scale[row.column[k]] * multiplier * c->residual[i] *
-                (1 + DBL_EPSILON * rm_scatter((uint64_t)(rows->start[i] + k)));
+                row.value[k] * c->factor->scale[row.column[k]] * multiplier * shaken[signs >> k % 64 & 1];
     }
     for (int64_t j = 0; j < rows->columns; j++)
         memcpy(c->z + j * classes, c->c + c->factor->order[j] * classes, (size_t)classes * sizeof *c->z);
@@ -82,7 +83,8 @@ static int reduce_by_q(const comparison *c)
     for (int32_t i = 0; i < c->misfit->rows->count; i++)
         if (class_of_row(c, i) != RM_NO_CLASS)
             c->spread[(int64_t)i * c->classes + class_of_row(c, i)] = c->residual[i];
-    return rm_stored_q_apply(c->misfit->context, c->factor->stored_q, c->classes, c->spread, c->c);
+    return rm_stored_q_apply(c->misfit->context, c->factor->stored_q, &c->misfit->basic->r.tasks, c->classes,
+                             c->spread, c->c);
 }
 
 /* The rows of R pass each class's gradient on to its own pivots, with an error in every entry that is in

@@ -218,7 +218,7 @@ int rm_second_split(const rm_context *context, const struct rm_second *second, b
         }
     rm_quality quality;
     int status = rm_checked_solve(&inner, second->basic, (rm_projector){0},
-                                  (rm_sides){&second->rows, rhs, sides, given}, z, &quality);
+                                  (rm_sides){&second->rows, rhs, sides, .beside = given}, z, &quality);
     if (!status &&
         ((!second->marked && second->basic->dead > 0) || !(quality.error <= RM_PROJECTION_ACCURACY)))
         status = rm_fail(context, ROWMERGE_UNTRUSTWORTHY,

@@ -176,7 +176,7 @@ static int transform(const product *p, double *t)
     for (int64_t j = 0; j < q->columns; j++)
         if (q->pivot_slot[j] >= 0)
             memcpy(t + q->pivot_slot[j] * p->sides, p->u + j * p->sides, (size_t)p->sides * sizeof *t);
-    return rm_stored_q_transform(p->context, q, true, (int32_t)p->sides, t);
+    return rm_stored_q_transform(p->context, q, &basic->r.tasks, true, (int32_t)p->sides, t);
 }
 
 int rm_operate_transposed(const rm_context *context, rm_statistics *statistics, rm_operands operands,

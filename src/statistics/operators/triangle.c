@@ -59,7 +59,8 @@ int rm_operate_orthogonal(const rm_context *context, const rm_input *input, cons
     if (!status && transposed)
         rm_input_decorrelate(input, operands.sides, v);
     if (!status)
-        status = rm_stored_q_transform(context, basic->factor->stored_q, !transposed, operands.sides, v);
+        status = rm_stored_q_transform(context, basic->factor->stored_q, &basic->r.tasks, !transposed,
+                                       operands.sides, v);
     if (!status && !transposed)
         rm_input_correlate(input, operands.sides, v);
     for (int64_t i = 0; i < m && !status; i++)
