@@ -12,6 +12,7 @@
 typedef struct {
     int32_t dense_limit;
     int ordering; /* the one asked for, then the one used */
+    bool probe;   /* it was held to minimum degree */
     double share; /* of the progress: only the first elimination has one */
     rm_pattern pattern;
     rm_graph graph;
@@ -118,6 +119,7 @@ typedef struct {
     const rm_rows *rows;
     const int32_t *given;
     elimination *best;
+    bool probing;
     double cost;
     int tries;
     int32_t tried[5];
@@ -140,6 +142,9 @@ static int try_limit(contest *c, int32_t limit)
             return 0;
     elimination other = c->tries == 0 ? *c->best : (elimination){0};
     double cost = INFINITY;
+    other.probe = c->probing || (c->tries > 0 && c->context->options.ordering == RM_ORDERING_AUTO &&
+                                 c->rows->columns < RM_DISSECTED_VERTICES);
+    other.ordering = other.probe ? RM_ORDERING_AMD : RM_ORDERING_AUTO;
     other.dense_limit = c->tried[c->tries++] = limit;
     int status = eliminate(c->context, c->rows, c->given, &other);
     if (!status && c->context->options.dense_rows == RM_DENSE_AUTO)
@@ -173,6 +178,8 @@ static int find_cheapest(const rm_context *context, const rm_rows *rows, const i
 {
     const int32_t limit = e->dense_limit;
     contest c = {context, rows, given, e, .cost = INFINITY};
+    c.probing = context->options.ordering == RM_ORDERING_AUTO && rows->columns <= RM_PROBED_COLUMNS &&
+                rm_dense_is_in_doubt(context, rows, limit);
     double least;
     int status = rm_dense_least_cost(context, rows, limit, &least);
     if (status || (status = try_more_dense_rows(&c, limit, least)) || c.cost < least ||
@@ -182,19 +189,12 @@ static int find_cheapest(const rm_context *context, const rm_rows *rows, const i
 }
 
 /* A dissection is slow on the cliques of long rows, and wasted if they turn out dense. So while that is in
- * doubt, a problem of moderate size is ordered by minimum degree alone. */
+ * doubt, a problem of moderate size is ordered by minimum degree alone, and so is a small one in any trial. */
 static int choose_elimination(const rm_context *context, const rm_rows *rows, const int32_t *given,
                               elimination *e)
 {
     int status = rm_dense_limit(context, rows, &e->dense_limit);
-    if (status)
-        return status;
-    const bool probing = context->options.ordering == RM_ORDERING_AUTO &&
-                         rows->columns <= RM_PROBED_COLUMNS &&
-                         rm_dense_is_in_doubt(context, rows, e->dense_limit);
-    rm_context first = *context;
-    first.options.ordering = probing ? RM_ORDERING_AMD : context->options.ordering;
-    if ((status = find_cheapest(&first, rows, given, e)) || !probing ||
+    if (status || (status = find_cheapest(context, rows, given, e)) || !e->probe ||
         !rm_is_worth_reordering(&e->graph, e->tree.flops))
         return status;
     elimination other = {e->dense_limit, .ordering = RM_ORDERING_ND};

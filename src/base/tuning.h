@@ -5,7 +5,6 @@
 #define RM_TUNING_H
 
 #define RM_SECONDS_PER_FLOP 3e-11
-#define RM_SECONDS_PER_STEP 2e-9 /* a simple one, such as following an edge */
 
 /* ---- Costs ---- */
 

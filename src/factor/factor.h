@@ -102,8 +102,8 @@ typedef struct {
     bool hasty;      /* on the scales of rm_scales_guess */
 } rm_terms;
 
-/* A status that leaves no message. It does not depend on the threads. */
-enum { RM_TOO_MANY_DELAYS = 1000 };
+/* Statuses that leave no message. They do not depend on the threads. */
+enum { RM_TOO_MANY_DELAYS = 1000, RM_TOO_HASTY /* a delay under hasty scales */ };
 
 /* `needs` receives what rm_factor_predict would give. */
 int rm_factor_create(const rm_context *context, const rm_rows *rows, const rm_plan *plan,

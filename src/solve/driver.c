@@ -51,12 +51,11 @@ static int factor_well_scaled(const rm_context *context, rm_setup setup, rm_basi
 {
     int status =
         factor_with_few_delays(context, setup, RM_WIDE_CLASS, may_be_hasty(setup.rows, setup.plan), basic);
-    if (status || !(*basic)->hasty)
+    if (status ? status != RM_TOO_HASTY : !(*basic)->hasty)
         return status;
-    const rm_solver_facts *facts = &(*basic)->facts;
-    if (facts->rank == setup.rows->columns && !facts->rank_doubtful &&
+    if (!status && (*basic)->facts.rank == setup.rows->columns && !(*basic)->facts.rank_doubtful &&
         ((status = rm_estimate_condition(context, setup.rows, *basic)) ||
-         facts->condition <= RM_HARD_CONDITION))
+         (*basic)->facts.condition <= RM_HARD_CONDITION))
         return status;
     rm_basic_free(context, *basic); /* retry 3 */
     return factor_with_few_delays(context, setup, RM_WIDE_CLASS, false, basic);

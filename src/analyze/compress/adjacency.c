@@ -16,7 +16,7 @@ typedef struct {
     rm_cliques cliques;
     const rm_graph *earlier; /* or NULL */
     int shares;              /* runs of cliques that are listed at once; the graph does not depend on it */
-    int64_t *cursors;        /* per share and vertex */
+    int64_t *cursors;        /* per share and vertex, after a zero */
     int32_t *link;
     int chunks;
     int32_t first[RM_MANY_CHUNKS + 1]; /* per chunk: its first vertex */
@@ -80,24 +80,28 @@ static int list_links(void *data, rm_chunk chunk)
     return 0;
 }
 
-/* Turns the counts into starts. Once filled, the last share's cursors are the ends of the vertices' lists. */
+/* Turns the counts into starts. Each share has a run of `link` to itself, since threads that wrote side by side
+ * would take each other's cache lines. Once filled, a cursor is the end of its list and the start of the next. */
 static int64_t start_links(const builder *b)
 {
-    const int64_t n = b->cliques.vertices;
     int64_t total = 0;
-    for (int64_t v = 0; v < n; v++) {
-        for (int64_t *cursor = b->cursors + v; cursor < b->cursors + b->shares * n; cursor += n) {
-            const int64_t count = *cursor;
-            *cursor = total;
-            total += count;
-        }
+    for (int64_t *cursor = b->cursors; cursor < b->cursors + b->shares * (int64_t)b->cliques.vertices;
+         cursor++) {
+        const int64_t count = *cursor;
+        *cursor = total;
+        total += count;
     }
     return total;
 }
 
-static const int64_t *link_ends(const builder *b)
+/* Of the vertices before v. */
+static int64_t links_before(const builder *b, int32_t v)
 {
-    return b->cursors + (int64_t)(b->shares - 1) * b->cliques.vertices;
+    int64_t count = 0;
+    for (int64_t share = 0; share < b->shares; share++)
+        count +=
+            b->cursors[share * b->cliques.vertices + v - 1] - b->cursors[share * b->cliques.vertices - 1];
+    return count;
 }
 
 /* `out` must have room for one more. */
@@ -113,21 +117,22 @@ static inline int32_t add_neighbour(int32_t u, int32_t stamp, int32_t *mark, int
 static int32_t gather(const builder *b, int32_t v, int32_t *restrict mark, int32_t *restrict out)
 {
     const rm_cliques c = b->cliques;
-    const int64_t *end = link_ends(b), all = end[c.vertices - 1];
+    const int64_t all = b->cursors[b->shares * (int64_t)c.vertices - 1];
     const int32_t stamp = mark[v] = v + 1, *link = b->link;
     int32_t count = 0;
     if (b->earlier)
         for (int64_t e = b->earlier->start[v]; e < b->earlier->start[v + 1]; e++)
             count = add_neighbour(b->earlier->adjacent[e], stamp, mark, out, count);
-    for (int64_t e = v > 0 ? end[v - 1] : 0; e < end[v] && count < c.vertices - 1; e++) {
-        const int32_t soon = e + RM_LISTS_AHEAD < all ? link[e + RM_LISTS_AHEAD] : 0;
-        __builtin_prefetch(soon < 0 ? c.member + c.start[~soon] : mark + soon);
-        if (link[e] >= 0)
-            count = add_neighbour(link[e], stamp, mark, out, count);
-        else
-            for (int64_t k = c.start[~link[e]], last = c.start[~link[e] + 1]; k < last; k++)
-                count = add_neighbour(c.vertex[c.member[k]], stamp, mark, out, count);
-    }
+    for (int64_t at = v; at < b->shares * (int64_t)c.vertices; at += c.vertices)
+        for (int64_t e = b->cursors[at - 1], end = b->cursors[at]; e < end && count < c.vertices - 1; e++) {
+            const int32_t soon = e + RM_LISTS_AHEAD < all ? link[e + RM_LISTS_AHEAD] : 0;
+            __builtin_prefetch(soon < 0 ? c.member + c.start[~soon] : mark + soon);
+            if (link[e] >= 0)
+                count = add_neighbour(link[e], stamp, mark, out, count);
+            else
+                for (int64_t k = c.start[~link[e]], last = c.start[~link[e] + 1]; k < last; k++)
+                    count = add_neighbour(c.vertex[c.member[k]], stamp, mark, out, count);
+        }
     return count;
 }
 
@@ -136,9 +141,8 @@ static int gather_chunk(void *data, rm_chunk chunk)
 {
     builder *b = data;
     const int32_t first = b->first[chunk.number], end = b->first[chunk.number + 1];
-    const int64_t *link_end = link_ends(b);
-    int64_t used = 0, room = 0,
-            links = first < end ? link_end[end - 1] - (first ? link_end[first - 1] : 0) : 0;
+    const int64_t links = links_before(b, end) - links_before(b, first);
+    int64_t used = 0, room = 0;
     int32_t **list = &b->lists[chunk.number], *mark = chunk.scratch, *found = mark + b->cliques.vertices;
     int status = 0;
     for (int32_t v = first; v < end && !status; v++) {
@@ -174,11 +178,12 @@ static int move_chunk(void *data, rm_chunk chunk)
 static void cut_into_chunks(builder *b)
 {
     const int32_t n = b->cliques.vertices;
-    const int64_t *end = link_ends(b), links = n > 0 ? end[n - 1] : 0;
+    const int64_t links = links_before(b, n);
     b->chunks = rm_chunk_count(RM_LINK_STEPS * links, RM_MANY_CHUNKS);
     for (int32_t chunk = 1, v = 0; chunk < b->chunks; chunk++) {
-        while (end[v] < links / b->chunks * chunk)
-            v++;
+        for (int32_t step = n / 2 + 1; step > 0; step /= 2)
+            while (step < n - v && links_before(b, v + step) < links / b->chunks * chunk)
+                v += step;
         b->first[chunk] = v;
     }
     b->first[b->chunks] = n;
@@ -215,7 +220,9 @@ int rm_graph_add_cliques(const rm_context *context, const rm_cliques *cliques, r
     builder b = {context, *cliques, earlier.start ? &earlier : NULL, .graph = graph};
     b.shares = rm_chunk_count(RM_LINK_STEPS * cliques->start[cliques->count],
                               (int)rm_least(context->threads, RM_FEW_CHUNKS));
-    if ((b.cursors = rm_scratch_zeroed(&scratch, b.shares * (int64_t)cliques->vertices, sizeof *b.cursors))) {
+    if ((b.cursors =
+             rm_scratch_zeroed(&scratch, 1 + b.shares * (int64_t)cliques->vertices, sizeof *b.cursors))) {
+        b.cursors++;
         rm_parallel_for(context, (rm_loop){b.shares, 1, list_links, .data = &b});
         b.link = rm_scratch_indices(&scratch, start_links(&b));
     }

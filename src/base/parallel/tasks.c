@@ -1,7 +1,7 @@
 #include "base/tasks.h"
 
-#include "base/crowding.h"
 #include "base/numbers.h"
+#include "base/parallel.h"
 #include "base/scratch.h"
 
 typedef struct {
@@ -113,30 +113,37 @@ typedef struct {
     void *data;
 } walk;
 
-static int visit(void *data, int32_t task, int worker, int64_t offset)
+static void visit(const walk *w, int32_t task, bool of_leaves, int worker)
 {
-    const walk *w = data;
-    (void)offset;
-    w->body(w->data, w->tasks.first[task], w->tasks.first[task + 1], worker);
+    if ((rm_tasks_last_child(&w->tasks, task) < 0) == of_leaves)
+        w->body(w->data, w->tasks.first[task], w->tasks.first[task + 1], worker);
+}
+
+static int visit_leaves(void *data, rm_chunk chunk)
+{
+    for (int64_t task = chunk.first; task < chunk.end; task++)
+        visit(data, (int32_t)task, true, chunk.worker);
     return 0;
 }
 
+/* The top of the tree is little work, and often a chain, which would only travel from core to core. */
 int rm_walk_up(const rm_context *context, int32_t nodes, const int32_t *parent, const double *steps,
                rm_subtree_body *body, void *data)
 {
     double total = 0;
     for (int32_t f = 0; f < nodes && context->threads > 1; f++)
         total += steps[f];
-    if (total < 2 * RM_CHUNK_STEPS || RM_SECONDS_PER_STEP * total < rm_crowding_patience(context)) {
+    if (total < 2 * RM_CHUNK_STEPS) {
         body(data, 0, nodes, 0);
         return 0;
     }
     walk w = {.body = body, .data = data};
     const double grain = rm_larger(RM_CHUNK_STEPS, total / (RM_TASKS_PER_THREAD * context->threads));
-    int status = rm_tasks_split(context, nodes, parent, steps, grain, &w.tasks);
-    if (!status)
-        status =
-            rm_tasks_run(context, &w.tasks, &(rm_traversal){context->threads, .body = visit, .data = &w});
+    const int status = rm_tasks_split(context, nodes, parent, steps, grain, &w.tasks);
+    rm_parallel_for(context,
+                    (rm_loop){w.tasks.count, 1 + w.tasks.count / RM_MOST_SUBTREES, visit_leaves, .data = &w});
+    for (int32_t task = 0; task < w.tasks.count; task++)
+        visit(&w, task, false, 0);
     rm_tasks_release(context, &w.tasks);
     return status;
 }

@@ -44,6 +44,8 @@ static int list_columns(assembly *a)
         a->children++;
     }
     front->width = delayed + planned;
+    if (delayed && job->scales->hasty)
+        return RM_TOO_HASTY;
     if (!can_afford(job, delayed, front->width))
         return RM_TOO_MANY_DELAYS;
     front->candidates = delayed + rm_plan_pivots(plan, f);
