@@ -57,6 +57,8 @@ enum { RM_MOST_SUBTREES = 256 };
 enum { RM_POOL_PER_THREAD = 24 << 20 };
 /* How far ahead memory is asked for: in single entries, and in lists. */
 enum { RM_ENTRIES_AHEAD = 48, RM_LISTS_AHEAD = 12 };
+/* A task of a column's rotations takes so many times the entries of one that copies. */
+enum { RM_ROTATIONS_PER_COPY = 4 };
 /* Up to this length, insertion sorts fastest. */
 enum { RM_SHORT_LIST = 32 };
 /* Vectors that share one pass over R. */

@@ -33,6 +33,7 @@ typedef struct {
     int32_t *holder; /* per column */
     int32_t *open;
     double *trial, *norm;
+    rm_q_step *step; /* of a gathering, by rows of the stack */
     int status;
 } search;
 
@@ -57,14 +58,49 @@ static double rotate(search *s, const rm_stack *upper, int32_t i, const rm_stack
     return sine;
 }
 
+/* The rotations of one gathering, from the bottom up. Each is of row i with the one above it. */
+typedef struct {
+    const search *s;
+    const rm_stack *stack;
+    int32_t count, from;
+} chain;
+
+static void rotate_columns(void *data, int64_t first, int64_t end)
+{
+    const chain *c = data;
+    const rm_stack *stack = c->stack;
+    for (const rm_q_step *step = c->s->step; step < c->s->step + c->count; step++) {
+        const int64_t lead = stack->lead[step->b], from = lead > c->from + first ? lead : c->from + first;
+        if (from < c->from + end)
+            c->s->kernels->rotate(c->from + end - from, step->c, step->s, stack->row[step->a] + from,
+                                  stack->row[step->b] + from);
+    }
+}
+
+/* The rotations follow from column j alone, so threads can share the other columns. */
 static void gather_column(search *s, rm_stack *stack, int32_t j)
 {
-    for (int32_t i = rm_rows_to(stack, j) - 1; i > stack->top; i--) {
-        if (stack->row[i][j] != 0) {
-            stack->lead[i] = stack->lead[i - 1];
-            rotate(s, stack, i - 1, stack, i, j, stack->lead[i]);
+    chain c = {s, stack, .from = stack->lead[stack->top]};
+    const int32_t last = rm_rows_to(stack, j) - 1;
+    double carried = last > stack->top ? stack->row[last][j] : 0;
+    for (int32_t i = last; i > stack->top; i--) {
+        if (carried == 0) {
+            carried = stack->row[i - 1][j];
+            continue;
         }
+        rm_q_step *step = &s->step[c.count++];
+        *step = (rm_q_step){.a = i - 1, .b = i};
+        carried = rm_rotation(stack->row[i - 1][j], carried, &step->c, &step->s);
+        stack->lead[i] = stack->lead[i - 1];
+        s->front->worker->flops += 6.0 * (s->end - stack->lead[i]);
+        record(s, stack->slot, i - 1, stack->slot, i, step->c, step->s);
     }
+    if (c.count == 0)
+        return;
+    rm_front_spread(s->front, "interchange", s->end - c.from, c.count / RM_ROTATIONS_PER_COPY, rotate_columns,
+                    &c);
+    for (int32_t i = stack->top; i <= last; i++)
+        stack->row[i][j] = i == stack->top ? carried : 0;
 }
 
 static void clear_lighter(search *s, int32_t weight_class, int32_t j)
@@ -116,7 +152,10 @@ static void take(search *s, int32_t j, double threshold)
 static const double *trial_row(const search *s, int32_t j, double norm)
 {
     const rm_stack *stack = &s->front->stack[s->weight_class];
-    const int32_t end = rm_rows_to(stack, j), width = s->front->width;
+    const int32_t width = s->front->width;
+    int32_t end = rm_rows_to(stack, j);
+    while (end > stack->top + 1 && stack->row[end - 1][j] == 0)
+        end--;
     if (end == stack->top + 1)
         return stack->row[stack->top];
     memset(s->trial + stack->lead[stack->top], 0, (size_t)(width - stack->lead[stack->top]) * sizeof(double));
@@ -170,14 +209,17 @@ static bool clear_if_negligible(const search *s, int32_t j, double norm)
     return true;
 }
 
-/* A column taken in turn costs few rotations or none. */
+/* A column taken in turn costs few rotations or none, and they do no harm if it is then passed over. */
 static void take_in_turn(search *s)
 {
     for (int32_t j = s->from; j < s->front->candidates && !s->status; j++) {
         if (s->state[j] != OPEN)
             continue;
         measure(s, &j, 1);
-        if (!clear_if_negligible(s, j, s->norm[0]) && is_safe(s, j, s->norm[0], false))
+        if (clear_if_negligible(s, j, s->norm[0]))
+            continue;
+        gather_column(s, &s->front->stack[s->weight_class], j);
+        if (is_safe(s, j, s->norm[0], false))
             take(s, j, threshold_of(s, j));
     }
 }
@@ -311,7 +353,8 @@ static int prepare(search *s)
     int32_t *indices = rm_front_take(front, 3 * candidates + width, sizeof *indices);
     s->trial = rm_front_take(front, width + candidates, sizeof *s->trial);
     s->state = rm_front_take(front, width, sizeof *s->state);
-    if (!pivot_row || !indices || !s->trial || !s->state)
+    s->step = rm_front_take(front, candidates, sizeof *s->step);
+    if (!pivot_row || !indices || !s->trial || !s->state || !s->step)
         return ROWMERGE_OUT_OF_MEMORY;
     s->norm = s->trial + width;
     s->open = indices + 2 * candidates;
