@@ -43,7 +43,7 @@ static void rename_supervariables(rm_pattern *pattern, const int32_t *name)
 
 static int renumber_for_locality(const rm_context *context, elimination *e)
 {
-    if (e->graph.vertices < RM_RENUMBERED_VERTICES)
+    if (e->graph.vertices < RM_RENUMBERED_VERTICES || rm_graph_is_local(&e->graph))
         return 0;
     const int status = rm_graph_renumber(context, &e->graph, e->tree.order, e->tree.rank);
     if (!status)

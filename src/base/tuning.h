@@ -99,6 +99,8 @@ enum {
 enum { RM_LINK_STEPS = 4 };
 /* A smaller graph stays in the cache under any numbering. */
 enum { RM_RENUMBERED_VERTICES = 10000 };
+/* So does a larger one, if most neighbours are within so many places. */
+enum { RM_NEAR_VERTICES = 1024 };
 /* The search that numbers it stops at so many times the mean degree. */
 enum { RM_SEARCHED_DEGREE = 3 };
 /* With more columns, one serial minimum degree ordering takes longer than a dissection. */

@@ -1,8 +1,10 @@
 #include "analyze/compress/graph.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/parallel.h"
+#include "base/scratch.h"
 
 int rm_graph_allocate(const rm_context *context, int32_t vertices, int64_t entries, rm_graph *graph)
 {
@@ -60,6 +62,17 @@ int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_vertex
         part->weight[k] = graph->weight[v];
     }
     return 0;
+}
+
+bool rm_graph_is_local(const rm_graph *graph)
+{
+    int64_t balance = 0;
+    for (int k = 0; k < RM_FRINGE_SAMPLES; k++) {
+        const int32_t v = (int32_t)rm_first_slot(rm_scramble((uint64_t)k), graph->vertices);
+        for (int64_t e = graph->start[v]; e < graph->start[v + 1]; e++)
+            balance += abs(graph->adjacent[e] - v) <= RM_NEAR_VERTICES ? 1 : -1;
+    }
+    return balance >= 0;
 }
 
 /* Numbers the vertices in the order in which a breadth-first search visits them. It does not go on from a

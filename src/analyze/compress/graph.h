@@ -46,6 +46,8 @@ int64_t rm_span_entries(const rm_graph *graph, rm_vertex_span span);
 /* The subgraph on the vertices of a span, numbered by their places in it. Its edges all have strength 1. */
 int rm_graph_extract(const rm_context *context, const rm_graph *graph, rm_vertex_span span, rm_graph *part);
 
+/* Whether most neighbours of a sample of vertices already have numbers close to theirs. */
+bool rm_graph_is_local(const rm_graph *graph);
 /* Renumbers the vertices breadth first, so that neighbours lie close in memory. Node v becomes place[v]. */
 int rm_graph_renumber(const rm_context *context, rm_graph *graph, int32_t *order, int32_t *place);
 
