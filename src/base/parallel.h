@@ -33,6 +33,12 @@ int rm_parallel_for(const rm_context *context, rm_loop loop);
 /* Pauses for a random moment when options.disturb is set. */
 void rm_parallel_disturb(const rm_context *context);
 
+/* The threads for which work is cut, where that changes no result. A replay asks for more than there are. */
+static inline int64_t rm_threads_to_cut_for(const rm_context *context)
+{
+    return context->options.task_threads ? context->options.task_threads : context->threads;
+}
+
 /* Into how many parts a loop of so many simple steps is cut: 1 for a small loop, and at most `most`. */
 static inline int rm_chunk_count(int64_t steps, int most)
 {

@@ -219,7 +219,7 @@ int rm_graph_add_cliques(const rm_context *context, const rm_cliques *cliques, r
     rm_scratch scratch = {.context = context};
     builder b = {context, *cliques, earlier.start ? &earlier : NULL, .graph = graph};
     b.shares = rm_chunk_count(RM_LINK_STEPS * cliques->start[cliques->count],
-                              (int)rm_least(context->threads, RM_FEW_CHUNKS));
+                              (int)rm_least(rm_threads_to_cut_for(context), RM_FEW_CHUNKS));
     if ((b.cursors =
              rm_scratch_zeroed(&scratch, 1 + b.shares * (int64_t)cliques->vertices, sizeof *b.cursors))) {
         b.cursors++;

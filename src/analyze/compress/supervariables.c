@@ -5,6 +5,7 @@
 
 #include "analyze/compress/pattern.h"
 #include "base/scratch.h"
+#include "problem/pass.h"
 
 /* A set of rows. */
 typedef struct {
@@ -16,25 +17,41 @@ typedef struct {
 typedef struct {
     rm_pattern *pattern;
     void *buffer;
-    signature *of;   /* per column */
+    int32_t shares;  /* runs of rows that are signed at once */
+    signature *of;   /* per share and column; then the first share has the totals */
     int32_t *leader; /* per column: the column that stands for its supervariable */
     int32_t *size;   /* per leader: the columns with exactly its rows */
 } grouping;
 
-static void sign_columns(const grouping *g)
+static int sign_columns(void *data, rm_chunk chunk)
 {
+    const grouping *g = data;
     const rm_rows *rows = g->pattern->rows;
-    for (int32_t i = 0; i < rows->count; i++) {
+    signature *of = memset(g->of + chunk.number * rows->columns, 0, (size_t)rows->columns * sizeof *of);
+    for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++) {
         if (g->pattern->original[i] != i || rm_row_length(rows, i) < 2)
             continue;
-        const rm_row row = rm_rows_get(rows, i, g->buffer);
-        rm_rows_fetch_ahead(rows, row, g->of, sizeof *g->of);
+        const rm_row row = rm_rows_get(rows, i, chunk.scratch);
+        rm_rows_fetch_ahead(rows, row, of, sizeof *of);
         const uint64_t hash = rm_scramble((uint64_t)i), bit = (uint64_t)1 << (hash >> 58);
         for (int32_t k = 0; k < row.count; k++) {
-            signature *s = &g->of[row.column[k]];
+            signature *s = &of[row.column[k]];
             *s = (signature){s->sum + hash, s->filter | bit, s->count + 1, i};
         }
     }
+    return 0;
+}
+
+static int add_shares(void *data, rm_chunk chunk)
+{
+    const grouping *g = data;
+    for (int64_t share = 1; share < g->shares; share++)
+        for (int64_t j = chunk.first; j < chunk.end; j++) {
+            const signature a = g->of[j], b = g->of[share * g->pattern->rows->columns + j];
+            g->of[j] =
+                (signature){a.sum + b.sum, a.filter | b.filter, a.count + b.count, b.count ? b.last : a.last};
+        }
+    return 0;
 }
 
 static void join_equal_columns(const grouping *g, int32_t *table, int64_t slots)
@@ -132,19 +149,25 @@ int rm_find_supervariables(const rm_context *context, rm_pattern *pattern)
         return 0;
     }
     rm_scratch scratch = {.context = context};
-    const grouping g = {.pattern = pattern,
-                        .buffer = rm_scratch_take(&scratch, 1, rm_rows_buffer_size(pattern->rows)),
-                        .of = rm_scratch_zeroed(&scratch, n, sizeof(signature)),
-                        .leader = rm_scratch_indices(&scratch, n),
-                        .size = rm_scratch_zeroed(&scratch, n, sizeof(int32_t))};
+    /* Adding up the shares pays only where they have many entries for each column. */
+    const int32_t shares =
+        (int32_t)rm_least(rm_threads_to_cut_for(context), (rm_pass_chunks(pattern->rows) + 1) / 2);
+    grouping g = {.pattern = pattern,
+                  .shares = shares,
+                  .buffer = rm_scratch_take(&scratch, 1, rm_rows_buffer_size(pattern->rows)),
+                  .of = rm_scratch_take(&scratch, (int64_t)shares * n, sizeof(signature)),
+                  .leader = rm_scratch_indices(&scratch, n),
+                  .size = rm_scratch_zeroed(&scratch, n, sizeof(int32_t))};
     int32_t *table = rm_scratch_unset(&scratch, 2 * (int64_t)n);
-    if (!scratch.status) {
-        sign_columns(&g);
+    int status =
+        scratch.status ? scratch.status : rm_pass_run(context, pattern->rows, shares, sign_columns, &g);
+    if (!status) {
+        rm_parallel_for(context, (rm_loop){shares > 1 ? n : 0, RM_VECTOR_RUN, add_shares, .data = &g});
         join_equal_columns(&g, table, 2 * (int64_t)n);
         join_nested_columns(&g);
         number_supervariables(pattern, g.leader);
         part_at_junction(pattern, table);
     }
     rm_scratch_release(&scratch);
-    return scratch.status;
+    return status;
 }

@@ -138,7 +138,8 @@ int rm_walk_up(const rm_context *context, int32_t nodes, const int32_t *parent, 
         return 0;
     }
     walk w = {.body = body, .data = data};
-    const double grain = rm_larger(RM_CHUNK_STEPS, total / (RM_TASKS_PER_THREAD * context->threads));
+    const double grain =
+        rm_larger(RM_CHUNK_STEPS, total / (double)(RM_TASKS_PER_THREAD * rm_threads_to_cut_for(context)));
     const int status = rm_tasks_split(context, nodes, parent, steps, grain, &w.tasks);
     rm_parallel_for(context,
                     (rm_loop){w.tasks.count, 1 + w.tasks.count / RM_MOST_SUBTREES, visit_leaves, .data = &w});
