@@ -2,6 +2,8 @@
 import gzip
 import json
 import tempfile
+from collections import defaultdict
+from itertools import product
 import time
 from pathlib import Path
 from typing import Any
@@ -23,7 +25,7 @@ ACTIVE_SHARE = 1 / 3
 SCIPY_TOLERANCES = (1e-4, 1e-6, 1e-8, 1e-10)
 SCIPY_PATIENCE = 15.0  # seconds of one run, after which no smaller tolerance is tried
 SAME_COST = 1e-6
-COST_TOLERANCE = 1e-6  # Ceres's default
+COST_TOLERANCES = (1e-6, 1e-3)  # the first is Ceres's default
 CERES_SOLVERS = [(solver, library) for solver in ("SPARSE_SCHUR", "SPARSE_NORMAL_CHOLESKY")
                  for library in ("SUITE_SPARSE", "EIGEN_SPARSE")]
 
@@ -80,19 +82,22 @@ def nonlinear(bench: Benchmark) -> None:
         file.write(gzip.decompress(data) if bench.bundle.suffix == ".gz" else data)
         file.flush()
 
-        def ceres(threads: int, choice: tuple[str, str], repeats: int) -> Run:
-            return adjust(bench, [bench.program("bundle_ceres"), file.name, threads, COST_TOLERANCE, *choice],
+        def ceres(threads: int, choice: tuple[str, str], tolerance: float, repeats: int) -> Run:
+            return adjust(bench, [bench.program("bundle_ceres"), file.name, threads, tolerance, *choice],
                           bench.peers.environment | HUGE_PAGES | {"OPENBLAS_NUM_THREADS": "1"}, repeats)
 
-        choice = min(CERES_SOLVERS, key=lambda choice: ceres(bench.threads, choice, 1).total)
-        peers = {threads: ceres(threads, choice, bench.repeats) for threads in {1, bench.threads}}
-        ours = adjust(bench, [bench.program("bundle"), file.name, bench.threads, COST_TOLERANCE], None, bench.repeats)
-    threads = min(peers, key=lambda threads: peers[threads].total)
-    peer = f"Ceres, {' on '.join(choice)}, {threads} thread{'s' * (threads > 1)}"
-    heading("Bundle adjustment", f"Both stop when a step gains less than {COST_TOLERANCE:g} of the cost.")
-    table(["Solver", "Steps", "Cost", "Seconds", "MB"],
-          ([name, run.report["steps"], f"{run.report['cost']:,.2f}", figure(run.total), figure(run.peak_megabytes)]
-           for name, run in (("rowmerge", ours), (peer, peers[threads]))))
+        threads, choice = min(product({1, bench.threads}, CERES_SOLVERS),
+                              key=lambda setting: ceres(*setting, COST_TOLERANCES[-1], 1).total)
+        peer = f"Ceres, {' on '.join(choice)}, {threads} thread{'s' * (threads > 1)}"
+        runs: dict[tuple[str, float], list[Run]] = defaultdict(list)
+        for _, tolerance in product(range(bench.repeats), COST_TOLERANCES):
+            ours = [bench.program("bundle"), file.name, bench.threads, tolerance]
+            runs["rowmerge", tolerance].append(adjust(bench, ours, None, 1))
+            runs[peer, tolerance].append(ceres(threads, choice, tolerance, 1))
+    heading("Bundle adjustment", "Each solver stops when a step gains less than the given share of the cost.")
+    table(["Solver", "Share", "Steps", "Cost", "Seconds", "MB"],
+          ([name, f"{tolerance:g}", run.report["steps"], f"{run.report['cost']:,.2f}", figure(run.total),
+            figure(run.peak_megabytes)] for (name, tolerance), run in zip(runs, map(fastest, runs.values()))))
 
 
 PARTS = (bounds, nonlinear)

@@ -70,6 +70,43 @@ int rm_view_gradient(const rm_view *view, const double *whitened, double *gradie
     return status;
 }
 
+/* Sums down the columns: of y_i a_ij, of y_i |a_ij|, or with `scale` of (y_i a_ij scale_j)^2. */
+typedef struct {
+    const rm_rows *rows;
+    const double *y, *scale;
+    bool absolute;
+    double *sums; /* per chunk and column */
+} column_sums;
+
+static int add_chunk(void *data, rm_chunk chunk)
+{
+    const column_sums c = *(const column_sums *)data;
+    double *sum = memset(c.sums + chunk.number * c.rows->columns, 0, (size_t)c.rows->columns * sizeof *sum);
+    for (int32_t i = (int32_t)chunk.first; i < chunk.end; i++) {
+        const double y = c.y[i];
+        const rm_row row = y != 0 ? rm_rows_get(c.rows, i, chunk.scratch) : (rm_row){0};
+        for (int32_t k = 0; c.scale && k < row.count; k++) {
+            const double entry = row.value[k] * c.scale[row.column[k]] * y;
+            sum[row.column[k]] += entry * entry;
+        }
+        for (int32_t k = 0; !c.scale && k < row.count; k++)
+            sum[row.column[k]] += (c.absolute ? fabs(row.value[k]) : row.value[k]) * y;
+    }
+    return 0;
+}
+
+static int add_rows(const rm_context *context, column_sums c, double *sum)
+{
+    const int32_t chunks = rm_pass_chunks(c.rows);
+    const int64_t n = c.rows->columns;
+    c.sums = rm_allocate(context, chunks * n, sizeof *c.sums);
+    const int status = c.sums ? rm_pass_run(context, c.rows, chunks, add_chunk, &c) : ROWMERGE_OUT_OF_MEMORY;
+    for (int64_t chunk = 0; chunk < chunks && !status; chunk++)
+        context->kernels->add_multiple(n, 1, c.sums + chunk * n, sum);
+    rm_free(context, c.sums);
+    return status;
+}
+
 /* The geometric mean of the weighted sizes, which it leaves in `size`; 1 if all are zero. */
 static double typical_size(const rm_view *view, double *size)
 {
@@ -88,8 +125,7 @@ int rm_view_column_norms(const rm_view *view, const double *unit, double cap, do
     rm_scratch scratch = {.context = view->context};
     double *size = rm_scratch_take(&scratch, rows->count, sizeof *size);
     double *scale = rm_scratch_take(&scratch, rows->columns, sizeof *scale);
-    void *buffer = rm_scratch_take(&scratch, 1, rm_rows_buffer_size(rows));
-    const int status = scratch.status ? scratch.status : rm_row_sums(view->context, rows, unit, size);
+    int status = scratch.status ? scratch.status : rm_row_sums(view->context, rows, unit, size);
     const double typical = status ? 1 : typical_size(view, size);
     const double reference =
         status ? 1 : rm_larger(rm_smaller(rm_largest(rows->count, size), cap * typical), typical);
@@ -97,18 +133,14 @@ int rm_view_column_norms(const rm_view *view, const double *unit, double cap, do
         scale[j] = 1 / unit[j];
         norm[j] = 0;
     }
-    for (int32_t i = 0; status == 0 && i < rows->count; i++) {
-        const rm_row row = size[i] > 0 ? rm_rows_get(rows, i, buffer) : (rm_row){0};
-        const double factor = view->size[i] / rm_larger(reference, size[i]);
-        for (int32_t k = 0; k < row.count; k++) {
-            const double entry = row.value[k] * scale[row.column[k]] * factor;
-            norm[row.column[k]] += entry * entry;
-        }
-    }
+    for (int32_t i = 0; status == 0 && i < rows->count; i++)
+        size[i] = size[i] > 0 ? view->size[i] / rm_larger(reference, size[i]) : 0;
+    if (status == 0)
+        status = add_rows(view->context, (column_sums){rows, size, .scale = scale}, norm);
     for (int32_t j = 0; status == 0 && j < rows->columns; j++)
         norm[j] = unit[j] * (norm[j] > 0 ? reference * sqrt(norm[j]) : empty * typical);
     rm_scratch_release(&scratch);
-    return status ? status : rm_rows_status(view->context, rows);
+    return status;
 }
 
 typedef struct {
@@ -159,16 +191,7 @@ int rm_row_sums(const rm_context *context, const rm_rows *rows, const double *un
 int rm_add_transposed(const rm_context *context, const rm_rows *rows, const double *y, bool absolute,
                       double *sum)
 {
-    void *buffer = rm_allocate(context, 1, rm_rows_buffer_size(rows));
-    if (!buffer)
-        return ROWMERGE_OUT_OF_MEMORY;
-    for (int32_t i = 0; i < rows->count; i++) {
-        const rm_row row = y[i] != 0 ? rm_rows_get(rows, i, buffer) : (rm_row){0};
-        for (int32_t k = 0; k < row.count; k++)
-            sum[row.column[k]] += (absolute ? fabs(row.value[k]) : row.value[k]) * y[i];
-    }
-    rm_free(context, buffer);
-    return rm_rows_status(context, rows);
+    return add_rows(context, (column_sums){rows, y, .absolute = absolute}, sum);
 }
 
 double rm_norm(int64_t count, const double *scale, const double *x)

@@ -88,6 +88,15 @@ static int replace_spool(const rm_context *context, rm_rows *rows, rewriting *jo
     return status;
 }
 
+/* The usual case in a loop: the batch is all rows, with just their entries. */
+static bool is_same_pattern(const rm_rows *rows, rm_row_span span, const rm_batch *given)
+{
+    return !rows->spool && rows->count > 0 && span.rows == rows->count &&
+           memcmp(rows->start, given->start, ((size_t)rows->count + 1) * sizeof *rows->start) == 0 &&
+           rows->start[rows->count] > 0 &&
+           memcmp(rows->column, given->column, (size_t)rows->start[rows->count] * sizeof *rows->column) == 0;
+}
+
 int rm_store_set_values(const rm_context *context, rm_store *store, bool constraints,
                         const rm_arrays *entries, bool *grown)
 {
@@ -96,9 +105,12 @@ int rm_store_set_values(const rm_context *context, rm_store *store, bool constra
     rm_batch given = {0};
     void *buffer = rm_allocate(context, 1, rm_rows_buffer_size(rows));
     int status = buffer ? rm_batch_from_entries(context, &span, entries, &given) : ROWMERGE_OUT_OF_MEMORY;
-    if (status == 0)
+    const bool same = status == 0 && is_same_pattern(rows, span, &given);
+    if (status == 0 && !same)
         status = check_pattern(context, rows, constraints, &given, buffer, grown);
-    if (status == 0 && grown && *grown)
+    if (same)
+        memcpy(rows->value, given.value, (size_t)rows->start[rows->count] * sizeof *rows->value);
+    else if (status == 0 && grown && *grown)
         status = rm_store_widen(context, store, &given);
     else if (status == 0 && rows->spool)
         status = replace_spool(context, rows, &(rewriting){rows, constraints, &given, 0, buffer, NULL});

@@ -57,15 +57,17 @@ int rm_search_evaluate(rm_search *search, const double *x, rm_sample *sample)
     return 0;
 }
 
-/* Brings the inner problem and the norms up to the new Jacobian. */
-static int load_jacobian(rm_search *search, bool grown)
+/* Brings the inner problem and the norms up to the new Jacobian. `norm` has them if they are known. */
+static int load_jacobian(rm_search *search, bool grown, const double *norm)
 {
     rm_fit *fit = search->side.fit;
     int status = grown || !fit->linear.problem
                      ? rm_linear_load(&fit->linear, (rm_extras){1, true, search->side.multiplier != NULL},
                                       fit->source.order, false)
                      : rm_linear_load_values(&fit->linear, fit->source.order);
-    if (status == 0)
+    if (status == 0 && norm)
+        memcpy(search->norm, norm, (size_t)search->columns * sizeof *norm);
+    else if (status == 0)
         status = rm_view_column_norms(&search->loss.view, fit->linear.unit, INFINITY, 0, search->norm);
     return status;
 }
@@ -108,7 +110,7 @@ static int linearize(rm_search *search, const double *x, bool needed, bool *usab
     return !*usable && needed ? explain(search, answer, report, equation) : 0;
 }
 
-static int adopt(rm_search *search, const double *x)
+static int adopt(rm_search *search, const double *x, const double *norm)
 {
     const rm_sample former = search->best;
     search->best = search->trial;
@@ -116,19 +118,19 @@ static int adopt(rm_search *search, const double *x)
     memmove(search->side.x, x, (size_t)search->side.rows->columns * sizeof *x);
     const bool grown = search->grown;
     search->grown = false;
-    return load_jacobian(search, grown);
+    return load_jacobian(search, grown, norm);
 }
 
 int rm_search_start(rm_search *search)
 {
     bool usable = false;
     const int status = linearize(search, search->side.x, true, &usable);
-    return status ? status : adopt(search, search->side.x);
+    return status ? status : adopt(search, search->side.x, NULL);
 }
 
 /* Whether some unknown has all but lost its effect at x, as the rate of an exponential does after a wild
  * step. The cost may be lower there, but no later step could bring the unknown back. On a bound, an amplitude
- * of zero does that rightly. */
+ * of zero does that rightly. Leaves the columns' norms in search->spring. */
 static int find_fading(const rm_search *search, const double *x, bool *fades)
 {
     const rm_side *side = &search->side;
@@ -148,11 +150,12 @@ int rm_search_move(rm_search *search, const double *x, bool *moved)
 {
     bool fades = false;
     int status = linearize(search, x, false, moved);
-    if (status == 0 && *moved && search->refusals < RM_MOST_FADINGS)
+    const bool watchful = search->refusals < RM_MOST_FADINGS;
+    if (status == 0 && *moved && watchful)
         status = find_fading(search, x, &fades);
     search->refusals += fades;
     *moved = *moved && !fades;
     if (status)
         return status;
-    return *moved ? adopt(search, x) : rm_search_start(search);
+    return *moved ? adopt(search, x, watchful ? search->spring : NULL) : rm_search_start(search);
 }
