@@ -2,9 +2,9 @@
 import gzip
 import json
 import tempfile
+import time
 from collections import defaultdict
 from itertools import product
-import time
 from pathlib import Path
 from typing import Any
 

@@ -204,8 +204,9 @@ int rm_reduce(const rm_context *context, rm_reducible given, rm_reduction *reduc
         return status;
     block->eliminated = count_eliminated(reduction, block);
     const rm_remainder *remainder = reduction->factor->remainder;
-    const double error = DBL_EPSILON * rm_largest(remainder->fronts, remainder->growth);
-    block->eliminated.doubtful |= !confirmed || error > RM_DOUBTFUL_ERROR / 100;
+    /* A complement passes through such a pivot a second time. */
+    const double growth = rm_largest(remainder->fronts, remainder->growth);
+    block->eliminated.doubtful |= !confirmed || DBL_EPSILON * growth * growth > RM_DOUBTFUL_ERROR;
     block->flops = reduction->flops;
     return 0;
 }

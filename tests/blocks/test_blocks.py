@@ -114,7 +114,7 @@ class Nested(unittest.TestCase):
             with self.subTest(seed=seed), contextlib.suppress(rowmerge.Untrustworthy):
                 for node in Node(p, share_out(p, 8, 1), np.arange(8)).solved():
                     if "doubtful" not in " ".join(node.problem.warnings()):
-                        assert_close(node.x, x[node.columns], 1e-7, "x", np.abs(x).max())
+                        assert_close(node.x, x[node.columns], 1e-8, "x", np.abs(x).max())
                         right += 1
         self.assertGreater(right, 30 * 15 / 3)
 

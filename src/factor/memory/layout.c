@@ -32,6 +32,16 @@ static int32_t finished_rows(const rm_plan *plan, int32_t f)
     return rm_plan_pivots(plan, f) < plan->merged[f] ? rm_plan_pivots(plan, f) : plan->merged[f];
 }
 
+/* The rows of a junction leave as panels, and take no room in R. */
+static int32_t kept_rows(const planner *p, int32_t f)
+{
+    int32_t count = finished_rows(p->plan, f);
+    while (p->rows->junction && count > 0 &&
+           p->rows->junction[p->plan->order[p->plan->first_pivot[f] + count - 1]])
+        count--;
+    return count;
+}
+
 /* The symbolic factorization does not foresee interchanges. */
 static int64_t with_classes(const planner *p, int64_t bytes)
 {
@@ -83,7 +93,7 @@ static void size_task(const planner *p, int32_t t)
         largest = bytes > largest ? bytes : largest;
         top += f < last ? p->handed[f] : 0;
         peak = top > peak ? top : peak;
-        entries += rm_packed_offset(finished_rows(plan, f), rm_plan_width(plan, f));
+        entries += rm_packed_offset(kept_rows(p, f), rm_plan_width(plan, f));
     }
     layout->memory[t].stack_bytes = peak;
     layout->memory[t].room_bytes = p->handed[last];
