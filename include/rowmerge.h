@@ -543,8 +543,8 @@ ROWMERGE_API int rowmerge_set_bounds(rowmerge_problem *problem, int64_t count, c
  *   x  in [n by sides], or NULL for no start */
 ROWMERGE_API int rowmerge_set_start(rowmerge_problem *problem, const double *x);
 
-/* After rowmerge_solve. The multipliers mu of the bounds and lambda of the constraints meet
- * A' W (A x - b) + damping^2 x + C' lambda = mu. Each output may be NULL.
+/* After rowmerge_solve. The multipliers mu of the bounds and nu of the constraints meet
+ * A' W (A x - b) + damping^2 x + C' nu = mu. Each output may be NULL.
  *   active       out [n by sides]: -1 on the lower bound, else 1 on the upper, else 0
  *   multipliers  out [n by sides]: mu, not negative on a lower bound alone and not positive on an upper one
  */
@@ -552,7 +552,7 @@ ROWMERGE_API int rowmerge_active_bounds(const rowmerge_problem *problem, int64_t
                                         double *multipliers);
 
 /* After rowmerge_solve, of any problem. Dependent constraints have many, of which this gives one choice.
- *   multipliers  out [p by sides]: lambda */
+ *   multipliers  out [p by sides]: nu */
 ROWMERGE_API int rowmerge_constraint_multipliers(const rowmerge_problem *problem, double *multipliers);
 
 /* After rowmerge_solve: the weights that gaps, a loss and snooping have left.

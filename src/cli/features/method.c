@@ -6,7 +6,7 @@
 static const cli_flag flags[] = {
     {"threads", FLAG_SETTING, FOR_ALL, "N", "one for each core by default", 't', .key = "threads"},
     {"bind", FLAG_SETTING, FOR_ALL, "none|close|spread", "how threads are tied to cores", .key = "bind"},
-    {"reproducible", FLAG_SETTING, FOR_METHOD, NULL, "the same bits for any thread count (always so)",
+    {"reproducible", FLAG_SETTING, FOR_METHOD, NULL, "bits that do not depend on BLIS either",
      .key = "reproducible"},
     {"merge", FLAG_SETTING, FOR_METHOD, "auto|givens|householder", "", .key = "merge"},
     {"isa", FLAG_SETTING, FOR_KERNELS, "auto|generic|avx2|avx512|neon", "", .key = "isa"},
