@@ -42,7 +42,6 @@ static void measure(const iteration *it, const double *x, int64_t side, double s
     const int64_t sides = it->misfit.sides;
     const double *scale = it->misfit.basic->scale;
     double scaled = 0, callers = 0, poison = 0;
-#pragma omp simd reduction(max : scaled, callers) reduction(+ : poison)
     for (int64_t j = 0; j < it->misfit.rows->columns; j++) {
         const double entry = fabs(x[j * sides + side]);
         scaled = entry > scaled ? entry : scaled;
