@@ -87,7 +87,7 @@ def nonlinear(bench: Benchmark) -> None:
                           bench.peers.environment | HUGE_PAGES | {"OPENBLAS_NUM_THREADS": "1"}, repeats)
 
         threads, choice = min(product({1, bench.threads}, CERES_SOLVERS),
-                              key=lambda setting: ceres(*setting, COST_TOLERANCES[-1], 1).total)
+                              key=lambda setting: ceres(setting[0], setting[1], COST_TOLERANCES[-1], 1).total)
         peer = f"Ceres, {' on '.join(choice)}, {threads} thread{'s' * (threads > 1)}"
         runs: dict[tuple[str, float], list[Run]] = defaultdict(list)
         for _, tolerance in product(range(bench.repeats), COST_TOLERANCES):

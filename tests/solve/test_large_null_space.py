@@ -47,8 +47,9 @@ class LargeNullSpace(unittest.TestCase):
         b, w = rng.standard_normal(m), 10 ** rng.uniform(-1, 1, m)
         marks = rng.random(n) < marked
         sides = np.c_[b * w ** 0.5, np.eye(m)]
-        want, nullities = minimise_in_turn([(c, np.outer(np.ones(constraints), np.eye(m + 1)[0])),
-                                            (a * w[:, None] ** 0.5, sides), (np.eye(n)[marks], 0), (np.eye(n), 0)], m + 1)
+        aims = [(c, np.outer(np.ones(constraints), np.eye(m + 1)[0])), (a * w[:, None] ** 0.5, sides),
+                (np.eye(n)[marks], 0), (np.eye(n), 0)]
+        want, nullities = minimise_in_turn(aims, m + 1)
         with pose(a[:m - dense], b[:m - dense], w[:m - dense], basis_entries=1, keep_q=True) as problem:
             for i in range(m - dense, m):
                 problem.add_row(np.arange(n), a[i], b[i], w[i], dense=True)
@@ -90,7 +91,8 @@ class LargeNullSpace(unittest.TestCase):
             x = problem.solve()
             twin.solve()
             self.assertLess(problem.figure("peak_bytes"), 3 * twin.figure("peak_bytes"))
-            self.assertLessEqual(abs(x - want).max(), 100 * max(problem.figure("error_estimate"), 1e-15) * abs(want).max())
+            estimate = max(problem.figure("error_estimate"), 1e-15)
+            self.assertLessEqual(abs(x - want).max(), 100 * estimate * abs(want).max())
 
     def test_a_rank_without_a_gap_is_sent_to_damping(self):
         """Bell curves at points that leave parts of their domain nearly bare."""

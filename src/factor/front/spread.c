@@ -37,20 +37,17 @@ void rm_front_spread(const rm_front *front, const char *kind, int64_t count, int
     const int32_t before = rm_stretch_close(worker);
     const bool in_team = worker->job->in_team;
     int32_t events[RM_MOST_WAITS];
+    /* clang 14 crashes here unless `body` is named. With single tasks, libomp reuses the record of one that
+       has ended for the next, which ThreadSanitizer takes for a race. */
+#pragma omp taskloop grainsize(1) shared(events) firstprivate(body) if (in_team)
     for (int64_t i = 0; i < tasks; i++) {
-        /* clang 14 crashes on this task unless `body` is named. */
-#pragma omp task shared(events) firstprivate(body) if (in_team)
-        {
-            rm_parallel_disturb(context);
-            rm_event event = {kind, front->number, 0, front->width, 0, rm_now(), 0};
-            body(data, count * i / tasks, count * (i + 1) / tasks);
-            event.end = rm_now();
-            events[i] = rm_trace_add(context->trace, &event, &before, 1);
-        }
+        rm_parallel_disturb(context);
+        rm_event event = {kind, front->number, 0, front->width, 0, rm_now(), 0};
+        body(data, count * i / tasks, count * (i + 1) / tasks);
+        event.end = rm_now();
+        events[i] = rm_trace_add(context->trace, &event, &before, 1);
     }
-    if (in_team) {
-#pragma omp taskwait
-    }
+
     rm_stretch_resume(worker, events[0]);
     for (int64_t i = 1; i < tasks; i++)
         rm_stretch_wait_for(worker, events[i]);

@@ -50,8 +50,10 @@ static int add_seen(const terms *t)
     for (int64_t at = 0; at < v.rows * k; at++)
         t->before[at] = v.value[at / k * v.stride + t->first + at % k] * rm_scale_at(basic, at / k);
     int status = rm_solve_forward(t->context, &basic->r, t->count, t->before);
-    for (int64_t at = 0; at < v.rows * k; at++)
-        t->before[at] *= t->statistics->inverted[at / k];
+    for (int64_t i = 0; i < v.rows; i++)
+        for (int64_t at = i * k; at < (i + 1) * k; at++)
+            t->before[at] *= t->statistics->inverted[i];
+
     if (status || (status = rm_solve_backward(t->context, &basic->r, t->count, t->before)) ||
         (status = project(t)))
         return status;
