@@ -96,7 +96,7 @@ static int restore_solution(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
 }
 
 /* Moves the checkpoint's content into `loaded`. */
-static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
+static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint, const char *path)
 {
     loaded->context.options = checkpoint->options;
     loaded->context.most_threads = 0;
@@ -122,6 +122,10 @@ static int restore(rowmerge_problem *loaded, rm_checkpoint *checkpoint)
     rm_handle_size_team(loaded, 0);
     if (checkpoint->is_fit)
         return rm_handle_restore_fit(loaded, (rm_state)checkpoint->fit_stage, &checkpoint->outcome);
+    if (rm_handle_is_fit(loaded))
+        return rm_fail(&loaded->context, ROWMERGE_BAD_INPUT,
+                       "%s is not a good checkpoint: its rows or options call for a fit, but it holds none",
+                       path);
 
     int status = checkpoint->stage >= ROWMERGE_STAGE_FACTORED ? restore_solver(loaded, checkpoint) : 0;
     rm_factor *factor = rm_handle_factor(loaded);
@@ -156,7 +160,7 @@ int rowmerge_load(rowmerge_problem *problem, const char *path)
         status = rm_checkpoint_load(context, path, rm_store_folder(&problem->input.given), &checkpoint);
     swap_names(context->names, checkpoint.names); /* the warnings that are restored need them */
     if (status == 0)
-        status = restore(&loaded, &checkpoint);
+        status = restore(&loaded, &checkpoint, path);
     if (status == 0)
         status = rm_progress_end(context);
     if (status)

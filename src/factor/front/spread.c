@@ -40,7 +40,7 @@ void rm_front_spread(const rm_front *front, const char *kind, int64_t count, int
     /* clang 14 crashes here unless `body` is named. With single tasks, libomp reuses the record of one that
        has ended for the next, which ThreadSanitizer takes for a race. */
 #pragma omp taskloop grainsize(1) shared(events) firstprivate(body) if (in_team)
-    for (int64_t i = 0; i < tasks; i++) {
+    for (uint32_t i = 0; i < (uint32_t)tasks; i++) {
         rm_parallel_disturb(context);
         rm_event event = {kind, front->number, 0, front->width, 0, rm_now(), 0};
         body(data, count * i / tasks, count * (i + 1) / tasks);

@@ -169,6 +169,24 @@ START_TEST(damage_under_a_good_checksum_is_refused_or_harmless)
 }
 END_TEST
 
+START_TEST(a_plain_solution_under_the_options_of_a_fit_is_refused)
+{
+    enum { KEY_BYTES = 32 };
+    const double level = 3;
+    saved state;
+    save_small(&state);
+    content bad = state.good;
+    size_t key = 0;
+    while (memcmp(bad.byte + key, "snoop", sizeof "snoop") != 0)
+        ck_assert_uint_lt(++key, bad.size);
+    memcpy(bad.byte + key + KEY_BYTES, &level, sizeof level);
+    write_content(state.place.file, bad, true);
+    assert_fails(state.problem, rowmerge_load(state.problem, state.place.file), ROWMERGE_BAD_INPUT,
+                 "call for a fit");
+    finish(&state);
+}
+END_TEST
+
 START_TEST(a_later_section_is_skipped_only_if_it_says_so)
 {
     saved state;
@@ -250,6 +268,7 @@ Suite *test_suite(void)
 {
     return SUITE_OF("checkpoint", a_resumed_run_gives_the_same_bits, any_damage_or_cut_is_refused,
                     damage_under_a_good_checksum_is_refused_or_harmless,
+                    a_plain_solution_under_the_options_of_a_fit_is_refused,
                     a_later_section_is_skipped_only_if_it_says_so,
                     a_full_disk_a_cancel_or_a_kill_leaves_the_previous_file, a_version_1_file_still_loads);
 }
