@@ -63,13 +63,10 @@ def bounds(bench: Benchmark) -> None:
            "Speed-up"], (row(Recipe("plane", scale)) for scale in (0.1, 1.0)))
 
 
-def adjust(bench: Benchmark, command: list[object], environment: dict[str, str] | None, repeats: int) -> Run:
-    def once() -> Run:
-        text, peak = execute(command, environment)
-        report: dict[str, Any] = json.loads(text)
-        return Run(report | {"seconds": {"analyze": 0, "factor": 0, "solve": report["seconds"]}}, peak, np.empty(0))
-
-    return fastest(repeated(once, min(repeats, bench.repeats)))
+def adjust(command: list[object], environment: dict[str, str] | None) -> Run:
+    text, peak = execute(command, environment)
+    report: dict[str, Any] = json.loads(text)
+    return Run(report | {"seconds": {"analyze": 0, "factor": 0, "solve": report["seconds"]}}, peak, np.empty(0))
 
 
 def nonlinear(bench: Benchmark) -> None:
@@ -82,19 +79,19 @@ def nonlinear(bench: Benchmark) -> None:
         file.write(gzip.decompress(data) if bench.bundle.suffix == ".gz" else data)
         file.flush()
 
-        def ceres(threads: int, choice: tuple[str, str], tolerance: float, repeats: int) -> Run:
-            return adjust(bench, [bench.program("bundle_ceres"), file.name, threads, tolerance, *choice],
-                          bench.peers.environment | HUGE_PAGES | {"OPENBLAS_NUM_THREADS": "1"}, repeats)
+        def ceres(threads: int, choice: tuple[str, str], tolerance: float) -> Run:
+            return adjust([bench.program("bundle_ceres"), file.name, threads, tolerance, *choice],
+                          bench.peers.environment | HUGE_PAGES | {"OPENBLAS_NUM_THREADS": "1"})
 
-        threads, choice = min(product({1, bench.threads}, CERES_SOLVERS),
-                              key=lambda setting: ceres(setting[0], setting[1], COST_TOLERANCES[-1], 1).total)
-        peer = f"Ceres, {' on '.join(choice)}, {threads} thread{'s' * (threads > 1)}"
+        choice = min(CERES_SOLVERS, key=lambda choice: ceres(bench.threads, choice, COST_TOLERANCES[0]).total)
         runs: dict[tuple[str, float], list[Run]] = defaultdict(list)
         for _, tolerance in product(range(bench.repeats), COST_TOLERANCES):
             ours = [bench.program("bundle"), file.name, bench.threads, tolerance]
-            runs["rowmerge", tolerance].append(adjust(bench, ours, None, 1))
-            runs[peer, tolerance].append(ceres(threads, choice, tolerance, 1))
-    heading("Bundle adjustment", "Each solver stops when a step gains less than the given share of the cost.")
+            runs["rowmerge", tolerance].append(adjust(ours, None))
+            runs[f"Ceres, {' on '.join(choice)}", tolerance] += [ceres(threads, choice, tolerance)
+                                                                 for threads in {1, bench.threads}]
+    heading("Bundle adjustment", "Each solver stops when a step gains less than the given share of the cost. "
+            "Ceres has the faster of its thread counts.")
     table(["Solver", "Share", "Steps", "Cost", "Seconds", "MB"],
           ([name, f"{tolerance:g}", run.report["steps"], f"{run.report['cost']:,.2f}", figure(run.total),
             figure(run.peak_megabytes)] for (name, tolerance), run in zip(runs, map(fastest, runs.values()))))
