@@ -34,7 +34,7 @@ static int list_rest(const rm_context *context, const rm_rows *rows, const rm_ad
         for (int32_t j = 0; j < null->length; j++)
             if (rm_inner_constraint(null, k, j) != 0)
                 rm_list_put(rest, j, rm_inner_constraint(null, k, j));
-        rm_list_close(rest, RM_ROW_CONSTRAINT, 1, NULL);
+        rm_inner_rows_close(rest, RM_ROW_CONSTRAINT, 1);
     }
     return rm_rows_status(context, rows);
 }
@@ -81,6 +81,6 @@ int rm_complement(const rm_context *context, rm_combination above, int32_t numbe
         rm_eliminated_sum(complement->eliminated, rm_added_eliminated(above.added, number));
     complement->eliminated.rank -= above.nullity + (above.rows->columns - above.columns);
     rm_kept_reduction_free(context, kept);
-    rm_list_release(context, &rest);
+    rm_inner_rows_release(context, &rest);
     return status;
 }

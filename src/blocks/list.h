@@ -1,8 +1,8 @@
-/* Rows in memory that are made from others, one at a time. Stored zeros stay. */
+/* Inner rows (solve/inner_rows.h) that are made from others, and so keep their stored zeros. */
 #ifndef RM_LIST_H
 #define RM_LIST_H
 
-#include "problem/rows.h"
+#include "solve/inner_rows.h"
 
 /* What a list has room for. */
 typedef struct {
@@ -12,7 +12,6 @@ typedef struct {
 
 /* Release it after a failure too. */
 int rm_list_init(const rm_context *context, rm_room room, rm_rows *list);
-void rm_list_release(const rm_context *context, rm_rows *list);
 
 /* Appends an entry to the open row. Its columns must ascend. */
 static inline void rm_list_put(rm_rows *list, int32_t column, double value)
@@ -22,8 +21,6 @@ static inline void rm_list_put(rm_rows *list, int32_t column, double value)
     list->value[at] = value;
 }
 
-/* Closes the open row. `rhs` is NULL for zeros. */
-void rm_list_close(rm_rows *list, uint8_t flags, double root_weight, const double *rhs);
 /* Appends row i of `rows` as it is. */
 void rm_list_copy(rm_rows *list, const rm_rows *rows, int32_t i, void *buffer);
 

@@ -94,7 +94,7 @@ static void cut_row(const stretching *s, int32_t i)
             rm_list_put(list, link, 1);
         if (k < row.count)
             rm_list_put(list, link = new_link(s, group, rm_key_place(s->key[k])), -1);
-        rm_list_close(list, flags, root_weight, NULL);
+        rm_inner_rows_close(list, flags, root_weight);
     }
 }
 
@@ -175,7 +175,7 @@ int rm_stretch(const rm_context *context, const rm_rows *rows, const rm_plan *pl
 
 void rm_stretched_release(const rm_context *context, rm_stretched *stretched)
 {
-    rm_list_release(context, &stretched->rows);
+    rm_inner_rows_release(context, &stretched->rows);
     rm_free(context, stretched->junction);
     rm_free(context, stretched->order);
     *stretched = (rm_stretched){0};

@@ -86,7 +86,7 @@ static int pose_interior(const rm_context *context, const request *r, rm_rows *l
             for (int64_t side = 0; rows->junction[row.column[k]] && side < r->count; side++)
                 rhs[side] -= row.value[k] * junction_value(r, row.column[k], side);
         }
-        rm_list_close(list, rows->flags[i], rm_rows_root_weight(rows, (int32_t)i), NULL);
+        rm_inner_rows_close(list, rows->flags[i], rm_rows_root_weight(rows, (int32_t)i));
     }
     list->datum = rows->datum;
     rm_free(context, buffer);
@@ -117,7 +117,7 @@ static int solve_interior(const rm_context *context, const request *r)
                          quality.error);
     rm_solver_free(context, solver);
     rm_plan_free(context, plan);
-    rm_list_release(context, &list);
+    rm_inner_rows_release(context, &list);
     return status;
 }
 

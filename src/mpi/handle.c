@@ -6,9 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/tuning.h"
+
 static int64_t default_longest(int64_t columns)
 {
-    return 32 + (int64_t)(4 * sqrt((double)columns));
+    return RM_LONG_ROW + (int64_t)(RM_JUNCTION_ROW * sqrt((double)columns));
 }
 
 int rowmerge_mpi_create(MPI_Comm communicator, int64_t columns, int64_t sides, rowmerge_mpi **problem)

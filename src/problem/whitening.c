@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/blas.h"
+#include "base/keys.h"
 #include "base/memory.h"
 #include "problem/band.h"
 #include "problem/writer.h"
@@ -41,11 +42,6 @@ typedef struct {
     double *band_value;
 } whitening;
 
-static int compare_columns(const void *a, const void *b)
-{
-    return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
-}
-
 static void find_pattern(whitening *job, const rm_covariance_block *block)
 {
     for (int32_t k = 0; k < job->width; k++)
@@ -61,7 +57,7 @@ static void find_pattern(whitening *job, const rm_covariance_block *block)
                 job->pattern[job->width++] = row.column[k];
             }
     }
-    qsort(job->pattern, (size_t)job->width, sizeof *job->pattern, compare_columns);
+    qsort(job->pattern, (size_t)job->width, sizeof *job->pattern, rm_compare_indices);
     for (int32_t k = 0; k < job->width; k++)
         job->slot[job->pattern[k]] = k;
 }

@@ -45,8 +45,9 @@ static inline int64_t rm_transposed_budget(const rm_rows *rows, int64_t budget)
 bool rm_transposed_serves(const rm_context *context, const rm_transposed *transposed);
 /* Gives B its datum, if it needs one. */
 int rm_transposed_mark_equations(const rm_context *context, const rm_rows *rows, rm_transposed *transposed);
-/* Once B has its null space, these make its facts those of the rows: the second their sensitivity. */
+/* Once B has its null space, makes its facts those of the rows. */
 void rm_transposed_adopt(const rm_rows *rows, const rm_transposed *transposed);
+/* Likewise finds the rows' sensitivity, if B's condition is large. */
 int rm_transposed_shake(const rm_context *context, const rm_transposed *transposed, const rm_rows *rows);
 
 /* As rm_checked_solve; `given.rhs` is not NULL. Clears *final if the rows themselves may give a better x. */

@@ -1,6 +1,7 @@
 /* From the rows that were added or withdrawn, as the caller gave them, to the rows that enter or leave R. */
 #include <stdlib.h>
 
+#include "base/keys.h"
 #include "update/update.h"
 
 void rm_pending_release(const rm_context *context, rm_pending *pending)
@@ -11,18 +12,14 @@ void rm_pending_release(const rm_context *context, rm_pending *pending)
 }
 
 /* Also compares withdrawals, which begin with their row. */
-static int compare_rows(const void *a, const void *b)
-{
-    return *(const int32_t *)a - *(const int32_t *)b;
-}
-
 /* The equations in row i's block of the covariance; none if it has no block, and itself alone in a banded
  * one. */
 static rm_members block_of_row(const rm_input *input, int32_t i)
 {
     const size_t equations = (size_t)rm_rows_span(&input->given.rows, false).rows;
-    const int32_t *found =
-        input->covariance.count > 0 ? bsearch(&i, input->place, equations, sizeof i, compare_rows) : NULL;
+    const int32_t *found = input->covariance.count > 0
+                               ? bsearch(&i, input->place, equations, sizeof i, rm_compare_indices)
+                               : NULL;
     const int32_t equation = found ? (int32_t)(found - input->place) : 0;
     const rm_covariance_block *block = found ? rm_covariance_block_of(&input->covariance, equation) : NULL;
     if (block && block->banded >= 0)
@@ -60,7 +57,7 @@ static bool is_listed(const rm_input *input, const rm_pending *pending, rm_membe
     const rm_withdrawal *withdrawal = pending->withdrawal;
     for (int32_t j = 0; j < block.size; j++)
         if (bsearch(&input->place[rm_member(block, j)], withdrawal, (size_t)count, sizeof *withdrawal,
-                    compare_rows))
+                    rm_compare_indices))
             return true;
     return false;
 }
@@ -84,8 +81,8 @@ static void list_changes(const rm_input *input, const rm_pending *pending, rm_ch
                 changes->entering[changes->entering_count++] = i;
         }
     }
-    qsort(changes->leaving, (size_t)changes->leaving_count, sizeof *changes->leaving, compare_rows);
-    qsort(changes->entering, (size_t)changes->entering_count, sizeof *changes->entering, compare_rows);
+    qsort(changes->leaving, (size_t)changes->leaving_count, sizeof *changes->leaving, rm_compare_indices);
+    qsort(changes->entering, (size_t)changes->entering_count, sizeof *changes->entering, rm_compare_indices);
 }
 
 /* The pending factor is spent only once all that the update needs is at hand. */
@@ -96,7 +93,7 @@ int rm_pending_apply(const rm_context *context, rm_input *input, rm_pending *pen
     if (status)
         return status;
     if (pending->count > 0)
-        qsort(pending->withdrawal, (size_t)pending->count, sizeof *pending->withdrawal, compare_rows);
+        qsort(pending->withdrawal, (size_t)pending->count, sizeof *pending->withdrawal, rm_compare_indices);
     bool correlated = false;
     const int64_t most = count_leaving(input, pending, &correlated) + pending->count;
     rm_input former = {.given = input->given, .covariance = input->covariance};

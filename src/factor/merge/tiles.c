@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/parallel.h"
 #include "base/trace.h"
 
 enum {
@@ -18,8 +19,7 @@ enum {
 
 static int64_t tile_vectors(const rm_context *context, const rm_method *method)
 {
-    int64_t threads = context->options.task_threads > 0 ? context->options.task_threads : context->threads;
-    return threads >= MANY_THREADS ? 2 : method->strip_vectors;
+    return rm_threads_to_cut_for(context) >= MANY_THREADS ? 2 : method->strip_vectors;
 }
 
 static rm_tile_sizes choose_sizes(const rm_context *context, const rm_method *method, int32_t width)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/keys.h"
 #include "io/checkpoint/checkpoint_bytes.h"
 
 static const rm_file_kind block_file = {"\x89RMB\r\n\x1a\n", "block file", 1};
@@ -59,12 +60,6 @@ static void get_claims(rm_decoder *decoder, rm_claims *claims)
         rm_require(decoder, claims->hash[k - 1] >> 1 < claims->hash[k] >> 1, "the claims do not ascend");
 }
 
-static int compare_columns(const void *a, const void *b)
-{
-    const int32_t x = *(const int32_t *)a, y = *(const int32_t *)b;
-    return (x > y) - (x < y);
-}
-
 /* No index twice, and each below `limit`. */
 static void require_distinct(rm_decoder *decoder, const int32_t *index, int32_t count, int32_t limit)
 {
@@ -72,7 +67,7 @@ static void require_distinct(rm_decoder *decoder, const int32_t *index, int32_t 
     if (!rm_note_status(decoder, sorted ? 0 : ROWMERGE_OUT_OF_MEMORY) || !sorted)
         return;
     qsort(memcpy(sorted, index, (size_t)count * sizeof *sorted), (size_t)count, sizeof *sorted,
-          compare_columns);
+          rm_compare_indices);
     for (int32_t k = 0; k < count; k++)
         rm_require(decoder, sorted[k] >= (k > 0 ? sorted[k - 1] + (int64_t)1 : 0) && sorted[k] < limit,
                    "an unknown is out of range, or listed twice");

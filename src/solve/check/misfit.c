@@ -235,7 +235,6 @@ static int move_run(void *data, rm_chunk chunk)
     for (int64_t j = chunk.first; j < chunk.end; j++) {
         const int64_t ahead = factor->order[j + RM_ENTRIES_AHEAD < chunk.end ? j + RM_ENTRIES_AHEAD : j];
         __builtin_prefetch(m->point + ahead * (sides + 1), 1);
-
         double *point = m->point + factor->order[j] * (sides + 1);
         point[0] = m->basic->scale[j];
         for (int64_t k = 0; k < sides; k++)

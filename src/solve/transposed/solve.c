@@ -1,6 +1,6 @@
 /* The solution of least norm through the transpose, with its corrections and its error.
  *
-  * Every step is a combination of the rows. Corrections do not show how far their last bits move that span, nor
+ * Every step is a combination of the rows. Corrections do not show how far their last bits move that span, nor
  * what errors do by way of the residuals of dependent rows. Both are measured by putting errors of their size
  * through the same solves. */
 #include "base/scratch.h"
@@ -199,7 +199,6 @@ static int shake_residuals(const solving *s, const double *rhs, const double *x,
     add_step(s, noise);
     if (!(status = find_residuals(s, NULL, noise)))
         status = invert(s);
-
     weigh(s, 2);
     if (!status && !(status = invert(s)))
         status = combine(s, noise, NULL);

@@ -4,6 +4,8 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "base/keys.h"
+
 /* Binary exponents of the sizes that need no comparison with the other rows: the heaviest is near 1. */
 enum { USUAL_LOW = -8, USUAL_HIGH = 2 };
 
@@ -137,11 +139,6 @@ static int admit_new(admission *a, int32_t i)
     return keep_dense(a, i);
 }
 
-static int compare_rows(const void *a, const void *b)
-{
-    return *(const int32_t *)a - *(const int32_t *)b;
-}
-
 /* A row that the factor has seen lies on one path already. Dense rows are read afresh by the solver. */
 static int admit_known(admission *a, int32_t i, double root_weight, bool leaving)
 {
@@ -152,7 +149,7 @@ static int admit_known(admission *a, int32_t i, double root_weight, bool leaving
     const int status = leaving ? 0 : screen(a, i, row);
     if (status || row.count == 0)
         return status;
-    if (bsearch(&i, factor->dense_row, (size_t)factor->dense_count, sizeof i, compare_rows)) {
+    if (bsearch(&i, factor->dense_row, (size_t)factor->dense_count, sizeof i, rm_compare_indices)) {
         a->dense_changed = true;
         return 0;
     }
